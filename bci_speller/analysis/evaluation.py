@@ -1,0 +1,117 @@
+"""How well a decoder does on a recording, in its recorded order (docs/benchmarks.md)."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from bci_speller.decoders.evidence import auc
+from bci_speller.decoders.model import TooLittleData, fit_model
+from bci_speller.eeg.recording import EpochSet, Recording
+from bci_speller.errors import InputError
+from bci_speller.selection.stopping import Course, Performance, Timing, measure
+from bci_speller.session.training import stopping_rule
+from bci_speller.settings import Settings
+
+STANDARD_LETTERS = 5
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The figures of one recording. One without a matrix has an AUC alone."""
+
+    name: str
+    train_letters: int
+    auc: float
+    spoiled: dict[str, int]
+    expected: str | None = None
+    decoded: str | None = None
+    accuracy_by_sequences: list[float] | None = None
+    stopping: Performance | None = None
+
+
+def split(
+    recording: Recording, settings: Settings, train_letters: int | None
+) -> tuple[EpochSet, EpochSet]:
+    """Cut a recording into its calibration, which comes first, and its test flashes."""
+    epochs = recording.cut(settings.features)
+    n_letters = len(np.unique(epochs.trial))
+    if n_letters < 3:
+        raise InputError(
+            f"{recording.name} has {n_letters} letter(s) of flashes. At least 3 are needed: "
+            "2 to train on and 1 to test."
+        )
+    if train_letters is None or recording.layout is None:
+        spare = 1 if recording.layout else n_letters // 3
+        train_letters = min(train_letters or STANDARD_LETTERS, n_letters - spare)
+    if not 2 <= train_letters < n_letters:
+        raise InputError(
+            f"{recording.name} has {n_letters} letters, so --train-letters must be from 2 to "
+            f"{n_letters - 1}, not {train_letters}. Leave the flag out to let each file choose."
+        )
+    return epochs[epochs.trial < train_letters], epochs[epochs.trial >= train_letters]
+
+
+def evaluate(
+    recording: Recording,
+    settings: Settings,
+    train_letters: int | None = None,
+    estimator: BaseEstimator | None = None,
+) -> Evaluation:
+    """Calibrate on the first letters, and score all the later ones."""
+    train, test = split(recording, settings, train_letters)
+    n_train = len(train.letters())
+    if test.is_target.all() or not test.is_target.any():
+        raise InputError(f"{recording.name} needs both targets and non-targets after calibration.")
+    try:
+        model = fit_model(train, settings.decoder, estimator)
+    except TooLittleData as error:
+        raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
+    scores = model.score(test.pick(model.ch_names).data)
+    # A spoiled flash still counts, as the score that speaks for neither side.
+    neutral = model.evidence.centre + model.evidence.spread * model.evidence.separation / 2
+    area = auc(np.nan_to_num(scores, nan=neutral), test.is_target)
+    spoiled = dict(test.spoiled)
+    if artifacts := int((np.isnan(scores) & np.isfinite(test.data).any(axis=(1, 2))).sum()):
+        spoiled["artifact"] = artifacts
+    if (layout := recording.layout) is None:
+        return Evaluation(recording.name, n_train, area, spoiled)
+
+    evidence = model.evidence(scores)
+    expected = recording.targets[n_train:]
+    courses = [
+        Course.follow(test.lit[flashes], evidence[flashes], layout.find("type", letter) or 0)
+        for flashes, letter in zip(test.letters(), expected, strict=True)
+    ]
+    n_lines = len(layout.lines)
+    by_sequences = [
+        float(np.mean([course.is_right(n_flashes) for course in courses]))
+        for n_flashes in range(n_lines, max(len(each.best) for each in courses) + 1, n_lines)
+    ]
+    decoded = "".join(layout.keys[course.best[-1]].value for course in courses)
+    stopping = measure(courses, stopping_rule(model, train, settings, n_lines), Timing())
+    return Evaluation(
+        recording.name,
+        n_train,
+        area,
+        spoiled,
+        expected.replace(" ", "_"),
+        decoded.replace(" ", "_"),
+        by_sequences,
+        stopping,
+    )
+
+
+def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:
+    """Average each figure over the recordings that have it."""
+    curves = [each.accuracy_by_sequences for each in evaluations if each.accuracy_by_sequences]
+    stops = [asdict(each.stopping) for each in evaluations if each.stopping]
+    by_sequences = [float(np.mean(values)) for values in zip(*curves, strict=False)]
+    names = [field.name for field in fields(Performance)] if stops else []
+    return {
+        "auc": float(np.mean([each.auc for each in evaluations])),
+        "accuracy_by_sequences": by_sequences or None,
+        "stopping": {name: float(np.mean([stop[name] for stop in stops])) for name in names}
+        or None,
+    }

@@ -1,0 +1,77 @@
+"""The command line. Each command is a module with ``add_arguments`` and ``run``."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+
+from bci_speller import __version__
+from bci_speller.errors import InputError, SpellerError
+from bci_speller.storage.files import data_folder, make_private_folder
+
+COMMANDS = {
+    "app": "open the home screen (the default)",
+    "demo": "watch a simulated person type; no amplifier is needed",
+    "calibrate": "calibrate a person",
+    "spell": "type",
+    "evaluate": "measure a decoder on recordings",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The result is 0 on success, 1 on a failure and 2 on bad input."""
+    # The matrices are small, and idle BLAS threads would spin on the cores that time flashes.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "app")
+    try:
+        arguments = _parser(words[0]).parse_args(words)
+        _keep_log()
+        return int(arguments.run(arguments) or 0)
+    except (SpellerError, OSError) as error:
+        print(f"bci-speller: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    """Import only the command that is asked for, so that the others cost no time."""
+    parser = argparse.ArgumentParser(
+        prog="bci-speller",
+        description="Type by attending to flashing letters while EEG is measured.",
+        epilog='example: bci-speller demo --text "HELLO WORLD"',
+    )
+    parser.add_argument("--version", action="version", version=f"bci-speller {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == command:
+            module = importlib.import_module(f"bci_speller.cli.{name}")
+            subparser.description = module.__doc__
+            subparser.epilog = f"example:\n  {module.EXAMPLE}"
+            subparser.set_defaults(run=module.run)
+            module.add_arguments(subparser)
+    return parser
+
+
+def _keep_log() -> None:
+    """Tracebacks of the program's own faults go to a file, not to the user."""
+    logger = logging.getLogger("bci_speller")
+    if not logger.handlers:
+        logger.addHandler(logging.NullHandler())
+        with suppress(OSError):
+            make_private_folder(data_folder())
+            path = data_folder() / "faults.log"
+            path.touch(mode=0o600)
+            logger.addHandler(
+                RotatingFileHandler(path, maxBytes=1_000_000, backupCount=1, delay=True)
+            )

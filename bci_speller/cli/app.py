@@ -1,0 +1,22 @@
+"""Open the home screen: Type, Calibrate, Demo."""
+
+import argparse
+
+from bci_speller.cli import desktop
+from bci_speller.cli.live import add_window_arguments
+from bci_speller.cli.options import settings_from
+from bci_speller.errors import SpellerError
+
+EXAMPLE = "bci-speller --fullscreen --screen 2"
+
+add_arguments = add_window_arguments
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = settings_from(arguments)
+    desktop.prepare(offscreen=False, offer="bci-speller demo --offscreen --json")
+
+    from bci_speller.ui import launch
+
+    if failure := launch.home(settings).failure:
+        raise SpellerError(failure.text)

@@ -1,0 +1,73 @@
+"""Calibrate on each recording's first letters, and score the rest in recorded order."""
+
+import argparse
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bci_speller.analysis.evaluation import Evaluation, evaluate, mean_of
+from bci_speller.analysis.parallel import map_in_parallel
+from bci_speller.cli.options import (
+    add_files,
+    add_json,
+    add_settings,
+    files_from,
+    print_json,
+    settings_from,
+    within,
+)
+from bci_speller.decoders.registry import DECODERS
+from bci_speller.settings import Settings
+from bci_speller.storage.npz import read_npz
+
+EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    flag = parser.add_argument
+    flag(
+        "--train-letters",
+        type=within(int, 2, 10_000),
+        metavar="N",
+        help="letters to calibrate on (default 5, or fewer in a short recording)",
+    )
+    flag("--decoder", dest="decoder.name", choices=list(DECODERS))
+    flag("--threshold", dest="stopping.threshold", type=float, metavar="X", help="λ (default 0.9)")
+    flag("--tune", action="store_true", help="raise λ for Utility on the calibration, as when live")
+    flag("--rule", dest="stopping.rule", choices=("fixed", "rb-arq", "rb-sr-arq"))
+    add_settings(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = settings_from(arguments, personal=False)
+    settings = settings.replace(stopping={"tune_threshold": arguments.tune})
+    work = partial(_evaluate_file, settings=settings, train_letters=arguments.train_letters)
+    evaluations = map_in_parallel(work, files_from(arguments), arguments.jobs)
+    rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
+    if arguments.json:
+        print_json({"recordings": rows, "mean": mean})
+        return
+    width = max(len(each.name) for each in evaluations) + 2
+    print(f"{'':{width}}  AUC  right  flashes  chars/min  from all flashes")
+    for values in (*rows, {"name": "mean", **mean}):
+        print(f"{values['name']:{width}}{_figures(values)}")
+
+
+def _evaluate_file(path: Path, settings: Settings, train_letters: int | None) -> Evaluation:
+    return evaluate(read_npz(path), settings, train_letters)
+
+
+def _figures(values: dict[str, Any]) -> str:
+    line = f"{values['auc']:.3f}"
+    if stop := values["stopping"]:
+        line += (
+            f"{stop['accuracy']:7.0%}{stop['mean_flashes']:9.1f}{stop['chars_per_minute']:11.1f}"
+        )
+    if decoded := values.get("decoded"):
+        line += f"  {decoded}" + (
+            "" if decoded == values["expected"] else f" for {values['expected']}"
+        )
+    return line

@@ -1,0 +1,159 @@
+"""What the commands that open windows have in common."""
+
+import argparse
+import shlex
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from bci_speller.cli import desktop
+from bci_speller.cli.options import (
+    add_json,
+    add_network,
+    add_seed,
+    add_settings,
+    print_json,
+    settings_from,
+    within,
+)
+from bci_speller.errors import InputError
+from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.settings import Settings
+from bci_speller.sources.registry import SourceOptions, create_source
+from bci_speller.sources.typist import SENTENCE, check_goal
+from bci_speller.storage.config import load_layout, load_protocol
+from bci_speller.storage.profiles import Profile
+
+if TYPE_CHECKING:  # Qt is imported only once `desktop.prepare` has found that it can be
+    from bci_speller.ui.sitting import Summary
+
+
+def add_window_arguments(parser: argparse.ArgumentParser) -> None:
+    add_settings(parser)
+    add_network(parser)
+    flag = parser.add_argument
+    switch = {"action": "store_const", "const": True}
+    flag("--fullscreen", dest="display.fullscreen", help="fill the display", **switch)  # type: ignore[arg-type]
+    flag("--screen", dest="display.screen", type=int, metavar="N", help="the display, from 1")
+    flag("--markers", dest="lsl.markers", help="publish markers on LSL", **switch)  # type: ignore[arg-type]
+
+
+def add_run_arguments(parser: argparse.ArgumentParser) -> None:
+    add_window_arguments(parser)
+    add_json(parser)
+    add_seed(parser)
+    flag = parser.add_argument
+    flag("--exit", action="store_true", help="ask nothing, and exit when the run is over")
+    flag("--offscreen", action="store_true", help="run without a display; implies --exit")
+    flag("--text", metavar="T", help="what the simulated person types; typing ends there")
+    flag(
+        "--attention",
+        type=within(float, 0, 10),
+        default=1.0,
+        metavar="X",
+        help="the simulated person's response: 1 is typical, and at 0 they look away",
+    )
+
+
+def add_source_arguments(parser: argparse.ArgumentParser) -> None:
+    flag = parser.add_argument
+    flag("--profile", default="", metavar="NAME", help="the person")
+    flag(
+        "--source",
+        default="",
+        metavar="S",
+        help="synthetic, brainflow:BOARD[,KEY=VALUE...], lsl[:NAME] or replay:FILE",
+    )
+    flag("--protocol", dest="calibration.protocol", metavar="NAME", help="standard, short, ...")
+    flag(
+        "--train-letters",
+        type=within(int, 2, 1000),
+        metavar="N",
+        help="calibrate on a recording's first N letters (default 5)",
+    )
+    flag(
+        "--speed",
+        type=within(float, 0.1, 100),
+        default=1.0,
+        metavar="X",
+        help="replay this many times faster than real time",
+    )
+    add_run_arguments(parser)
+
+
+def source_options(arguments: argparse.Namespace, settings: Settings) -> SourceOptions:
+    text = SENTENCE if arguments.text is None else arguments.text
+    goal = check_goal(load_layout(settings.stimulus.layout), text)
+    speed = getattr(arguments, "speed", 1.0)
+    return SourceOptions(settings.lsl.network, speed, arguments.seed, arguments.attention, goal)
+
+
+def is_unattended(arguments: argparse.Namespace) -> bool:
+    """Check the display, and say whether to run without asking anything."""
+    offer = shlex.join(["bci-speller", *sys.argv[1:], "--offscreen"])
+    return desktop.prepare(arguments.offscreen, offer) or arguments.exit
+
+
+def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
+    """Do ``calibrate`` or ``spell``: by the wizard, or straight away if nothing need be asked."""
+    settings = settings_from(arguments)
+    options = source_options(arguments, settings)
+    name, person = arguments.source, arguments.profile
+    source = create_source(name, options) if name else None
+    trains = calibrating or arguments.train_letters is not None
+    if person and not trains:
+        Profile.open(person).load_calibration()
+    unattended = is_unattended(arguments)
+
+    from bci_speller.ui import launch
+
+    if not (unattended or name.startswith("replay:")):
+        summary = launch.wizard(settings, options, trains, person, name)
+        return report(summary, arguments.json)
+    profile = Profile.open(person, create=trains) if person else None
+    if source is None:
+        if not (name := profile.source if profile else ""):
+            raise InputError(
+                "With --exit, say where the EEG comes from: --source synthetic, for one."
+            )
+        source = create_source(name, options)
+    command: Calibrate | Spell = Spell()
+    if trains or profile is None:
+        protocol = load_protocol(settings.calibration.protocol)
+        command = Calibrate(protocol, arguments.train_letters or 5, then_spell=not calibrating)
+    goal = options.goal if name == "synthetic" or arguments.text else ""
+    ending = launch.Ending(goal, getattr(arguments, "selections", 0), linger=not unattended)
+    summary = launch.directly(source, settings, profile, command, ending, options.seed)
+    if profile and not summary.failure:
+        profile.remember_source(name)
+    return report(summary, arguments.json)
+
+
+def report(summary: "Summary", as_json: bool) -> int:
+    """Print what a run did, and return its exit status."""
+    outcome = summary.outcome
+    for text in (*summary.notices, *filter(None, [summary.trouble()])):
+        print(f"bci-speller: {text}", file=sys.stderr)
+    if as_json:
+        print_json(
+            {
+                "typed": summary.typed,
+                "calibration_accepted": outcome.accepted if outcome else summary.began_typing,
+                "calibration_auc": outcome.model.auc if outcome and outcome.model else None,
+                "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
+                "onset_error_ms": summary.onset_errors.summary_ms(),
+                "decision_latency_ms": summary.latency.summary_ms(),
+                "error": summary.trouble() or None,
+            }
+        )
+    else:
+        if outcome and outcome.expected:
+            print(
+                f"Calibration accepted: expect about {outcome.expected.accuracy:.0%} right and "
+                f"{outcome.expected.chars_per_minute:.1f} characters a minute, letter by letter."
+            )
+        if summary.began_typing:
+            print(f"Typed: {summary.typed}")
+    if summary.failure and summary.failure.bad_input:
+        return 2
+    return 1 if summary.trouble() else 0

@@ -1,0 +1,100 @@
+"""Flags that several commands share."""
+
+import argparse
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bci_speller.errors import InputError
+from bci_speller.settings import Settings
+from bci_speller.storage.config import load_settings, user_settings
+from bci_speller.storage.toml import validate
+
+# A flag that overrides a setting has the setting's name, "table.key", as its destination.
+_SEPARATOR = "."
+
+
+def within(kind: type, low: float, high: float) -> Callable[[str], Any]:
+    """An argparse type for a number in a range."""
+
+    def parse(text: str) -> Any:
+        try:
+            if low <= (value := kind(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        what = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {what} from {low} to {high}")
+
+    return parse
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, or folders of them")
+    parser.add_argument(
+        "--jobs",
+        type=within(int, -1, 512),
+        default=1,
+        metavar="N",
+        help="recordings to work on at once; -1 for as many as there are cores",
+    )
+
+
+def files_from(arguments: argparse.Namespace) -> list[Path]:
+    """Expand folders, and the patterns that Windows shells pass on as they are."""
+    paths: list[Path] = []
+    for name in arguments.files:
+        path = Path(name)
+        pattern = "*.npz" if path.is_dir() else path.name
+        folder = path if path.is_dir() else path.parent
+        matches = [path] if path.is_file() else sorted(folder.glob(pattern))
+        if not matches:
+            raise InputError(f"There is no recording at {name}. Check the name.")
+        paths += matches
+    return paths
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object, and no more")
+
+
+def add_seed(parser: argparse.ArgumentParser, default: int | None = None) -> None:
+    parser.add_argument(
+        "--seed",
+        type=within(int, 0, 2**32),
+        default=default,
+        metavar="N",
+        help="makes chance repeat",
+    )
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--preset", default="default", metavar="P", help="default or classic")
+    parser.add_argument("--config", type=Path, metavar="FILE", help="TOML to lay over the preset")
+
+
+def add_network(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--network",
+        dest="lsl.network",
+        choices=("machine", "lab"),
+        help="where LSL looks for streams: on this computer (the default) or on the network",
+    )
+
+
+def settings_from(arguments: argparse.Namespace, personal: bool = True) -> Settings:
+    """The preset; then the user's settings.toml, if ``personal``; then --config; then flags."""
+    files = [user_settings()] if personal and user_settings().exists() else []
+    if config := getattr(arguments, "config", None):
+        files.append(config)
+    values = load_settings(getattr(arguments, "preset", "default"), files).model_dump()
+    for name, value in vars(arguments).items():
+        if _SEPARATOR in name and value is not None:
+            table, key = name.split(_SEPARATOR)
+            values[table][key] = value
+    return validate(Settings, values, "the command line")
+
+
+def print_json(values: dict[str, Any]) -> None:
+    print(json.dumps(values, indent=1, allow_nan=False))

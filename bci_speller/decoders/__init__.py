@@ -1,0 +1,1 @@
+"""Estimators in scikit-learn's manner, and the way from their scores to evidence."""

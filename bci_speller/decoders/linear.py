@@ -1,0 +1,53 @@
+"""What all linear two-class decoders share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+
+class LinearDecoder(ClassifierMixin, BaseEstimator):
+    """A classifier whose ``fit`` ends in one weight vector.
+
+    ``X`` has shape (flashes, features) or (flashes, channels, times).
+
+    Attributes
+    ----------
+    coef_ : ndarray, shape (features,)
+    intercept_ : float
+    classes_ : ndarray, shape (2,)
+        Positive scores speak for the second class, the targets.
+    """
+
+    coef_: np.ndarray
+    intercept_: float
+
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        X = validate_data(self, X, allow_nd=True, reset=False)
+        return np.reshape(X, (np.shape(X)[0], -1)) @ self.coef_ + self.intercept_
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        is_target = self.decision_function(X) > 0
+        return self.classes_[is_target.astype(int)]
+
+    def _validate(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Check training data; return it with the labels as booleans."""
+        data, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, index = np.unique(labels, return_inverse=True)
+        if len(self.classes_) != 2:
+            raise ValueError(
+                "Only binary classification is supported. "
+                f"y must hold targets and non-targets, but has {len(self.classes_)} class(es)."
+            )
+        return data, index == 1
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        tags.input_tags.three_d_array = True
+        return tags

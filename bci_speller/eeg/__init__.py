@@ -1,0 +1,1 @@
+"""Recordings, causal filters, epochs and signal quality."""

@@ -1,0 +1,68 @@
+"""Keys and their arrangement: the vocabulary that selection and language share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """What a key shows, what it does, and with which value: ``Key("A", "type", "A")``."""
+
+    label: str
+    action: str
+    value: str = ""
+
+    @classmethod
+    def parse(cls, name: str) -> "Key":
+        """Read a key as layout files spell it: a character, or a name in angle brackets."""
+        if name in _NAMED:
+            return _NAMED[name]
+        if len(name) != 1:
+            raise ValueError(f"{name!r} is no key: use one character or one of {', '.join(_NAMED)}")
+        return cls(name, "type", name)
+
+
+_NAMED = {
+    "<space>": Key("space", "type", " "),
+    "<backspace>": Key("delete", "backspace"),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A matrix of keys. A key's index counts along the rows, from the top left."""
+
+    keys: tuple[Key, ...]
+    n_columns: int
+
+    @classmethod
+    def parse(cls, rows: Sequence[Sequence[str]]) -> Self:
+        if len(rows) < 2 or len(rows[0]) < 2 or any(len(row) != len(rows[0]) for row in rows):
+            raise ValueError("a matrix needs at least 2 rows, all with the same 2 or more keys")
+        return cls(tuple(Key.parse(name) for row in rows for name in row), len(rows[0]))
+
+    @classmethod
+    def from_matrix(cls, rows: Sequence[str]) -> Self:
+        """Read a recording's matrix: one string a row, with an underscore for the space."""
+        return cls.parse([["<space>" if key in "_ " else key for key in row] for row in rows])
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.keys) // self.n_columns
+
+    @cached_property
+    def lines(self) -> tuple[tuple[int, ...], ...]:
+        """The keys of each column, left to right, and then of each row, top to bottom."""
+        size, width = len(self.keys), self.n_columns
+        columns = [tuple(range(first, size, width)) for first in range(width)]
+        rows = [tuple(range(first, first + width)) for first in range(0, size, width)]
+        return (*columns, *rows)
+
+    def find(self, action: str, value: str = "") -> int | None:
+        """Return the index of the first key that does this, if there is one."""
+        matches = (
+            i for i, key in enumerate(self.keys) if (key.action, key.value) == (action, value)
+        )
+        return next(matches, None)

@@ -1,0 +1,1 @@
+"""Text editing. Nothing here knows how a key was chosen."""

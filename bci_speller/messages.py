@@ -1,0 +1,202 @@
+"""The immutable messages that go into the engine and come out of it.
+
+Times are seconds on one monotonic clock. EEG is channels × samples, in µV.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_speller.keys import Key, Layout
+
+# ---- From sources
+
+
+@dataclass(frozen=True, slots=True)
+class Script:
+    """Marks a source that brings its own, recorded flashes, which the engine must follow."""
+
+    layout: Layout
+    targets: str  # for calibration only: typing is never told
+
+
+@dataclass(frozen=True, slots=True)
+class StreamInfo:
+    name: str
+    ch_names: tuple[str, ...]
+    sfreq: float
+    script: Script | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Chunk:
+    data: np.ndarray
+    times: np.ndarray
+    after_gap: bool = False  # samples are missing just before this chunk
+    arrived: float = 0.0  # when it reached this program, on the real clock
+    stamps: np.ndarray | None = None  # the device's own timestamps
+
+
+@dataclass(frozen=True, slots=True)
+class End:
+    """The source has no more data, or the run is stopped."""
+
+
+# ---- From the stimulus window and the operator
+
+
+@dataclass(frozen=True, slots=True)
+class Flash:
+    """A set of keys that light together, as part of selection number ``trial``."""
+
+    trial: int
+    keys: tuple[int, ...]
+    last: bool = False  # no more flashes follow in this trial
+
+
+@dataclass(frozen=True, slots=True)
+class Marker:
+    """A flash, with the time at which it was really drawn."""
+
+    flash: Flash
+    time: float
+    shown: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """Stop flashing until ``cause`` is released. ``reason`` is for the user."""
+
+    cause: str
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class Gaze:
+    """The key under the mouse, for a simulated participant who follows it."""
+
+    key: int | None
+
+
+# ---- Out of the engine
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Epoch:
+    """The features (channels × bins) that follow a flash; NaN where an electrode had none."""
+
+    marker: Marker
+    data: np.ndarray
+
+
+@dataclass(frozen=True, slots=True)
+class Spoiled:
+    """A flash that gives no evidence, and why."""
+
+    marker: Marker
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    """A selection begins, or begins again: show this, rest, wait, and then flash."""
+
+    number: int
+    layout: Layout
+    text: str
+    wait: float
+    cue: int | None = None
+    rest: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """The flashes to show next."""
+
+    flashes: tuple[Flash, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Posterior:
+    """The belief over keys after ``n_flashes`` of this selection."""
+
+    probabilities: np.ndarray
+    n_flashes: int
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """Key number ``index`` was chosen, and the text is now ``text``."""
+
+    index: int
+    key: Key
+    text: str
+    probability: float
+    n_flashes: int
+    time: float
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """How far a calibration has come, in letters."""
+
+    done: float
+    total: int
+
+
+@dataclass(frozen=True, slots=True)
+class Quality:
+    """The state of each electrode: "good", or a key of ``eeg.quality.ADVICE``."""
+
+    states: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Traces:
+    """The last seconds of filtered EEG, thinned out for display. ``times`` ends at 0."""
+
+    data: np.ndarray
+    times: np.ndarray
+
+
+@dataclass(frozen=True, slots=True)
+class Paused:
+    """Flashing must stop until the next ``Trial``."""
+
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """Something that the operator should know, though the run goes on."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    """The run cannot go on."""
+
+    text: str
+    bad_input: bool = False
+
+
+# ---- From the session around the engine
+
+
+@dataclass(frozen=True, slots=True)
+class Training:
+    """A calibration's flashes are over, and its model is being fitted."""
+
+
+@dataclass(frozen=True, slots=True)
+class Replayed:
+    """A recorded flash that the window should show at once; it was ``due`` on the real clock."""
+
+    flash: Flash
+    due: float

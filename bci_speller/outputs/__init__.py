@@ -1,0 +1,1 @@
+"""What the speller sends to other programs."""

@@ -1,0 +1,29 @@
+"""An LSL outlet for flashes and selections, for other programs to record."""
+
+import json
+import uuid
+
+from bci_speller.messages import Marker, Paused, Selection, Trial
+from bci_speller.sources.lsl_markers import MARKER_STREAM
+from bci_speller.sources.lsl_network import clock_offset, liblsl
+from bci_speller.storage import wire
+
+
+class MarkerOutlet:
+    """Publishes one JSON object an event. A flash is stamped with the time of its drawing."""
+
+    def __init__(self, network: str, name: str = MARKER_STREAM) -> None:
+        lsl = liblsl(network)
+        self.source_id = f"{name}-{uuid.uuid4().hex[:8]}"
+        info = lsl.StreamInfo(name, "Markers", 1, lsl.IRREGULAR_RATE, "string", self.source_id)
+        self._outlet = lsl.StreamOutlet(info)
+        self._offset = clock_offset()
+
+    @property
+    def has_listener(self) -> bool:
+        return bool(self._outlet.have_consumers())
+
+    def publish(self, event: object) -> None:
+        if isinstance(event, Marker | Trial | Selection | Paused):
+            stamp = event.time - self._offset if isinstance(event, Marker) else 0.0  # 0 means now
+            self._outlet.push_sample([json.dumps(wire.encode(event))], stamp)

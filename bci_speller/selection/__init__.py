@@ -1,0 +1,1 @@
+"""Layouts, the belief over keys, flash schedules and stopping."""

@@ -1,0 +1,70 @@
+"""The acquisition thread: reads a source, notices silence, and reconnects."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+
+from bci_speller.errors import SpellerError
+from bci_speller.messages import Chunk, Hold, Release
+from bci_speller.sources.base import Source, SourceLost
+
+SILENCE_S = 0.8  # longer than the half-second bursts of a USB serial port
+
+_GIVE_UP_S = 4.0
+_RETRY_S = 0.5
+
+
+class Acquisition:
+    """``run`` passes the source's messages to ``deliver`` until ``stopping`` is set."""
+
+    def __init__(
+        self, source: Source, deliver: Callable[[object], None], stopping: threading.Event
+    ) -> None:
+        self.seen: queue.Queue[object] = queue.Queue(maxsize=4096)  # for the source to observe
+        self._source, self._deliver, self._stopping = source, deliver, stopping
+        self._trouble = ""
+
+    def run(self) -> None:
+        try:
+            self._deliver(self._source.open())
+            while not self._stopping.is_set():
+                try:
+                    self._pump()
+                except SourceLost as error:
+                    self._report(str(error))
+                    self._reconnect()
+        finally:
+            self._source.close()
+
+    def _pump(self) -> None:
+        heard = time.perf_counter()
+        while not self._stopping.is_set():
+            while not self.seen.empty():
+                self._source.observe(self.seen.get())
+            for message in self._source.read():
+                self._deliver(message)
+                if isinstance(message, Chunk):
+                    heard = time.perf_counter()
+                    self._report("")
+            silence = time.perf_counter() - heard
+            if self._source.is_live and silence > SILENCE_S:
+                trouble = f"No EEG is arriving from {self._source.name}. Check its power and cable."
+                if silence > _GIVE_UP_S:
+                    raise SourceLost(trouble)
+                self._report(trouble)
+
+    def _reconnect(self) -> None:
+        while True:
+            self._source.close()
+            if self._stopping.wait(_RETRY_S):
+                return
+            try:
+                return self._deliver(self._source.open())
+            except SpellerError as error:
+                self._report(str(error))
+
+    def _report(self, trouble: str) -> None:
+        if trouble != self._trouble:
+            self._trouble = trouble
+            self._deliver(Hold("source", trouble) if trouble else Release("source"))

@@ -1,0 +1,98 @@
+"""Copy-spelling that collects labelled epochs."""
+
+from collections import Counter
+from itertools import accumulate
+
+import numpy as np
+
+from bci_speller.eeg.recording import EpochSet
+from bci_speller.errors import InputError
+from bci_speller.keys import Layout
+from bci_speller.messages import Epoch, Progress, Spoiled, StreamInfo, Trial
+from bci_speller.selection.schedules import RowsAndColumns
+from bci_speller.session.task import Events, Task
+from bci_speller.settings import Protocol, Settings
+
+
+def cues(protocol: Protocol, layout: Layout) -> list[int]:
+    """The key of each letter of a protocol."""
+    found = []
+    for letter in protocol.text:
+        index = layout.find("type", letter)
+        if index is None:
+            allowed = "".join(key.value for key in layout.keys if key.action == "type")
+            raise InputError(
+                f"The calibration protocol asks for {letter!r}, which is not in the matrix. "
+                f"Use only these in its words: {allowed}"
+            )
+        found.append(index)
+    return found
+
+
+class CalibrationTask(Task):
+    """Points out each letter of a protocol in turn, and flashes all rows and columns."""
+
+    def __init__(
+        self,
+        info: StreamInfo,
+        settings: Settings,
+        layout: Layout,
+        protocol: Protocol,
+        seed: int | None = None,
+    ) -> None:
+        super().__init__(info.script is not None, seed)
+        self._ch_names = info.ch_names
+        self._shape = (len(info.ch_names), settings.features.n_bins)
+        self._layout = layout
+        self._protocol = protocol
+        self._cues = cues(protocol, layout)
+        self._word_starts = set(accumulate(map(len, protocol.words)))
+        self._per_letter = protocol.sequences * len(layout.lines)
+        self._letters: dict[int, list[Epoch | Spoiled]] = {}
+        self._failed = np.zeros(len(info.ch_names), dtype=bool)
+
+    def begin(self) -> Events:
+        if self.trial >= len(self._cues):
+            self.finished = True
+            return
+        rested = self.trial in self._letters
+        self._letters[self.trial] = []
+        rest = self._protocol.rest_s if self.trial in self._word_starts and not rested else 0.0
+        done = self._protocol.text[: self.trial]
+        yield Trial(
+            self.trial, self._layout, done, self._protocol.cue_s, self._cues[self.trial], rest
+        )
+        yield Progress(self.trial, len(self._cues))
+        yield from self._start_flashing(RowsAndColumns(self._layout, self._rng), self._per_letter)
+
+    def on_faults(self, faults: dict[str, str]) -> Events:
+        self._failed = np.array([name in faults for name in self._ch_names])
+        self.obstacle = "No electrode gives a signal." if self._failed.all() else ""
+        yield from ()
+
+    def epochs(self) -> EpochSet:
+        """All that has been collected so far."""
+        results = [result for letter in self._letters.values() for result in letter]
+        data = np.full((len(results), *self._shape), np.nan, dtype=np.float32)
+        lit = np.zeros((len(results), len(self._layout.keys)), dtype=bool)
+        for row, result in enumerate(results):
+            lit[row, list(result.marker.flash.keys)] = True
+            if isinstance(result, Epoch):
+                data[row] = result.data
+        trial = np.array([result.marker.flash.trial for result in results], dtype=int)
+        is_target = lit[np.arange(len(lit)), np.array(self._cues)[trial]]
+        spoiled = Counter(result.reason for result in results if isinstance(result, Spoiled))
+        return EpochSet(data, lit, is_target, trial, self._ch_names, dict(spoiled))
+
+    def _consume(self, result: Epoch | Spoiled) -> Events:
+        if isinstance(result, Epoch):
+            result = Epoch(result.marker, np.where(self._failed[:, None], np.nan, result.data))
+        letter = self._letters[self.trial]
+        letter.append(result)
+        yield Progress(self.trial + min(1, len(letter) / self._per_letter), len(self._cues))
+        if result.marker.flash.last:
+            self.trial += 1
+            yield from self.begin()
+
+    def _probabilities(self) -> np.ndarray:
+        return np.ones(len(self._layout.keys))

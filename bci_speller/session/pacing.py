@@ -1,0 +1,54 @@
+"""When each planned flash is due. The window and the virtual clock both follow this."""
+
+from collections import deque
+
+from bci_speller.messages import Flash, Paused, Plan, Selection, Trial
+from bci_speller.settings import StimulusSettings
+
+
+class Pacer:
+    """Gives flashes absolute deadlines, so that being late once delays nothing else.
+
+    With ``frame``, the length of a display frame, all durations are whole frames, counted from
+    the frame on which the last flash appeared.
+    """
+
+    def __init__(self, stimulus: StimulusSettings, frame: float | None = None) -> None:
+        self.duration, self.interval = stimulus.flash_ms / 1000, stimulus.interval
+        if frame:
+            lit_frames = max(1, round(self.duration / frame))
+            self.duration = lit_frames * frame
+            self.interval = max(lit_frames + 1, int(self.interval / frame + 0.51)) * frame
+        self._framed = bool(frame)
+        self._flashes: deque[Flash] = deque()
+        self._due = 0.0
+        self._under_way = False
+
+    def handle(self, event: object, now: float) -> None:
+        match event:
+            case Trial() | Paused() | Selection():
+                self._flashes.clear()
+                self._under_way = False
+                if isinstance(event, Trial):
+                    self._due = now + event.rest + event.wait
+            case Plan(flashes):
+                self._flashes.extend(flashes)
+                if not self._under_way:
+                    self._due = max(self._due, now)
+
+    @property
+    def due(self) -> float | None:
+        """When the next flash should appear, if one is planned."""
+        return self._due if self._flashes else None
+
+    def take(self) -> Flash:
+        return self._flashes.popleft()
+
+    def drawn(self, time: float) -> float:
+        """Note when the flash just taken appeared, and return how late that was."""
+        late = time - self._due
+        # After a stall, catching up would squeeze out the darkness between flashes.
+        stalled = late > (self.interval - self.duration) / 3
+        self._due = (time if stalled or self._framed else self._due) + self.interval
+        self._under_way = True
+        return late

@@ -1,0 +1,80 @@
+"""From a calibration's epochs to a model, a stopping rule and a forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_speller.decoders.evidence import beats_chance
+from bci_speller.decoders.model import Model, TooLittleData, fit_model
+from bci_speller.eeg.recording import EpochSet
+from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
+from bci_speller.settings import Settings
+
+_STARTS_PER_LETTER = 15
+
+_USUAL_CAUSES = (
+    "The person was not attending to the marked letter, or dozed. Explain again: count its "
+    "flashes silently.",
+    "Electrodes at the back and top of the head have poor contact, or the ear lead is loose.",
+    "The person cannot see the letters well. Check glasses, distance and glare.",
+    "The EEG comes from another amplifier or person than you think. Check the source.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The result of a calibration. If it is refused, ``causes`` has the likely ones."""
+
+    epochs: EpochSet
+    model: Model | None
+    expected: Performance | None = None
+    causes: tuple[str, ...] = ()
+
+    @property
+    def accepted(self) -> bool:
+        return not self.causes
+
+
+def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
+    """Train on a calibration, and refuse it if it is no better than chance."""
+    spoiled = tuple(
+        f"{count} of {len(epochs)} flashes were spoiled: {reason}."
+        for reason, count in epochs.spoiled.items()
+        if count > 0.1 * len(epochs)
+    )
+    try:
+        model = fit_model(epochs, settings.decoder)
+    except TooLittleData as error:
+        return Outcome(epochs, None, causes=(str(error), *spoiled))
+    if not beats_chance(model.auc, epochs.is_target[np.isfinite(model.held_out)]):
+        dead = ", ".join(name for name in epochs.ch_names if name not in model.ch_names)
+        unused = (f"These electrodes gave no usable signal: {dead}.",) if dead else ()
+        return Outcome(epochs, model, causes=(*spoiled, *unused, *_USUAL_CAUSES))
+    rule = stopping_rule(model, epochs, settings, n_lines)
+    return Outcome(epochs, model, measure(_courses(model, epochs), rule, timing(settings)))
+
+
+def stopping_rule(model: Model, epochs: EpochSet, settings: Settings, n_lines: int) -> StoppingRule:
+    """The rule of the settings, with λ tuned on the model's held-out scores if they ask."""
+    rule = StoppingRule.from_settings(settings.stopping, n_lines)
+    if not settings.stopping.tune_threshold:
+        return rule
+    return tune(_courses(model, epochs), rule, timing(settings))
+
+
+def timing(settings: Settings) -> Timing:
+    stimulus = settings.stimulus
+    return Timing(stimulus.interval, settings.features.epoch_ms / 1000, stimulus.pause_s)
+
+
+def _courses(model: Model, epochs: EpochSet) -> list[Course]:
+    """Replay each letter from several starting points, since five selections tell too little."""
+    evidence = model.evidence(model.held_out)
+    courses = []
+    for flashes in epochs.letters():
+        lit, is_target = epochs.lit[flashes], epochs.is_target[flashes]
+        target = int((lit == is_target[:, np.newaxis]).sum(axis=0).argmax())
+        for start in range(0, len(flashes), max(1, len(flashes) // _STARTS_PER_LETTER)):
+            order = np.roll(flashes, -start)
+            courses.append(Course.follow(epochs.lit[order], evidence[order], target))
+    return courses

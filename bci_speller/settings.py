@@ -1,0 +1,119 @@
+"""What can be set, and the allowed values. The defaults are in config/presets/default.toml."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Section(BaseModel):
+    """An immutable table of a TOML file that refuses unknown keys and converts nothing."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class StimulusSettings(Section):
+    layout: str
+    flash_ms: float = Field(ge=16, le=1000)
+    dark_ms: float = Field(ge=16, le=2000)
+    pause_s: float = Field(ge=0.2, le=30)
+
+    @property
+    def interval(self) -> float:
+        """Seconds from one flash's onset to the next."""
+        return (self.flash_ms + self.dark_ms) / 1000
+
+
+class DisplaySettings(Section):
+    fullscreen: bool
+    screen: int = Field(ge=1, le=16)
+    vsync: Literal["auto", "off"]
+
+
+class FeatureSettings(Section):
+    highpass_hz: float = Field(ge=0.05, le=3)
+    lowpass_hz: float = Field(ge=5, le=40)
+    filter_order: int = Field(ge=1, le=4)
+    epoch_ms: float = Field(ge=300, le=1500)
+    baseline_ms: float = Field(ge=0, le=500)
+    bin_hz: float = Field(ge=10, le=64)
+
+    @property
+    def n_bins(self) -> int:
+        return round(self.epoch_ms / 1000 * self.bin_hz)
+
+
+class DecoderSettings(Section):
+    name: Literal["ensemble", "swlda"]
+    n_blocks: int = Field(ge=1, le=50)
+    blocks_per_partition: int = Field(ge=1, le=50)
+    p_enter: Probability
+    p_remove: Probability
+    max_features: int = Field(ge=2, le=1000)
+    artifact_limit: float = Field(ge=2, le=1000)
+    evidence_bound: float = Field(ge=0.5, le=20)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.blocks_per_partition > self.n_blocks:
+            raise ValueError(f"blocks_per_partition must be from 1 to n_blocks ({self.n_blocks})")
+        if self.p_enter > self.p_remove:
+            raise ValueError(f"p_enter must be at most p_remove ({self.p_remove})")
+        return self
+
+
+class StoppingSettings(Section):
+    rule: Literal["fixed", "rb-arq", "rb-sr-arq"]
+    threshold: float = Field(ge=0.5, le=0.9999)
+    tune_threshold: bool
+    max_flashes: int = Field(ge=12, le=1000)
+    sequences: int = Field(ge=1, le=50)
+
+
+class CalibrationSettings(Section):
+    protocol: str
+
+
+class LslSettings(Section):
+    markers: bool
+    network: Literal["machine", "lab"]
+
+
+class Settings(Section):
+    version: Literal[1]
+    stimulus: StimulusSettings
+    display: DisplaySettings
+    features: FeatureSettings
+    decoder: DecoderSettings
+    stopping: StoppingSettings
+    calibration: CalibrationSettings
+    lsl: LslSettings
+
+    def replace(self, **sections: dict[str, object]) -> "Settings":
+        """Return a validated copy with some keys changed: ``replace(stopping={"rule": ...})``."""
+        values = self.model_dump()
+        for name, changes in sections.items():
+            values[name] |= changes
+        return Settings.model_validate(values)
+
+
+class Protocol(Section):
+    """What the user copy-spells in a calibration."""
+
+    version: Literal[1]
+    description: str
+    words: list[Annotated[str, Field(min_length=1)]] = Field(min_length=1)
+    sequences: int = Field(ge=2, le=50)
+    cue_s: float = Field(ge=0.2, le=30)
+    rest_s: float = Field(ge=0, le=300)
+
+    @property
+    def text(self) -> str:
+        return "".join(self.words)
+
+    @model_validator(mode="after")
+    def _long_enough(self) -> Self:
+        if len(self.text) < 2:
+            raise ValueError("words must hold at least 2 letters in all")
+        return self

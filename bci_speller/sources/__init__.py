@@ -1,0 +1,1 @@
+"""Where EEG comes from: BrainFlow, LSL, a recording or a simulated participant."""

@@ -1,0 +1,121 @@
+"""What every live source needs: a warm-up, a choice of channels, µV and true times."""
+
+import time
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from bci_speller.messages import Chunk, Notice, StreamInfo
+from bci_speller.sources.base import Source, SourceLost
+from bci_speller.sources.channels import Channels, Declared, choose_channels
+from bci_speller.sources.clock import Pull, SampleClock
+from bci_speller.sources.stamps import PacketCounter, StampJudge, counter_step
+from bci_speller.storage.amplifiers import recognise
+
+POLL_S = 0.004
+
+_WARM_UP_S = 2.2
+_FIRST_DATA_S = 5.0
+_BURST_S = 0.2
+
+
+class Amplifier(Source):
+    """A live device. Subclasses connect and pull; this class distrusts what they deliver.
+
+    Attributes
+    ----------
+    speed : float
+        How much faster than real time the stream runs; above 1 only for a bridged replay.
+    declared, channels, clock, judge
+        What was found out, once the source is open.
+    """
+
+    speed = 1.0
+
+    def __init__(self) -> None:
+        self._backlog: list[object] = []
+        self._chosen: tuple[Declared, Channels] | None = None
+
+    @abstractmethod
+    def _connect(self) -> Declared:
+        """Start the stream."""
+
+    @abstractmethod
+    def _pull(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return new channels × samples and their stamps, or nothing after about ``POLL_S``."""
+
+    def _now(self) -> float:
+        return time.perf_counter()
+
+    def open(self) -> StreamInfo:
+        self.declared = declared = self._connect()
+        declared.check_limits()
+        first = self._warm_up()
+        data = np.concatenate([pull.data for pull in first], axis=1)
+        if self._chosen is None or self._chosen[0] != declared:  # a reconnection changes no scale
+            known = recognise(declared.name, declared.kind, len(declared.labels))
+            self._chosen = declared, choose_channels(declared, known, data)
+        self.channels = self._chosen[1]
+        row = self.channels.counter
+        self._counter = PacketCounter(0 if row is None else counter_step(data[row]) or 1)
+        self.judge = StampJudge(declared.sfreq, first, shared=declared.script is not None)
+        restamped = [self.judge.restamp(self._eeg(pull)) for pull in first]
+        self.clock = SampleClock(declared.sfreq, restamped)
+        self._backlog = [Notice(text) for text in self._remarks(first)]
+        for pull, ours in zip(first, restamped, strict=True):
+            self._backlog += self._time(pull, ours)
+        wrong_rate = abs(self.clock.sfreq / declared.sfreq - 1) > 0.02
+        sfreq = self.clock.sfreq if wrong_rate else declared.sfreq
+        return StreamInfo(self.name, self.channels.names, sfreq, declared.script)
+
+    def read(self) -> list[object]:
+        messages, self._backlog = self._backlog, []
+        if pull := self._next_pull():
+            messages += self._time(pull, self.judge.restamp(self._eeg(pull)))
+        return messages
+
+    def _next_pull(self) -> Pull | None:
+        data, stamps = self._pull()
+        if not len(stamps):
+            return None
+        return Pull(data.astype(np.float64), stamps * self.speed, self._now() * self.speed)
+
+    def _warm_up(self) -> list[Pull]:
+        pulls: list[Pull] = []
+        heard = self._now()
+        while len(pulls) < 4 or pulls[-1].arrived - pulls[0].arrived < _WARM_UP_S:
+            if pull := self._next_pull():
+                pulls.append(pull)
+                heard = self._now()
+            elif self._now() - heard > _FIRST_DATA_S:
+                raise SourceLost(
+                    f"{self.name} is connected but sends no data. "
+                    "Check that the amplifier is on and that its program is streaming."
+                )
+        return pulls
+
+    def _eeg(self, pull: Pull) -> Pull:
+        data = pull.data[self.channels.rows] * self.channels.scale[:, np.newaxis]
+        return Pull(data.astype(np.float32), pull.stamps, pull.arrived)
+
+    def _time(self, pull: Pull, ours: Pull) -> list[Chunk]:
+        row = self.channels.counter
+        skipped = None if row is None else self._counter.skipped(pull.data[row])
+        chunks = self.clock.add(ours, pull.stamps, skipped)
+        return [replace(chunk, arrived=chunk.arrived / self.speed) for chunk in chunks]
+
+    def _remarks(self, first: list[Pull]) -> list[str]:
+        remarks = [self.channels.note] if self.channels.note else []
+        if abs(self.clock.sfreq / self.declared.sfreq - 1) > 0.02:
+            remarks.append(
+                f"{self.name} declares {self.declared.sfreq:g} Hz but sends "
+                f"{self.clock.sfreq:.0f} Hz. The true rate is used."
+            )
+        waits = np.diff([pull.arrived for pull in first])
+        if (waits > _BURST_S).sum() >= 3:
+            remarks.append(
+                f"{self.name} sends its data in bursts, {np.median(waits[waits > _BURST_S]):.1f} s "
+                "apart, which slows typing. Set the latency timer of its USB serial port to 1 ms."
+            )
+        return remarks

@@ -1,0 +1,39 @@
+"""The one interface behind which all EEG arrives."""
+
+from abc import ABC, abstractmethod
+
+from bci_speller.errors import SpellerError
+from bci_speller.messages import StreamInfo
+
+
+class SourceLost(SpellerError):
+    """The connection broke. Opening the source again may mend it."""
+
+
+class Source(ABC):
+    """Only the acquisition thread calls these methods, so they may block.
+
+    Attributes
+    ----------
+    name : str
+        What to call the source in messages.
+    is_live : bool
+        Whether silence is a fault.
+    """
+
+    name: str
+    is_live = True
+
+    @abstractmethod
+    def open(self) -> StreamInfo:
+        """Connect, or connect again after ``close``."""
+
+    @abstractmethod
+    def read(self) -> list[object]:
+        """Wait a few milliseconds at most, and return new chunks and other messages."""
+
+    def observe(self, event: object) -> None:  # noqa: B027
+        """See what the screen shows. Only simulations and replays care."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of the device. It is safe to call this at any time."""

@@ -1,0 +1,103 @@
+"""Any board that BrainFlow knows."""
+
+import difflib
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
+from brainflow.exit_codes import BrainFlowError
+
+from bci_speller.errors import InputError, SpellerError
+from bci_speller.sources.amplifier import POLL_S, Amplifier
+from bci_speller.sources.base import SourceLost
+from bci_speller.sources.channels import Declared
+
+BOARDS = {
+    board.name.lower().removesuffix("_board"): int(board)
+    for board in BoardIds
+    if board != BoardIds.NO_BOARD
+}
+
+
+def board_id(name: str) -> int:
+    """Look up a board by its name, such as ``cyton_daisy``, or by BrainFlow's number."""
+    name = name.strip().lower().replace("-", "_") if name[:1] != "-" else name
+    by_number = {str(number): number for number in BOARDS.values()}
+    found = (BOARDS | by_number).get(name.removesuffix("_board"))
+    if found is None:
+        near = difflib.get_close_matches(name, BOARDS, n=4) or ["cyton", "unicorn", "muse_2"]
+        raise InputError(
+            f"BrainFlow has no board {name!r}. Did you mean {', '.join(near)}? "
+            "`bci-speller devices --boards` lists them all."
+        )
+    return found
+
+
+class BrainFlowSource(Amplifier):
+    """``parameters`` are fields of ``BrainFlowInputParams``, such as ``serial_port``."""
+
+    def __init__(self, board: str, parameters: Mapping[str, str] | None = None) -> None:
+        super().__init__()
+        self._id = board_id(board)
+        self.name = next(name for name, number in BOARDS.items() if number == self._id)
+        self._parameters = _input_parameters(parameters or {})
+        self._shim: BoardShim | None = None
+
+    def _connect(self) -> Declared:
+        BoardShim.disable_board_logger()
+        try:
+            # One shim for life: collecting a second one would release the live session.
+            self._shim = self._shim or BoardShim(self._id, self._parameters)
+            about = BoardShim.get_board_descr(self._shim.get_board_id())
+            if "eeg_channels" not in about:
+                raise InputError(f"The board {self.name} has no EEG channels. Choose another.")
+            self._shim.prepare_session()
+            self._shim.start_stream()
+        except BrainFlowError as error:
+            raise SpellerError(
+                f"The board {self.name} would not open ({error}). Check that it is switched on, "
+                "that no other program is using it, and that its port or address is right, as in "
+                f"brainflow:{self.name},serial_port=COM3"
+            ) from error
+        eeg = about["eeg_channels"]
+        self._rows = [*eeg, about["package_num_channel"]]
+        self._stamp_row = about["timestamp_channel"]
+        names = about.get("eeg_names", "").split(",")
+        labels = names if len(names) == len(eeg) else [""] * len(eeg)
+        types, units = ("EEG",) * len(self._rows), ("uV",) * len(self._rows)
+        return Declared(
+            self.name, "EEG", about["sampling_rate"], (*labels, "Counter"), types, units
+        )
+
+    def _pull(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self._shim is not None
+        time.sleep(POLL_S)
+        try:
+            table = self._shim.get_board_data()
+        except BrainFlowError as error:
+            raise SourceLost(f"The board {self.name} stopped ({error}).") from error
+        return table[self._rows], table[self._stamp_row]
+
+    def close(self) -> None:
+        with suppress(BrainFlowError):  # an unplugged board cannot say goodbye
+            if self._shim and self._shim.is_prepared():
+                self._shim.release_session()
+
+
+def _input_parameters(given: Mapping[str, str]) -> BrainFlowInputParams:
+    parameters = BrainFlowInputParams()
+    allowed = vars(parameters)
+    for key, value in given.items():
+        if key not in allowed:
+            raise InputError(f"{key!r} is no BrainFlow parameter. Allowed: {', '.join(allowed)}.")
+        if key == "master_board":
+            allowed[key] = board_id(value)
+        elif isinstance(allowed[key], str):
+            allowed[key] = value
+        elif value.isdecimal():
+            allowed[key] = int(value)
+        else:
+            raise InputError(f"The parameter {key} is {value!r}, but must be a whole number.")
+    return parameters

@@ -1,0 +1,123 @@
+"""Which of a device's channels are EEG, what they are called, and their scale to µV."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_speller.errors import InputError
+from bci_speller.messages import Script
+from bci_speller.sources.stamps import counter_step
+from bci_speller.storage.amplifiers import Description
+
+MAX_CHANNELS = 128
+SFREQ_RANGE = (100.0, 5000.0)
+
+_NOT_EEG = re.compile(
+    r"count|batt|mark|trig|stim|status|event|time|packet|sample|valid|interpol|digital|aux"
+    r"|acc|gyr|photo|impedance|quality",
+    re.IGNORECASE,
+)
+_UNITS = {"uv": 1.0, "μv": 1.0, "microvolt": 1.0, "mv": 1e3, "millivolt": 1e3}
+_UNITS |= {"v": 1e6, "volt": 1e6, "nv": 1e-3, "nanovolt": 1e-3}
+_PLAUSIBLE_UV = (0.3, 300.0)  # the typical change of EEG within 20 ms
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What a device says of itself. Unknown labels, types and units are empty strings."""
+
+    name: str
+    kind: str
+    sfreq: float
+    labels: tuple[str, ...]
+    types: tuple[str, ...]
+    units: tuple[str, ...]
+    script: Script | None = None
+
+    def check_limits(self) -> None:
+        low, high = SFREQ_RANGE
+        if not low <= self.sfreq <= high:
+            raise InputError(
+                f"{self.name} runs at {self.sfreq:g} Hz, but {low:g} to {high:g} Hz is needed. "
+                "Set the amplifier to about 250 Hz."
+            )
+        if len(self.labels) > MAX_CHANNELS:
+            raise InputError(
+                f"{self.name} has {len(self.labels)} channels, but at most {MAX_CHANNELS} are "
+                "allowed. Have its program send fewer; 8 to 16 are enough."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """The verdict on a device's channels. ``rows`` are the EEG ones among all ``labels``."""
+
+    labels: tuple[str, ...]
+    rows: list[int]
+    scale: np.ndarray  # µV per unit, for each of `rows`
+    counter: int | None
+    note: str  # about a scale that had to be guessed
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.labels[row] for row in self.rows)
+
+
+def choose_channels(declared: Declared, known: Description | None, data: np.ndarray) -> Channels:
+    """Decide from the metadata, the amplifier's description and the first seconds of data."""
+    labels = _labels(declared, known)
+    dropped = {name.casefold() for name in known.drop} if known else set()
+    steps = [counter_step(channel) for channel in data]
+    rows = [
+        row
+        for row, label in enumerate(labels)
+        if declared.types[row].casefold() in ("", "eeg", "unknown", "other", "data")
+        and not (_NOT_EEG.search(label) or label.casefold() in dropped or steps[row])
+    ]
+    if not rows:
+        raise InputError(
+            f"None of the channels of {declared.name} looks like EEG: {', '.join(labels)}. "
+            "Choose another stream, or name its channels with `bci-speller devices`."
+        )
+    counter = next((row for row, step in enumerate(steps) if step in (1, 2)), None)
+    if known and known.microvolts_per_unit:
+        stated = np.full(len(rows), known.microvolts_per_unit)
+    else:
+        units = [declared.units[row].strip().casefold().removesuffix("s") for row in rows]
+        stated = np.array([_UNITS.get(unit, np.nan) for unit in units])
+    scale, note = _scale(stated, data[rows], declared)
+    return Channels(labels, rows, scale, counter, note)
+
+
+def _labels(declared: Declared, known: Description | None) -> tuple[str, ...]:
+    given = declared.labels
+    if known and len(known.labels) == len(given):
+        given = tuple(known.labels)
+    labels: list[str] = []
+    for number, label in enumerate(given, start=1):
+        label = label.strip() or f"ch{number}"
+        taken = label.casefold() in map(str.casefold, labels)
+        labels.append(f"{label} ({number})" if taken else label)
+    return tuple(labels)
+
+
+def _scale(stated: np.ndarray, data: np.ndarray, declared: Declared) -> tuple[np.ndarray, str]:
+    """Believe the stated units if they make the signal the size of EEG; else go by its size."""
+    scale = np.nan_to_num(stated, nan=1.0)
+    lag = round(0.02 * declared.sfreq)
+    recent = np.nan_to_num(data[:, data.shape[1] // 2 :]) * scale[:, np.newaxis]
+    changes = np.median(abs(recent[:, lag:] - recent[:, :-lag]), axis=1)
+    size = float(np.median(changes[changes > 0])) if changes.any() else 1.0
+    low, high = _PLAUSIBLE_UV
+    unstated = bool(np.isnan(stated).any())
+    if size < low:
+        factor, reading = (1e3, "millivolts") if size * 1e3 >= low else (1e6, "volts")
+    elif size > high and unstated:  # a cap that is not yet on is this loud, too
+        factor, reading = 10.0 ** -round(np.log10(size / 10)), "raw counts"
+    else:
+        factor, reading = 1.0, "microvolts"
+    if factor == 1.0 and not unstated:
+        return scale, ""
+    problem = "states no unit" if unstated else "is too small for its stated unit"
+    return scale * factor, f"{declared.name} {problem}. By its size it is read as {reading}."

@@ -1,0 +1,176 @@
+"""Any EEG stream of the Lab Streaming Layer."""
+
+import json
+import time
+from typing import Any
+
+import numpy as np
+
+from bci_speller.errors import InputError, SpellerError
+from bci_speller.messages import Script, Trial
+from bci_speller.sources.amplifier import POLL_S, Amplifier
+from bci_speller.sources.base import SourceLost
+from bci_speller.sources.channels import Declared
+from bci_speller.sources.lsl_markers import MarkerInlet
+from bci_speller.sources.lsl_network import clock_offset, find_streams, liblsl
+from bci_speller.storage import wire
+from bci_speller.storage.amplifiers import recognise
+
+_TIMEOUT_S = 5.0
+_SEARCHES = 3
+
+
+def is_eeg(stream: Any) -> bool:
+    known = recognise(stream.name(), stream.type(), stream.channel_count())
+    return _is_signal(stream) and (stream.type().casefold() == "eeg" or known is not None)
+
+
+def _is_signal(stream: Any) -> bool:
+    return bool(stream.channel_format() != liblsl().cf_string)
+
+
+def addresses(stream: Any) -> list[str]:
+    """The ways to name a stream after ``lsl:``, from the shortest to the one that is unique."""
+    name = stream.name()
+    qualifiers = (stream.hostname(), stream.source_id(), stream.uid()[:8])
+    return [name, *(f"{name}@{qualifier}" for qualifier in qualifiers if qualifier)]
+
+
+def shortest_address(stream: Any, among: list[Any]) -> str:
+    taken = {name for other in among if other is not stream for name in addresses(other)}
+    return next(name for name in addresses(stream) if name not in taken)
+
+
+class LslSource(Amplifier):
+    """Reads the stream at ``address``, or the only EEG stream there is.
+
+    A bridged recording names a marker stream with its flashes, and these are read too.
+    """
+
+    def __init__(self, address: str = "", network: str = "machine") -> None:
+        super().__init__()
+        self.name = address or "the LSL stream"
+        self._address, self._network = address, network
+        self._inlet: Any = None
+        self._markers: MarkerInlet | None = None
+        self._run_began = self._following = False
+        self._previous: Any = None  # the stream that was open last
+        self._offset = self._correction = self._last_heard = 0.0
+
+    def _connect(self) -> Declared:
+        lsl = liblsl(self._network)
+        stream, streams = self._find()
+        try:
+            self._inlet = lsl.StreamInlet(stream, max_buflen=60, recover=False)
+            details = self._inlet.info(_TIMEOUT_S)
+            self._offset = clock_offset()
+            self._correction = self._inlet.time_correction(_TIMEOUT_S)
+            self._previous, self.name = stream, stream.name()
+            self._last_heard = time.perf_counter()
+            script = self._find_flashes(details, streams)
+            self._inlet.open_stream(_TIMEOUT_S)
+        except (lsl.util.TimeoutError, lsl.util.LostError) as error:
+            raise SourceLost(
+                f"{stream.name()} was found on {stream.hostname()} but does not answer. "
+                "Restart the program that sends it, and check the firewall."
+            ) from error
+        labels, types, units = (_column(details, field) for field in ("label", "type", "unit"))
+        rate = details.nominal_srate()
+        return Declared(self.name, details.type(), rate, labels, types, units, script)
+
+    def _pull(self) -> tuple[np.ndarray, np.ndarray]:
+        time.sleep(POLL_S / self.speed)
+        try:
+            samples, stamps = self._inlet.pull_chunk(max_samples=4096, as_numpy=True)
+            if len(stamps):
+                self._last_heard = time.perf_counter()
+                self._correction = self._inlet.time_correction(0.0)
+        except liblsl().util.TimeoutError:
+            pass  # the last correction holds
+        except liblsl().util.LostError as error:
+            raise self._lost() from error
+        return samples.T, stamps + self._correction + self._offset
+
+    def read(self) -> list[object]:
+        messages = super().read()
+        if self._markers and self._run_began:
+            try:
+                if not self._following:  # the bridge starts to play when it has a listener
+                    self._markers.start()
+                    self._following = True
+                messages += self._markers.read(self.speed)
+            except (liblsl().util.LostError, liblsl().util.TimeoutError) as error:
+                raise self._lost() from error
+        return messages
+
+    def observe(self, event: object) -> None:
+        self._run_began |= isinstance(event, Trial)
+
+    def close(self) -> None:
+        self._inlet = self._markers = None
+        self._following = False
+
+    def _lost(self) -> SourceLost:
+        return SourceLost(f"The stream {self.name} has ended. Restart the program that sends it.")
+
+    def _find(self) -> tuple[Any, list[Any]]:
+        for _ in range(_SEARCHES if self._previous is None else 1):
+            streams = find_streams(self._network)
+            if matching := [stream for stream in streams if self._is_wanted(stream)]:
+                break
+        if len(matching) == 1:
+            return matching[0], streams
+        if matching:
+            choices = ", ".join(
+                f"lsl:{shortest_address(each, matching)} (on {each.hostname()})"
+                for each in matching
+            )
+            raise InputError(f"Several streams match. Stop the others, or choose from {choices}.")
+        if self._previous is not None:
+            if any(stream.name() == self.name for stream in streams):
+                raise SourceLost(
+                    f"The stream {self.name} has ended. Another one has its name, but may be "
+                    "someone else's EEG and is not used. Restart the first, or stop and choose anew."
+                )
+            raise self._lost()
+        seen = ", ".join(sorted({stream.name() for stream in streams})) or "none"
+        raise SpellerError(
+            f"No EEG stream {'called ' + self._address + ' ' if self._address else ''}was found "
+            f"(streams seen: {seen}). Start the amplifier's program and turn on its LSL output. "
+            "If it runs on another computer, choose the lab network (--network lab)."
+        )
+
+    def _is_wanted(self, stream: Any) -> bool:
+        if (previous := self._previous) is None:
+            named = self._address in addresses(stream) and _is_signal(stream)
+            return named if self._address else is_eeg(stream)
+        # A restarted outlet is born after ours fell silent. One that lived beside it is another.
+        born = stream.created_at() + self._correction + self._offset
+        same_device = addresses(stream)[:-1] == addresses(previous)[:-1]
+        return bool(stream.uid() == previous.uid() or (same_device and born > self._last_heard))
+
+    def _find_flashes(self, details: Any, streams: list[Any]) -> Script | None:
+        replay = details.desc().child("bci_speller")
+        if replay.empty():
+            return None
+        wanted = replay.child_value("flashes")
+        flashes = next((stream for stream in streams if stream.source_id() == wanted), None)
+        try:
+            script = wire.decode(json.loads(replay.child_value("script")))
+            self.speed = float(replay.child_value("speed"))
+        except ValueError:
+            script = None
+        if flashes is None or not isinstance(script, Script) or not 0 < self.speed < 1000:
+            raise SourceLost(f"The flashes of {self.name} were not found. Restart the bridge.")
+        self._markers = MarkerInlet(flashes)
+        return script
+
+
+def _column(details: Any, field: str) -> tuple[str, ...]:
+    """One field of every channel. pylsl's own getters print to stdout when it is incomplete."""
+    values = []
+    channel = details.desc().child("channels").child("channel")
+    for _ in range(details.channel_count()):
+        values.append(channel.child_value(field))
+        channel = channel.next_sibling()
+    return tuple(values)

@@ -1,0 +1,36 @@
+"""Reading the marker stream of a speller or of a bridged recording."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from bci_speller.messages import Marker
+from bci_speller.sources.lsl_network import clock_offset, liblsl
+from bci_speller.storage import wire
+
+MARKER_STREAM = "bci-speller-markers"
+
+
+class MarkerInlet:
+    """Gives the messages of a marker stream, with flashes timed on our clock."""
+
+    def __init__(self, stream: Any) -> None:
+        self._inlet = liblsl().StreamInlet(stream, recover=False)
+        self._offset = clock_offset() + self._inlet.time_correction(timeout=5)
+
+    def start(self) -> None:
+        """Subscribe. Markers that were pushed before this are lost."""
+        self._inlet.open_stream(timeout=5)
+
+    def read(self, speed: float = 1.0) -> list[object]:
+        """Raises ``pylsl.util.LostError`` once the outlet is gone."""
+        messages = []
+        samples, stamps = self._inlet.pull_chunk(max_samples=64)
+        for (text, *_), stamp in zip(samples, stamps, strict=True):
+            with suppress(ValueError):  # someone else's markers
+                message = wire.decode(json.loads(text))
+                if isinstance(message, Marker):
+                    message = replace(message, time=(stamp + self._offset) * speed)
+                messages.append(message)
+        return messages

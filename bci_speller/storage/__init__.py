@@ -1,0 +1,1 @@
+"""Files: settings, profiles, models and recordings."""

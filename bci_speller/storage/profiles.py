@@ -1,0 +1,161 @@
+"""One folder a person: their name, models and text."""
+
+import shutil
+from pathlib import Path
+from typing import Literal, Self, TypeVar
+
+from filelock import FileLock, Timeout
+from pydantic import BaseModel
+
+from bci_speller.errors import InputError, SpellerError
+from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
+from bci_speller.storage.models import Calibration, load_calibration, save_calibration
+
+_LONGEST_NAME = 60
+
+Stored = TypeVar("Stored", bound=BaseModel)
+
+
+class _Card(BaseModel):
+    version: Literal[1] = 1
+    name: str
+    source: str = ""
+
+
+class _Text(BaseModel):
+    version: Literal[1] = 1
+    text: str
+
+
+class Profile:
+    """A person's data. Whoever changes it must ``lock`` it first."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._card = read_json(_Card, folder / "profile.json")
+        self._lock = FileLock(folder / "lock", mode=0o600, thread_local=False)
+
+    @classmethod
+    def open(cls, name: str, create: bool = False) -> Self:
+        name = " ".join(name.split())
+        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+            raise InputError(
+                f"A person's name must have 1 to {_LONGEST_NAME} printable characters."
+            )
+        folder = data_folder() / "profiles" / safe_name(name)
+        if not (folder / "profile.json").exists():
+            if not create:
+                known = ", ".join(profile.name for profile in list_profiles()[0]) or "nobody yet"
+                raise InputError(
+                    f"There is no profile called {name!r} (known: {known}). "
+                    "Calibrate first, which creates it."
+                )
+            try:
+                write_json(folder / "profile.json", _Card(name=name))
+            except OSError as error:
+                raise SpellerError(
+                    f"Cannot create {folder}: {error.strerror}. Free some space, or set "
+                    "BCI_SPELLER_HOME to a folder that you can write to."
+                ) from error
+        return cls(folder)
+
+    @property
+    def name(self) -> str:
+        return self._card.name
+
+    @property
+    def source(self) -> str:
+        """The source that this person used last."""
+        return self._card.source
+
+    def remember_source(self, source: str) -> None:
+        if source != self.source:
+            self._card = self._card.model_copy(update={"source": source})
+            write_json(self.folder / "profile.json", self._card)
+
+    def lock(self) -> None:
+        """Keep other instances out. The system lets go of the lock if this one dies."""
+        try:
+            if not self._lock.is_locked:
+                self._lock.acquire(timeout=0)
+        except Timeout as error:
+            raise SpellerError(
+                f"{self.name} is in use in another window of the speller. Close that one first."
+            ) from error
+
+    def unlock(self) -> None:
+        self._lock.release(force=True)
+
+    def delete(self) -> None:
+        self.lock()
+        for path in self.folder.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path)
+            elif path.name != "lock":
+                path.unlink()
+        self.unlock()
+        shutil.rmtree(self.folder)
+
+    def next_path(self, kind: str, suffix: str) -> Path:
+        """A numbered name in the folder ``kind`` that no file has had."""
+        make_private_folder(self.folder / kind)
+        taken = [int(path.name[:6]) for path in self.files(kind)]
+        return self.folder / kind / f"{max(taken, default=0) + 1:06d}{suffix}"
+
+    def files(self, kind: str) -> list[Path]:
+        """The numbered files of one kind, oldest first."""
+        return sorted((self.folder / kind).glob("[0-9]" * 6 + "*"))
+
+    def save_calibration(self, calibration: Calibration) -> None:
+        """Add a model. Earlier ones stay."""
+        save_calibration(self.next_path("models", ".npz"), calibration)
+
+    def load_calibration(self) -> tuple[Calibration, list[str]]:
+        """Return the newest model that opens, and what was wrong with any newer ones."""
+        problems: list[str] = []
+        for path in reversed(self.files("models")):
+            try:
+                return load_calibration(path), problems
+            except InputError as error:
+                problems.append(f"{error} An earlier model is used if there is one.")
+        raise InputError(
+            " ".join([*problems, f"{self.name} has no model to type with. Calibrate first."])
+        )
+
+    def save_text(self, text: str) -> None:
+        write_json(self.folder / "text.json", _Text(text=text))
+
+    def load_text(self) -> tuple[str, list[str]]:
+        """Return the text so far. A damaged file is set aside and named, so typing can go on."""
+        path = self.folder / "text.json"
+        try:
+            return (read_json(_Text, path).text if path.exists() else ""), []
+        except InputError:
+            kept = path.rename(self.next_path("damaged", "-text.json"))
+            return "", [f"The saved text could not be read. Its file is kept as {kept}."]
+
+
+def list_profiles() -> tuple[list[Profile], list[str]]:
+    """Return the profiles that open, by name, and what is wrong with the others."""
+    profiles, problems = [], []
+    for path in (data_folder() / "profiles").glob("*/profile.json"):
+        try:
+            profiles.append(Profile(path.parent))
+        except InputError as error:
+            problems.append(str(error))
+    return sorted(profiles, key=lambda profile: profile.name.casefold()), problems
+
+
+def read_json(schema: type[Stored], path: Path) -> Stored:
+    try:
+        return schema.model_validate_json(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path} is damaged, or comes from a newer version. It is left as it is. "
+            "Restore it from a copy, or update the speller."
+        ) from error
+
+
+def write_json(path: Path, content: BaseModel) -> None:
+    with write_atomically(path) as file:
+        file.write(content.model_dump_json(indent=1).encode())

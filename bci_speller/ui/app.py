@@ -1,0 +1,63 @@
+"""Starting and ending the Qt application."""
+
+import gc
+import logging
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import TracebackType
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QColor, QPalette
+from PyQt6.QtWidgets import QApplication
+
+from bci_speller.messages import Failure
+from bci_speller.ui import theme
+from bci_speller.ui.sitting import Summary
+
+_log = logging.getLogger(__name__)
+
+
+def dress(app: QApplication) -> None:
+    """Apply the theme, whatever the desktop's own colours are."""
+    app.setStyle("Fusion")
+    palette = QPalette(QColor(theme.CARD), QColor(theme.PAPER))
+    palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.ACCENT))
+    palette.setColor(QPalette.ColorRole.Accent, QColor(theme.ACCENT))
+    app.setPalette(palette)
+    app.setStyleSheet(theme.STYLE)
+    app.setQuitOnLastWindowClosed(False)
+
+
+@contextmanager
+def application(summary: Summary) -> Iterator[QApplication]:
+    """Yield an application whose faults end up in ``summary``, and wait for its threads."""
+    app = QApplication(["bci-speller"])
+    dress(app)
+
+    def fail(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        _log.error("The window failed", exc_info=error)
+        summary.failure = Failure(
+            f"The speller met a fault of its own ({error!r}). Start it again."
+        )
+        app.quit()
+
+    sys.excepthook = fail
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: app.quit())
+    heartbeat = QTimer(app)  # Python sees signals only while it runs
+    heartbeat.setTimerType(Qt.TimerType.VeryCoarseTimer)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start(1000)
+    # A flash must not wait 5 ms for the interpreter's lock, nor for a sweep of all modules.
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
+    try:
+        yield app
+    finally:
+        app.closeAllWindows()
+        for thread in threading.enumerate():
+            if thread.name in ("acquisition", "decoder", "errand"):
+                thread.join(8)

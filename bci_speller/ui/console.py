@@ -1,0 +1,158 @@
+"""The operator's window beside the matrix: signal, belief, speed, pause and stop."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent
+from PyQt6.QtWidgets import QProgressBar
+
+from bci_speller.i18n import tr
+from bci_speller.keys import Layout
+from bci_speller.messages import (
+    Notice,
+    Paused,
+    Posterior,
+    Progress,
+    Quality,
+    Selection,
+    StreamInfo,
+    Traces,
+    Training,
+    Trial,
+)
+from bci_speller.ui.belief_map import BeliefMap
+from bci_speller.ui.head_map import advice
+from bci_speller.ui.parts import Screen, announce, banner, button, card, column, label, named, row
+from bci_speller.ui.plots import TracePlot
+
+_NOTICE_S = 30.0
+
+
+class Console(Screen):
+    """Keeps only the latest event of each kind, and draws it when ``is_quiet`` allows."""
+
+    pause_pressed = pyqtSignal()
+    stop_pressed = pyqtSignal()
+
+    def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
+        super().__init__()
+        self.setWindowTitle(tr("bci-speller console"))
+        self._is_quiet = is_quiet
+        self._latest: dict[type, object] = {}
+        self._layout: Layout | None = None
+        self._notices: dict[str, float] = {}
+        self._trouble: list[str] = []
+        self._started: float | None = None  # of the present stretch of typing
+        self._seconds, self._first_length = 0.0, -1
+
+        self.status = label(tr("Connecting…"), "muted")
+        self.warning = banner("warning")
+        self.pause_button = button(tr("Pause"), self.pause_pressed.emit, "primary")
+        self.stop_button = button(tr("Stop"), self.stop_pressed.emit)
+        self._traces, self._belief = TracePlot(), BeliefMap()
+        self.speed, self._sureness = label("–", "figure"), label("–", "figure")
+        self._sureness_caption = label(tr("likeliest key"), "muted")
+        figures = column(
+            self.speed,
+            label(tr("characters a minute"), "muted"),
+            None,
+            self._sureness,
+            self._sureness_caption,
+            spacing=0,
+        )
+        self._typing = card(row((self._belief, 5), (figures, 2)), margin=10)
+        self.progress = named(QProgressBar(), tr("Progress"))
+        self.progress.setTextVisible(False)
+        self._progress_text = label("", "heading")
+        self._calibrating = card(self._progress_text, self.progress)
+        self._calibrating.hide()
+        self._typing.hide()
+        self.setLayout(
+            column(
+                column(label(title, "heading"), self.status, spacing=2),
+                self.warning,
+                (card(self._traces, margin=6), 4),
+                (self._typing, 3),
+                self._calibrating,
+                row(
+                    (label(tr("Esc pauses at once."), "muted"), 1),
+                    self.stop_button,
+                    self.pause_button,
+                ),
+                margin=14,
+                spacing=10,
+            )
+        )
+        self.pause_button.setFocus()
+        timer = QTimer(self)
+        timer.timeout.connect(self._refresh)
+        timer.start(25)
+
+    def handle(self, event: object) -> None:
+        match event:
+            case Traces() | Posterior() | Progress() | Quality():
+                self._latest[type(event)] = event
+            case StreamInfo():
+                self._traces.set_channels(event.ch_names)
+                self.status.setText(tr("Getting ready…"))
+            case Trial():
+                self._begin(event)
+            case Selection(text=text):
+                self._count_time()
+                rate = 60 * max(0, len(text) - self._first_length) / max(self._seconds, 1e-3)
+                self.speed.setText(f"{rate:.1f}")
+            case Paused(reason):
+                self._count_time()
+                self.status.setText(tr("Paused. {reason}", reason=reason))
+            case Training():
+                self.status.setText(tr("Learning this person's brain response…"))
+            case Notice(text):
+                self._notices[text] = time.perf_counter() + _NOTICE_S
+                self._show_warnings()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.stop_pressed.emit()
+
+    def _begin(self, trial: Trial) -> None:
+        typing = trial.cue is None
+        self._typing.setVisible(typing)
+        self._calibrating.setVisible(not typing)
+        self.status.setText(tr("Typing") if typing else tr("Calibrating"))
+        self._layout = trial.layout
+        self._latest.pop(Posterior, None)
+        self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))
+        if typing:
+            self._started = self._started or time.perf_counter()
+            if self._first_length < 0:
+                self._first_length = len(trial.text)
+
+    def _count_time(self) -> None:
+        if self._started:
+            self._seconds += time.perf_counter() - self._started
+        self._started = None
+
+    def _refresh(self) -> None:
+        if not self._latest or not self._is_quiet():
+            return
+        # One kind a turn, the longest waiting first, so that no turn is long.
+        match self._latest.pop(next(iter(self._latest))):
+            case Traces() as traces:
+                self._traces.show_traces(traces)
+            case Posterior(probabilities, n_flashes) if self._layout:
+                self._belief.show_belief(self._layout, probabilities)
+                self._sureness.setText(f"{probabilities.max():.0%}")
+                self._sureness_caption.setText(tr("sure, at flash {n}", n=n_flashes))
+            case Progress(done, total):
+                self.progress.setValue(round(100 * done / total))
+                letter = min(int(done) + 1, total)
+                self._progress_text.setText(tr("Letter {n} of {total}", n=letter, total=total))
+            case Quality(states):
+                self._trouble = advice({n: s for n, s in states.items() if s != "noisy"})
+                self._show_warnings()
+
+    def _show_warnings(self) -> None:
+        now = time.perf_counter()
+        self._notices = {text: until for text, until in self._notices.items() if until > now}
+        announce(self.warning, "\n".join([*self._trouble, *list(self._notices)[-3:]]))

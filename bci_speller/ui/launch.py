@@ -1,0 +1,77 @@
+"""The ways in which a command opens the windows. Each returns when they have closed."""
+
+from collections.abc import Callable
+
+from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.settings import Settings
+from bci_speller.sources.base import Source
+from bci_speller.sources.registry import SourceOptions
+from bci_speller.storage.profiles import Profile
+from bci_speller.ui.app import application
+from bci_speller.ui.demo import Demo
+from bci_speller.ui.main_window import MainWindow
+from bci_speller.ui.sitting import Sitting, Summary
+from bci_speller.ui.stage import Ending, Stage
+
+__all__ = ["Ending", "demo", "directly", "home", "wizard"]
+
+
+def home(settings: Settings) -> Summary:
+    return _with_main_window(settings, SourceOptions(settings.lsl.network), MainWindow.show)
+
+
+def wizard(
+    settings: Settings, options: SourceOptions, calibrating: bool, person: str, source: str
+) -> Summary:
+    def begin(window: MainWindow) -> None:
+        window.show()
+        window.start_wizard(calibrating, person, source)
+
+    return _with_main_window(settings, options, begin)
+
+
+def demo(settings: Settings, options: SourceOptions, unattended: bool) -> Summary:
+    if unattended:
+        return _with_stage(Demo(settings, options, linger=False).start)
+    return _with_main_window(settings, options, lambda w: w.start_demo(options.goal or None))
+
+
+def directly(
+    source: Source,
+    settings: Settings,
+    profile: Profile | None,
+    command: Calibrate | Spell,
+    ending: Ending,
+    seed: int | None,
+) -> Summary:
+    def begin(summary: Summary) -> Stage:
+        sitting = Sitting(source, settings, profile, summary, seed)
+        stage = Stage(sitting, profile.name if profile else source.name, ending)
+        stage.finished.connect(sitting.close)
+        stage.run(command)
+        return stage
+
+    return _with_stage(begin)
+
+
+def _with_stage(begin: Callable[[Summary], Stage]) -> Summary:
+    summary = Summary()
+    with application(summary) as app:
+        stage = begin(summary)
+        stage.finished.connect(app.quit)
+        app.exec()
+        stage.stop()
+    return summary
+
+
+def _with_main_window(
+    settings: Settings, options: SourceOptions, begin: Callable[[MainWindow], None]
+) -> Summary:
+    summary = Summary()
+    with application(summary) as app:
+        window = MainWindow(settings, options, summary)
+        window.closed.connect(app.quit)
+        begin(window)
+        app.exec()
+        window.close()
+    return summary

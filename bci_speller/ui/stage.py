@@ -1,0 +1,194 @@
+"""One run on the screen: the stimulus window, with the console beside it."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QObject, QRect, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeySequence, QScreen, QShortcut
+
+from bci_speller.i18n import later, tr
+from bci_speller.messages import (
+    End,
+    Failure,
+    Gaze,
+    Hold,
+    Notice,
+    Paused,
+    Plan,
+    Release,
+    Replayed,
+    Selection,
+    Trial,
+)
+from bci_speller.session.runner import Calibrate, Spell, Stop
+from bci_speller.session.training import Outcome
+from bci_speller.ui.console import Console
+from bci_speller.ui.sitting import Sitting
+from bci_speller.ui.stimulus import StimulusWindow
+from bci_speller.ui.vsync import measure_refresh
+
+SAFETY = later(
+    "Flashing light can cause seizures in people with photosensitive epilepsy. "
+    "If in doubt, ask a doctor first. Press Esc to stop the flashing at once.\n\n"
+    "This is not a medical device. Never rely on it alone to call for help."
+)
+WARNING_MS = 4000
+
+_CONSOLE_WIDTH = 460
+_TITLE_BAR = 36
+
+
+@dataclass(frozen=True)
+class Ending:
+    """When typing is over: at a text, after some selections, or only when it is stopped.
+
+    The decoder is not told. With ``linger`` the windows pause there instead of closing.
+    """
+
+    text: str = ""
+    selections: int = 0
+    linger: bool = False
+
+
+class Stage(QObject):
+    """Warns of flashing light unless already ``warned``, and then runs the command given."""
+
+    finished = pyqtSignal()
+
+    def __init__(
+        self, sitting: Sitting, title: str, ending: Ending | None = None, warned: bool = False
+    ) -> None:
+        super().__init__()
+        self._sitting, self._ending, self._warned = sitting, ending or Ending(), warned
+        self._command: Calibrate | Spell | None = None
+        self._held = self._hidden = self._over = False
+        self._earlier_text: str | None = None
+        self._n_selections = 0
+
+        display, screens = sitting.settings.display, QGuiApplication.screens()
+        screen = screens[display.screen - 1] if display.screen <= len(screens) else screens[0]
+        refresh = measure_refresh(screen) if display.vsync == "auto" else None
+        frame = refresh.period if refresh and refresh.locked else None
+        self.window = StimulusWindow(sitting.settings, sitting.summary.onset_errors, frame)
+        self.console = Console(title, self.window.flasher.is_quiet)
+        self._connect()
+        self._arrange(screen, screens)
+        if display.screen > len(screens):
+            text = tr("There is no display {n}, so the first is used.", n=display.screen)
+            self.console.handle(Notice(text))
+        for event in filter(None, [sitting.info, *map(Notice, sitting.notices)]):
+            self.console.handle(event)
+        if warned:
+            self.window.say(tr("Getting ready…"), "")
+        else:
+            self.window.say(tr("Flashing letters follow"), tr(SAFETY))
+            QTimer.singleShot(WARNING_MS, self._warning_over)
+        if sitting.summary.failure:
+            QTimer.singleShot(0, self.stop)
+
+    def run(self, command: Calibrate | Spell) -> None:
+        self._command = command
+        if self._warned and not self._over:
+            self._sitting.send(command)
+
+    def pause(self, reason: str = "") -> None:
+        """Stop flashing now, without waiting for the decoder to answer."""
+        reason = reason or tr("Press Resume in the console, or the space bar, to go on.")
+        self._held = True
+        self.window.say(tr("Paused"), reason)
+        self.console.pause_button.setText(tr("Resume"))
+        self._sitting.send(Hold("operator", reason))
+
+    def resume(self) -> None:
+        if self._held:
+            self._held = False
+            self.console.pause_button.setText(tr("Pause"))
+            self._sitting.send(Release("operator"))
+            if self._sitting.settings.display.fullscreen:
+                self.window.showFullScreen()
+
+    def stop(self) -> None:
+        if self._over:
+            return
+        self._over = True
+        self.window.say("", "")
+        self._sitting.happened.disconnect(self._handle)
+        for message in (Stop(), Release("operator"), Release("window")):
+            self._sitting.send(message)
+        for window in (self.window, self.console):
+            window.close()
+            window.deleteLater()
+        self.finished.emit()
+
+    def _connect(self) -> None:
+        self._sitting.happened.connect(self._handle)
+        self.window.flasher.marked.connect(self._sitting.send)
+        self.window.hovered.connect(lambda key: self._sitting.send(Gaze(key)))
+        self.window.exposed.connect(self._exposed)
+        self.window.closed.connect(self.stop)
+        self.console.stop_pressed.connect(self.stop)
+        self.console.pause_pressed.connect(lambda: self.resume() if self._held else self.pause())
+        for window in (self.window, self.console):
+            QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
+        QShortcut(QKeySequence(Qt.Key.Key_Space), self.window, self.resume)
+
+    def _arrange(self, screen: QScreen, screens: list[QScreen]) -> None:
+        """Put the console on another display if there is one, else to the right."""
+        other = next((each for each in screens if each is not screen), screen)
+        area, side = (
+            s.availableGeometry().adjusted(8, _TITLE_BAR, -8, -8) for s in (screen, other)
+        )
+        left = side.right() - _CONSOLE_WIDTH
+        self.console.setGeometry(QRect(left, side.top(), _CONSOLE_WIDTH, min(side.height(), 820)))
+        self.console.show()
+        self.window.setScreen(screen)
+        self.window.setGeometry(area.adjusted(0, 0, -(_CONSOLE_WIDTH + 10) * (other is screen), 0))
+        if self._sitting.settings.display.fullscreen:
+            self.window.showFullScreen()
+        else:
+            self.window.show()
+        self.window.activateWindow()
+
+    def _warning_over(self) -> None:
+        self._warned = True
+        if self._command:
+            self.run(self._command)
+
+    def _escape(self) -> None:
+        self.pause()
+        if self.window.isFullScreen():  # it may be hiding the console
+            self.window.showNormal()
+
+    def _exposed(self, exposed: bool) -> None:
+        if self._hidden == exposed and not self._over:
+            self._hidden = not exposed
+            reason = tr("The window with the letters is hidden. Bring it back to go on.")
+            self._sitting.send(Release("window") if exposed else Hold("window", reason))
+
+    def _handle(self, event: object) -> None:
+        if not (self._held and isinstance(event, Trial | Plan | Replayed | Paused)):
+            self.window.handle(event)
+        self.console.handle(event)
+        match event:
+            case Trial(text=text, cue=None) if self._earlier_text is None:
+                self._earlier_text = text
+            case Selection(text=text):
+                self._n_selections += 1
+                goal = self._ending.text and (self._earlier_text or "") + self._ending.text
+                if (goal and text == goal) or self._n_selections == self._ending.selections:
+                    self._finish()
+            case Outcome(accepted=accepted):
+                if not (
+                    accepted and isinstance(self._command, Calibrate) and self._command.then_spell
+                ):
+                    self.stop()
+            case End():
+                self._finish()
+            case Failure():
+                self.stop()
+
+    def _finish(self) -> None:
+        if self._ending.linger:
+            self.pause()
+            self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
+        else:
+            self.stop()

@@ -1,0 +1,165 @@
+"""The window that the user looks at: their text above, the matrix below."""
+
+import math
+import time
+from dataclasses import replace
+
+from PyQt6.QtCore import QEvent, QObject, QRectF, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import (
+    QCloseEvent,
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QShowEvent,
+)
+from PyQt6.QtWidgets import QWidget
+
+from bci_speller.i18n import tr
+from bci_speller.messages import Paused, Selection, Training, Trial
+from bci_speller.session.stopwatch import Delays
+from bci_speller.settings import Settings
+from bci_speller.ui.canvas import FrameCanvas, PlainCanvas
+from bci_speller.ui.flasher import DeadlineFlasher, Flasher, FrameFlasher
+from bci_speller.ui.matrix import CHOSEN, CUE, MatrixPainter, Scene, key_at
+from bci_speller.ui.parts import column
+
+_CUE_SHARE = 0.75  # of the wait before flashing; the eyes settle in the rest
+_CHOSEN_SHARE = 0.45
+
+
+class TextBar(QWidget):
+    """One line with the end of the text, and a caption above it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = self.caption = ""
+        self._colour = CHOSEN
+
+    def show_text(self, text: str, caption: str, colour: QColor) -> None:
+        self.text, self.caption, self._colour = text, caption, colour
+        self.setAccessibleName(text)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        height = self.height()
+        box = QRectF(self.rect()).adjusted(height / 4, height / 12, -height / 4, -height / 12)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor("#14191b"))
+            font = QFont()
+            font.setPixelSize(max(6, int(min(height * 0.2, self.width() / 36))))
+            painter.setFont(font)
+            painter.setPen(self._colour)
+            painter.drawText(box, Qt.AlignmentFlag.AlignTop, self.caption)
+            font.setPixelSize(max(6, int(height * 0.44)))
+            painter.setFont(font)
+            painter.setPen(QColor("white"))
+            line = self.text[-200:] + "_"
+            shown = QFontMetricsF(font).elidedText(line, Qt.TextElideMode.ElideLeft, box.width())
+            painter.drawText(box, Qt.AlignmentFlag.AlignBottom, shown)
+
+
+class StimulusWindow(QWidget):
+    """Shows the engine's events. ``frame`` is the display's period if it has vsync."""
+
+    hovered = pyqtSignal(object)  # a key's index, or None
+    exposed = pyqtSignal(bool)
+    closed = pyqtSignal()
+
+    def __init__(self, settings: Settings, errors: Delays, frame: float | None = None) -> None:
+        super().__init__()
+        self.setWindowTitle("bci-speller")
+        self.setMinimumSize(360, 400)
+        self.canvas: PlainCanvas | FrameCanvas
+        self.flasher: Flasher
+        if frame:
+            self.canvas = FrameCanvas(MatrixPainter())
+            self.flasher = FrameFlasher(self.canvas, settings.stimulus, errors, frame)
+        else:
+            self.canvas = PlainCanvas(MatrixPainter())
+            self.flasher = DeadlineFlasher(self.canvas, settings.stimulus, errors)
+        self.bar = TextBar()
+        self.setLayout(column((self.bar, 1), (self.canvas, 6), spacing=0))
+        self.canvas.setMouseTracking(True)
+        self.canvas.installEventFilter(self)
+        self._trial: Trial | None = None
+        self._began = 0.0
+        self._chosen: Selection | None = None
+        self._lead_in = QTimer(self)
+        self._lead_in.setInterval(50)
+        self._lead_in.timeout.connect(self._show_lead_in)
+
+    def handle(self, event: object) -> None:
+        self.flasher.handle(event)
+        match event:
+            case Selection():
+                self._chosen = event
+                self.bar.show_text(event.text, tr("Chosen: {key}", key=event.key.label), CHOSEN)
+            case Trial():
+                self._begin(event)
+            case Paused(reason):
+                self.say(tr("Paused"), reason)
+            case Training():
+                self.say(tr("Well done"), tr("You can relax now."))
+
+    def say(self, heading: str, text: str) -> None:
+        """Stop flashing, and cover the keys with a message."""
+        self.flasher.handle(Paused(text))
+        self._lead_in.stop()
+        self._chosen = None
+        self.canvas.draw(Scene(self.canvas.scene.layout, message=(heading, text)))
+
+    def _begin(self, trial: Trial) -> None:
+        self._trial, self._began = trial, time.perf_counter()
+        if trial.cue is not None:
+            caption = tr("Count the flashes of {key}", key=trial.layout.keys[trial.cue].label)
+            self.bar.show_text(trial.text, caption, CUE)
+        elif self._chosen is None:
+            self.bar.show_text(trial.text, tr("Count the flashes of the key you want"), CHOSEN)
+        self._lead_in.start()
+        self._show_lead_in()
+
+    def _show_lead_in(self) -> None:
+        """Before the flashes: the rest, then the cue or the key just chosen."""
+        assert self._trial is not None
+        trial, scene = self._trial, Scene(self._trial.layout)
+        waited = time.perf_counter() - self._began - trial.rest
+        if self.canvas.scene.lit:  # a recording's flashes do not wait
+            waited = math.inf
+        if waited < 0:
+            text = tr("Blink and relax. We go on in {seconds} s.", seconds=math.ceil(-waited))
+            scene = replace(scene, message=(tr("Rest"), text))
+        elif trial.cue is not None and waited < _CUE_SHARE * trial.wait:
+            scene = replace(scene, cue=trial.cue)
+        elif self._chosen and waited < _CHOSEN_SHARE * trial.wait:
+            scene = replace(scene, chosen=(self._chosen.index, self._chosen.key.label))
+        else:
+            scene = replace(scene, lit=self.canvas.scene.lit)
+            self._chosen = None
+            self._lead_in.stop()
+        if scene != self.canvas.scene:
+            self.canvas.draw(scene)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        if handle := self.windowHandle():
+            handle.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        kind = event.type() if event else None
+        if watched is self.canvas:
+            if isinstance(event, QMouseEvent) and (layout := self.canvas.scene.layout):
+                self.hovered.emit(key_at(layout, event.position(), self.canvas.size()))
+            elif kind == QEvent.Type.Leave:
+                self.hovered.emit(None)
+        elif kind in (QEvent.Type.Expose, QEvent.Type.Hide, QEvent.Type.WindowStateChange):
+            handle = self.windowHandle()
+            minimised = handle and handle.windowState() == Qt.WindowState.WindowMinimized
+            self.exposed.emit(
+                bool(handle and handle.isVisible() and handle.isExposed() and not minimised)
+            )
+        return False
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.closed.emit()

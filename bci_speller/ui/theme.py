@@ -1,0 +1,48 @@
+"""The look of the carer's screens."""
+
+INK = "#1d2b32"
+MUTED = "#566870"
+PAPER = "#f4f6f5"
+CARD = "#ffffff"
+LINE = "#d3dcda"
+ACCENT = "#0f6e70"
+TINT = "#e2f0ef"
+GOOD = "#23805a"
+WARN = "#a86400"
+BAD = "#b93a32"
+
+STYLE = f"""
+QWidget {{ color: {INK}; font-size: 15px; }}
+QWidget#screen, QDialog, QScrollArea, QScrollArea > QWidget > QWidget {{ background: {PAPER}; }}
+QScrollArea {{ border: none; }}
+QLabel[role="hero"] {{ font-size: 36px; font-weight: 600; }}
+QLabel[role="title"] {{ font-size: 24px; font-weight: 600; }}
+QLabel[role="heading"] {{ font-size: 17px; font-weight: 600; }}
+QLabel[role="figure"] {{ font-size: 26px; font-weight: 600; color: {ACCENT}; }}
+QLabel[role="muted"] {{ color: {MUTED}; font-size: 14px; }}
+QLabel[role="step"] {{ color: {MUTED}; padding: 6px; border-bottom: 3px solid {LINE}; }}
+QLabel[role="current"] {{ color: {ACCENT}; padding: 6px; border-bottom: 3px solid {ACCENT}; }}
+QLabel[role="warning"] {{ background: #fdf3dd; color: #5d3a00; border-radius: 8px; padding: 10px; }}
+QLabel[role="error"] {{ background: #fbe7e5; color: #7c1f19; border-radius: 8px; padding: 10px; }}
+QFrame#card {{ background: {CARD}; border: 1px solid {LINE}; border-radius: 10px; }}
+QPushButton {{
+    background: {CARD}; border: 2px solid {LINE}; border-radius: 8px; padding: 8px 20px;
+    outline: none;
+}}
+QPushButton:hover {{ background: {TINT}; }}
+QPushButton[role="primary"] {{ background: {ACCENT}; border-color: {ACCENT}; color: white; }}
+QPushButton[role="tile"] {{ border-radius: 14px; }}
+QPushButton:focus {{ border-color: {INK}; }}
+QPushButton[role="tile"]:focus {{ border-color: {ACCENT}; }}
+QPushButton:disabled {{ background: {PAPER}; border-color: {LINE}; color: #8d9b9f; }}
+QLineEdit, QListWidget, QPlainTextEdit, QTableWidget {{
+    background: {CARD}; border: 1px solid {LINE}; border-radius: 6px; padding: 6px;
+    selection-background-color: {ACCENT}; selection-color: white;
+}}
+QLineEdit:focus, QListWidget:focus, QPlainTextEdit:focus {{ border-color: {ACCENT}; }}
+QComboBox, QAbstractSpinBox {{ min-height: 28px; }}
+QListWidget::item {{ padding: 8px; }}
+QListWidget::item:selected {{ background: {TINT}; color: {INK}; }}
+QProgressBar {{ background: {LINE}; border: none; border-radius: 5px; max-height: 10px; }}
+QProgressBar::chunk {{ background: {ACCENT}; border-radius: 5px; }}
+"""

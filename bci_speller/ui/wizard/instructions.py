@@ -1,0 +1,75 @@
+"""What to tell the person, and the warning about flashing light."""
+
+from PyQt6.QtWidgets import QCheckBox, QComboBox
+
+from bci_speller.i18n import later, tr
+from bci_speller.settings import Protocol, Settings
+from bci_speller.storage.config import available, load_layout, load_protocol
+from bci_speller.ui.parts import card, column, label, named, row
+from bci_speller.ui.stage import SAFETY
+from bci_speller.ui.wizard.page import Page, Setup
+
+_CALIBRATING = (
+    later("One letter will be marked in yellow. Keep looking at it."),
+    later("Rows and columns will flash. Count silently each time your letter lights up."),
+    later("Ignore the other letters. It does not matter if you lose count."),
+    later("Try to keep still, and to blink between letters. There is a rest between words."),
+)
+_TYPING = (
+    later("Look at the key that you want."),
+    later("Count silently each time it lights up, until it is chosen and turns green."),
+    later("If the wrong key was chosen, choose “delete” in the same way."),
+)
+
+
+def minutes(protocol: Protocol, settings: Settings) -> float:
+    flashes = protocol.sequences * len(load_layout(settings.stimulus.layout).lines)
+    letter = protocol.cue_s + flashes * settings.stimulus.interval
+    return (len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s) / 60
+
+
+class InstructionsPage(Page):
+    step = later("Instructions")
+    title = later("Read this aloud")
+    next_text = later("Start")
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._steps = label()
+        self._steps.setStyleSheet("font-size: 18px")
+        self.protocol = named(QComboBox(), tr("Length"))
+        self._length = label(tr("Length"))
+        self.understood = QCheckBox(
+            tr("I have read the warning, and flashing light is safe for them.")
+        )
+        self.understood.toggled.connect(self.changed)
+        self.setLayout(
+            column(
+                card(self._steps, margin=18),
+                row(self._length, self.protocol, None),
+                None,
+                label(tr(SAFETY).replace("\n\n", " "), "warning"),
+                self.understood,
+            )
+        )
+
+    def enter(self) -> None:
+        calibrating, settings = self.setup.calibrating, self.setup.settings
+        steps = enumerate(_CALIBRATING if calibrating else _TYPING, start=1)
+        self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
+        self.protocol.setVisible(calibrating)
+        self._length.setVisible(calibrating)
+        if calibrating and not self.protocol.count():
+            for name in dict.fromkeys([settings.calibration.protocol, *available("calibration")]):
+                protocol = load_protocol(name)
+                text = tr(
+                    "{name}: {n} letters, about {minutes:.0f} min",
+                    name=tr(protocol.description),
+                    n=len(protocol.text),
+                    minutes=max(1, minutes(protocol, settings)),
+                )
+                self.protocol.addItem(text, protocol)
+        self.understood.setFocus()
+
+    def is_complete(self) -> bool:
+        return self.understood.isChecked()

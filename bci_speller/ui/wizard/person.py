@@ -1,0 +1,60 @@
+"""Who is going to type."""
+
+from PyQt6.QtWidgets import QLineEdit, QListWidget
+
+from bci_speller.errors import InputError
+from bci_speller.i18n import later, tr
+from bci_speller.storage.profiles import Profile, list_profiles
+from bci_speller.ui.parts import announce, banner, column, label, named
+from bci_speller.ui.wizard.page import Page, Setup
+
+
+class PersonPage(Page):
+    step = later("Person")
+    title = later("Who will be typing?")
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.people = named(QListWidget(), tr("People"))
+        self.name = named(QLineEdit(setup.person), tr("Name"))
+        self.name.setPlaceholderText(tr("A first name or a nickname is enough"))
+        self._hint, self._problems = label(), banner("warning")
+        self._known = label(tr("Or choose someone who has been here before:"))
+        self.setLayout(
+            column(self._hint, self.name, self._known, (self.people, 8), self._problems, None)
+        )
+        self.people.currentTextChanged.connect(
+            lambda name: self.name.setText(name or self.name.text())
+        )
+        self.people.itemActivated.connect(self.activated)
+        self.name.returnPressed.connect(self.activated)
+        self.name.textChanged.connect(self.changed)
+
+    def enter(self) -> None:
+        calibrating = self.setup.calibrating
+        profiles, problems = list_profiles()
+        names = [each.name for each in profiles if calibrating or each.files("models")]
+        announce(self._problems, "\n".join(problems))
+        self.people.clear()
+        self.people.addItems(names)
+        self.people.setVisible(bool(names))
+        self.name.setVisible(calibrating)
+        self._known.setVisible(calibrating and bool(names))
+        if calibrating:
+            self._hint.setText(tr("Type the name of a new person:"))
+            self.name.setFocus()
+        elif names:
+            self._hint.setText(tr("Choose the person:"))
+            self.people.setCurrentRow(names.index(n) if (n := self.name.text()) in names else 0)
+            self.people.setFocus()
+        else:
+            self._hint.setText(tr("Nobody has been calibrated yet. Go back and choose Calibrate."))
+
+    def is_complete(self) -> bool:
+        return bool(self.name.text().strip())
+
+    def accept(self) -> None:
+        profile = Profile.open(self.name.text(), create=self.setup.calibrating)
+        if not (self.setup.calibrating or profile.files("models")):
+            raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
+        self.setup.profile = profile

@@ -1,0 +1,62 @@
+"""How the calibration went."""
+
+import numpy as np
+
+from bci_speller.i18n import later, tr
+from bci_speller.session.training import Outcome
+from bci_speller.ui.parts import announce, banner, card, column, label, row
+from bci_speller.ui.plots import ResponsePlot
+from bci_speller.ui.wizard.page import Page, Setup
+
+
+class ResultPage(Page):
+    step = later("Result")
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.accuracy, self.speed = label(role="figure"), label(role="figure")
+        self.causes, self._notes = banner("error"), banner("warning")
+        self._plot, self._caption = ResponsePlot(), label(role="muted")
+        self._picture = card(self._plot, self._caption)
+        self._basis = label(role="muted")
+        self._figures = card(
+            self.accuracy,
+            label(tr("of selections should be right")),
+            None,
+            self.speed,
+            label(tr("characters a minute, letter by letter")),
+            None,
+            self._basis,
+            margin=20,
+        )
+        pictures = row((self._picture, 2), (self._figures, 1))
+        self.setLayout(column(self.causes, (pictures, 1), self._notes))
+
+    @property
+    def outcome(self) -> Outcome:
+        assert self.setup.summary.outcome is not None
+        return self.setup.summary.outcome
+
+    def enter(self) -> None:
+        outcome, model = self.outcome, self.outcome.model
+        self.title = later("Ready to type") if outcome.accepted else later("This did not work")
+        self.next_text = later("Start typing") if outcome.accepted else later("Try again")
+        announce(self.causes, self.setup.summary.trouble())
+        announce(self._notes, "\n".join(self.setup.sitting.notices if self.setup.sitting else []))
+        self._picture.setVisible(model is not None)
+        self._figures.setVisible(outcome.accepted)
+        if model:
+            usable = outcome.epochs.pick(model.ch_names)[np.isfinite(model.held_out)]
+            channel = self._plot.show_epochs(usable, self.setup.settings.features.epoch_ms)
+            caption = tr("The average response at {name}. The lines should differ.", name=channel)
+            self._caption.setText(caption)
+        if model and outcome.expected:
+            self.accuracy.setText(
+                tr("about {share:.0%}", share=min(outcome.expected.accuracy, 0.99))
+            )
+            self.speed.setText(tr("about {rate:.0f}", rate=outcome.expected.chars_per_minute))
+            basis = tr(
+                "A rough forecast, from letters held out of training (AUC {auc:.2f}).",
+                auc=model.auc,
+            )
+            self._basis.setText(basis)

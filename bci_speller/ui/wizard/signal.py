@@ -1,0 +1,77 @@
+"""Is the cap on well?"""
+
+from bci_speller.eeg.quality import FAULTS
+from bci_speller.i18n import later, tr
+from bci_speller.messages import Failure, Notice, Paused, Quality, StreamInfo, Traces
+from bci_speller.ui.head_map import HeadMap, advice
+from bci_speller.ui.parts import announce, banner, card, column, label, row
+from bci_speller.ui.plots import TracePlot
+from bci_speller.ui.wizard.page import Page, Setup
+
+
+class SignalPage(Page):
+    step = later("Signal")
+    title = later("Check the signal")
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.verdict, self.advice = label(role="heading"), label()
+        self.error, self.notes = banner("error"), banner("warning")
+        self._traces, self._head = TracePlot(), HeadMap()
+        self._usable = False
+        pictures = row((card(self._traces, margin=6), 3), (card(self._head, margin=6), 2))
+        self.setLayout(
+            column((pictures, 1), self.verdict, self.advice, self.notes, self.error, spacing=8)
+        )
+
+    def enter(self) -> None:
+        if self.setup.sitting is None or self.setup.summary.failure:
+            self._show(False, tr("Connecting…"), tr("This takes a few seconds."))
+            announce(self.error, "")
+            announce(self.notes, "")
+            self._head.show_states({})
+            self._traces.set_channels([])
+            self.setup.connect(self._handle)
+
+    def is_complete(self) -> bool:
+        return self._usable
+
+    def accept(self) -> None:
+        if self.setup.profile:
+            self.setup.profile.remember_source(self.setup.source)
+
+    def _handle(self, event: object) -> None:
+        match event:
+            case StreamInfo(ch_names=names, script=script):
+                self._traces.set_channels(names)
+                if script:
+                    self._show(True, tr("A recording needs no check."), "")
+            case Traces() if self.isVisible():
+                self._traces.show_traces(event)
+            case Quality(states) if self.isVisible():
+                self._judge(states)
+            case Paused(reason) if self.isVisible():
+                self._show(False, tr("The signal has stopped."), reason)
+            case Notice() if self.setup.sitting and self.isVisible():
+                announce(self.notes, "\n".join(self.setup.sitting.notices))
+            case Failure(text):
+                self._show(False, tr("No signal"), tr("Go back to choose again."))
+                announce(self.error, text)
+
+    def _judge(self, states: dict[str, str]) -> None:
+        self._head.show_states(states)
+        working = sum(state not in FAULTS for state in states.values())
+        if not (sentences := advice(states)):
+            verdict = tr("All {n} electrodes look good.", n=len(states))
+            sentences = [tr("The lines should wiggle gently. A blink shows as a bump.")]
+        elif working:
+            verdict = tr("Some electrodes need attention. You can go on, but typing may be slower.")
+        else:
+            verdict = tr("No electrode gives a signal.")
+        self._show(working > 0, verdict, "\n".join(sentences))
+
+    def _show(self, usable: bool, verdict: str, explanation: str) -> None:
+        self._usable = usable
+        self.verdict.setText(verdict)
+        self.advice.setText(explanation)
+        self.changed.emit()

@@ -1,0 +1,134 @@
+"""The order of the steps, and the runs between them."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QStackedWidget
+
+from bci_speller.errors import SpellerError
+from bci_speller.i18n import tr
+from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.ui.parts import Screen, announce, banner, button, column, label, row, set_role
+from bci_speller.ui.stage import Ending, Stage
+from bci_speller.ui.wizard.instructions import InstructionsPage
+from bci_speller.ui.wizard.page import Page, Setup
+from bci_speller.ui.wizard.person import PersonPage
+from bci_speller.ui.wizard.result import ResultPage
+from bci_speller.ui.wizard.signal import SignalPage
+from bci_speller.ui.wizard.source import SourcePage
+
+
+class Wizard(Screen):
+    left = pyqtSignal()
+    staged = pyqtSignal(Stage)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__()
+        self.setup = setup
+        self.person, self.source, self.signal = (
+            PersonPage(setup),
+            SourcePage(setup),
+            SignalPage(setup),
+        )
+        self.instructions, self.result = InstructionsPage(setup), ResultPage(setup)
+        self._pages: list[Page] = [self.person, self.source, self.signal, self.instructions]
+        if setup.calibrating:
+            self._pages.append(self.result)
+        self.page = self._pages[0]
+        self._stack = QStackedWidget()
+        self._steps = []
+        for number, page in enumerate(self._pages, start=1):
+            self._stack.addWidget(page)
+            self._steps.append(label(f"{number}  {tr(page.step)}", centred=True))
+            page.changed.connect(self._update)
+            page.activated.connect(self.advance)
+        self._title, self.error = label(role="title"), banner("error")
+        self.back = button(tr("Back"), self._go_back)
+        self.next = button("", self.advance, "primary")
+        self.setLayout(
+            column(
+                row(*((step, 1) for step in self._steps), spacing=6),
+                self._title,
+                (self._stack, 1),
+                self.error,
+                row(button(tr("Home"), self.left.emit), None, self.back, self.next),
+                margin=24,
+            )
+        )
+
+    def begin(self) -> None:
+        """Show the first step that the command line has not already answered."""
+        self._go_to(self.person)
+        if self.setup.person:
+            self.person.name.setText(self.setup.person)
+            self.advance()
+            if self.setup.source and self.page is self.source:
+                self._go_to(self.signal)
+
+    def advance(self) -> None:
+        if not (self.page.is_complete() and self._attempt(self.page.accept)):
+            return
+        if self.page is self.instructions and self.setup.calibrating:
+            self._run(Calibrate(self.instructions.protocol.currentData()), self._calibrated)
+        elif self.page is self.result and not self.result.outcome.accepted:
+            self._go_to(self.signal)
+        elif self.page is self._pages[-1]:
+            self._run(Spell(), self._typed)
+        else:
+            self._go_to(self._pages[self._pages.index(self.page) + 1])
+
+    def _go_back(self) -> None:
+        if self.page is self.person:
+            self.left.emit()
+        else:
+            self._go_to(self._pages[self._pages.index(self.page) - 1])
+
+    def _go_to(self, page: Page) -> None:
+        self.page = page
+        self._stack.setCurrentWidget(page)
+        self.next.setFocus()
+        self._attempt(page.enter)
+        for step, each in zip(self._steps, self._pages, strict=True):
+            set_role(step, "current" if each is page else "step")
+        self._update()
+
+    def _update(self) -> None:
+        self._title.setText(tr(self.page.title))
+        self.next.setText(tr(self.page.next_text))
+        self.next.setEnabled(self.page.is_complete())
+
+    def _attempt(self, action: Callable[[], None]) -> bool:
+        try:
+            action()
+        except (SpellerError, OSError) as error:
+            announce(self.error, str(error))
+            return False
+        announce(self.error, "")
+        return True
+
+    def _run(self, command: Calibrate | Spell, afterwards: Callable[[], None]) -> None:
+        setup = self.setup
+        assert setup.sitting is not None and setup.profile is not None
+        if isinstance(command, Calibrate):
+            setup.summary.outcome = None
+        ending = Ending(setup.options.goal if setup.source == "synthetic" else "", linger=True)
+        stage = Stage(setup.sitting, setup.profile.name, ending, warned=True)
+        stage.finished.connect(afterwards)
+        self.staged.emit(stage)
+        stage.run(command)
+
+    def _calibrated(self) -> None:
+        if self.setup.summary.outcome:
+            self._go_to(self.result)
+        else:
+            self._explain_failure()
+
+    def _typed(self) -> None:
+        if not self._explain_failure():
+            self.left.emit()
+
+    def _explain_failure(self) -> bool:
+        if failure := self.setup.summary.failure:
+            self._go_to(self.source)
+            announce(self.error, failure.text)
+        return failure is not None
