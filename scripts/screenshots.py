@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
@@ -19,6 +20,8 @@ from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.ui.app import application
 from bci_speller.ui.main_window import MainWindow
 from bci_speller.ui.sitting import Summary
+from bci_speller.ui.stage import Stage
+from bci_speller.ui.wizard import Wizard
 
 
 def wait(until: Callable[[], object] = lambda: True, at_least: float = 0.3) -> None:
@@ -41,7 +44,7 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     window.start_demo("HELLO WORLD")
     wait(at_least=1)
     save("warning")
-    assert (stage := window.stage) is not None
+    stage = cast(Stage, window.stage)
     wait(lambda: len(summary.typed) >= 3)
     wait()
     save("chosen")
@@ -53,7 +56,7 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     stage.stop()
 
     window.home.tiles["calibrate"].click()
-    assert (wizard := window.wizard) is not None
+    wizard = cast(Wizard, window.wizard)
     wizard.person.name.setText("Demo")
     wait()
     save("person")
@@ -74,7 +77,7 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     brief = load_protocol("short").model_copy(update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 4})
     wizard.instructions.protocol.setItemData(0, brief)
     wizard.advance()
-    assert (stage := window.stage) is not None
+    stage = cast(Stage, window.stage)
     wait(lambda: stage.window.canvas.scene.message, at_least=5)
     save("rest")
     wait(lambda: stage.window.canvas.scene.cue)

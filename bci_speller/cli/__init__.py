@@ -18,6 +18,7 @@ COMMANDS = {
     "demo": "watch a simulated person type; no amplifier is needed",
     "calibrate": "calibrate a person",
     "spell": "type",
+    "bridge": "publish a recording, a simulated person or an A/D card as an LSL stream",
     "evaluate": "measure a decoder on recordings",
 }
 

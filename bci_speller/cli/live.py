@@ -10,8 +10,9 @@ from bci_speller.cli import desktop
 from bci_speller.cli.options import (
     add_json,
     add_network,
-    add_seed,
+    add_participant,
     add_settings,
+    add_speed,
     print_json,
     settings_from,
     within,
@@ -41,18 +42,10 @@ def add_window_arguments(parser: argparse.ArgumentParser) -> None:
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     add_window_arguments(parser)
     add_json(parser)
-    add_seed(parser)
+    add_participant(parser)
     flag = parser.add_argument
     flag("--exit", action="store_true", help="ask nothing, and exit when the run is over")
     flag("--offscreen", action="store_true", help="run without a display; implies --exit")
-    flag("--text", metavar="T", help="what the simulated person types; typing ends there")
-    flag(
-        "--attention",
-        type=within(float, 0, 10),
-        default=1.0,
-        metavar="X",
-        help="the simulated person's response: 1 is typical, and at 0 they look away",
-    )
 
 
 def add_source_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,13 +64,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="calibrate on a recording's first N letters (default 5)",
     )
-    flag(
-        "--speed",
-        type=within(float, 0.1, 100),
-        default=1.0,
-        metavar="X",
-        help="replay this many times faster than real time",
-    )
+    add_speed(parser)
     add_run_arguments(parser)
 
 

@@ -14,6 +14,8 @@ from bci_speller.storage.toml import validate
 # A flag that overrides a setting has the setting's name, "table.key", as its destination.
 _SEPARATOR = "."
 
+Flags = argparse.ArgumentParser | argparse._ArgumentGroup
+
 
 def within(kind: type, low: float, high: float) -> Callable[[str], Any]:
     """An argparse type for a number in a range."""
@@ -59,13 +61,35 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, and no more")
 
 
-def add_seed(parser: argparse.ArgumentParser, default: int | None = None) -> None:
+def add_seed(parser: Flags, default: int | None = None) -> None:
     parser.add_argument(
         "--seed",
         type=within(int, 0, 2**32),
         default=default,
         metavar="N",
         help="makes chance repeat",
+    )
+
+
+def add_participant(parser: Flags) -> None:
+    add_seed(parser)
+    parser.add_argument("--text", metavar="T", help="what the simulated person types")
+    parser.add_argument(
+        "--attention",
+        type=within(float, 0, 10),
+        default=1.0,
+        metavar="X",
+        help="the simulated person's response: 1 is typical, and at 0 they look away",
+    )
+
+
+def add_speed(parser: Flags) -> None:
+    parser.add_argument(
+        "--speed",
+        type=within(float, 0.1, 100),
+        default=1.0,
+        metavar="X",
+        help="replay this many times faster than real time",
     )
 
 

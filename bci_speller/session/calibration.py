@@ -56,14 +56,15 @@ class CalibrationTask(Task):
             self.finished = True
             return
         rested = self.trial in self._letters
-        self._letters[self.trial] = []
+        collected = self._letters.setdefault(self.trial, [])  # a pause costs no flashes
         rest = self._protocol.rest_s if self.trial in self._word_starts and not rested else 0.0
         done = self._protocol.text[: self.trial]
         yield Trial(
             self.trial, self._layout, done, self._protocol.cue_s, self._cues[self.trial], rest
         )
         yield Progress(self.trial, len(self._cues))
-        yield from self._start_flashing(RowsAndColumns(self._layout, self._rng), self._per_letter)
+        schedule = RowsAndColumns(self._layout, self._rng)
+        yield from self._start_flashing(schedule, max(1, self._per_letter - len(collected)))
 
     def on_faults(self, faults: dict[str, str]) -> Events:
         self._failed = np.array([name in faults for name in self._ch_names])

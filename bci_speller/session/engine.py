@@ -18,8 +18,6 @@ from bci_speller.messages import (
 from bci_speller.session.task import Events, Task
 from bci_speller.settings import FeatureSettings
 
-Input = Chunk | Marker | Epoch | Hold | Release | End
-
 
 class Engine:
     """Chunks, markers and holds go in; plans, beliefs and selections come out.
@@ -39,7 +37,7 @@ class Engine:
         if self.task:
             yield from self.task.begin()
 
-    def feed(self, message: Input) -> Events:
+    def feed(self, message: object) -> Events:
         match message:
             case Chunk():
                 self.epocher.add_chunk(message)

@@ -8,11 +8,9 @@ from bci_speller.errors import InputError, SpellerError
 from bci_speller.keys import Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import (
-    Chunk,
     End,
     Failure,
     Hold,
-    Marker,
     Notice,
     Release,
     Selection,
@@ -21,7 +19,7 @@ from bci_speller.messages import (
 )
 from bci_speller.session.calibration import CalibrationTask
 from bci_speller.session.decoding import Decoding
-from bci_speller.session.engine import Engine, Input
+from bci_speller.session.engine import Engine
 from bci_speller.session.spelling import SpellingTask
 from bci_speller.session.task import Events, Task
 from bci_speller.session.training import judge
@@ -74,7 +72,7 @@ class Runner:
                     yield from self._start(message)
                 case Notice() | Failure():
                     yield message
-                case Chunk() | Marker() | Hold() | Release() | End():
+                case _:
                     yield from self._feed(message)
         except SpellerError as error:
             yield from self._start(Stop())
@@ -104,7 +102,7 @@ class Runner:
         for message in (*self._holds.values(), *carried):
             yield from self._feed(message)
 
-    def _feed(self, message: Input) -> Events:
+    def _feed(self, message: object) -> Events:
         if isinstance(message, Hold):
             self._holds[message.cause] = message
         elif isinstance(message, Release):

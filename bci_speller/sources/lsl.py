@@ -79,9 +79,10 @@ class LslSource(Amplifier):
         return Declared(self.name, details.type(), rate, labels, types, units, script)
 
     def _pull(self) -> tuple[np.ndarray, np.ndarray]:
-        time.sleep(POLL_S / self.speed)
+        # A chunk wakes us at once, but a stream of single samples is gathered into pulls.
+        time.sleep(max(0.0, self._last_heard + POLL_S / self.speed - time.perf_counter()))
         try:
-            samples, stamps = self._inlet.pull_chunk(max_samples=4096, as_numpy=True)
+            samples, stamps = self._inlet.pull_chunk(POLL_S, 4096, min_samples=1, as_numpy=True)
             if len(stamps):
                 self._last_heard = time.perf_counter()
                 self._correction = self._inlet.time_correction(0.0)
@@ -122,15 +123,14 @@ class LslSource(Amplifier):
             return matching[0], streams
         if matching:
             choices = ", ".join(
-                f"lsl:{shortest_address(each, matching)} (on {each.hostname()})"
-                for each in matching
+                f"lsl:{shortest_address(s, matching)} (on {s.hostname()})" for s in matching
             )
             raise InputError(f"Several streams match. Stop the others, or choose from {choices}.")
         if self._previous is not None:
             if any(stream.name() == self.name for stream in streams):
                 raise SourceLost(
                     f"The stream {self.name} has ended. Another one has its name, but may be "
-                    "someone else's EEG and is not used. Restart the first, or stop and choose anew."
+                    "someone else's EEG and is not used. Restart the first, or choose anew."
                 )
             raise self._lost()
         seen = ", ".join(sorted({stream.name() for stream in streams})) or "none"

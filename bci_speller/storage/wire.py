@@ -20,17 +20,17 @@ _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+def _adapter(name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(_KINDS[name])
 
 
 def encode(message: object) -> dict[str, Any]:
-    fields = _adapter(type(message)).dump_python(message, mode="json")
-    return {"version": VERSION, "event": _NAMES[type(message)], **fields}
+    name = _NAMES[type(message)]
+    return {"version": VERSION, "event": name, **_adapter(name).dump_python(message, mode="json")}
 
 
 def decode(values: Any) -> object:
     """Raise ValueError for anything that ``encode`` did not write."""
     if not isinstance(values, dict) or str(values.get("event")) not in _KINDS:
         raise ValueError("not a message of bci-speller")
-    return _adapter(_KINDS[values["event"]]).validate_python(values)
+    return _adapter(values["event"]).validate_python(values)

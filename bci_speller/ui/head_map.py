@@ -47,7 +47,7 @@ class HeadMap(QWidget):
             for side in (-1, 1):
                 painter.drawEllipse(QPointF(side * radius, 0), 0.09 * radius, 0.2 * radius)
             painter.drawEllipse(QPointF(0, 0), radius, radius)
-            dot = radius * (0.15 if len(self._states) <= 16 else 0.085)
+            dot = radius * (0.135 if len(self._states) <= 16 else 0.085)
             for (name, state), (x, y) in zip(self._states.items(), self._sites(), strict=True):
                 box = QRectF(x * radius - dot, -y * radius - dot, 2 * dot, 2 * dot)
                 colour = theme.GOOD if state == "good" else theme.WARN

@@ -1,5 +1,7 @@
 """The first screen."""
 
+from functools import partial
+
 from PyQt6.QtCore import pyqtSignal
 
 from bci_speller.i18n import tr
@@ -23,8 +25,7 @@ class HomePage(Screen):
             "demo": (tr("Demo"), tr("See how it works, with a simulated person and no amplifier.")),
         }
         self.tiles = {
-            name: tile(*texts, lambda name=name: self.chosen.emit(name))  # type: ignore[misc, call-arg]
-            for name, texts in choices.items()
+            name: tile(*texts, partial(self.chosen.emit, name)) for name, texts in choices.items()
         }
         self.error = banner("error")
         small_print = tr(

@@ -45,7 +45,9 @@ def announce(box: QLabel, text: str) -> None:
 
 def set_role(widget: QWidget, role: str) -> None:
     widget.setProperty("role", role)
-    widget.setStyleSheet("")  # makes Qt look at the property again
+    if style := widget.style():  # makes Qt look at the property again
+        style.unpolish(widget)
+        style.polish(widget)
 
 
 def named(widget: Widget, name: str) -> Widget:

@@ -39,6 +39,7 @@ class TracePlot(_Plot):
         self.addItem(self._curve)
         self._rows = np.empty(0, dtype=int)
         self._spacing = 100.0  # µV
+        self.set_channels([])
 
     def set_channels(self, names: Sequence[str]) -> None:
         self._rows = np.linspace(0, len(names) - 1, min(len(names), _MOST_TRACES)).astype(int)

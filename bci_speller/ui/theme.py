@@ -41,6 +41,7 @@ QLineEdit, QListWidget, QPlainTextEdit, QTableWidget {{
 }}
 QLineEdit:focus, QListWidget:focus, QPlainTextEdit:focus {{ border-color: {ACCENT}; }}
 QComboBox, QAbstractSpinBox {{ min-height: 28px; }}
+QListWidget {{ outline: none; }}
 QListWidget::item {{ padding: 8px; }}
 QListWidget::item:selected {{ background: {TINT}; color: {INK}; }}
 QProgressBar {{ background: {LINE}; border: none; border-radius: 5px; max-height: 10px; }}

@@ -38,6 +38,7 @@ class InstructionsPage(Page):
         self._steps = label()
         self._steps.setStyleSheet("font-size: 18px")
         self.protocol = named(QComboBox(), tr("Length"))
+        self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._length = label(tr("Length"))
         self.understood = QCheckBox(
             tr("I have read the warning, and flashing light is safe for them.")

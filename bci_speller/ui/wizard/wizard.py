@@ -39,7 +39,7 @@ class Wizard(Screen):
         self._steps = []
         for number, page in enumerate(self._pages, start=1):
             self._stack.addWidget(page)
-            self._steps.append(label(f"{number}  {tr(page.step)}", centred=True))
+            self._steps.append(label(f"{number}  {tr(page.step)}", "step", centred=True))
             page.changed.connect(self._update)
             page.activated.connect(self.advance)
         self._title, self.error = label(role="title"), banner("error")
@@ -95,7 +95,10 @@ class Wizard(Screen):
     def _update(self) -> None:
         self._title.setText(tr(self.page.title))
         self.next.setText(tr(self.page.next_text))
+        became_ready = self.page.is_complete() and not self.next.isEnabled()
         self.next.setEnabled(self.page.is_complete())
+        if became_ready and self.page is self.signal:
+            self.next.setFocus()
 
     def _attempt(self, action: Callable[[], None]) -> bool:
         try:

@@ -1,0 +1,44 @@
+"""An LSL outlet for EEG, dressed as some amplifier's own program would publish it."""
+
+import json
+import time
+
+import numpy as np
+
+from bci_speller.messages import Script
+from bci_speller.sources.lsl_network import clock_offset, liblsl
+from bci_speller.storage import wire
+from bci_speller.storage.amplifiers import Dress
+
+
+class EegOutlet:
+    """With a ``script``, readers learn that the stream ``flashes`` has the recorded flashes."""
+
+    def __init__(
+        self,
+        dress: Dress,
+        network: str,
+        script: Script | None = None,
+        flashes: str = "",
+        speed: float = 1.0,
+    ) -> None:
+        lsl, width = liblsl(network), len(dress.channels)
+        info = lsl.StreamInfo(
+            dress.name, dress.type, width, dress.sfreq, "float32", dress.source_id
+        )
+        if dress.labelled:
+            info.set_channel_labels(list(dress.channels))
+            info.set_channel_types("EEG")
+            if dress.unit:
+                info.set_channel_units(dress.unit)
+        if script:
+            replay = info.desc().append_child("bci_speller")
+            replay.append_child_value("script", json.dumps(wire.encode(script)))
+            replay.append_child_value("flashes", flashes)
+            replay.append_child_value("speed", repr(float(speed)))
+        self._outlet = lsl.StreamOutlet(info)
+        self._offset = time.time() - time.perf_counter() if dress.unix_time else -clock_offset()
+
+    def push(self, data: np.ndarray, times: np.ndarray) -> None:
+        """Send channels × samples, with their times on our clock."""
+        self._outlet.push_chunk(data.T, (times + self._offset).tolist())

@@ -1,0 +1,98 @@
+"""Flash onset error and decision latency, with the real window and the console open.
+
+A simulated person streams synthetic EEG through LSL from another process, on loopback.
+
+    xvfb-run -s "-screen 0 1280x720x24" python scripts/bench_timing.py --channels 64 --rate 1000
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtCore import QTimer
+from threadpoolctl import threadpool_limits
+
+from bci_speller.eeg.montage import STANDARD
+from bci_speller.messages import Posterior, Spoiled
+from bci_speller.session.bridge import publish_participant
+from bci_speller.session.runner import Spell
+from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.sources.lsl import LslSource
+from bci_speller.sources.lsl_network import LOOPBACK
+from bci_speller.sources.participant import Participant
+from bci_speller.storage.amplifiers import Dress
+from bci_speller.storage.config import load_protocol, load_settings
+from bci_speller.storage.profiles import Profile
+from bci_speller.ui.app import application
+from bci_speller.ui.sitting import Sitting, Summary
+from bci_speller.ui.stage import Stage
+
+GOAL = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG " * 20
+
+
+def montage(n_channels: int) -> list[str]:
+    rows = ("AF", "F", "FC", "C", "CP", "P", "PO")
+    others = [f"{row}{place}" for row in rows for place in "z123456789"]
+    return list(dict.fromkeys([*STANDARD, *others]))[:n_channels]
+
+
+def amplifier(names: list[str], sfreq: float) -> None:
+    threadpool_limits(1)
+    chunk = round(sfreq / 32)
+    dress = Dress(
+        name="bench", source_id="bench", sfreq=sfreq, channels=names, unit="uV", chunk=chunk
+    )
+    publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), dress, "machine")
+
+
+def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict[str, object]:
+    settings = load_settings(preset).replace(lsl={"markers": True})
+    person = Participant(names, sfreq, seed=0)
+    _, calibration = calibrate_quickly(person, settings, load_protocol("standard"), 0)
+    counts = {"epochs": 0, "spoiled": 0}
+
+    def count(event: object) -> None:
+        counts["epochs"] += isinstance(event, Posterior)
+        counts["spoiled"] += isinstance(event, Spoiled) and event.reason != "paused"
+
+    source = LslSource("bench")
+    with application(summary := Summary()) as app:
+        sitting = Sitting(source, settings, Profile.open("bench", create=True), summary, seed=0)
+        sitting.happened.connect(count)
+        stage = Stage(sitting, "Timing benchmark")
+        stage.finished.connect(sitting.close)
+        stage.finished.connect(app.quit)
+        stage.run(Spell(calibration))
+        QTimer.singleShot(round(1000 * seconds), stage.stop)
+        app.exec()
+    return {
+        "onset_error_ms": summary.onset_errors.summary_ms(),
+        "decision_latency_ms": summary.latency.summary_ms(),
+        **counts,
+        "samples_lost": source.clock.lost,
+        "typed": summary.typed,
+        "error": summary.trouble(),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--channels", type=int, default=8)
+    parser.add_argument("--rate", type=float, default=256)
+    parser.add_argument("--preset", default="default")
+    parser.add_argument("--seconds", type=float, default=120)
+    arguments = parser.parse_args()
+    names = montage(arguments.channels)
+    with tempfile.TemporaryDirectory() as home, threadpool_limits(1):
+        (config := Path(home) / "lsl.cfg").write_text("[log]\nlevel = -3\n" + LOOPBACK)
+        os.environ.update(BCI_SPELLER_HOME=home, LSLAPICFG=str(config))
+        context = multiprocessing.get_context("spawn")
+        context.Process(target=amplifier, args=(names, arguments.rate), daemon=True).start()
+        print(json.dumps(measure(names, arguments.rate, arguments.preset, arguments.seconds)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bci_speller.analysis.evaluation import evaluate, mean_of
+from bci_speller.errors import InputError
+from bci_speller.messages import End, Selection, StreamInfo
+from bci_speller.session.runner import Calibrate, Runner
+from bci_speller.sources.replay import script_of
+from bci_speller.storage.config import load_protocol, load_settings
+from bci_speller.storage.npz import read_npz
+from tests.support import cli_json, of
+
+
+def test_every_real_recording_is_evaluated(shared):
+    files = sorted((shared / "recordings").glob("*/*.npz"))
+    results = {row["name"]: row for row in cli_json("evaluate", *files, "--jobs", 2)["recordings"]}
+    assert len(results) == len(files)
+    assert all(row["auc"] > 0.6 for row in results.values())
+    assert results["muse_day1"]["stopping"] is None
+    competition = results["competition2_iib"]
+    assert sum(map(str.__eq__, competition["decoded"], "GHATHATHAMPIE")) >= 12
+
+
+def test_the_sixteen_people_reach_the_published_figures(shared):
+    folder = shared / "recordings" / "epoched"
+    mean = cli_json("evaluate", folder, "--train-letters", 5, "--threshold", 0.9)["mean"]
+    assert mean["auc"] >= 0.875
+    assert mean["stopping"]["accuracy"] >= 0.88
+    assert mean["stopping"]["chars_per_minute"] >= 5.3
+
+
+def test_shuffled_labels_give_chance(shared, settings):
+    rng, results = np.random.default_rng(0), []
+    for path in sorted((shared / "recordings" / "epoched").glob("*.npz")):
+        recording = read_npz(path)
+        # Shuffling the epochs parts them from their labels and their flashes alike.
+        results.append(
+            evaluate(replace(recording, epochs=rng.permutation(recording.epochs)), settings)
+        )
+    mean = mean_of(results)
+    assert mean["auc"] == pytest.approx(0.5, abs=0.015)
+    assert mean["accuracy_by_sequences"][-1] < 0.1
+
+
+def test_the_test_letters_labels_change_no_decision(fake_file, settings):
+    honest = read_npz(fake_file)
+    labels = np.r_[honest.is_target[:360], ~honest.is_target[360:]]
+    lied_to = replace(honest, targets="WAXITZZZZ", is_target=labels)
+    assert evaluate(lied_to, settings).decoded == evaluate(honest, settings).decoded == "HELP"
+
+
+def test_evaluate_stops_where_the_live_engine_does(fake_file):
+    recording, settings = read_npz(fake_file), load_settings("classic")
+    runner = Runner(settings, None)
+    messages = [
+        StreamInfo("fake", recording.ch_names, recording.sfreq, script_of(recording)),
+        Calibrate(load_protocol("standard"), 5, then_spell=True),
+        *recording.play(0.1),
+        End(),
+    ]
+    selections = of(Selection, [event for each in messages for event in runner.handle(each)])
+    flashes = np.mean([selection.n_flashes for selection in selections])
+    assert flashes == evaluate(recording, settings).stopping.mean_flashes
+
+
+def test_some_letters_must_be_left_to_test(fake_file, settings):
+    with pytest.raises(InputError, match="from 2 to 8, not 9"):
+        evaluate(read_npz(fake_file), settings, train_letters=9)

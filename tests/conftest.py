@@ -1,0 +1,110 @@
+"""Every test has its own data folder, its own X display, and LSL confined to loopback."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import uuid
+from pathlib import Path
+
+import pytest
+from hypothesis import settings as hypothesis_settings
+
+from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.sources.lsl_network import LOOPBACK
+from bci_speller.sources.participant import Participant
+from bci_speller.storage.config import load_layout, load_protocol, load_settings
+from tests.support import fake_recording
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    folder = tempfile.TemporaryDirectory()
+    config.add_cleanup(folder.cleanup)
+    os.environ["BCI_SPELLER_HOME"] = str(Path(folder.name) / "home")
+    # A session id of its own hides each worker's streams from the others.
+    lsl = Path(folder.name) / "lsl.cfg"
+    lsl.write_text(f"[log]\nlevel = -3\n{LOOPBACK}SessionID = {uuid.uuid4().hex}\n")
+    os.environ["LSLAPICFG"] = str(lsl)
+    _start_display(config)
+
+
+def _start_display(config):
+    """Nothing flashes on the developer's own screen."""
+    os.environ.pop("WAYLAND_DISPLAY", None)
+    if sys.platform != "linux" or not shutil.which("Xvfb"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return
+    options = "-displayfd 1 -screen 0 1280x720x24 -noreset -nolisten tcp"
+    server = subprocess.Popen(
+        ["Xvfb", *options.split()], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    )
+    os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
+    server.stdout.close()
+    if hasattr(config, "workerinput") or not config.getoption("numprocesses", None):
+        # Qt would abort if its server went first, so the server follows this process instead.
+        watch = f"while kill -0 {os.getpid()}; do sleep 1; done; kill {server.pid}"
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        subprocess.run(["sh", "-c", f"({watch}) &"], stdin=subprocess.DEVNULL, check=True, **quiet)
+        server.returncode = 0
+    else:
+        config.add_cleanup(lambda: (server.terminate(), server.wait()))
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("BCI_SPELLER_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real recordings, which belong to others and are not in the repository."""
+    default = Path(__file__).resolve().parents[2] / "shared"
+    folder = Path(os.environ.get("BCI_SPELLER_TEST_DATA", default))
+    if not (folder / "recordings").is_dir():
+        pytest.skip("real recordings are absent: set BCI_SPELLER_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def settings():
+    return load_settings()
+
+
+@pytest.fixture(scope="session")
+def layout():
+    return load_layout("english")
+
+
+@pytest.fixture(scope="session")
+def calibration(settings):
+    """Of the simulated participant, at their usual strength."""
+    return calibrate_quickly(Participant(seed=100), settings, load_protocol("standard"), 100)[1]
+
+
+@pytest.fixture
+def spawn():
+    """Start Python with some arguments; whatever still runs is killed after the test."""
+    processes = []
+
+    def start(*arguments, **options):
+        processes.append(subprocess.Popen([sys.executable, *map(str, arguments)], **options))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture(scope="session")
+def fake_file(tmp_path_factory):
+    """Synthetic EEG of WAXIT (to calibrate on) and HELP, in the recordings' layout."""
+    return fake_recording(tmp_path_factory.mktemp("data") / "fake.npz")

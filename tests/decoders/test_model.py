@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+from sklearn.metrics import roc_auc_score
+
+from bci_speller.decoders.evidence import Evidence, auc
+from bci_speller.decoders.model import TooLittleData, fit_model
+
+
+def test_evidence_is_the_bounded_log_ratio_of_two_gaussians():
+    scores = np.array([1.0, 4.0, 6.0])
+    evidence = Evidence(centre=2, spread=2, separation=1.5, bound=4)
+    np.testing.assert_allclose(
+        evidence(scores), norm.logpdf(scores, 5, 2) - norm.logpdf(scores, 2, 2)
+    )
+    np.testing.assert_array_equal(evidence(np.array([1e6, -1e6, np.nan])), [4, -4, 0])
+
+
+def test_auc_agrees_with_scikit_learn_on_ties():
+    rng = np.random.default_rng(0)
+    values, labels = rng.integers(5, size=200), rng.random(200) < 0.2
+    assert auc(values, labels) == pytest.approx(roc_auc_score(labels, values))
+
+
+def test_evidence_comes_from_held_out_letters(settings, calibration):
+    noise = np.random.default_rng(0).normal(size=calibration.epochs.data.shape)
+    epochs = replace(calibration.epochs, data=noise)
+    model = fit_model(epochs, settings.decoder)
+    assert auc(model.score(noise), epochs.is_target) > 0.7  # what in-sample scores would claim
+    assert model.auc < 0.57
+    assert model.evidence.separation < 0.25
+
+
+def test_dead_channels_are_left_out_and_artifacts_get_no_score(settings, calibration):
+    data = calibration.epochs.data.copy()
+    data[:, 0], data[:400, 1], data[5, 3] = 0, np.nan, 5000
+    model = fit_model(replace(calibration.epochs, data=data), settings.decoder)
+    assert model.ch_names == calibration.epochs.ch_names[2:]
+    assert np.flatnonzero(np.isnan(model.score(data[:, 2:]))).tolist() == [5]
+
+
+def test_one_letter_is_too_little(settings, calibration):
+    with pytest.raises(TooLittleData, match="two letters"):
+        fit_model(calibration.epochs[:180], settings.decoder)

@@ -1,0 +1,36 @@
+import threading
+
+import pytest
+
+from bci_speller.sources.registry import SourceOptions
+from bci_speller.ui.app import dress
+from bci_speller.ui.main_window import MainWindow
+from bci_speller.ui.sitting import Summary
+
+
+@pytest.fixture(autouse=True)
+def themed(qapp):
+    dress(qapp)
+    yield
+    for thread in threading.enumerate():
+        if thread.name in ("acquisition", "decoder", "errand"):
+            thread.join(15)
+            assert not thread.is_alive()
+
+
+@pytest.fixture
+def open_app(qtbot, settings):
+    """Open the main window on a strong simulated responder, and return it with its summary."""
+    windows = []
+
+    def start(goal="HI", attention=3.0, **changes):
+        quick = settings.replace(stimulus={"pause_s": 0.5}).replace(**changes)
+        options, summary = SourceOptions(seed=1, attention=attention, goal=goal), Summary()
+        windows.append(MainWindow(quick, options, summary))
+        windows[-1].show()
+        return windows[-1], summary
+
+    yield start
+    for window in windows:
+        window.close()
+        window.deleteLater()

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QSize, pyqtSignal
+from PyQt6.QtGui import QImage, QOpenGLContext, QPainter
+from PyQt6.QtWidgets import QWidget
+
+from bci_speller.messages import Flash, Plan, Trial
+from bci_speller.session.stopwatch import Delays
+from bci_speller.ui.flasher import FrameFlasher
+from bci_speller.ui.matrix import MatrixPainter, Scene, cell
+from bci_speller.ui.stimulus import StimulusWindow
+from bci_speller.ui.vsync import judge_swaps, measure_refresh
+
+
+def bright_keys(image, layout, size):
+    ratio, grey = image.devicePixelRatio(), image.convertToFormat(QImage.Format.Format_Grayscale8)
+    pixels = np.frombuffer(grey.constBits().asstring(grey.sizeInBytes()), np.uint8)
+    pixels = pixels.reshape(grey.height(), -1)
+    boxes = [np.array(cell(layout, key, size).getCoords()) * ratio for key in range(36)]
+    peaks = [pixels[int(t) : int(b), int(le) : int(r)].max() for le, t, r, b in boxes]
+    return tuple(key for key, peak in enumerate(peaks) if peak > 160)
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "ratio"), [(360, 340, 1), (900, 500, 1.5), (1920, 1080, 2)]
+)
+def test_exactly_the_flashed_keys_are_white_at_any_size(layout, width, height, ratio):
+    size = QSize(width, height)
+    image = QImage(size * ratio, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(ratio)
+    with QPainter(image) as painter:
+        MatrixPainter().paint(painter, Scene(layout, layout.lines[1]), size, ratio)
+    assert bright_keys(image, layout, size) == layout.lines[1]
+
+
+@pytest.mark.parametrize("frame", [None, 1 / 60])
+def test_a_marker_comes_when_its_keys_are_on_the_screen(qtbot, qapp, settings, layout, frame):
+    if frame and (qapp.platformName() != "xcb" or not QOpenGLContext().create()):
+        pytest.skip("OpenGL does not work here")
+    window = StimulusWindow(settings, Delays(), frame)
+    qtbot.addWidget(window)
+    with qtbot.waitExposed(window):
+        window.show()
+    seen = []
+    window.flasher.marked.connect(lambda marker: seen.append((marker, window.canvas.grab())))
+    window.handle(Trial(0, layout, "", wait=0.1))
+    window.handle(Plan(tuple(Flash(0, line) for line in layout.lines[:3])))
+    qtbot.waitUntil(lambda: len(seen) == 3 and not window.canvas.scene.lit, timeout=20_000)
+    for (marker, picture), line in zip(seen, layout.lines, strict=False):
+        assert marker.shown
+        assert (
+            marker.flash.keys
+            == line
+            == bright_keys(picture.toImage(), layout, window.canvas.size())
+        )
+
+
+class VirtualDisplay(QWidget):
+    frameSwapped = pyqtSignal()
+    scene = painted = Scene()
+    now = 0.0
+
+    def draw(self, scene):
+        self.scene = scene
+
+    def swap(self, now):
+        self.now, self.painted = now, self.scene
+        self.frameSwapped.emit()
+
+
+@pytest.mark.parametrize("dropped", [(), (70, 71, 83)])
+def test_with_vsync_flashes_last_whole_frames_and_carry_their_frames_time(
+    settings, layout, dropped
+):
+    display, markers, lit = VirtualDisplay(), [], {}
+    flasher = FrameFlasher(display, settings.stimulus, Delays(), 1 / 60, lambda: display.now)
+    flasher.marked.connect(markers.append)
+    flasher.handle(Trial(0, layout, "", wait=1.0))
+    flasher.handle(Plan(tuple(Flash(0, line) for line in layout.lines)))
+    for frame in sorted(set(range(300)) - set(dropped)):
+        display.swap(frame / 60)
+        lit.setdefault(display.painted.lit, []).append(frame)
+    assert [marker.time for marker in markers] == [lit[line][0] / 60 for line in layout.lines]
+    if not dropped:
+        assert {len(lit[line]) for line in layout.lines} == {6}
+        np.testing.assert_allclose(np.diff([marker.time for marker in markers]), 11 / 60)
+
+
+def test_vsync_is_believed_only_when_it_is_measured(qapp):
+    rng = np.random.default_rng(0)
+    assert judge_swaps(np.arange(40) / 59.94 + rng.normal(0, 2e-4, 40), 60).locked
+    assert not judge_swaps(np.arange(40) / 190, 60).locked
+    assert not judge_swaps(np.cumsum(rng.uniform(0.008, 0.025, 40)), 60).locked
+    measured = measure_refresh(qapp.primaryScreen())  # a virtual display claims 60 Hz
+    assert measured is None or not measured.locked

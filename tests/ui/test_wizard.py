@@ -1,0 +1,99 @@
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from bci_speller.storage.profiles import Profile
+from bci_speller.ui import stage as stage_module
+from bci_speller.ui.matrix import cell
+
+
+def click(widget, position=None):
+    assert widget.isVisible() and widget.isEnabled()
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=position or widget.rect().center())
+
+
+def pick(items, row):
+    click(items.viewport(), items.visualItemRect(items.item(row)).center())
+
+
+@pytest.fixture
+def brief(home):
+    (home / "calibration").mkdir(parents=True)
+    (home / "calibration" / "brief.toml").write_text(
+        'version = 1\ndescription = "Brief"\nwords = ["WA", "X"]\n'
+        "sequences = 3\ncue_s = 0.5\nrest_s = 0.5\n"
+    )
+    return {"protocol": "brief"}
+
+
+def walk_to_start(qtbot, wizard):
+    click(wizard.next)
+    pick(wizard.source.kinds, 2)
+    click(wizard.next)
+    assert not wizard.next.isEnabled()
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
+    click(wizard.next)
+    assert not wizard.next.isEnabled()  # until the warning has been read
+    QTest.keyClick(wizard.instructions.understood, Qt.Key.Key_Space)
+    click(wizard.next)
+
+
+def test_a_carer_clicks_from_the_home_screen_to_typed_text(qtbot, open_app, brief):
+    window, summary = open_app(calibration=brief)
+    click(window.home.tiles["calibrate"])
+    wizard = window.wizard
+    assert not wizard.next.isEnabled()
+    QTest.keyClicks(wizard.person.name, "<b>Ann</b>")
+    walk_to_start(qtbot, wizard)
+    canvas = window.stage.window.canvas
+    qtbot.waitUntil(lambda: canvas.scene.cue == 22, timeout=10_000)  # W
+    qtbot.waitUntil(
+        lambda: canvas.scene.message and canvas.scene.message[0] == "Rest", timeout=40_000
+    )
+    qtbot.waitUntil(lambda: wizard.page is wizard.result and window.isVisible(), timeout=40_000)
+    assert wizard.next.text() == "Start typing"
+    assert "%" in wizard.result.accuracy.text()
+    click(wizard.next)
+    qtbot.waitUntil(lambda: summary.typed == "HI", timeout=90_000)
+    assert window.stage.window.bar.text.upper() == "HI"
+    click(window.stage.console.stop_button)
+    assert window.home.isVisible()
+    profile = Profile.open("<b>Ann</b>")
+    assert (profile.source, profile.load_text()[0]) == ("synthetic", "HI")
+
+
+def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
+    window, _ = open_app(attention=0, calibration=brief, stimulus={"flash_ms": 30, "dark_ms": 30})
+    click(window.home.tiles["calibrate"])
+    wizard = window.wizard
+    QTest.keyClicks(wizard.person.name, "Ann")
+    walk_to_start(qtbot, wizard)
+    qtbot.waitUntil(lambda: wizard.page is wizard.result, timeout=40_000)
+    assert "not attending" in wizard.result.causes.text()
+    assert wizard.next.text() == "Try again"
+
+
+def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, monkeypatch):
+    monkeypatch.setattr(stage_module, "WARNING_MS", 300)
+    window, summary = open_app()
+    click(window.home.tiles["demo"])
+    click(window.demo.steer)
+    stimulus = window.stage.window
+    canvas = stimulus.canvas
+    assert (
+        "epilepsy" in canvas.scene.message[1] and "not a medical device" in canvas.scene.message[1]
+    )
+    qtbot.waitUntil(lambda: canvas.scene.layout is not None, timeout=30_000)
+    over_k = canvas.mapToParent(cell(canvas.scene.layout, 10, canvas.size()).center())
+    QTest.mouseMove(stimulus.windowHandle(), over_k)
+    qtbot.waitUntil(lambda: summary.typed.startswith("K"), timeout=60_000)
+
+    stimulus.activateWindow()
+    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and stimulus.isActiveWindow(), timeout=20_000)
+    QTest.keyClick(stimulus, Qt.Key.Key_Escape)
+    assert not canvas.scene.lit
+    qtbot.wait(100)
+    with qtbot.assertNotEmitted(stimulus.flasher.marked, wait=1500):
+        pass
+    with qtbot.waitSignal(stimulus.flasher.marked, timeout=20_000):
+        click(window.stage.console.pause_button)
