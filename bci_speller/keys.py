@@ -1,6 +1,6 @@
 """Keys and their arrangement: the vocabulary that selection and language share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -66,3 +66,8 @@ class Layout:
             i for i, key in enumerate(self.keys) if (key.action, key.value) == (action, value)
         )
         return next(matches, None)
+
+    def spell(self, indices: Iterable[int]) -> str:
+        """One character a key: "_" for the space, and "#" for any key that is no character."""
+        keys = (self.keys[index] for index in indices)
+        return "".join(key.value if key.action == "type" else "#" for key in keys).replace(" ", "_")

@@ -21,11 +21,23 @@ class Script:
 
 
 @dataclass(frozen=True, slots=True)
+class Device:
+    """A live stream as a whole, for the user to correct: ``labels`` has every channel."""
+
+    name: str
+    kind: str
+    labels: tuple[str, ...]
+    microvolts_per_unit: float
+
+
+@dataclass(frozen=True, slots=True)
 class StreamInfo:
     name: str
     ch_names: tuple[str, ...]
     sfreq: float
     script: Script | None = None
+    scale_guessed: bool = False  # the device's unit is not known
+    device: Device | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)

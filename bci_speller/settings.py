@@ -29,6 +29,7 @@ class DisplaySettings(Section):
     fullscreen: bool
     screen: int = Field(ge=1, le=16)
     vsync: Literal["auto", "off"]
+    delay_ms: float = Field(ge=-200, le=500)
 
 
 class FeatureSettings(Section):
@@ -75,6 +76,10 @@ class CalibrationSettings(Section):
     protocol: str
 
 
+class RecordingSettings(Section):
+    enabled: bool
+
+
 class LslSettings(Section):
     markers: bool
     network: Literal["machine", "lab"]
@@ -88,6 +93,7 @@ class Settings(Section):
     decoder: DecoderSettings
     stopping: StoppingSettings
     calibration: CalibrationSettings
+    recording: RecordingSettings
     lsl: LslSettings
 
     def replace(self, **sections: dict[str, object]) -> "Settings":

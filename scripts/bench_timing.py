@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.messages import Posterior, Spoiled
 from bci_speller.session.bridge import publish_participant
-from bci_speller.session.runner import Spell
+from bci_speller.session.commands import Spell
 from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.lsl_network import LOOPBACK

@@ -14,6 +14,7 @@ from typing import cast
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
+from bci_speller.session.commands import Calibrate
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import load_protocol, load_settings
@@ -75,7 +76,7 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     wait()
     save("instructions")
     brief = load_protocol("short").model_copy(update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 4})
-    wizard.instructions.protocol.setItemData(0, brief)
+    wizard.instructions.protocol.setItemData(0, Calibrate(brief))
     wizard.advance()
     stage = cast(Stage, window.stage)
     wait(lambda: stage.window.canvas.scene.message, at_least=5)

@@ -20,6 +20,8 @@ from bci_speller.sources.participant import Participant
 from bci_speller.storage.config import load_layout, load_protocol, load_settings
 from tests.support import fake_recording
 
+ROOT = Path(__file__).resolve().parents[1]
+
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
@@ -66,7 +68,7 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real recordings, which belong to others and are not in the repository."""
-    default = Path(__file__).resolve().parents[2] / "shared"
+    default = ROOT.parent / "shared"
     folder = Path(os.environ.get("BCI_SPELLER_TEST_DATA", default))
     if not (folder / "recordings").is_dir():
         pytest.skip("real recordings are absent: set BCI_SPELLER_TEST_DATA")
@@ -95,7 +97,9 @@ def spawn():
     processes = []
 
     def start(*arguments, **options):
-        processes.append(subprocess.Popen([sys.executable, *map(str, arguments)], **options))
+        processes.append(
+            subprocess.Popen([sys.executable, *map(str, arguments)], cwd=ROOT, **options)
+        )
         return processes[-1]
 
     yield start

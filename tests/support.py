@@ -9,8 +9,10 @@ import numpy as np
 
 from bci_speller.keys import Layout
 from bci_speller.messages import Failure, Flash, Marker, Selection, Trial
-from bci_speller.session.runner import Runner, Spell
+from bci_speller.session.commands import Spell
+from bci_speller.session.runner import Runner
 from bci_speller.session.virtual import VirtualRig
+from bci_speller.sources.discovery import discover
 from bci_speller.sources.participant import Participant
 from bci_speller.sources.replay import CHUNK_S
 
@@ -93,3 +95,11 @@ def fake_recording(path, text="WAXITHELP", sequences=6, seed=0, attention=1.6):
     arrays |= {"onset": onset, "code": code, "trial": trial, "is_target": is_target}
     np.savez(path, **arrays, run_start=[0], matrix=matrix, text=text)
     return path
+
+
+def await_streams(count=1):
+    """Wait until outlets in other processes have come up, and return their EEG streams."""
+    for _ in range(60):
+        if len(found := [each for each in discover("machine") if each.is_eeg]) >= count:
+            return found
+    raise AssertionError("no stream appeared")

@@ -1,7 +1,7 @@
 """How well a decoder does on a recording, in its recorded order (docs/benchmarks.md)."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -11,6 +11,7 @@ from bci_speller.decoders.model import TooLittleData, fit_model
 from bci_speller.eeg.recording import EpochSet, Recording
 from bci_speller.errors import InputError
 from bci_speller.selection.stopping import Course, Performance, Timing, measure
+from bci_speller.session.decoding import match_channels
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
 
@@ -29,12 +30,18 @@ class Evaluation:
     decoded: str | None = None
     accuracy_by_sequences: list[float] | None = None
     stopping: Performance | None = None
+    labels: str = "cues"  # or "own selections", which flatter the decoder that made them
 
 
 def split(
     recording: Recording, settings: Settings, train_letters: int | None
 ) -> tuple[EpochSet, EpochSet]:
     """Cut a recording into its calibration, which comes first, and its test flashes."""
+    if recording.calibration and train_letters is None:
+        train, features = recording.calibration
+        rows, _ = match_channels(train.ch_names, recording.ch_names)
+        test = recording.cut(features).pick([recording.ch_names[row] for row in rows.values()])
+        return train.pick(list(rows)), replace(test, ch_names=tuple(rows))
     epochs = recording.cut(settings.features)
     n_letters = len(np.unique(epochs.trial))
     if n_letters < 3:
@@ -79,27 +86,27 @@ def evaluate(
         return Evaluation(recording.name, n_train, area, spoiled)
 
     evidence = model.evidence(scores)
-    expected = recording.targets[n_train:]
+    expected = recording.targets[test.trial[0] :]
     courses = [
-        Course.follow(test.lit[flashes], evidence[flashes], layout.find("type", letter) or 0)
-        for flashes, letter in zip(test.letters(), expected, strict=True)
+        Course.follow(test.lit[flashes], evidence[flashes], key)
+        for flashes, key in zip(test.letters(), expected, strict=True)
     ]
     n_lines = len(layout.lines)
     by_sequences = [
         float(np.mean([course.is_right(n_flashes) for course in courses]))
         for n_flashes in range(n_lines, max(len(each.best) for each in courses) + 1, n_lines)
     ]
-    decoded = "".join(layout.keys[course.best[-1]].value for course in courses)
     stopping = measure(courses, stopping_rule(model, train, settings, n_lines), Timing())
     return Evaluation(
         recording.name,
         n_train,
         area,
         spoiled,
-        expected.replace(" ", "_"),
-        decoded.replace(" ", "_"),
+        layout.spell(expected),
+        layout.spell(course.best[-1] for course in courses),
         by_sequences,
         stopping,
+        "own selections" if recording.calibration else "cues",
     )
 
 

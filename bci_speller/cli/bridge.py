@@ -21,7 +21,7 @@ from bci_speller.sources.participant import Participant
 from bci_speller.sources.typist import SENTENCE, check_goal
 from bci_speller.storage.amplifiers import Dress, descriptions
 from bci_speller.storage.config import load_layout
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller bridge --source synthetic --as emotiv"
 
@@ -82,7 +82,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
 
 
 def _replay(arguments: argparse.Namespace, path: Path, network: str) -> None:
-    recording = read_npz(path)
+    recording = read_recording(path)
     if recording.targets and arguments.from_letter > len(recording.targets):
         raise InputError(f"--from-letter must be from 1 to {len(recording.targets)} for {path}.")
     name = arguments.name or recording.name

@@ -6,7 +6,14 @@ from bci_speller.cli.live import add_source_arguments, run_with_source
 
 EXAMPLE = "bci-speller calibrate --profile Mum --source brainflow:cyton,serial_port=COM3"
 
-add_arguments = add_source_arguments
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source_arguments(parser)
+    parser.add_argument(
+        "--interrupted",
+        choices=("resume", "use"),
+        help="with --exit: go on with a calibration that was cut short, or use it as it is",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

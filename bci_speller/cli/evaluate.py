@@ -19,7 +19,7 @@ from bci_speller.cli.options import (
 )
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.settings import Settings
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
 
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _evaluate_file(path: Path, settings: Settings, train_letters: int | None) -> Evaluation:
-    return evaluate(read_npz(path), settings, train_letters)
+    return evaluate(read_recording(path), settings, train_letters)
 
 
 def _figures(values: dict[str, Any]) -> str:
@@ -70,4 +70,6 @@ def _figures(values: dict[str, Any]) -> str:
         line += f"  {decoded}" + (
             "" if decoded == values["expected"] else f" for {values['expected']}"
         )
+    if values.get("labels") == "own selections":
+        line += "  (against the run's own selections, not true targets)"
     return line

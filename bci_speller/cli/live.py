@@ -18,9 +18,12 @@ from bci_speller.cli.options import (
     within,
 )
 from bci_speller.errors import InputError
-from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.session.commands import Calibrate, Command, Rerun, Resume, Spell
+from bci_speller.session.runs import find_interrupted
 from bci_speller.settings import Settings
+from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions, create_source
+from bci_speller.sources.replay import ReplaySource
 from bci_speller.sources.typist import SENTENCE, check_goal
 from bci_speller.storage.config import load_layout, load_protocol
 from bci_speller.storage.profiles import Profile
@@ -29,14 +32,35 @@ if TYPE_CHECKING:  # Qt is imported only once `desktop.prepare` has found that i
     from bci_speller.ui.sitting import Summary
 
 
+GUEST = "Guest"
+
+
 def add_window_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
     add_network(parser)
     flag = parser.add_argument
-    switch = {"action": "store_const", "const": True}
-    flag("--fullscreen", dest="display.fullscreen", help="fill the display", **switch)  # type: ignore[arg-type]
+    flag(
+        "--fullscreen",
+        dest="display.fullscreen",
+        help="fill the display",
+        action="store_true",
+        default=None,
+    )
     flag("--screen", dest="display.screen", type=int, metavar="N", help="the display, from 1")
-    flag("--markers", dest="lsl.markers", help="publish markers on LSL", **switch)  # type: ignore[arg-type]
+    flag(
+        "--no-record",
+        dest="recording.enabled",
+        action="store_false",
+        default=None,
+        help="keep no EEG",
+    )
+    flag(
+        "--markers",
+        dest="lsl.markers",
+        help="publish markers on LSL",
+        action="store_true",
+        default=None,
+    )
 
 
 def add_run_arguments(parser: argparse.ArgumentParser) -> None:
@@ -97,6 +121,8 @@ def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
     if not (unattended or name.startswith("replay:")):
         summary = launch.wizard(settings, options, trains, person, name)
         return report(summary, arguments.json)
+    if not person and name.startswith(("lsl", "brainflow")):  # a real person is always recorded
+        person, trains = GUEST, True
     profile = Profile.open(person, create=trains) if person else None
     if source is None:
         if not (name := profile.source if profile else ""):
@@ -104,10 +130,7 @@ def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
                 "With --exit, say where the EEG comes from: --source synthetic, for one."
             )
         source = create_source(name, options)
-    command: Calibrate | Spell = Spell()
-    if trains or profile is None:
-        protocol = load_protocol(settings.calibration.protocol)
-        command = Calibrate(protocol, arguments.train_letters or 5, then_spell=not calibrating)
+    command = _command(arguments, settings, source, profile, calibrating, trains)
     goal = options.goal if name == "synthetic" or arguments.text else ""
     ending = launch.Ending(goal, getattr(arguments, "selections", 0), linger=not unattended)
     summary = launch.directly(source, settings, profile, command, ending, options.seed)
@@ -116,16 +139,40 @@ def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
     return report(summary, arguments.json)
 
 
+def _command(
+    arguments: argparse.Namespace,
+    settings: Settings,
+    source: Source,
+    profile: Profile | None,
+    calibrating: bool,
+    trains: bool,
+) -> Command:
+    if how := getattr(arguments, "interrupted", None):
+        if not (found := profile and find_interrupted(profile)):
+            raise InputError(
+                "This profile has no interrupted calibration. Leave --interrupted out."
+            )
+        return Resume(found, as_it_is=how == "use")
+    run = source.run if isinstance(source, ReplaySource) else None
+    if run and not arguments.train_letters and calibrating == (run.plan.kind == "calibration"):
+        return Rerun(run)
+    if trains or profile is None:
+        protocol = load_protocol(settings.calibration.protocol)
+        return Calibrate(protocol, arguments.train_letters or 5, then_spell=not calibrating)
+    return Spell()
+
+
 def report(summary: "Summary", as_json: bool) -> int:
     """Print what a run did, and return its exit status."""
-    outcome = summary.outcome
+    outcome, began_typing = summary.outcome, summary.earlier_text is not None
     for text in (*summary.notices, *filter(None, [summary.trouble()])):
         print(f"bci-speller: {text}", file=sys.stderr)
     if as_json:
         print_json(
             {
                 "typed": summary.typed,
-                "calibration_accepted": outcome.accepted if outcome else summary.began_typing,
+                "text": summary.text,
+                "calibration_accepted": outcome.accepted if outcome else began_typing,
                 "calibration_auc": outcome.model.auc if outcome and outcome.model else None,
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
                 "onset_error_ms": summary.onset_errors.summary_ms(),
@@ -139,7 +186,7 @@ def report(summary: "Summary", as_json: bool) -> int:
                 f"Calibration accepted: expect about {outcome.expected.accuracy:.0%} right and "
                 f"{outcome.expected.chars_per_minute:.1f} characters a minute, letter by letter."
             )
-        if summary.began_typing:
+        if began_typing:
             print(f"Typed: {summary.typed}")
     if summary.failure and summary.failure.bad_input:
         return 2

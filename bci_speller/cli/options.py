@@ -9,6 +9,7 @@ from typing import Any
 from bci_speller.errors import InputError
 from bci_speller.settings import Settings
 from bci_speller.storage.config import load_settings, user_settings
+from bci_speller.storage.recordings import SUFFIXES
 from bci_speller.storage.toml import validate
 
 # A flag that overrides a setting has the setting's name, "table.key", as its destination.
@@ -48,9 +49,10 @@ def files_from(arguments: argparse.Namespace) -> list[Path]:
     paths: list[Path] = []
     for name in arguments.files:
         path = Path(name)
-        pattern = "*.npz" if path.is_dir() else path.name
-        folder = path if path.is_dir() else path.parent
-        matches = [path] if path.is_file() else sorted(folder.glob(pattern))
+        if path.is_dir():
+            matches = sorted(each for each in path.iterdir() if each.suffix.lower() in SUFFIXES)
+        else:
+            matches = [path] if path.is_file() else sorted(path.parent.glob(path.name))
         if not matches:
             raise InputError(f"There is no recording at {name}. Check the name.")
         paths += matches

@@ -1,11 +1,11 @@
 """Whether each electrode gives usable EEG, and what to do if not."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bci_speller.eeg.ring import RingBuffer
-from bci_speller.i18n import later
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Chunk, Quality
 
 ADVICE = {
@@ -23,6 +23,16 @@ _STEP_S = 0.5
 _CHECKS_TO_FAIL = 2
 _CHECKS_TO_RECOVER = 8
 _LOUD_UV = 60.0  # RMS; resting EEG has 5 to 30
+
+
+def advice(states: Mapping[str, str]) -> list[str]:
+    """One sentence for each kind of trouble, naming the electrodes that have it."""
+    sentences = []
+    for state, remedy in ADVICE.items():
+        if names := [name for name in states if states[name] == state]:
+            listed = ", ".join(names[:8]) + (" …" if len(names) > 8 else "")
+            sentences.append(f"{listed}: {tr(remedy)}")
+    return sentences
 
 
 def assess(raw: np.ndarray, sfreq: float) -> list[str]:

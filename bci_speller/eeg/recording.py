@@ -47,6 +47,16 @@ class EpochSet:
             trial=self.trial[flashes],
         )
 
+    def __add__(self, later: "EpochSet") -> "EpochSet":
+        return EpochSet(
+            np.concatenate([self.data, later.data]),
+            np.concatenate([self.lit, later.lit]),
+            np.concatenate([self.is_target, later.is_target]),
+            np.concatenate([self.trial, later.trial]),
+            self.ch_names,
+            dict(Counter(self.spoiled) + Counter(later.spoiled)),
+        )
+
     def pick(self, ch_names: Sequence[str]) -> Self:
         rows = [self.ch_names.index(name) for name in ch_names]
         return replace(self, data=self.data[:, rows], ch_names=tuple(ch_names))
@@ -62,7 +72,10 @@ class Recording:
 
     It holds either ``eeg`` (channels × samples, unfiltered) with ``times`` and the samples at
     which runs start, or ready ``epochs`` (flashes × channels × samples). ``layout`` is None for
-    an oddball recording, whose flashes have no keys. ``targets`` has one character a trial.
+    an oddball recording, whose flashes have no keys. ``targets`` has one key a trial.
+
+    Free typing has no true targets. Its ``targets`` are the selections that were not undone,
+    and it brings the ``calibration`` that they were made with.
     """
 
     name: str
@@ -71,11 +84,12 @@ class Recording:
     markers: tuple[Marker, ...]
     is_target: np.ndarray
     layout: Layout | None = None
-    targets: str = ""
+    targets: tuple[int, ...] = ()
     eeg: np.ndarray | None = None
     times: np.ndarray = field(default_factory=lambda: np.empty(0))
     run_start: tuple[int, ...] = (0,)
     epochs: np.ndarray | None = None
+    calibration: tuple[EpochSet, FeatureSettings] | None = None
 
     def play(self, chunk_s: float) -> Iterator[Chunk | Marker]:
         """Yield chunks and markers in the order in which they would arrive live."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_speller.eeg.recording import EpochSet
 from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.messages import Epoch, Progress, Spoiled, StreamInfo, Trial
 from bci_speller.selection.schedules import RowsAndColumns
@@ -38,9 +39,14 @@ class CalibrationTask(Task):
         settings: Settings,
         layout: Layout,
         protocol: Protocol,
+        earlier: EpochSet | None = None,
+        scripted: bool = False,
         seed: int | None = None,
     ) -> None:
-        super().__init__(info.script is not None, seed)
+        """``earlier`` has the letters that were finished before an interruption."""
+        super().__init__(scripted, seed)
+        self._earlier = earlier
+        self.trial = int(earlier.trial[-1]) + 1 if earlier else 0
         self._ch_names = info.ch_names
         self._shape = (len(info.ch_names), settings.features.n_bins)
         self._layout = layout
@@ -68,7 +74,7 @@ class CalibrationTask(Task):
 
     def on_faults(self, faults: dict[str, str]) -> Events:
         self._failed = np.array([name in faults for name in self._ch_names])
-        self.obstacle = "No electrode gives a signal." if self._failed.all() else ""
+        self.obstacle = tr("No electrode gives a signal.") if self._failed.all() else ""
         yield from ()
 
     def epochs(self) -> EpochSet:
@@ -83,7 +89,8 @@ class CalibrationTask(Task):
         trial = np.array([result.marker.flash.trial for result in results], dtype=int)
         is_target = lit[np.arange(len(lit)), np.array(self._cues)[trial]]
         spoiled = Counter(result.reason for result in results if isinstance(result, Spoiled))
-        return EpochSet(data, lit, is_target, trial, self._ch_names, dict(spoiled))
+        epochs = EpochSet(data, lit, is_target, trial, self._ch_names, dict(spoiled))
+        return self._earlier + epochs if self._earlier else epochs
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
         if isinstance(result, Epoch):

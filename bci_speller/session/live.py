@@ -12,9 +12,10 @@ from bci_speller.messages import (
     Chunk,
     Failure,
     Gaze,
+    Hold,
     Marker,
-    Paused,
     Posterior,
+    Release,
     Replayed,
     Training,
     Trial,
@@ -59,13 +60,16 @@ class LiveSession:
         self._outbox: queue.Queue[object] = queue.Queue(_QUEUE_SIZE)
         self._room = threading.Semaphore(_QUEUE_SIZE // 2)  # so EEG never crowds out commands
         self._stopping = threading.Event()
+        self._after: LiveSession | None = None
         self._acquisition = Acquisition(source, self._from_source, self._stopping)
         self._threads = [
             threading.Thread(target=self._guard, args=(work,), name=name, daemon=True)
-            for name, work in (("acquisition", self._acquisition.run), ("decoder", self._decode))
+            for name, work in (("acquisition", self._acquire), ("decoder", self._decode))
         ]
 
-    def start(self) -> None:
+    def start(self, after: "LiveSession | None" = None) -> None:
+        """Start the threads; the source opens once the session ``after`` has let go of it."""
+        self._after = after
         if self._profile:
             self._profile.lock()
         for thread in self._threads:
@@ -73,7 +77,7 @@ class LiveSession:
 
     def send(self, message: object) -> None:
         """Pass on a command, a marker, a hold or a gaze."""
-        if isinstance(message, Marker | Gaze):
+        if isinstance(message, Marker | Gaze | Hold | Release):
             self._show_source(message)
         with suppress(queue.Full):  # only if the decoder has died, which has been reported
             self._inbox.put_nowait(message)
@@ -98,6 +102,12 @@ class LiveSession:
             _log.exception("The %s thread failed", threading.current_thread().name)
             self._emit(Failure(f"The speller met a fault of its own ({error!r}). Start it again."))
 
+    def _acquire(self) -> None:
+        if self._after:
+            self._after.join()
+            self._after = None
+        self._acquisition.run()
+
     def _from_source(self, message: object) -> None:
         if isinstance(message, Marker):
             self._emit(Replayed(message.flash, time.perf_counter()))
@@ -118,6 +128,7 @@ class LiveSession:
                     traces_due = time.perf_counter() + _TRACES_EVERY_S
                     self._emit(self._runner.engine.epocher.traces())
         finally:
+            self._runner.close()
             if self._profile:
                 self._profile.unlock()
 
@@ -129,7 +140,7 @@ class LiveSession:
         for event in self._runner.handle(message):
             if isinstance(event, Posterior) and isinstance(message, Chunk):
                 self.latency.add(time.perf_counter() - message.arrived)
-            elif isinstance(event, Trial | Paused | Training):
+            elif isinstance(event, Trial | Training):
                 self._show_source(event)
             if outlet:
                 outlet.publish(event)

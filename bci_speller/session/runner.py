@@ -1,57 +1,35 @@
 """A sitting: one source, and the runs made with it. Like the engine, it has no thread."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import replace
 
 from bci_speller.errors import InputError, SpellerError
-from bci_speller.keys import Layout
-from bci_speller.language.editor import Editor
+from bci_speller.i18n import tr
 from bci_speller.messages import (
+    Chunk,
     End,
     Failure,
     Hold,
+    Marker,
     Notice,
     Release,
-    Selection,
     StreamInfo,
     Training,
 )
 from bci_speller.session.calibration import CalibrationTask
-from bci_speller.session.decoding import Decoding
+from bci_speller.session.commands import Calibrate, Command, Context, Spell, Stop, calibration_of
 from bci_speller.session.engine import Engine
-from bci_speller.session.spelling import SpellingTask
-from bci_speller.session.task import Events, Task
+from bci_speller.session.keeper import Keeper
+from bci_speller.session.runs import build_engine
+from bci_speller.session.task import Events
 from bci_speller.session.training import judge
-from bci_speller.settings import FeatureSettings, Protocol, Settings
-from bci_speller.storage.config import load_layout
-from bci_speller.storage.models import About, Calibration
+from bci_speller.settings import Settings
+from bci_speller.storage.journal import RunPlan
+from bci_speller.storage.models import Calibration
 from bci_speller.storage.profiles import Profile
 
 
-@dataclass(frozen=True)
-class Calibrate:
-    """Copy-spell a protocol; from a recording, its first ``letters`` instead."""
-
-    protocol: Protocol
-    letters: int = 5
-    then_spell: bool = False
-
-
-@dataclass(frozen=True)
-class Spell:
-    """Type with this calibration, else the one just made, else the profile's."""
-
-    calibration: Calibration | None = None
-
-
-@dataclass(frozen=True)
-class Stop:
-    """End the run, and go back to watching the signal."""
-
-
 class Runner:
-    """Builds an engine for each command, and keeps what the runs produce in a profile."""
+    """Builds an engine for each command, and keeps what goes into it and comes out."""
 
     def __init__(
         self, settings: Settings, profile: Profile | None, seed: int | None = None
@@ -59,137 +37,100 @@ class Runner:
         self.engine: Engine | None = None
         self.calibration: Calibration | None = None
         self._settings, self._profile, self._seed = settings, profile, seed
+        self._keeper = Keeper(profile)
         self._info: StreamInfo | None = None
-        self._command: Calibrate | Spell | Stop = Stop()
+        self._command: Command | Stop = Stop()
+        self._plan: RunPlan | None = None
         self._holds: dict[str, Hold] = {}
 
     def handle(self, message: object) -> Events:
         try:
-            match message:
-                case StreamInfo():
-                    yield from self._connected(message)
-                case Calibrate() | Spell() | Stop():
-                    yield from self._start(message)
-                case Notice() | Failure():
-                    yield message
-                case _:
-                    yield from self._feed(message)
+            if isinstance(message, StreamInfo):
+                yield from self._connected(message)
+            elif isinstance(message, Command | Stop):
+                yield from self._start(message)
+            elif isinstance(message, Notice):
+                yield message
+            else:
+                yield from self._feed(self._as_seen(message))
         except SpellerError as error:
             yield from self._start(Stop())
             yield Failure(str(error), bad_input=isinstance(error, InputError))
+        yield from self._keeper.warnings()
+
+    def close(self) -> None:
+        self._keeper.end()
 
     def _connected(self, info: StreamInfo) -> Events:
         if self._info is None:
             self._info = info
             yield info
             yield from self._start(self._command)
+        elif info.ch_names == self._info.ch_names and abs(info.sfreq / self._info.sfreq - 1) < 0.05:
+            yield from self._feed(Release("changed"))
+        else:
+            reason = tr(
+                "{name} has come back with other channels or another rate. "
+                "Set it as it was, or stop and start again.",
+                name=info.name,
+            )
+            yield from self._feed(Hold("changed", reason))
 
-    def _start(self, command: Calibrate | Spell | Stop) -> Events:
-        self._command = command
+    def _start(self, command: Command | Stop) -> Events:
+        self._command, self._plan = command, None
+        self._keeper.end()
         if (info := self._info) is None:
             return
-        task: Task | None = None
-        features = self._settings.features
-        if isinstance(command, Calibrate):
-            task = self._calibration_task(info, command)
-        elif isinstance(command, Spell):
+        scripted = info.script is not None
+        carried = [*self.engine.epocher.waiting] if self.engine and scripted else []
+        if isinstance(command, Stop):
+            self.engine = Engine(info, self._settings.features, None)
+        else:
             notes: list[str] = []
-            task, features = self._spelling_task(info, command, notes)
+            context = Context(info, self._settings, self._profile, self._seed, self.calibration)
+            run = command.prepare(context, notes)
+            self.engine, self._plan = build_engine(run, scripted), run.plan
+            self._keeper.begin(run, self._settings.recording.enabled, keep_text=not scripted)
             yield from map(Notice, notes)
-        carried = [*self.engine.epocher.waiting] if self.engine and info.script else []
-        self.engine = Engine(info, features, task)
-        yield from self.engine.start()
+        yield from self._pass_on(self.engine.start())
         for message in (*self._holds.values(), *carried):
             yield from self._feed(message)
+
+    def _as_seen(self, message: object) -> object:
+        """Move our own flashes from the time of drawing to the time at which they lit."""
+        if isinstance(message, Marker) and self._plan and self._info and not self._info.script:
+            return replace(message, time=message.time + self._plan.settings.display.delay_ms / 1000)
+        return message
 
     def _feed(self, message: object) -> Events:
         if isinstance(message, Hold):
             self._holds[message.cause] = message
         elif isinstance(message, Release):
             self._holds.pop(message.cause, None)
-        if self.engine is None:
+        if self.engine is None or (isinstance(message, Chunk) and "changed" in self._holds):
             return
-        for event in self.engine.feed(message):
-            if isinstance(event, Selection) and (profile := self._text_keeper()):
-                # Saved before it is shown, so that nothing shown can be lost.
-                yield from self._save("The text", lambda: profile.save_text(event.text))  # noqa: B023
-            yield event
-        task = self.engine.task
-        if isinstance(task, CalibrationTask) and (task.finished or isinstance(message, End)):
-            yield from self._train(task)
+        self._keeper.keep(message)
+        yield from self._pass_on(self.engine.feed(message), ending=isinstance(message, End))
         if isinstance(message, End):
             yield message
 
-    def _layout(self) -> Layout:
-        script = self._info and self._info.script
-        return script.layout if script else load_layout(self._settings.stimulus.layout)
-
-    def _text_keeper(self) -> Profile | None:
-        """What a recording types is not the person's own text."""
-        return None if self._info and self._info.script else self._profile
-
-    def _calibration_task(self, info: StreamInfo, command: Calibrate) -> CalibrationTask:
-        protocol = command.protocol
-        if script := info.script:
-            most = len(script.targets) - command.then_spell
-            if not 2 <= command.letters <= most:
-                raise InputError(
-                    f"{info.name} has {len(script.targets)} letters, so --train-letters must be "
-                    f"from 2 to {most}, not {command.letters}."
-                )
-            protocol = protocol.model_copy(update={"words": [script.targets[: command.letters]]})
-        return CalibrationTask(info, self._settings, self._layout(), protocol, self._seed)
-
-    def _spelling_task(
-        self, info: StreamInfo, command: Spell, notes: list[str]
-    ) -> tuple[SpellingTask, FeatureSettings]:
-        calibration, text = command.calibration or self.calibration, ""
-        if calibration is None:
-            if self._profile is None:
-                raise InputError("There is no model to type with. Calibrate first.")
-            calibration, problems = self._profile.load_calibration()
-            notes += problems
-        if profile := self._text_keeper():
-            text, problems = profile.load_text()
-            notes += problems
-        if calibration.about.source != info.name:
-            notes.append(
-                f"The calibration was made with {calibration.about.source}, not {info.name}. "
-                "If typing goes badly, calibrate again."
-            )
-        layout, features = self._layout(), calibration.about.features
-        settings = self._settings.model_copy(update={"features": features})
-        decoding = Decoding(calibration.epochs, info.ch_names, settings, len(layout.lines))
-        scripted = info.script is not None
-        return SpellingTask(
-            decoding, Editor(layout, text), settings, scripted, self._seed
-        ), features
+    def _pass_on(self, events: Events, ending: bool = False) -> Events:
+        for event in events:
+            self._keeper.keep(event)
+            yield event
+        task = self.engine and self.engine.task
+        if isinstance(task, CalibrationTask) and (task.finished or ending):
+            yield from self._train(task)
 
     def _train(self, task: CalibrationTask) -> Events:
-        assert self._info is not None
+        assert self._plan is not None
         yield Training()
-        layout, stimulus = self._layout(), self._settings.stimulus
-        outcome = judge(task.epochs(), self._settings, len(layout.lines))
+        outcome = judge(task.epochs(), self._plan.settings, len(self._plan.layout.lines))
         if outcome.accepted:
-            about = About(
-                created=datetime.now().astimezone().isoformat(timespec="seconds"),
-                source=self._info.name,
-                features=self._settings.features,
-                flash_ms=stimulus.flash_ms,
-                dark_ms=stimulus.dark_ms,
-                n_columns=layout.n_columns,
-            )
-            self.calibration = calibration = Calibration(about, outcome.epochs)
-            if profile := self._profile:
-                yield from self._save("The model", lambda: profile.save_calibration(calibration))
+            self.calibration = calibration_of(self._plan, outcome.epochs)
+            self._keeper.keep_model(self.calibration)
+        self._keeper.keep(Training())  # only now is the calibration no longer an interrupted one
+        yield from self._keeper.warnings()
         yield outcome
-        go_on = (
-            outcome.accepted and isinstance(self._command, Calibrate) and self._command.then_spell
-        )
-        yield from self._start(Spell() if go_on else Stop())
-
-    def _save(self, what: str, write: Callable[[], None]) -> Events:
-        try:
-            write()
-        except OSError as error:
-            yield Notice(f"{what} could not be saved: {error.strerror}. Free some disk space.")
+        then_spell = isinstance(self._command, Calibrate) and self._command.then_spell
+        yield from self._start(Spell() if outcome.accepted and then_spell else Stop())

@@ -6,8 +6,9 @@ import numpy as np
 
 from bci_speller.errors import SpellerError
 from bci_speller.messages import Chunk, Failure, Marker, StreamInfo
+from bci_speller.session.commands import Calibrate
 from bci_speller.session.pacing import Pacer
-from bci_speller.session.runner import Calibrate, Runner
+from bci_speller.session.runner import Runner
 from bci_speller.session.task import Events
 from bci_speller.session.training import Outcome
 from bci_speller.settings import Protocol, Settings

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.messages import Chunk, Notice, StreamInfo
+from bci_speller.messages import Chunk, Device, Notice, StreamInfo
 from bci_speller.sources.base import Source, SourceLost
 from bci_speller.sources.channels import Channels, Declared, choose_channels
 from bci_speller.sources.clock import Pull, SampleClock
@@ -27,11 +27,14 @@ class Amplifier(Source):
     ----------
     speed : float
         How much faster than real time the stream runs; above 1 only for a bridged replay.
+    auxiliary : str
+        Set it to a channel's label or number to read that one alone, and no EEG.
     declared, channels, clock, judge
         What was found out, once the source is open.
     """
 
     speed = 1.0
+    auxiliary = ""
 
     def __init__(self) -> None:
         self._backlog: list[object] = []
@@ -55,7 +58,7 @@ class Amplifier(Source):
         data = np.concatenate([pull.data for pull in first], axis=1)
         if self._chosen is None or self._chosen[0] != declared:  # a reconnection changes no scale
             known = recognise(declared.name, declared.kind, len(declared.labels))
-            self._chosen = declared, choose_channels(declared, known, data)
+            self._chosen = declared, choose_channels(declared, known, data, self.auxiliary)
         self.channels = self._chosen[1]
         row = self.channels.counter
         self._counter = PacketCounter(0 if row is None else counter_step(data[row]) or 1)
@@ -67,7 +70,10 @@ class Amplifier(Source):
             self._backlog += self._time(pull, ours)
         wrong_rate = abs(self.clock.sfreq / declared.sfreq - 1) > 0.02
         sfreq = self.clock.sfreq if wrong_rate else declared.sfreq
-        return StreamInfo(self.name, self.channels.names, sfreq, declared.script)
+        channels = self.channels
+        device = Device(declared.name, declared.kind, channels.labels, float(channels.scale[0]))
+        guessed = bool(channels.note)
+        return StreamInfo(self.name, channels.names, sfreq, declared.script, guessed, device)
 
     def read(self) -> list[object]:
         messages, self._backlog = self._backlog, []

@@ -62,10 +62,12 @@ class BrainFlowSource(Amplifier):
                 f"brainflow:{self.name},serial_port=COM3"
             ) from error
         eeg = about["eeg_channels"]
-        self._rows = [*eeg, about["package_num_channel"]]
+        analog = about.get("analog_channels", [])
+        self._rows = [*eeg, *analog, about["package_num_channel"]]
         self._stamp_row = about["timestamp_channel"]
         names = about.get("eeg_names", "").split(",")
         labels = names if len(names) == len(eeg) else [""] * len(eeg)
+        labels += [f"Analog {number}" for number in range(1, len(analog) + 1)]
         types, units = ("EEG",) * len(self._rows), ("uV",) * len(self._rows)
         return Declared(
             self.name, "EEG", about["sampling_rate"], (*labels, "Counter"), types, units

@@ -1,21 +1,23 @@
 """Which of a device's channels are EEG, what they are called, and their scale to µV."""
 
+import glob
 import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from bci_speller.errors import InputError
-from bci_speller.messages import Script
+from bci_speller.i18n import tr
+from bci_speller.messages import Device, Script
 from bci_speller.sources.stamps import counter_step
-from bci_speller.storage.amplifiers import Description
+from bci_speller.storage.amplifiers import Description, recognise, save_description
 
 MAX_CHANNELS = 128
 SFREQ_RANGE = (100.0, 5000.0)
 
 _NOT_EEG = re.compile(
     r"count|batt|mark|trig|stim|status|event|time|packet|sample|valid|interpol|digital|aux"
-    r"|acc|gyr|photo|impedance|quality",
+    r"|acc|gyr|analog|photo|impedance|quality",
     re.IGNORECASE,
 )
 _UNITS = {"uv": 1.0, "μv": 1.0, "microvolt": 1.0, "mv": 1e3, "millivolt": 1e3}
@@ -64,15 +66,21 @@ class Channels:
         return tuple(self.labels[row] for row in self.rows)
 
 
-def choose_channels(declared: Declared, known: Description | None, data: np.ndarray) -> Channels:
+def choose_channels(
+    declared: Declared, known: Description | None, data: np.ndarray, auxiliary: str = ""
+) -> Channels:
     """Decide from the metadata, the amplifier's description and the first seconds of data."""
     labels = _labels(declared, known)
     dropped = {name.casefold() for name in known.drop} if known else set()
     steps = [counter_step(channel) for channel in data]
+    counter = next((row for row, step in enumerate(steps) if step in (1, 2)), None)
+    if auxiliary:
+        return Channels(labels, [find_channel(labels, auxiliary)], np.ones(1), counter, "")
+    relabelled = known is not None and labels == tuple(known.labels)
     rows = [
         row
         for row, label in enumerate(labels)
-        if declared.types[row].casefold() in ("", "eeg", "unknown", "other", "data")
+        if (relabelled or declared.types[row].casefold() in ("", "eeg", "unknown", "data"))
         and not (_NOT_EEG.search(label) or label.casefold() in dropped or steps[row])
     ]
     if not rows:
@@ -80,7 +88,6 @@ def choose_channels(declared: Declared, known: Description | None, data: np.ndar
             f"None of the channels of {declared.name} looks like EEG: {', '.join(labels)}. "
             "Choose another stream, or name its channels with `bci-speller devices`."
         )
-    counter = next((row for row, step in enumerate(steps) if step in (1, 2)), None)
     if known and known.microvolts_per_unit:
         stated = np.full(len(rows), known.microvolts_per_unit)
     else:
@@ -88,6 +95,38 @@ def choose_channels(declared: Declared, known: Description | None, data: np.ndar
         stated = np.array([_UNITS.get(unit, np.nan) for unit in units])
     scale, note = _scale(stated, data[rows], declared)
     return Channels(labels, rows, scale, counter, note)
+
+
+def correct_channels(
+    device: Device, labels: list[str], in_use: list[bool], scale: float | None
+) -> None:
+    """Store the user's word on a stream's channels. With no ``scale`` that stays as it was."""
+    if not all(labels) or len({label.casefold() for label in labels}) < len(labels):
+        raise InputError(tr("Every channel needs a name of its own."))
+    if not any(used and not _NOT_EEG.search(n) for n, used in zip(labels, in_use, strict=True)):
+        raise InputError(tr("At least one channel must be EEG."))
+    if scale is not None and not 0 < scale < np.inf:
+        raise InputError(tr("The scale must be a number above 0, such as 0.51."))
+    known = recognise(device.name, device.kind, len(labels))
+    description = Description(
+        title=known.title if known else device.name,
+        stream_names=[glob.escape(device.name)],
+        stream_type=device.kind,
+        n_channels=len(labels),
+        labels=labels,
+        drop=[label for label, used in zip(labels, in_use, strict=True) if not used],
+        microvolts_per_unit=scale or (known.microvolts_per_unit if known else 0.0),
+    )
+    save_description(device.name, description)
+
+
+def find_channel(labels: tuple[str, ...], wanted: str) -> int:
+    """Look a channel up by its label, in any case, or by its number from 1."""
+    rows = {str(row + 1): row for row in range(len(labels))}
+    rows |= {label.casefold(): row for row, label in enumerate(labels)}
+    if (row := rows.get(wanted.strip().casefold())) is None:
+        raise InputError(f"There is no channel {wanted!r}. Allowed: {', '.join(labels)}.")
+    return row
 
 
 def _labels(declared: Declared, known: Description | None) -> tuple[str, ...]:

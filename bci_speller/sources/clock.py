@@ -18,6 +18,7 @@ _POINTS_FOR_RATE = 480
 _POINTS_FOR_LEVEL = 12
 _PATIENCE_S = 0.35  # late samples are held back this long before they count as a loss
 _MOST_JITTER_S = 0.02
+_LEAST_LOSS_S = 0.002
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -140,7 +141,9 @@ class SampleClock:
 
     def _set_tolerance(self) -> None:
         jitter = 3 * float(np.median(self._lateness)) if self._lateness else 0.0
-        self._tolerance = 0.6 * self._period + min(max(jitter, 0.0), _MOST_JITTER_S)
+        self._tolerance = max(0.6 * self._period, _LEAST_LOSS_S) + min(
+            max(jitter, 0.0), _MOST_JITTER_S
+        )
 
     def _release(self, count: int, late: np.ndarray) -> list[Chunk]:
         (index, stamp, arrival, own, gap), data = self._take(count)

@@ -1,6 +1,8 @@
-"""Which LSL streams are there, and which amplifiers they are."""
+"""Which LSL streams and serial ports are there, and which amplifiers they are."""
 
 from dataclasses import dataclass
+
+from serial.tools import list_ports
 
 from bci_speller.i18n import tr
 from bci_speller.sources.lsl import is_eeg, shortest_address
@@ -52,3 +54,8 @@ def discover(network: str) -> list[Found]:
             )
         )
     return found
+
+
+def serial_ports() -> dict[str, str]:
+    """The USB serial ports, such as a board's dongle, and what each calls itself."""
+    return {port.device: port.description for port in list_ports.comports() if port.vid}

@@ -8,9 +8,8 @@ from bci_speller.sources.base import Source
 from bci_speller.sources.boards import BrainFlowSource
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.participant import Participant
-from bci_speller.sources.replay import ReplaySource
+from bci_speller.sources.replay import open_replay
 from bci_speller.sources.synthetic import SyntheticSource
-from bci_speller.storage.npz import read_npz
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def create_source(name: str, options: SourceOptions) -> Source:
     if kind == "lsl":
         return LslSource(rest, options.network)
     if kind == "replay" and rest:
-        return ReplaySource(read_npz(Path(rest).expanduser()), options.speed)
+        return open_replay(Path(rest).expanduser(), options.speed)
     raise InputError(
         f"The source is {name!r}. Allowed: synthetic, brainflow:BOARD[,KEY=VALUE...], "
         "lsl[:NAME] or replay:FILE."

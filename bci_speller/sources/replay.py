@@ -1,68 +1,123 @@
-"""A recording, played with its own flashes in real time or faster."""
+"""A recording or a journal, played with its own flashes in real time or faster."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.messages import Chunk, End, Paused, Script, StreamInfo, Training, Trial
+from bci_speller.messages import (
+    Chunk,
+    End,
+    Hold,
+    Marker,
+    Release,
+    Script,
+    StreamInfo,
+    Training,
+    Trial,
+)
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
+from bci_speller.storage import journal
+from bci_speller.storage.recordings import read_recording
 
 CHUNK_S = 1 / 32
+
+_LONGEST_WAIT_S = 2.0  # a longer gap in the recording is skipped
 
 
 def script_of(recording: Recording) -> Script:
     """Check that a recording can be played, and say what was on its screen."""
-    if recording.eeg is None or recording.layout is None:
-        lack = "only cut epochs" if recording.eeg is None else "no matrix of keys"
+    if recording.eeg is None or recording.layout is None or not recording.markers:
+        lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"
         raise InputError(
             f"{recording.name} cannot be replayed, because it has {lack}. "
-            "Use `bci-speller evaluate` on it, or replay a continuous speller recording."
+            "Replay a continuous speller recording; `bci-speller evaluate` takes others too."
         )
-    return Script(recording.layout, recording.targets)
+    return Script(
+        recording.layout, "".join(recording.layout.keys[n].value for n in recording.targets)
+    )
+
+
+def open_replay(path: Path, speed: float) -> "ReplaySource":
+    if path.suffix.lower() != journal.SUFFIX:
+        recording = read_recording(path)
+        info = StreamInfo(recording.name, recording.ch_names, recording.sfreq, script_of(recording))
+        return ReplaySource(info, recording.play(CHUNK_S), speed)
+    opened = journal.Journal(path)
+    plan = opened.run.plan
+    script = Script(plan.layout, plan.protocol.text if plan.protocol else "")
+    return ReplaySource(replace(plan.info, script=script), _inputs(opened), speed, opened.run)
+
+
+def _inputs(opened: journal.Journal) -> Iterator[object]:
+    for message in opened.messages():
+        if isinstance(message, Hold | Release):  # kept apart from the present operator's
+            yield replace(message, cause=f"recorded {message.cause}")
+        elif isinstance(message, Chunk | Marker | End):
+            yield message
 
 
 class ReplaySource(Source):
-    """Plays while a run is under way, and waits while it is paused or training.
+    """Plays while a run is under way, and waits while it is held or training.
 
-    Chunks and markers keep the recording's own times, so the speed changes no result.
+    Chunks and markers keep their recorded times and order, so the speed changes no result.
+
+    Attributes
+    ----------
+    run : Run or None
+        How a journal's run was set up.
     """
 
     is_live = False
 
-    def __init__(self, recording: Recording, speed: float = 1.0) -> None:
-        self.name = recording.name
-        self._info = StreamInfo(
-            self.name, recording.ch_names, recording.sfreq, script_of(recording)
-        )
-        self._speed = speed
-        self._messages = recording.play(CHUNK_S)
-        self._next = next(self._messages, None)
-        self._position = float(recording.times[0])
-        self._last_read: float | None = None  # None while waiting
+    def __init__(
+        self,
+        info: StreamInfo,
+        messages: Iterator[object],
+        speed: float = 1.0,
+        run: journal.Run | None = None,
+    ) -> None:
+        self.name, self.run = info.name, run
+        self._info, self._messages, self._speed = info, messages, speed
+        self._next: object = None
+        self._position = -float("inf")
+        self._last_read = 0.0
+        self._waiting_for = {"run"}
 
     def open(self) -> StreamInfo:
+        self._next = next(self._messages, End())
         return self._info
 
     def observe(self, event: object) -> None:
-        if isinstance(event, Paused | Training):
-            self._last_read = None
-        elif isinstance(event, Trial) and self._last_read is None:
-            self._last_read = time.perf_counter()
+        match event:
+            case Hold(cause):
+                self._waiting_for.add(cause)
+            case Release(cause):
+                self._waiting_for.discard(cause)
+            case Training():
+                self._waiting_for.add("run")
+            case Trial():
+                self._waiting_for.discard("run")
 
     def read(self) -> list[object]:
         time.sleep(POLL_S / 2)
-        if self._last_read is None:
-            return []
-        now = time.perf_counter()
-        self._position += min(now - self._last_read, 0.1) * self._speed
+        now, before = time.perf_counter(), self._last_read
         self._last_read = now
+        if self._waiting_for:
+            return []
+        self._position += min(now - before, 0.1) * self._speed
         due: list[object] = []
-        while (message := self._next) is not None:
-            if (message.times[-1] if isinstance(message, Chunk) else message.time) > self._position:
-                return due
+        while not isinstance(message := self._next, End):
+            if isinstance(message, Chunk | Marker):
+                moment = message.times[-1] if isinstance(message, Chunk) else message.time
+                if moment > self._position + _LONGEST_WAIT_S:
+                    self._position = moment
+                if moment > self._position:
+                    return due
             due.append(replace(message, arrived=now) if isinstance(message, Chunk) else message)
-            self._next = next(self._messages, None)
-        self._last_read = None
-        return [*due, End()]
+            self._next = next(self._messages, End())
+        self._waiting_for.add("ever")
+        return [*due, message]

@@ -7,16 +7,15 @@ losing an electrode is only another fit.
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 
 import numpy as np
 from pydantic import BaseModel
 
 from bci_speller.eeg.recording import EpochSet
 from bci_speller.errors import InputError
-from bci_speller.settings import FeatureSettings
-from bci_speller.storage.files import write_atomically
-from bci_speller.storage.npz import read_arrays
+from bci_speller.settings import FeatureSettings, StimulusSettings
+from bci_speller.storage.npz import unpack_arrays
 
 
 class About(BaseModel, frozen=True):
@@ -26,9 +25,9 @@ class About(BaseModel, frozen=True):
     created: str
     source: str
     features: FeatureSettings
-    flash_ms: float
-    dark_ms: float
-    n_columns: int
+    stimulus: StimulusSettings
+    delay_ms: float
+    scale_guessed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +36,22 @@ class Calibration:
     epochs: EpochSet
 
 
-def save_calibration(path: Path, calibration: Calibration) -> None:
+def write_calibration(file: BinaryIO, calibration: Calibration) -> None:
     epochs = calibration.epochs
-    with write_atomically(path) as file:
-        np.savez(
-            file,
-            about=calibration.about.model_dump_json(),
-            epochs=epochs.data,
-            lit=epochs.lit,
-            is_target=epochs.is_target,
-            trial=epochs.trial,
-            channels=epochs.ch_names,
-        )
+    np.savez(
+        file,
+        about=calibration.about.model_dump_json(),
+        epochs=epochs.data,
+        lit=epochs.lit,
+        is_target=epochs.is_target,
+        trial=epochs.trial,
+        channels=epochs.ch_names,
+    )
 
 
-def load_calibration(path: Path) -> Calibration:
+def read_calibration(file: BinaryIO, path: Path) -> Calibration:
     try:
-        arrays = read_arrays(path)
+        arrays = unpack_arrays(file, path)
         about = About.model_validate_json(str(arrays["about"]))
         epochs = EpochSet(
             arrays["epochs"].astype(np.float32),

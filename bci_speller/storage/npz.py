@@ -3,6 +3,7 @@
 import zipfile
 import zlib
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -16,12 +17,18 @@ _ODDBALL_GROUP = 180  # flashes that stand in for one letter where there are non
 
 
 def read_arrays(path: Path) -> dict[str, np.ndarray]:
-    """Read every array of a .npz file. Pickles are refused."""
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
-            return {name: np.asarray(arrays[name]) for name in arrays.files}
+        with path.open("rb") as file:
+            return unpack_arrays(file, path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+
+
+def unpack_arrays(file: BinaryIO, path: Path) -> dict[str, np.ndarray]:
+    """Read every array of a .npz file. Pickles are refused."""
+    try:
+        with np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
+            return {name: np.asarray(arrays[name]) for name in arrays.files}
     except (
         ValueError,
         EOFError,
@@ -87,9 +94,9 @@ def _recording(name: str, arrays: dict[str, np.ndarray]) -> Recording:
 
 def _flashes(
     arrays: dict[str, np.ndarray], is_target: np.ndarray
-) -> tuple[Layout | None, str, list[Flash]]:
+) -> tuple[Layout | None, tuple[int, ...], list[Flash]]:
     if "code" not in arrays:
-        return None, "", [Flash(i // _ODDBALL_GROUP, ()) for i in range(len(is_target))]
+        return None, (), [Flash(i // _ODDBALL_GROUP, ()) for i in range(len(is_target))]
     layout = Layout.from_matrix(arrays["matrix"].astype(str).tolist())
     targets = "".join(arrays["text"].astype(str).ravel()).replace("_", " ")
     code, trial = arrays["code"].astype(int), arrays["trial"].astype(int)
@@ -98,8 +105,9 @@ def _flashes(
     _require(((code >= 1) & (code <= n_lines)).all(), f"code must be from 1 to {n_lines}")
     counts_up = np.isin(np.diff(trial), (0, 1)).all() and set(trial) == set(range(len(targets)))
     _require(counts_up, f"trial must count the {len(targets)} letters of text, from 0")
-    for letter in targets:
-        _require(layout.find("type", letter) is not None, f"{letter!r} is not in the matrix")
+    keys = {key.value: index for index, key in enumerate(layout.keys)}
+    _require(set(targets) <= set(keys), "every letter of text must be in the matrix")
     last = np.diff(trial, append=-1) != 0
     lines = [layout.lines[each - 1] for each in code]
-    return layout, targets, list(map(Flash, trial.tolist(), lines, last.tolist()))
+    flashes = list(map(Flash, trial.tolist(), lines, last.tolist()))
+    return layout, tuple(keys[letter] for letter in targets), flashes

@@ -1,6 +1,7 @@
 """One folder a person: their name, models and text."""
 
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal, Self, TypeVar
 
@@ -9,7 +10,7 @@ from pydantic import BaseModel
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
-from bci_speller.storage.models import Calibration, load_calibration, save_calibration
+from bci_speller.storage.models import Calibration, read_calibration, write_calibration
 
 _LONGEST_NAME = 60
 
@@ -71,20 +72,20 @@ class Profile:
     def remember_source(self, source: str) -> None:
         if source != self.source:
             self._card = self._card.model_copy(update={"source": source})
-            write_json(self.folder / "profile.json", self._card)
+            with suppress(OSError):  # a convenience, which must not stop anyone on a full disk
+                write_json(self.folder / "profile.json", self._card)
 
     def lock(self) -> None:
         """Keep other instances out. The system lets go of the lock if this one dies."""
         try:
-            if not self._lock.is_locked:
-                self._lock.acquire(timeout=0)
+            self._lock.acquire(timeout=0)
         except Timeout as error:
             raise SpellerError(
                 f"{self.name} is in use in another window of the speller. Close that one first."
             ) from error
 
     def unlock(self) -> None:
-        self._lock.release(force=True)
+        self._lock.release()
 
     def delete(self) -> None:
         self.lock()
@@ -108,15 +109,17 @@ class Profile:
 
     def save_calibration(self, calibration: Calibration) -> None:
         """Add a model. Earlier ones stay."""
-        save_calibration(self.next_path("models", ".npz"), calibration)
+        with write_atomically(self.next_path("models", ".npz")) as file:
+            write_calibration(file, calibration)
 
     def load_calibration(self) -> tuple[Calibration, list[str]]:
         """Return the newest model that opens, and what was wrong with any newer ones."""
         problems: list[str] = []
         for path in reversed(self.files("models")):
             try:
-                return load_calibration(path), problems
-            except InputError as error:
+                with path.open("rb") as file:
+                    return read_calibration(file, path), problems
+            except (InputError, OSError) as error:
                 problems.append(f"{error} An earlier model is used if there is one.")
         raise InputError(
             " ".join([*problems, f"{self.name} has no model to type with. Calibrate first."])

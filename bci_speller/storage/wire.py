@@ -15,6 +15,11 @@ _KINDS: dict[str, type] = {
     "selection": messages.Selection,
     "paused": messages.Paused,
     "script": messages.Script,
+    "spoiled": messages.Spoiled,
+    "hold": messages.Hold,
+    "release": messages.Release,
+    "training": messages.Training,
+    "end": messages.End,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -34,3 +39,7 @@ def decode(values: Any) -> object:
     if not isinstance(values, dict) or str(values.get("event")) not in _KINDS:
         raise ValueError("not a message of bci-speller")
     return _adapter(values["event"]).validate_python(values)
+
+
+def is_journalled(message: object) -> bool:
+    return isinstance(message, messages.Chunk) or type(message) in _NAMES

@@ -5,7 +5,14 @@ from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtOpenGLWidgets import QOpenGLWidget
 from PyQt6.QtWidgets import QWidget
 
-from bci_speller.ui.matrix import MatrixPainter, Scene, changed_region
+from bci_speller.ui.matrix import MatrixPainter, Scene
+
+
+def is_on_screen(widget: QWidget) -> bool:
+    """Whether its window is shown, not minimised and, as far as the system tells, not covered."""
+    top = widget.window()
+    handle = top.windowHandle() if top else None
+    return bool(top and handle and top.isVisible() and handle.isExposed() and not top.isMinimized())
 
 
 class PlainCanvas(QWidget):
@@ -18,7 +25,7 @@ class PlainCanvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def draw(self, scene: Scene) -> None:
-        region = changed_region(self.scene, scene, self.size())
+        region = self._matrix.changed_region(self.scene, scene, self.size())
         self.scene = scene
         self.repaint(region)
 

@@ -1,6 +1,7 @@
 """The operator's window beside the matrix: signal, belief, speed, pause and stop."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,7 @@ from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QProgressBar
 
+from bci_speller.eeg.quality import advice
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.messages import (
@@ -17,17 +19,18 @@ from bci_speller.messages import (
     Progress,
     Quality,
     Selection,
+    Spoiled,
     StreamInfo,
     Traces,
     Training,
     Trial,
 )
 from bci_speller.ui.belief_map import BeliefMap
-from bci_speller.ui.head_map import advice
 from bci_speller.ui.parts import Screen, announce, banner, button, card, column, label, named, row
 from bci_speller.ui.plots import TracePlot
 
 _NOTICE_S = 30.0
+_WORTH_A_WORD = 8  # spoiled flashes
 
 
 class Console(Screen):
@@ -44,6 +47,7 @@ class Console(Screen):
         self._layout: Layout | None = None
         self._notices: dict[str, float] = {}
         self._trouble: list[str] = []
+        self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
         self._started: float | None = None  # of the present stretch of typing
         self._seconds, self._first_length = 0.0, -1
 
@@ -108,6 +112,8 @@ class Console(Screen):
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case Training():
                 self.status.setText(tr("Learning this person's brain response…"))
+            case Spoiled(reason=reason) if reason != "paused":
+                self._spoiled.append((time.perf_counter() + _NOTICE_S, reason))
             case Notice(text):
                 self._notices[text] = time.perf_counter() + _NOTICE_S
                 self._show_warnings()
@@ -155,4 +161,10 @@ class Console(Screen):
     def _show_warnings(self) -> None:
         now = time.perf_counter()
         self._notices = {text: until for text, until in self._notices.items() if until > now}
-        announce(self.warning, "\n".join([*self._trouble, *list(self._notices)[-3:]]))
+        self._spoiled = [(until, reason) for until, reason in self._spoiled if until > now]
+        losses = [
+            tr("{n} recent flashes gave no evidence: {reason}.", n=count, reason=tr(reason))
+            for reason, count in Counter(reason for _, reason in self._spoiled).most_common(1)
+            if count >= _WORTH_A_WORD
+        ]
+        announce(self.warning, "\n".join([*self._trouble, *losses, *list(self._notices)[-3:]]))

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QLineEdit
 
 from bci_speller.i18n import tr
 from bci_speller.messages import Failure
-from bci_speller.session.runner import Spell
+from bci_speller.session.commands import Spell
 from bci_speller.session.training import Outcome
 from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.settings import Settings

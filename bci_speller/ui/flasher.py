@@ -10,7 +10,7 @@ from bci_speller.messages import Flash, Marker, Paused, Replayed, Selection, Tri
 from bci_speller.session.pacing import Pacer
 from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import StimulusSettings
-from bci_speller.ui.canvas import FrameCanvas, PlainCanvas
+from bci_speller.ui.canvas import FrameCanvas, PlainCanvas, is_on_screen
 from bci_speller.ui.matrix import Scene
 
 _WAKE_EARLY_S = 0.002  # timers are coarse, so the last moment before a deadline is spun away
@@ -68,9 +68,7 @@ class Flasher(QObject):
     def _appeared(self, flash: Flash, now: float) -> None:
         self._onset, self._dark_at = now, now + self.pacer.duration
         self._errors.add(self.pacer.drawn(now))
-        top = self._canvas.window()
-        handle = top.windowHandle() if top else None
-        self.marked.emit(Marker(flash, now, shown=bool(handle and handle.isExposed())))
+        self.marked.emit(Marker(flash, now, shown=is_on_screen(self._canvas)))
 
 
 class DeadlineFlasher(Flasher):

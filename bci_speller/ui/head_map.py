@@ -8,20 +8,10 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.eeg.montage import position
-from bci_speller.eeg.quality import ADVICE, FAULTS
+from bci_speller.eeg.quality import FAULTS
 from bci_speller.i18n import tr
 from bci_speller.ui import theme
 from bci_speller.ui.matrix import fitted_font
-
-
-def advice(states: Mapping[str, str]) -> list[str]:
-    """One sentence for each kind of trouble, naming the electrodes that have it."""
-    sentences = []
-    for state, remedy in ADVICE.items():
-        if names := [name for name in states if states[name] == state]:
-            listed = ", ".join(names[:8]) + (" …" if len(names) > 8 else "")
-            sentences.append(f"{listed}: {tr(remedy)}")
-    return sentences
 
 
 class HeadMap(QWidget):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.session.commands import Command
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions
@@ -40,7 +40,7 @@ def directly(
     source: Source,
     settings: Settings,
     profile: Profile | None,
-    command: Calibrate | Spell,
+    command: Command,
     ending: Ending,
     seed: int | None,
 ) -> Summary:

@@ -84,6 +84,7 @@ class MainWindow(QStackedWidget):
 
     def _go_home(self) -> None:
         if self.wizard:
+            self._settings = self.wizard.setup.settings
             self.wizard.setup.disconnect()
             self.removeWidget(self.wizard)
             self.wizard.deleteLater()

@@ -42,17 +42,6 @@ def key_at(layout: Layout, point: QPointF, size: QSize) -> int | None:
     return next(hits, None)
 
 
-def changed_region(before: Scene, after: Scene, size: QSize) -> QRegion:
-    """What must be drawn again. For a flash that is only its own cells."""
-    only_keys = before.cue is before.chosen is before.message is None
-    if after.layout is None or not only_keys or after != Scene(before.layout, after.lit):
-        return QRegion(0, 0, size.width(), size.height())
-    region = QRegion()
-    for index in {*before.lit, *after.lit}:
-        region += cell(after.layout, index, size).adjusted(-1, -1, 1, 1)
-    return region
-
-
 def fitted_font(text: str, box: QRectF, share: float) -> QFont:
     """A font ``share`` of the box high, or smaller if the text would not fit across."""
     font = QFont()
@@ -69,6 +58,16 @@ class MatrixPainter:
     def __init__(self) -> None:
         self._rendered_for: tuple[Layout, QSize, float] | None = None
         self._dark = self._lit = QPixmap()
+
+    def changed_region(self, before: Scene, after: Scene, size: QSize) -> QRegion:
+        """What must be drawn again. For a flash that is only its own cells."""
+        only_keys = before.cue is before.chosen is before.message is None
+        if after.layout is None or not only_keys or after != Scene(before.layout, after.lit):
+            return QRegion(0, 0, size.width(), size.height())
+        region = QRegion()
+        for index in {*before.lit, *after.lit}:
+            region += cell(after.layout, index, size).adjusted(-1, -1, 1, 1)
+        return region
 
     def paint(self, painter: QPainter, scene: Scene, size: QSize, ratio: float) -> None:
         if (layout := scene.layout) is None:

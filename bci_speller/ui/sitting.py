@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
@@ -23,13 +24,19 @@ from bci_speller.storage.profiles import Profile
 class Summary:
     """What a command reports once its windows have closed."""
 
-    typed: str = ""
+    text: str = ""
+    earlier_text: str | None = None  # None until typing has begun
     outcome: Outcome | None = None
-    began_typing: bool = False
     failure: Failure | None = None
     notices: list[str] = field(default_factory=list)
     onset_errors: Delays = field(default_factory=Delays)
     latency: Delays = field(default_factory=Delays)
+
+    @property
+    def typed(self) -> str:
+        """What this sitting added to the text."""
+        pairs = zip(self.earlier_text or "", self.text, strict=False)
+        return self.text[sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs)) :]
 
     def trouble(self) -> str:
         """Why the run failed or its calibration was refused; empty if neither."""
@@ -56,6 +63,7 @@ class Sitting(QObject):
         profile: Profile | None,
         summary: Summary,
         seed: int | None = None,
+        after: "Sitting | None" = None,
     ) -> None:
         super().__init__()
         self.settings, self.profile, self.summary = settings, profile, summary
@@ -63,9 +71,9 @@ class Sitting(QObject):
         self.notices: list[str] = []
         self._closed = False
         self._session = LiveSession(source, settings, profile, seed, self._wake)
-        summary.latency, summary.failure = self._session.latency, None
+        summary.latency, summary.failure, summary.earlier_text = self._session.latency, None, None
         self._woken.connect(self._drain, Qt.ConnectionType.QueuedConnection)
-        self._session.start()
+        self._session.start(after._session if after else None)
 
     def send(self, message: object) -> None:
         self._session.send(message)
@@ -86,7 +94,9 @@ class Sitting(QObject):
                 case StreamInfo():
                     self.info = event
                 case Selection(text=text) | Trial(text=text, cue=None):
-                    self.summary.typed, self.summary.began_typing = text, True
+                    self.summary.text = text
+                    if self.summary.earlier_text is None:
+                        self.summary.earlier_text = text
                 case Outcome():
                     self.summary.outcome = event
                 case Failure():

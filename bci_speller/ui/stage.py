@@ -19,12 +19,12 @@ from bci_speller.messages import (
     Selection,
     Trial,
 )
-from bci_speller.session.runner import Calibrate, Spell, Stop
+from bci_speller.session.commands import Calibrate, Command, Stop
 from bci_speller.session.training import Outcome
 from bci_speller.ui.console import Console
 from bci_speller.ui.sitting import Sitting
 from bci_speller.ui.stimulus import StimulusWindow
-from bci_speller.ui.vsync import measure_refresh
+from bci_speller.ui.vsync import chosen_screen, frame_period
 
 SAFETY = later(
     "Flashing light can cause seizures in people with photosensitive epilepsy. "
@@ -59,15 +59,12 @@ class Stage(QObject):
     ) -> None:
         super().__init__()
         self._sitting, self._ending, self._warned = sitting, ending or Ending(), warned
-        self._command: Calibrate | Spell | None = None
+        self._command: Command | None = None
         self._held = self._hidden = self._over = False
-        self._earlier_text: str | None = None
         self._n_selections = 0
 
         display, screens = sitting.settings.display, QGuiApplication.screens()
-        screen = screens[display.screen - 1] if display.screen <= len(screens) else screens[0]
-        refresh = measure_refresh(screen) if display.vsync == "auto" else None
-        frame = refresh.period if refresh and refresh.locked else None
+        screen, frame = chosen_screen(display), frame_period(display)
         self.window = StimulusWindow(sitting.settings, sitting.summary.onset_errors, frame)
         self.console = Console(title, self.window.flasher.is_quiet)
         self._connect()
@@ -85,7 +82,7 @@ class Stage(QObject):
         if sitting.summary.failure:
             QTimer.singleShot(0, self.stop)
 
-    def run(self, command: Calibrate | Spell) -> None:
+    def run(self, command: Command) -> None:
         self._command = command
         if self._warned and not self._over:
             self._sitting.send(command)
@@ -169,12 +166,10 @@ class Stage(QObject):
             self.window.handle(event)
         self.console.handle(event)
         match event:
-            case Trial(text=text, cue=None) if self._earlier_text is None:
-                self._earlier_text = text
-            case Selection(text=text):
+            case Selection():
                 self._n_selections += 1
-                goal = self._ending.text and (self._earlier_text or "") + self._ending.text
-                if (goal and text == goal) or self._n_selections == self._ending.selections:
+                goal, typed = self._ending.text, self._sitting.summary.typed
+                if (goal and typed == goal) or self._n_selections == self._ending.selections:
                     self._finish()
             case Outcome(accepted=accepted):
                 if not (

@@ -21,7 +21,7 @@ from bci_speller.i18n import tr
 from bci_speller.messages import Paused, Selection, Training, Trial
 from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import Settings
-from bci_speller.ui.canvas import FrameCanvas, PlainCanvas
+from bci_speller.ui.canvas import FrameCanvas, PlainCanvas, is_on_screen
 from bci_speller.ui.flasher import DeadlineFlasher, Flasher, FrameFlasher
 from bci_speller.ui.matrix import CHOSEN, CUE, MatrixPainter, Scene, key_at
 from bci_speller.ui.parts import column
@@ -68,22 +68,29 @@ class StimulusWindow(QWidget):
     exposed = pyqtSignal(bool)
     closed = pyqtSignal()
 
-    def __init__(self, settings: Settings, errors: Delays, frame: float | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        errors: Delays,
+        frame: float | None = None,
+        painter: MatrixPainter | None = None,
+    ) -> None:
         super().__init__()
         self.setWindowTitle("bci-speller")
         self.setMinimumSize(360, 400)
         self.canvas: PlainCanvas | FrameCanvas
         self.flasher: Flasher
         if frame:
-            self.canvas = FrameCanvas(MatrixPainter())
+            self.canvas = FrameCanvas(painter or MatrixPainter())
             self.flasher = FrameFlasher(self.canvas, settings.stimulus, errors, frame)
         else:
-            self.canvas = PlainCanvas(MatrixPainter())
+            self.canvas = PlainCanvas(painter or MatrixPainter())
             self.flasher = DeadlineFlasher(self.canvas, settings.stimulus, errors)
         self.bar = TextBar()
         self.setLayout(column((self.bar, 1), (self.canvas, 6), spacing=0))
         self.canvas.setMouseTracking(True)
         self.canvas.installEventFilter(self)
+        self.installEventFilter(self)
         self._trial: Trial | None = None
         self._began = 0.0
         self._chosen: Selection | None = None
@@ -154,11 +161,7 @@ class StimulusWindow(QWidget):
             elif kind == QEvent.Type.Leave:
                 self.hovered.emit(None)
         elif kind in (QEvent.Type.Expose, QEvent.Type.Hide, QEvent.Type.WindowStateChange):
-            handle = self.windowHandle()
-            minimised = handle and handle.windowState() == Qt.WindowState.WindowMinimized
-            self.exposed.emit(
-                bool(handle and handle.isVisible() and handle.isExposed() and not minimised)
-            )
+            self.exposed.emit(is_on_screen(self))
         return False
 
     def closeEvent(self, event: QCloseEvent | None) -> None:

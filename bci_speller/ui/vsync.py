@@ -9,6 +9,8 @@ from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtGui import QGuiApplication, QOpenGLContext, QPainter, QScreen
 from PyQt6.QtOpenGL import QOpenGLWindow
 
+from bci_speller.settings import DisplaySettings
+
 _WARM_UP_FRAMES = 8
 
 
@@ -58,3 +60,15 @@ def measure_refresh(screen: QScreen, seconds: float = 0.6) -> Refresh | None:
     probe.frameSwapped.disconnect()
     probe.close()
     return judge_swaps(times, screen.refreshRate())
+
+
+def chosen_screen(display: DisplaySettings) -> QScreen:
+    """The display that the settings ask for, or the first if it is not plugged in."""
+    screens = QGuiApplication.screens()
+    return screens[display.screen - 1] if display.screen <= len(screens) else screens[0]
+
+
+def frame_period(display: DisplaySettings) -> float | None:
+    """The length of a frame, if flashes can be locked to frames."""
+    refresh = measure_refresh(chosen_screen(display)) if display.vsync == "auto" else None
+    return refresh.period if refresh and refresh.locked else None

@@ -6,7 +6,8 @@ import pytest
 from bci_speller.analysis.evaluation import evaluate, mean_of
 from bci_speller.errors import InputError
 from bci_speller.messages import End, Selection, StreamInfo
-from bci_speller.session.runner import Calibrate, Runner
+from bci_speller.session.commands import Calibrate
+from bci_speller.session.runner import Runner
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.npz import read_npz
@@ -47,7 +48,7 @@ def test_shuffled_labels_give_chance(shared, settings):
 def test_the_test_letters_labels_change_no_decision(fake_file, settings):
     honest = read_npz(fake_file)
     labels = np.r_[honest.is_target[:360], ~honest.is_target[360:]]
-    lied_to = replace(honest, targets="WAXITZZZZ", is_target=labels)
+    lied_to = replace(honest, targets=(*honest.targets[:5], 0, 0, 0, 0), is_target=labels)
     assert evaluate(lied_to, settings).decoded == evaluate(honest, settings).decoded == "HELP"
 
 

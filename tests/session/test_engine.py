@@ -18,8 +18,9 @@ from bci_speller.messages import (
     Spoiled,
     Trial,
 )
+from bci_speller.session.commands import Calibrate
 from bci_speller.session.pacing import Pacer
-from bci_speller.session.runner import Calibrate, Runner
+from bci_speller.session.runner import Runner
 from bci_speller.session.training import Outcome
 from bci_speller.session.virtual import VirtualRig, calibrate_quickly
 from bci_speller.sources.participant import Participant

@@ -10,7 +10,7 @@ from bci_speller.session.live import LiveSession
 from bci_speller.sources.base import Source
 from bci_speller.sources.lsl_markers import MARKER_STREAM, MarkerInlet
 from bci_speller.sources.lsl_network import liblsl
-from tests.support import cli_json, of, wait_for
+from tests.support import await_streams, cli_json, of, wait_for
 
 
 def test_calibrates_and_types_through_lsl(spawn, tmp_path):
@@ -36,6 +36,7 @@ def test_calibrates_and_types_through_lsl(spawn, tmp_path):
             "HI",
         ]
     )
+    await_streams()
     flags = ["--profile", "Ann", "--markers", "--exit", "--seed", 1, "--config", config]
     assert cli_json("calibrate", "--source", "lsl", *flags)["calibration_accepted"]
     assert cli_json("spell", "--text", "HI", *flags)["typed"] == "HI"

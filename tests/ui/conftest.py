@@ -1,4 +1,6 @@
+import sys
 import threading
+import traceback
 
 import pytest
 
@@ -15,7 +17,9 @@ def themed(qapp):
     for thread in threading.enumerate():
         if thread.name in ("acquisition", "decoder", "errand"):
             thread.join(15)
-            assert not thread.is_alive()
+            assert not thread.is_alive(), traceback.format_stack(
+                sys._current_frames()[thread.ident]
+            )
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from PyQt6.QtTest import QTest
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui import stage as stage_module
 from bci_speller.ui.matrix import cell
+from tests.support import await_streams
 
 
 def click(widget, position=None):
@@ -86,7 +87,8 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
     qtbot.waitUntil(lambda: canvas.scene.layout is not None, timeout=30_000)
     over_k = canvas.mapToParent(cell(canvas.scene.layout, 10, canvas.size()).center())
     QTest.mouseMove(stimulus.windowHandle(), over_k)
-    qtbot.waitUntil(lambda: summary.typed.startswith("K"), timeout=60_000)
+    qtbot.waitUntil(lambda: bool(summary.typed), timeout=60_000)
+    assert summary.typed == "K"
 
     stimulus.activateWindow()
     qtbot.waitUntil(lambda: bool(canvas.scene.lit) and stimulus.isActiveWindow(), timeout=20_000)
@@ -97,3 +99,52 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
         pass
     with qtbot.waitSignal(stimulus.flasher.marked, timeout=20_000):
         click(window.stage.console.pause_button)
+
+
+def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
+    monkeypatch.setattr(stage_module, "WARNING_MS", 0)
+    window, _ = open_app()
+    window.start_demo("HELLO")
+    stimulus, console = window.stage.window, window.stage.console
+    qtbot.waitSignal(stimulus.flasher.marked, timeout=30_000).wait()
+    for vanish in (stimulus.hide, stimulus.showMinimized):
+        vanish()
+        qtbot.waitUntil(lambda: "is hidden" in console.status.text(), timeout=20_000)
+        with qtbot.assertNotEmitted(stimulus.flasher.marked, wait=600):
+            pass
+        with qtbot.waitSignal(stimulus.flasher.marked, timeout=20_000) as flashed:
+            stimulus.showNormal()
+        assert flashed.args[0].shown
+
+
+def test_the_wizard_finds_an_amplifier_and_corrects_its_channels(qtbot, open_app, spawn):
+    spawn("-m", "bci_speller", "bridge", "--as", "openbci")
+    await_streams()
+    window, _ = open_app()
+    window.start_wizard(True, "Ann")
+    wizard = window.wizard
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
+    assert "OpenBCI GUI" in wizard.source.streams.currentItem().text()
+    click(wizard.next)
+    qtbot.waitUntil(wizard.signal.channels.isVisible, timeout=30_000)
+    click(wizard.signal.channels)
+    dialog = wizard.signal.dialog
+    dialog.channels.item(0).setCheckState(Qt.CheckState.Unchecked)
+    dialog.channels.item(1).setText("ch3")
+    click(dialog.save)
+    assert "a name of its own" in dialog.error.text()
+    dialog.channels.item(1).setText("Cz")
+    click(dialog.save)
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=30_000)
+    assert wizard.setup.sitting.info.ch_names[:2] == ("Cz", "ch3")
+
+
+def test_a_person_can_be_deleted(open_app, monkeypatch):
+    folder = Profile.open("Ann", create=True).folder
+    window, _ = open_app()
+    click(window.home.tiles["calibrate"])
+    pick(window.wizard.person.people, 0)
+    for answer in (False, True):
+        monkeypatch.setattr("bci_speller.ui.wizard.person.confirm", lambda *_, a=answer: a)
+        click(window.wizard.person.delete)
+        assert folder.exists() != answer

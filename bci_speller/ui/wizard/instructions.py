@@ -3,9 +3,13 @@
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from bci_speller.i18n import later, tr
+from bci_speller.messages import Failure
+from bci_speller.session.commands import Calibrate, Resume
+from bci_speller.session.runs import Interrupted, find_interrupted
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.config import available, load_layout, load_protocol
-from bci_speller.ui.parts import card, column, label, named, row
+from bci_speller.ui.parts import announce, banner, card, column, label, named, row
+from bci_speller.ui.sitting import Errand
 from bci_speller.ui.stage import SAFETY
 from bci_speller.ui.wizard.page import Page, Setup
 
@@ -40,6 +44,7 @@ class InstructionsPage(Page):
         self.protocol = named(QComboBox(), tr("Length"))
         self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._length = label(tr("Length"))
+        self.interruption = banner("muted")
         self.understood = QCheckBox(
             tr("I have read the warning, and flashing light is safe for them.")
         )
@@ -48,6 +53,7 @@ class InstructionsPage(Page):
             column(
                 card(self._steps, margin=18),
                 row(self._length, self.protocol, None),
+                self.interruption,
                 None,
                 label(tr(SAFETY).replace("\n\n", " "), "warning"),
                 self.understood,
@@ -60,7 +66,8 @@ class InstructionsPage(Page):
         self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
         self.protocol.setVisible(calibrating)
         self._length.setVisible(calibrating)
-        if calibrating and not self.protocol.count():
+        if calibrating:
+            self.protocol.clear()
             for name in dict.fromkeys([settings.calibration.protocol, *available("calibration")]):
                 protocol = load_protocol(name)
                 text = tr(
@@ -69,8 +76,26 @@ class InstructionsPage(Page):
                     n=len(protocol.text),
                     minutes=max(1, minutes(protocol, settings)),
                 )
-                self.protocol.addItem(text, protocol)
+                self.protocol.addItem(text, Calibrate(protocol))
+            if profile := self.setup.profile:
+                Errand(self, lambda: find_interrupted(profile), self._offer)
+        announce(self.interruption, "")
         self.understood.setFocus()
+
+    def _offer(self, found: Interrupted | Failure | None) -> None:
+        if not isinstance(found, Interrupted) or isinstance(self.protocol.itemData(0), Resume):
+            return
+        if (done := found.n_letters) >= 2:
+            text = tr("Use the {n} finished letters as they are", n=done)
+            self.protocol.insertItem(0, text, Resume(found, as_it_is=True))
+        self.protocol.insertItem(0, tr("Resume after letter {n}", n=done), Resume(found))
+        self.protocol.setCurrentIndex(0)
+        text = tr(
+            "The calibration of {day} was interrupted. If the cap has been taken off since, "
+            "choose a new one instead.",
+            day=found.plan.started[:16].replace("T", " "),
+        )
+        announce(self.interruption, text)
 
     def is_complete(self) -> bool:
         return self.understood.isChecked()

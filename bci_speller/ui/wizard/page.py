@@ -1,6 +1,7 @@
 """What the wizard's pages share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import pyqtSignal
@@ -9,6 +10,7 @@ from PyQt6.QtWidgets import QWidget
 from bci_speller.i18n import later
 from bci_speller.settings import Settings
 from bci_speller.sources.registry import SourceOptions, create_source
+from bci_speller.storage.config import save_user_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.sitting import Sitting, Summary
 
@@ -25,13 +27,22 @@ class Setup:
     source: str = ""
     profile: Profile | None = None
     sitting: Sitting | None = None
+    _last: Sitting | None = None
 
     def connect(self, listener: Callable[[object], None]) -> None:
         self.disconnect()
         options = replace(self.options, network=self.settings.lsl.network)
         source = create_source(self.source, options)
-        self.sitting = Sitting(source, self.settings, self.profile, self.summary, options.seed)
+        self.sitting = self._last = Sitting(
+            source, self.settings, self.profile, self.summary, options.seed, after=self._last
+        )
         self.sitting.happened.connect(listener)
+
+    def remember(self, **changes: dict[str, object]) -> None:
+        """Change some settings now, and for later too if the disk allows."""
+        self.settings = self.settings.replace(**changes)
+        with suppress(OSError):
+            save_user_settings(changes)
 
     def disconnect(self) -> None:
         if self.sitting:

@@ -1,11 +1,11 @@
 """Who is going to type."""
 
-from PyQt6.QtWidgets import QLineEdit, QListWidget
+from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
 
-from bci_speller.errors import InputError
+from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import later, tr
 from bci_speller.storage.profiles import Profile, list_profiles
-from bci_speller.ui.parts import announce, banner, column, label, named
+from bci_speller.ui.parts import announce, banner, button, column, confirm, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
 
@@ -20,8 +20,16 @@ class PersonPage(Page):
         self.name.setPlaceholderText(tr("A first name or a nickname is enough"))
         self._hint, self._problems = label(), banner("warning")
         self._known = label(tr("Or choose someone who has been here before:"))
+        self.record = QCheckBox(tr("Keep recordings of EEG and selections on this computer"))
+        self.record.setChecked(setup.settings.recording.enabled)
+        self.record.toggled.connect(lambda on: setup.remember(recording={"enabled": on}))
+        self.delete = button(tr("Delete this person…"), self._delete)
+        self.people.currentRowChanged.connect(lambda index: self.delete.setEnabled(index >= 0))
+        privacy = row(self.record, None, self.delete)
         self.setLayout(
-            column(self._hint, self.name, self._known, (self.people, 8), self._problems, None)
+            column(
+                self._hint, self.name, self._known, (self.people, 8), self._problems, None, privacy
+            )
         )
         self.people.currentTextChanged.connect(
             lambda name: self.name.setText(name or self.name.text())
@@ -38,6 +46,8 @@ class PersonPage(Page):
         self.people.clear()
         self.people.addItems(names)
         self.people.setVisible(bool(names))
+        self.delete.setVisible(bool(names))
+        self.delete.setEnabled(False)
         self.name.setVisible(calibrating)
         self._known.setVisible(calibrating and bool(names))
         if calibrating:
@@ -49,6 +59,20 @@ class PersonPage(Page):
             self.people.setFocus()
         else:
             self._hint.setText(tr("Nobody has been calibrated yet. Go back and choose Calibrate."))
+
+    def _delete(self) -> None:
+        item = self.people.currentItem()
+        name = item.text() if item else ""
+        if confirm(
+            self, tr("Delete the models, text and recordings of {name} for good?", name=name)
+        ):
+            try:
+                Profile.open(name).delete()
+            except (SpellerError, OSError) as error:
+                announce(self._problems, str(error))
+            else:
+                self.name.clear()
+                self.enter()
 
     def is_complete(self) -> bool:
         return bool(self.name.text().strip())

@@ -1,11 +1,12 @@
 """Is the cap on well?"""
 
-from bci_speller.eeg.quality import FAULTS
+from bci_speller.eeg.quality import FAULTS, advice
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure, Notice, Paused, Quality, StreamInfo, Traces
-from bci_speller.ui.head_map import HeadMap, advice
-from bci_speller.ui.parts import announce, banner, card, column, label, row
+from bci_speller.ui.head_map import HeadMap
+from bci_speller.ui.parts import announce, banner, button, card, column, label, row
 from bci_speller.ui.plots import TracePlot
+from bci_speller.ui.wizard.channels import ChannelsDialog
 from bci_speller.ui.wizard.page import Page, Setup
 
 
@@ -20,8 +21,11 @@ class SignalPage(Page):
         self._traces, self._head = TracePlot(), HeadMap()
         self._usable = False
         pictures = row((card(self._traces, margin=6), 3), (card(self._head, margin=6), 2))
+        self.channels = button(tr("Channels…"), self._edit_channels)
+        self.dialog: ChannelsDialog | None = None
+        verdict = row((self.verdict, 1), self.channels)
         self.setLayout(
-            column((pictures, 1), self.verdict, self.advice, self.notes, self.error, spacing=8)
+            column((pictures, 1), verdict, self.advice, self.notes, self.error, spacing=8)
         )
 
     def enter(self) -> None:
@@ -29,6 +33,7 @@ class SignalPage(Page):
             self._show(False, tr("Connecting…"), tr("This takes a few seconds."))
             announce(self.error, "")
             announce(self.notes, "")
+            self.channels.hide()
             self._head.show_states({})
             self._traces.set_channels([])
             self.setup.connect(self._handle)
@@ -44,6 +49,7 @@ class SignalPage(Page):
         match event:
             case StreamInfo(ch_names=names, script=script):
                 self._traces.set_channels(names)
+                self.channels.setVisible(event.device is not None)
                 if script:
                     self._show(True, tr("A recording needs no check."), "")
             case Traces() if self.isVisible():
@@ -57,6 +63,13 @@ class SignalPage(Page):
             case Failure(text):
                 self._show(False, tr("No signal"), tr("Go back to choose again."))
                 announce(self.error, text)
+
+    def _edit_channels(self) -> None:
+        if self.setup.sitting and (info := self.setup.sitting.info):
+            self.dialog = ChannelsDialog(info, self)
+            self.dialog.accepted.connect(self.setup.disconnect)
+            self.dialog.accepted.connect(self.enter)
+            self.dialog.open()
 
     def _judge(self, states: dict[str, str]) -> None:
         self._head.show_states(states)

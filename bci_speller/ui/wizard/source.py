@@ -15,9 +15,8 @@ from PyQt6.QtWidgets import (
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
 from bci_speller.sources.boards import BOARDS
-from bci_speller.sources.discovery import Found, discover
+from bci_speller.sources.discovery import Found, discover, serial_ports
 from bci_speller.sources.lsl_network import needs_restart
-from bci_speller.storage.config import save_user_settings
 from bci_speller.ui.parts import button, card, label, named, row
 from bci_speller.ui.sitting import Errand
 from bci_speller.ui.wizard.page import Page, Setup
@@ -106,6 +105,9 @@ class SourcePage(Page):
             "For example COM3 or /dev/ttyUSB0. Many Bluetooth headsets need nothing here. "
             "Other BrainFlow parameters go as ip_address=192.168.4.1,ip_port=3000"
         )
+        if ports := serial_ports():
+            self.parameters.setText(next(iter(ports)))
+            examples = tr("Plugged in now: {ports}", ports=", ".join(ports)) + "\n" + examples
         return card(
             label(tr("OpenBCI, Unicorn, Muse and the other boards of BrainFlow. Choose yours:")),
             self.board,
@@ -132,14 +134,8 @@ class SourcePage(Page):
         self.changed.emit()
 
     def _choose_network(self, lab: bool) -> None:
-        choice: dict[str, object] = {"network": "lab" if lab else "machine"}
-        self.setup.settings = self.setup.settings.replace(lsl=choice)
-        try:
-            save_user_settings({"lsl": choice})
-        except OSError as error:
-            self._found.setText(tr("The choice could not be saved: {why}", why=error.strerror))
-        else:
-            self._search()
+        self.setup.remember(lsl={"network": "lab" if lab else "machine"})
+        self._search()
 
     def _search(self) -> None:
         network = self.setup.settings.lsl.network

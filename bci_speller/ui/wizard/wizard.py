@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
-from bci_speller.session.runner import Calibrate, Spell
+from bci_speller.session.commands import Command, Spell
 from bci_speller.ui.parts import Screen, announce, banner, button, column, label, row, set_role
 from bci_speller.ui.stage import Ending, Stage
 from bci_speller.ui.wizard.instructions import InstructionsPage
@@ -69,7 +69,7 @@ class Wizard(Screen):
         if not (self.page.is_complete() and self._attempt(self.page.accept)):
             return
         if self.page is self.instructions and self.setup.calibrating:
-            self._run(Calibrate(self.instructions.protocol.currentData()), self._calibrated)
+            self._run(self.instructions.protocol.currentData(), self._calibrated)
         elif self.page is self.result and not self.result.outcome.accepted:
             self._go_to(self.signal)
         elif self.page is self._pages[-1]:
@@ -109,10 +109,10 @@ class Wizard(Screen):
         announce(self.error, "")
         return True
 
-    def _run(self, command: Calibrate | Spell, afterwards: Callable[[], None]) -> None:
+    def _run(self, command: Command, afterwards: Callable[[], None]) -> None:
         setup = self.setup
         assert setup.sitting is not None and setup.profile is not None
-        if isinstance(command, Calibrate):
+        if not isinstance(command, Spell):
             setup.summary.outcome = None
         ending = Ending(setup.options.goal if setup.source == "synthetic" else "", linger=True)
         stage = Stage(setup.sitting, setup.profile.name, ending, warned=True)
@@ -123,8 +123,8 @@ class Wizard(Screen):
     def _calibrated(self) -> None:
         if self.setup.summary.outcome:
             self._go_to(self.result)
-        else:
-            self._explain_failure()
+        elif not self._explain_failure():
+            self._go_to(self.instructions)  # which now offers to resume
 
     def _typed(self) -> None:
         if not self._explain_failure():

@@ -1,0 +1,70 @@
+"""Keeping what a run produces. A disk that fails costs a warning, never the run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bci_speller.i18n import later, tr
+from bci_speller.messages import Notice, Selection, Trial
+from bci_speller.storage import wire
+from bci_speller.storage.journal import SUFFIX, JournalWriter, Run
+from bci_speller.storage.models import Calibration
+from bci_speller.storage.profiles import Profile
+
+_RECORDING = later("The recording has stopped: {why}. Typing goes on. Free some disk space.")
+_TEXT = later("The text could not be saved: {why}. Typing goes on. Free some disk space.")
+_MODEL = later(
+    "The model could not be saved: {why}. It works until this window closes. Free some disk space."
+)
+
+
+class Keeper:
+    """Writes a profile's journal, text and models. With no profile it keeps nothing."""
+
+    def __init__(self, profile: Profile | None) -> None:
+        self._profile = profile
+        self._journal: JournalWriter | None = None
+        self._keeps_text = False
+        self._warnings: list[Notice] = []
+
+    def begin(self, run: Run, record: bool, keep_text: bool) -> None:
+        self.end()
+        self._keeps_text = keep_text
+        if self._profile and record:
+            with self._guard(_RECORDING):
+                path = self._profile.next_path("recordings", f"-{run.plan.kind}{SUFFIX}")
+                self._journal = JournalWriter(path, run)
+
+    def keep(self, message: object) -> None:
+        """Call this before a message has any effect, so that nothing shown can be lost."""
+        if isinstance(message, Selection) and self._profile and self._keeps_text:
+            with self._guard(_TEXT):
+                self._profile.save_text(message.text)
+        if self._journal and wire.is_journalled(message):
+            journal, self._journal = self._journal, None  # a journal with a hole would mislead
+            with self._guard(_RECORDING):
+                journal.write(message)
+                self._journal = journal
+                if isinstance(message, Trial):
+                    journal.sync()
+
+    def keep_model(self, calibration: Calibration) -> None:
+        if self._profile:
+            with self._guard(_MODEL):
+                self._profile.save_calibration(calibration)
+
+    def end(self) -> None:
+        if self._journal:
+            self._journal.close()
+        self._journal, self._keeps_text = None, False
+
+    def warnings(self) -> list[Notice]:
+        """What has gone wrong since the last call."""
+        warnings, self._warnings = self._warnings, []
+        return warnings
+
+    @contextmanager
+    def _guard(self, warning: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._warnings.append(Notice(tr(warning, why=error.strerror)))

@@ -1,0 +1,66 @@
+"""From the description of a run to its engine, live or from a journal."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from bci_speller.eeg.recording import EpochSet
+from bci_speller.errors import InputError
+from bci_speller.language.editor import Editor
+from bci_speller.messages import Training
+from bci_speller.session.calibration import CalibrationTask
+from bci_speller.session.decoding import Decoding
+from bci_speller.session.engine import Engine
+from bci_speller.session.spelling import SpellingTask
+from bci_speller.session.task import Task
+from bci_speller.storage.journal import SUFFIX, Journal, Run, RunPlan
+from bci_speller.storage.profiles import Profile
+
+
+def build_engine(run: Run, scripted: bool) -> Engine:
+    """A ``scripted`` engine follows recorded flashes instead of planning its own."""
+    plan, calibration = run.plan, run.calibration
+    info, settings, layout = plan.info, plan.settings, plan.layout
+    task: Task
+    if plan.protocol:
+        earlier = calibration.epochs if calibration else None
+        task = CalibrationTask(info, settings, layout, plan.protocol, earlier, scripted, plan.seed)
+    else:
+        assert calibration is not None
+        rescale = info.scale_guessed or calibration.about.scale_guessed
+        decoding = Decoding(calibration.epochs, info.ch_names, settings, len(layout.lines), rescale)
+        task = SpellingTask(decoding, Editor(layout, plan.text), settings, scripted, plan.seed)
+    return Engine(info, settings.features, task)
+
+
+@dataclass(frozen=True, eq=False)
+class Interrupted:
+    """A calibration that was cut short, with the epochs of its finished letters."""
+
+    plan: RunPlan
+    epochs: EpochSet
+
+    @property
+    def n_letters(self) -> int:
+        return len(self.epochs.letters())
+
+
+def find_interrupted(profile: Profile) -> Interrupted | None:
+    """Rebuild the last calibration from its journal, unless it reached its result."""
+    for path in reversed(profile.files("recordings")):
+        if not path.name.endswith(f"calibration{SUFFIX}"):
+            continue
+        try:
+            journal = Journal(path)
+            if any(isinstance(message, Training) for message in journal.messages()):
+                return None
+            engine = build_engine(journal.run, scripted=True)
+            deque(engine.start(), maxlen=0)
+            for message in journal.messages():
+                deque(engine.feed(message), maxlen=0)
+        except InputError:
+            continue
+        assert isinstance(engine.task, CalibrationTask)
+        epochs = engine.task.epochs()
+        if len(finished := epochs[epochs.trial < engine.task.trial]):
+            return Interrupted(journal.run.plan, finished)
+    return None

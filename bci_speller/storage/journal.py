@@ -1,0 +1,150 @@
+"""Journals: everything that goes into a run's engine, written down as it happens.
+
+A journal is the magic line followed by records: payload length and CRC-32 (little-endian, four
+bytes each), one byte for the kind, and the payload. Cut at any byte, it opens up to its last
+whole record. docs/reference.md describes the payloads.
+"""
+
+import io
+import json
+import os
+import struct
+import zlib
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from bci_speller.errors import InputError
+from bci_speller.keys import Layout
+from bci_speller.messages import Chunk, StreamInfo
+from bci_speller.settings import Protocol, Settings
+from bci_speller.storage import wire
+from bci_speller.storage.models import Calibration, read_calibration, write_calibration
+
+SUFFIX = ".journal"
+MAGIC = b"bci-speller journal 1\n"
+
+_HEAD = struct.Struct("<IIc")
+_CHUNK_HEAD = struct.Struct("<I?")
+_PLAN, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
+
+
+class RunPlan(BaseModel, frozen=True):
+    """How a run was set up."""
+
+    kind: Literal["calibration", "typing"]
+    started: str
+    info: StreamInfo
+    settings: Settings
+    layout: Layout
+    seed: int | None = None
+    protocol: Protocol | None = None
+    text: str = Field(default="", description="what had been typed before")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """All that it takes to build a run's engine again.
+
+    ``calibration`` is the model to type with, or the part of a calibration that is being resumed.
+    """
+
+    plan: RunPlan
+    calibration: Calibration | None = None
+
+
+class JournalWriter:
+    """Hands each record to the system at once, so that killing the program loses none."""
+
+    def __init__(self, path: Path, run: Run) -> None:
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        self._file = os.fdopen(os.open(path, flags, 0o600), "wb", buffering=0)
+        model = io.BytesIO()
+        if run.calibration:
+            write_calibration(model, run.calibration)
+        plan = _record(_PLAN, run.plan.model_dump_json().encode())
+        self._write(MAGIC + plan + _record(_MODEL, model.getvalue()))
+
+    def write(self, message: object) -> None:
+        if isinstance(message, Chunk):
+            stamps = message.times if message.stamps is None else message.stamps
+            head = _CHUNK_HEAD.pack(len(stamps), message.after_gap)
+            times = np.array([message.times, stamps], "<f8").tobytes()
+            self._write(_record(_CHUNK, head + times + message.data.astype("<f4").tobytes()))
+        else:
+            self._write(_record(_EVENT, json.dumps(wire.encode(message)).encode()))
+
+    def sync(self) -> None:
+        """Wait for the disk, against a power cut. Call it only while nothing flashes."""
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _write(self, content: bytes) -> None:
+        try:
+            while content:
+                content = content[self._file.write(content) :]
+        except OSError:
+            self.close()
+            raise
+
+
+def _record(kind: bytes, payload: bytes) -> bytes:
+    return _HEAD.pack(len(payload), zlib.crc32(kind + payload), kind) + payload
+
+
+class Journal:
+    """A journal on disk. Its messages are read as they are needed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            records = self._records()
+            (_, plan), (_, model) = next(records), next(records)
+            records.close()
+            calibration = read_calibration(io.BytesIO(model), path) if model else None
+            self.run = Run(RunPlan.model_validate_json(plan), calibration)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+        except (StopIteration, ValueError) as error:
+            raise InputError(
+                f"{path} ends before any EEG, is damaged at its start, or comes from a newer "
+                "version. Choose another recording."
+            ) from error
+
+    def messages(self) -> Iterator[object]:
+        for kind, payload in self._records():
+            try:
+                if kind == _CHUNK:
+                    yield self._chunk(payload)
+                elif kind == _EVENT:
+                    yield wire.decode(json.loads(payload))
+            except (ValueError, struct.error) as error:
+                raise InputError(
+                    f"{self.path} holds a record that cannot be read. Update the speller."
+                ) from error
+
+    def _chunk(self, payload: bytes) -> Chunk:
+        size, after_gap = _CHUNK_HEAD.unpack_from(payload)
+        times, stamps = np.frombuffer(payload, "<f8", 2 * size, _CHUNK_HEAD.size).reshape(2, -1)
+        data = np.frombuffer(payload, "<f4", offset=_CHUNK_HEAD.size + 16 * size)
+        return Chunk(
+            data.reshape(len(self.run.plan.info.ch_names), size), times, after_gap, 0, stamps
+        )
+
+    def _records(self) -> Generator[tuple[bytes, bytes], None, None]:
+        with self.path.open("rb") as file:
+            end = os.fstat(file.fileno()).st_size
+            if file.read(len(MAGIC)) != MAGIC:
+                return
+            while len(head := file.read(_HEAD.size)) == _HEAD.size:
+                length, checksum, kind = _HEAD.unpack(head)
+                payload = file.read(min(length, end))
+                if len(payload) < length or zlib.crc32(kind + payload) != checksum:
+                    return
+                yield kind, payload

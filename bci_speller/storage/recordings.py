@@ -1,0 +1,71 @@
+"""Opening a recording of any kind."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bci_speller.eeg.recording import Recording
+from bci_speller.errors import InputError
+from bci_speller.messages import Chunk, Marker, Selection, Trial
+from bci_speller.storage import journal
+from bci_speller.storage.npz import read_npz
+
+SUFFIXES = (".npz", journal.SUFFIX)
+
+
+def read_recording(path: Path) -> Recording:
+    return _read_journal(path) if path.suffix.lower() == journal.SUFFIX else read_npz(path)
+
+
+def _read_journal(path: Path) -> Recording:
+    """Keep the flashes of the trials that have a target: a cue, or a selection that stood."""
+    opened = journal.Journal(path)
+    plan = opened.run.plan
+    chunks: list[Chunk] = []
+    markers: list[Marker] = []
+    targets: dict[int, int] = {}
+    standing: list[int] = []
+    trial = 0
+    for message in opened.messages():
+        match message:
+            case Chunk():
+                chunks.append(message)
+            case Marker():
+                markers.append(message)
+            case Trial(number=trial, cue=int(cue)):
+                targets[trial] = cue
+            case Trial():
+                trial = message.number
+            case Selection(index=index, key=key):
+                targets[trial] = index
+                if key.action != "backspace":
+                    standing.append(trial)
+                elif standing:
+                    del targets[standing.pop()]
+    if not chunks:
+        raise InputError(f"{path} holds no EEG: its run ended as it began. Choose another.")
+
+    markers = [marker for marker in markers if marker.flash.trial in targets]
+    numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
+    ends = [a.flash.trial != b.flash.trial for a, b in zip(markers, markers[1:], strict=False)]  # noqa: RUF007
+    starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
+    model = opened.run.calibration if plan.kind == "typing" else None
+    return Recording(
+        path.stem,
+        plan.info.ch_names,
+        plan.info.sfreq,
+        tuple(
+            replace(
+                marker, flash=replace(marker.flash, trial=numbers[marker.flash.trial], last=last)
+            )
+            for marker, last in zip(markers, [*ends, True], strict=False)
+        ),
+        np.array([targets[marker.flash.trial] in marker.flash.keys for marker in markers], bool),
+        plan.layout,
+        tuple(targets[number] for number in numbers),
+        np.concatenate([chunk.data for chunk in chunks], axis=1),
+        np.concatenate([chunk.times for chunk in chunks]),
+        (0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
+        calibration=(model.epochs, model.about.features) if model else None,
+    )

@@ -1,0 +1,50 @@
+"""Memory over hours of typing by the simulated person, on a virtual clock, with the journal on.
+
+python scripts/bench_soak.py --hours 8     (Linux: it reads /proc)
+"""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from bci_speller.messages import Selection
+from bci_speller.session.commands import Spell
+from bci_speller.session.runner import Runner
+from bci_speller.session.virtual import VirtualRig, calibrate_quickly
+from bci_speller.sources.participant import Participant
+from bci_speller.storage.config import load_protocol, load_settings
+from bci_speller.storage.profiles import Profile
+
+
+def resident_mb() -> float:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def soak(hours: float, preset: str) -> None:
+    settings, profile = load_settings(preset), Profile.open("soak", create=True)
+    calibration = calibrate_quickly(Participant(seed=0), settings, load_protocol("standard"), 0)[1]
+    goal = "COULD YOU OPEN THE WINDOW AND THEN READ TO ME FOR A WHILE. " * 1000
+    rig = VirtualRig(Runner(settings, profile, 1), Participant(seed=1, goal=goal), settings)
+    list(rig.send(Spell(calibration)))
+    sizes, selections = [], 0
+    for _ in range(round(6 * hours)):
+        selections += sum(isinstance(event, Selection) for event in rig.run(600))
+        sizes.append(resident_mb())
+    text, journal = profile.load_text()[0], profile.files("recordings")[0]
+    print(f"{selections} selections gave {len(text)} characters in {hours:g} h.")
+    print(f"The journal holds {journal.stat().st_size / 1e6:.0f} MB.")
+    growth = max(sizes) / sizes[0] - 1
+    print(f"Memory: {sizes[0]:.0f} MB at ten minutes, at most {max(sizes):.0f} MB ({growth:+.1%}).")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, default=8)
+    parser.add_argument("--preset", default="default")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home, threadpool_limits(1):
+        os.environ["BCI_SPELLER_HOME"] = home
+        soak(arguments.hours, arguments.preset)

@@ -1,0 +1,126 @@
+"""The clock fit, against streams whose true times are known. Channel 0 is the sample's index."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bci_speller.errors import InputError
+from bci_speller.messages import Chunk
+from bci_speller.sources.amplifier import Amplifier
+from bci_speller.sources.channels import Declared
+from bci_speller.sources.stamps import PacketCounter
+
+
+class Device(Amplifier):
+    name = "device"
+
+    def __init__(self, declared, true, chunk, stamping, jitter=0.0, lost=(), counter=False, seed=0):
+        super().__init__()
+        self.stated, self.true, self.chunk, self.stamping = declared, true, chunk, stamping
+        self.jitter, self.lost, self.counter = jitter, dict(lost), counter
+        self.rng, self.now, self.sent = np.random.default_rng(seed), 0.0, 0
+
+    def _now(self):
+        return self.now
+
+    def _connect(self):
+        labels = ("Cz", "Counter")[: 1 + self.counter]
+        return Declared("device", "EEG", self.stated, labels, ("",) * 2, ("uV",) * 2)
+
+    def _pull(self):
+        self.sent += self.lost.pop(self.sent, 0)
+        index = self.sent + np.arange(self.chunk)
+        self.sent += self.chunk
+        self.now = max(self.now, index[-1] / self.true + 0.003 + self.rng.exponential(self.jitter))
+        stamps = {
+            "exact": index / self.true,
+            "counted": index / self.stated,
+            "on arrival": self.now - np.arange(self.chunk)[::-1] / max(self.stated, self.true),
+            "unix": 1.8e9 + index / self.true - 7 * (index > 3000),
+        }[self.stamping]
+        disguised = index + 0.2 * (index % 3)  # or it would be taken for a counter
+        return np.array([disguised, index % 256][: 1 + self.counter]), stamps
+
+    def record(self, seconds):
+        """Return each sample's index, its error in samples, and the indices that follow gaps."""
+        self.open()
+        chunks = []
+        while self.now < seconds:
+            chunks += [each for each in self.read() if isinstance(each, Chunk)]
+        index = np.floor(np.concatenate([chunk.data[0] for chunk in chunks]))
+        times = np.concatenate([chunk.times for chunk in chunks])
+        assert (np.diff(times) > 0).all()
+        gaps = [int(chunk.data[0, 0]) for chunk in chunks[1:] if chunk.after_gap]
+        return index, times * self.true - index, gaps
+
+
+@pytest.mark.parametrize("stamping", ["exact", "counted", "on arrival", "unix"])
+def test_half_an_hour_of_an_emotiv_stays_within_a_sample(stamping):
+    device = Device(128, 127.885, 16, stamping, jitter=0.002)
+    index, error, gaps = device.record(1800)
+    assert np.ptp(error) < 1
+    assert (gaps, len(index)) == ([], index[-1] + 1)
+    assert device.clock.sfreq == pytest.approx(127.885, abs=0.003)
+
+
+@settings(max_examples=60)
+@given(
+    declared=st.sampled_from([125, 128, 250, 256, 500]),
+    ratio=st.sampled_from([1, 0.9991, 1.0004, 0.78, 0.977, 1.25]),
+    chunk=st.sampled_from([4, 12, 32, 64]),
+    stamping=st.sampled_from(["exact", "on arrival", "unix"]),
+    jitter=st.floats(0, 0.001),
+    seed=st.integers(0, 1000),
+)
+def test_any_steady_stream_is_aligned_and_whole(declared, ratio, chunk, stamping, jitter, seed):
+    index, error, gaps = Device(
+        declared, declared * ratio, chunk, stamping, jitter, seed=seed
+    ).record(25)
+    settled = index > 5 * declared  # by then a run's first flash has not yet come
+    assert abs(error[settled] - np.median(error)).max() < 1
+    assert not [gap for gap in gaps if gap > 5 * declared]
+    assert len(index) == index[-1] + 1
+
+
+@settings(max_examples=60)
+@given(
+    where=st.integers(150, 400),
+    size=st.sampled_from([1, 2, 12, 50, 255, 256, 257, 512, 1000]),
+    evidence=st.sampled_from(["exact stamps", "a counter", "arrivals"]),
+    seed=st.integers(0, 1000),
+)
+def test_a_loss_is_placed_and_shifts_nothing(where, size, evidence, seed):
+    size = max(size, 4) if evidence == "arrivals" else size  # jitter hides smaller ones
+    stamping = "exact" if evidence == "exact stamps" else "unix"
+    device = Device(250, 250, 8, stamping, 0.001, {8 * where: size}, evidence == "a counter", seed)
+    index, error, gaps = device.record(22)
+    [hole] = np.flatnonzero(np.diff(index) > 1)
+    assert gaps == [index[hole + 1]]
+    assert abs(error - np.median(error))[1250:].max() < 1
+    assert device.clock.lost == pytest.approx(index[-1] + 1 - len(index), abs=1)
+
+
+def test_stamps_counted_at_a_far_wrong_rate_are_set_aside():
+    device = Device(256, 200, 8, "counted", jitter=0.001)
+    _, error, gaps = device.record(30)
+    assert (device.judge.distrust, gaps) == ("are counted at the wrong rate", [])
+    assert np.ptp(error) < 1
+
+
+def test_a_counter_may_step_by_two_and_wrap():
+    counter = PacketCounter(2)
+    assert not counter.skipped(np.arange(0, 600, 2) % 256).any()
+    assert counter.skipped(np.array([88, 94, 254, 2])).tolist() == [0, 2, 79, 1]
+
+
+@pytest.mark.parametrize(
+    ("sfreq", "width", "message"),
+    [(0, 8, "100 to 5000 Hz"), (2e4, 8, "100 to 5000"), (250, 129, "most 128")],
+)
+def test_limits_give_a_refusal_before_any_data(sfreq, width, message):
+    device = Device(sfreq, 250, 8, "exact")
+    device._connect = lambda: Declared("big", "EEG", sfreq, *[("",) * width] * 3)
+    with pytest.raises(InputError, match=message):
+        device.open()
+    assert device.sent == 0
