@@ -1,7 +1,7 @@
 """Keys and their arrangement: the vocabulary that selection and language share."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
@@ -24,9 +24,16 @@ class Key:
         return cls(name, "type", name)
 
 
+MAIN = "main"
+BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay rare on a small page
+
 _NAMED = {
     "<space>": Key("space", "type", " "),
     "<backspace>": Key("delete", "backspace"),
+    "<word>": Key("· · ·", "word"),
+    "<symbols>": Key("123 .?'", "page", "symbols"),
+    "<menu>": Key("menu", "page", "menu"),
+    "<blank>": BLANK,
 }
 
 
@@ -71,3 +78,29 @@ class Layout:
         """One character a key: "_" for the space, and "#" for any key that is no character."""
         keys = (self.keys[index] for index in indices)
         return "".join(key.value if key.action == "type" else "#" for key in keys).replace(" ", "_")
+
+
+@dataclass(frozen=True)
+class Keyboard:
+    """The main matrix, and the keys of the pages behind it."""
+
+    main: Layout
+    pages: dict[str, tuple[Key, ...]] = field(default_factory=dict)
+
+    def page(self, name: str) -> Layout:
+        """Lay a page out at the main matrix's size. "name+" goes on where "name" is full."""
+        if name == MAIN:
+            return self.main
+        size, base = len(self.main.keys), name.rstrip("+")
+        exits = [Key("back", "page", MAIN)]
+        keys = list(self.pages.get(base, ()))
+        if len(keys) > size - len(exits):
+            room = size - len(exits) - 1
+            keys = keys[room * (len(name) - len(base)) :]
+            keys, exits = (
+                keys[:room],
+                [Key("more", "page", name + "+" if keys[room:] else base), *exits],
+            )
+        return Layout(
+            (*keys, *[BLANK] * (size - len(keys) - len(exits)), *exits), self.main.n_columns
+        )

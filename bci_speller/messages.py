@@ -124,13 +124,15 @@ class Trial:
     wait: float
     cue: int | None = None
     rest: float = 0.0
+    shown: str = ""  # the text as it is displayed, such as in sentence case
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """The flashes to show next."""
+    """The flashes to show after a trial's ``first`` ones, in place of any planned before."""
 
     flashes: tuple[Flash, ...]
+    first: int = 0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -151,6 +153,7 @@ class Selection:
     probability: float
     n_flashes: int
     time: float
+    shown: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,8 @@ class StimulusSettings(Section):
     flash_ms: float = Field(ge=16, le=1000)
     dark_ms: float = Field(ge=16, le=2000)
     pause_s: float = Field(ge=0.2, le=30)
+    schedule: Literal["lines", "rested-lines", "informative", "checkerboard", "single"]
+    lit_keys: int = Field(ge=1, le=30)
 
     @property
     def interval(self) -> float:
@@ -46,7 +48,7 @@ class FeatureSettings(Section):
 
 
 class DecoderSettings(Section):
-    name: Literal["ensemble", "swlda"]
+    name: str
     n_blocks: int = Field(ge=1, le=50)
     blocks_per_partition: int = Field(ge=1, le=50)
     p_enter: Probability
@@ -54,6 +56,8 @@ class DecoderSettings(Section):
     max_features: int = Field(ge=2, le=1000)
     artifact_limit: float = Field(ge=2, le=1000)
     evidence_bound: float = Field(ge=0.5, le=20)
+    gap_aware: bool
+    learn: bool
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -72,8 +76,17 @@ class StoppingSettings(Section):
     sequences: int = Field(ge=1, le=50)
 
 
+class LanguageSettings(Section):
+    model: str
+
+
+class AttentionSettings(Section):
+    least_odds: float = Field(ge=0, le=1e6)
+
+
 class CalibrationSettings(Section):
     protocol: str
+    stop_early: bool
 
 
 class RecordingSettings(Section):
@@ -92,6 +105,8 @@ class Settings(Section):
     features: FeatureSettings
     decoder: DecoderSettings
     stopping: StoppingSettings
+    language: LanguageSettings
+    attention: AttentionSettings
     calibration: CalibrationSettings
     recording: RecordingSettings
     lsl: LslSettings

@@ -17,7 +17,7 @@ from hypothesis import settings as hypothesis_settings
 from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.sources.participant import Participant
-from bci_speller.storage.config import load_layout, load_protocol, load_settings
+from bci_speller.storage.config import load_keyboard, load_protocol, load_settings
 from tests.support import fake_recording
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -82,7 +82,7 @@ def settings():
 
 @pytest.fixture(scope="session")
 def layout():
-    return load_layout("english")
+    return load_keyboard(load_settings("classic")).main
 
 
 @pytest.fixture(scope="session")

@@ -7,11 +7,14 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.evidence import auc
-from bci_speller.decoders.model import TooLittleData, fit_model
-from bci_speller.eeg.recording import EpochSet, Recording
+from bci_speller.decoders.model import TooLittleData
+from bci_speller.decoders.transfer import pool, sharing_montage
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.selection.stopping import Course, Performance, Timing, measure
+from bci_speller.selection.stopping import Performance, Timing, measure
 from bci_speller.session.decoding import match_channels
+from bci_speller.session.learning import Learner
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
 
@@ -65,32 +68,45 @@ def evaluate(
     settings: Settings,
     train_letters: int | None = None,
     estimator: BaseEstimator | None = None,
+    others: Sequence[EpochSet] = (),
 ) -> Evaluation:
-    """Calibrate on the first letters, and score all the later ones."""
+    """Calibrate on the first letters, and score all the later ones.
+
+    ``others`` are other people's epochs to start from. If the settings say to learn, each letter
+    is learnt from after it has been scored.
+    """
     train, test = split(recording, settings, train_letters)
     n_train = len(train.letters())
     if test.is_target.all() or not test.is_target.any():
         raise InputError(f"{recording.name} needs both targets and non-targets after calibration.")
+    if others:
+        train = replace(train, borrowed=pool(_sharing_channels(train, others)))
+    train = train[train.cued]
+    learner = Learner(train, settings.decoder, estimator)
     try:
-        model = fit_model(train, settings.decoder, estimator)
+        learner.use_channels(list(train.ch_names))
     except TooLittleData as error:
         raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
-    scores = model.score(test.pick(model.ch_names).data)
+    model, layout = learner.model, recording.layout
+    expected = recording.targets[test.trial[0] :]
+    scores, courses = np.empty(len(test)), []
+    for number, flashes in enumerate(test.letters()):
+        letter, now = test[flashes], learner.model
+        raw = now.score(letter.pick(now.ch_names).data)
+        scores[flashes] = now.evidence.standardise(raw)
+        if layout:
+            courses.append(now.evidence.course(raw, letter.lit, expected[number]))
+            if settings.decoder.learn:  # only now, and from its own decision
+                believed = letter.lit[:, courses[-1].best[-1]]
+                learner.learn(replace(letter, is_target=believed, cued=~letter.cued))
     # A spoiled flash still counts, as the score that speaks for neither side.
-    neutral = model.evidence.centre + model.evidence.spread * model.evidence.separation / 2
-    area = auc(np.nan_to_num(scores, nan=neutral), test.is_target)
+    area = auc(np.nan_to_num(scores, nan=model.evidence.separation / 2), test.is_target)
     spoiled = dict(test.spoiled)
     if artifacts := int((np.isnan(scores) & np.isfinite(test.data).any(axis=(1, 2))).sum()):
         spoiled["artifact"] = artifacts
-    if (layout := recording.layout) is None:
+    if layout is None:
         return Evaluation(recording.name, n_train, area, spoiled)
 
-    evidence = model.evidence(scores)
-    expected = recording.targets[test.trial[0] :]
-    courses = [
-        Course.follow(test.lit[flashes], evidence[flashes], key)
-        for flashes, key in zip(test.letters(), expected, strict=True)
-    ]
     n_lines = len(layout.lines)
     by_sequences = [
         float(np.mean([course.is_right(n_flashes) for course in courses]))
@@ -108,6 +124,14 @@ def evaluate(
         stopping,
         "own selections" if recording.calibration else "cues",
     )
+
+
+def _sharing_channels(own: EpochSet, others: Sequence[EpochSet]) -> list[EpochSet]:
+    if not (alike := sharing_montage(own.ch_names, own.data.shape[2], others)):
+        raise InputError(
+            f"No other recording has the channels {', '.join(own.ch_names)} to start from."
+        )
+    return alike
 
 
 def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:

@@ -23,6 +23,7 @@ COMMANDS = {
     "doctor": "check the installation, the display and a source",
     "bridge": "publish a recording, a simulated person or an A/D card as an LSL stream",
     "evaluate": "measure a decoder on recordings",
+    "simulate": "measure typing speed in a closed loop, answered by recorded EEG",
 }
 
 

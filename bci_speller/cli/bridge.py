@@ -20,7 +20,7 @@ from bci_speller.sources.nidaq import read_card
 from bci_speller.sources.participant import Participant
 from bci_speller.sources.typist import SENTENCE, check_goal
 from bci_speller.storage.amplifiers import Dress, descriptions
-from bci_speller.storage.config import load_layout
+from bci_speller.storage.config import load_keyboard
 from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller bridge --source synthetic --as emotiv"
@@ -75,7 +75,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
             raise InputError(f"--as is {arguments.dress!r}. Allowed: {', '.join(dresses)}.")
         dress = dresses[arguments.dress]
     dress = dress.model_copy(update={"name": arguments.name or dress.name})
-    goal = check_goal(load_layout(settings.stimulus.layout), arguments.text or SENTENCE)
+    goal = check_goal(load_keyboard(settings), arguments.text or SENTENCE)
     person = Participant(electrodes(dress), dress.sfreq, arguments.seed, arguments.attention, goal)
     _announce(dress.name, " --markers")
     publish_participant(person, dress, settings.lsl.network)

@@ -18,6 +18,8 @@ from bci_speller.cli.options import (
     within,
 )
 from bci_speller.decoders.registry import DECODERS
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.errors import InputError
 from bci_speller.settings import Settings
 from bci_speller.storage.recordings import read_recording
 
@@ -35,6 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flag("--decoder", dest="decoder.name", choices=list(DECODERS))
     flag("--threshold", dest="stopping.threshold", type=float, metavar="X", help="λ (default 0.9)")
+    flag("--learn", action="store_true", help="learn from each letter, once it has been scored")
+    flag("--others", action="store_true", help="start each person from all the other files")
     flag("--tune", action="store_true", help="raise λ for Utility on the calibration, as when live")
     flag("--rule", dest="stopping.rule", choices=("fixed", "rb-arq", "rb-sr-arq"))
     add_settings(parser)
@@ -43,9 +47,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     settings = settings_from(arguments, personal=False)
-    settings = settings.replace(stopping={"tune_threshold": arguments.tune})
-    work = partial(_evaluate_file, settings=settings, train_letters=arguments.train_letters)
-    evaluations = map_in_parallel(work, files_from(arguments), arguments.jobs)
+    settings = settings.replace(
+        stopping={"tune_threshold": arguments.tune}, decoder={"learn": arguments.learn}
+    )
+    paths = files_from(arguments)
+    others = {
+        path.resolve(): read_recording(path).cut(settings.features)
+        for path in paths
+        if arguments.others
+    }
+    if len(others) == 1:
+        raise InputError("--others needs the recordings of at least two people.")
+    work = partial(
+        _evaluate_file, settings=settings, train_letters=arguments.train_letters, everyone=others
+    )
+    evaluations = map_in_parallel(work, paths, arguments.jobs)
     rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
     if arguments.json:
         print_json({"recordings": rows, "mean": mean})
@@ -56,8 +72,11 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{values['name']:{width}}{_figures(values)}")
 
 
-def _evaluate_file(path: Path, settings: Settings, train_letters: int | None) -> Evaluation:
-    return evaluate(read_recording(path), settings, train_letters)
+def _evaluate_file(
+    path: Path, settings: Settings, train_letters: int | None, everyone: dict[Path, EpochSet]
+) -> Evaluation:
+    others = [epochs for other, epochs in everyone.items() if other != path.resolve()]
+    return evaluate(read_recording(path), settings, train_letters, others=others)
 
 
 def _figures(values: dict[str, Any]) -> str:

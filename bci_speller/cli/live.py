@@ -25,7 +25,7 @@ from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.replay import ReplaySource
 from bci_speller.sources.typist import SENTENCE, check_goal
-from bci_speller.storage.config import load_layout, load_protocol
+from bci_speller.storage.config import load_keyboard, load_protocol
 from bci_speller.storage.profiles import Profile
 
 if TYPE_CHECKING:  # Qt is imported only once `desktop.prepare` has found that it can be
@@ -94,7 +94,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 
 def source_options(arguments: argparse.Namespace, settings: Settings) -> SourceOptions:
     text = SENTENCE if arguments.text is None else arguments.text
-    goal = check_goal(load_layout(settings.stimulus.layout), text)
+    goal = check_goal(load_keyboard(settings), text)
     speed = getattr(arguments, "speed", 1.0)
     return SourceOptions(settings.lsl.network, speed, arguments.seed, arguments.attention, goal)
 

@@ -96,7 +96,12 @@ def add_speed(parser: Flags) -> None:
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--preset", default="default", metavar="P", help="default or classic")
+    parser.add_argument(
+        "--preset",
+        default="default",
+        metavar="P",
+        help="default, classic, or fast (shown in simulation only)",
+    )
     parser.add_argument("--config", type=Path, metavar="FILE", help="TOML to lay over the preset")
 
 

@@ -6,6 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.stats import rankdata
 
+from bci_speller.selection.recovery import RESTED, gaps, recovery
+from bci_speller.selection.stopping import Course
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -19,18 +22,31 @@ class Evidence:
     spread: float
     separation: float  # of the targets from them, in units of `spread`
     bound: float  # so that one blink cannot decide a letter
+    gap_aware: bool = False  # then `separation` is that of a rested key
 
     @classmethod
-    def fit(cls, scores: np.ndarray, is_target: np.ndarray, bound: float) -> Self:
-        centre, target = scores[~is_target].mean(), scores[is_target].mean()
-        spread = float(np.std(scores - np.where(is_target, target, centre))) or 1.0
-        return cls(float(centre), spread, max(0.0, float(target - centre) / spread), bound)
+    def fit(
+        cls, scores: np.ndarray, is_target: np.ndarray, bound: float, gap: np.ndarray | None = None
+    ) -> Self:
+        """``gap`` has each flash's distance from the previous target, to be aware of it."""
+        centre = scores[~is_target].mean()
+        shape = is_target * (1.0 if gap is None else recovery(gap))
+        size = (scores - centre) @ shape / (shape @ shape)
+        spread = float(np.std(scores - size * shape)) or 1.0
+        return cls(float(centre), spread, max(0.0, float(size) / spread), bound, gap is not None)
 
-    def __call__(self, scores: np.ndarray) -> np.ndarray:
+    def standardise(self, scores: np.ndarray) -> np.ndarray:
+        return (scores - self.centre) / self.spread
+
+    def __call__(self, scores: np.ndarray, gap: np.ndarray | int = RESTED) -> np.ndarray:
         """Return log P(score | target) / P(score | non-target). A NaN score gives 0."""
-        standard = (scores - self.centre) / self.spread
-        ratio = self.separation * (standard - self.separation / 2)
+        expected = self.separation * (recovery(np.asarray(gap)) if self.gap_aware else 1.0)
+        ratio = expected * (self.standardise(scores) - expected / 2)
         return np.where(np.isnan(ratio), 0.0, ratio.clip(-self.bound, self.bound))
+
+    def course(self, scores: np.ndarray, lit: np.ndarray, target: int) -> Course:
+        """Follow the belief through one recorded selection."""
+        return Course.follow(lit, self(scores[:, np.newaxis], gaps(lit)), target)
 
 
 def auc(values: np.ndarray, is_target: np.ndarray) -> float:

@@ -4,9 +4,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, has_fit_parameter, validate_data
+
+
+def fit_copy(template: Any, X: np.ndarray, y: np.ndarray, groups: ArrayLike | None) -> Any:
+    """Fit a fresh copy of any estimator, telling it each flash's letter if it wants to know."""
+    extra = {"groups": groups} if has_fit_parameter(template, "groups") else {}
+    return clone(template).fit(X, y, **extra)
 
 
 class LinearDecoder(ClassifierMixin, BaseEstimator):

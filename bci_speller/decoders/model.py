@@ -1,15 +1,15 @@
 """A fitted decoder with everything it takes to turn an epoch into evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.base import BaseEstimator, clone
-from sklearn.utils.validation import has_fit_parameter
+from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.evidence import Evidence, auc
-from bci_speller.decoders.linear import LinearDecoder
+from bci_speller.decoders.linear import LinearDecoder, fit_copy
 from bci_speller.decoders.registry import DECODERS
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.decoders.transfer import WithOthers
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import SpellerError
 from bci_speller.settings import DecoderSettings
 
@@ -61,24 +61,39 @@ def fit_model(
             "EEG. At least two letters are needed."
         )
     template = DECODERS[settings.name](settings) if estimator is None else estimator
+    if clean.borrowed is not None:
+        template = WithOthers(template, clean.borrowed)
 
-    scores = np.empty(len(clean))
-    fold_starts = [fold[0] for fold in np.array_split(letters, min(_MAX_FOLDS, len(letters)))]
-    folds = np.searchsorted(fold_starts[1:], clean.trial, side="right")
-    for fold in range(len(fold_starts)):
-        held = folds == fold
-        scores[held] = _decide(_fit(template, clean[~held]), clean.data[held])
     held_out = np.full(len(epochs), np.nan)
-    held_out[usable] = scores
+    n_folds = min(_MAX_FOLDS, len(letters))
+    folds = letters.searchsorted(epochs.trial) % n_folds
+    for fold in range(n_folds):
+        held, rest = usable & (folds == fold), usable & (folds != fold)
+        held_out[held] = _decide(_fit(template, epochs[rest]), epochs.data[held])
     return Model(
         epochs.ch_names,
         _fit(template, clean),
-        Evidence.fit(scores, clean.is_target, settings.evidence_bound),
+        _fit_evidence(held_out, epochs, settings),
         usual_size,
         settings.artifact_limit,
         held_out,
-        auc(scores, clean.is_target),
+        auc(held_out[usable], clean.is_target),
     )
+
+
+def _fit_evidence(scores: np.ndarray, epochs: EpochSet, settings: DecoderSettings) -> Evidence:
+    """Labels that the decoder gave itself flatter it, so they may only lower the separation."""
+    gap, usable = epochs.target_gaps(), np.isfinite(scores)
+    whole, cued = (
+        Evidence.fit(
+            scores[use],
+            epochs.is_target[use],
+            settings.evidence_bound,
+            gap[use] if settings.gap_aware else None,
+        )
+        for use in (usable, usable & epochs.cued)
+    )
+    return replace(whole, separation=min(whole.separation, cued.separation))
 
 
 def epoch_size(data: np.ndarray) -> np.ndarray:
@@ -87,7 +102,7 @@ def epoch_size(data: np.ndarray) -> np.ndarray:
 
 
 def _working_channels(epochs: EpochSet) -> list[str]:
-    present = epoch_size(epochs.data) > 0  # neither NaN nor flat
+    present = epoch_size(epochs.data[epochs.cued]) > 0  # neither NaN nor flat
     needed = max(1, (1 - _MOST_MISSING) * present.sum(axis=0).max(initial=0))
     working = [name for name, n in zip(epochs.ch_names, present.sum(0), strict=True) if n >= needed]
     if not working:
@@ -100,8 +115,7 @@ def _is_usable(data: np.ndarray, usual_size: np.ndarray, limit: float) -> np.nda
 
 
 def _fit(template: BaseEstimator, epochs: EpochSet) -> BaseEstimator:
-    groups = {"groups": epochs.trial} if has_fit_parameter(template, "groups") else {}
-    return clone(template).fit(epochs.data.astype(np.float64), epochs.is_target, **groups)
+    return fit_copy(template, epochs.data.astype(np.float64), epochs.is_target, epochs.trial)
 
 
 def _decide(estimator: BaseEstimator, data: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from sklearn.base import BaseEstimator
 
+from bci_speller.decoders.blend import Blend
+from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
 from bci_speller.decoders.swlda import EnsembleSWLDA
 from bci_speller.settings import DecoderSettings
 
@@ -21,4 +23,9 @@ def _ensemble(settings: DecoderSettings) -> EnsembleSWLDA:
 DECODERS: dict[str, Callable[[DecoderSettings], BaseEstimator]] = {
     "ensemble": _ensemble,
     "swlda": lambda settings: _ensemble(settings).set_params(n_blocks=1, blocks_per_partition=1),
+    "shrinkage": lambda settings: ShrinkageLDA(),
+    "toeplitz": lambda settings: ToeplitzLDA(),
+    "xdawn": lambda settings: XdawnLDA(),
+    "separable": lambda settings: SeparableLDA(),
+    "blend": lambda settings: Blend((SeparableLDA(), _ensemble(settings)), (2 / 3, 1 / 3)),
 }

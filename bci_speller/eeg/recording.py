@@ -1,69 +1,15 @@
-"""Recorded EEG with its flashes, and the same cut into labelled epochs."""
+"""Recorded EEG with its flashes."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import Epocher
 from bci_speller.keys import Layout
-from bci_speller.messages import Chunk, Epoch, Marker
+from bci_speller.messages import Chunk, Epoch, Marker, Spoiled
 from bci_speller.settings import FeatureSettings
-
-
-@dataclass(frozen=True, eq=False)
-class EpochSet:
-    """Labelled epochs in recorded order.
-
-    Attributes
-    ----------
-    data : ndarray, shape (flashes, channels, bins)
-        NaN where an epoch was spoiled, or an electrode had no data.
-    lit : ndarray of bool, shape (flashes, keys)
-        The keys of each flash. An oddball recording has no keys.
-    is_target, trial : ndarray, shape (flashes,)
-    spoiled : dict
-        How many epochs were spoiled, by reason.
-    """
-
-    data: np.ndarray
-    lit: np.ndarray
-    is_target: np.ndarray
-    trial: np.ndarray
-    ch_names: tuple[str, ...]
-    spoiled: dict[str, int] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.data)
-
-    def __getitem__(self, flashes: np.ndarray | slice) -> Self:
-        return replace(
-            self,
-            data=self.data[flashes],
-            lit=self.lit[flashes],
-            is_target=self.is_target[flashes],
-            trial=self.trial[flashes],
-        )
-
-    def __add__(self, later: "EpochSet") -> "EpochSet":
-        return EpochSet(
-            np.concatenate([self.data, later.data]),
-            np.concatenate([self.lit, later.lit]),
-            np.concatenate([self.is_target, later.is_target]),
-            np.concatenate([self.trial, later.trial]),
-            self.ch_names,
-            dict(Counter(self.spoiled) + Counter(later.spoiled)),
-        )
-
-    def pick(self, ch_names: Sequence[str]) -> Self:
-        rows = [self.ch_names.index(name) for name in ch_names]
-        return replace(self, data=self.data[:, rows], ch_names=tuple(ch_names))
-
-    def letters(self) -> list[np.ndarray]:
-        """The flashes of each trial, as indices."""
-        return np.split(np.arange(len(self)), np.flatnonzero(np.diff(self.trial)) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,28 +54,17 @@ class Recording:
 
     def cut(self, features: FeatureSettings) -> EpochSet:
         """Filter and cut with the code that runs live. Ready epochs are left as they are."""
-        data, spoiled = (self.epochs, {}) if self.epochs is not None else self._cut(features)
-        lit = np.zeros((len(self.markers), len(self.layout.keys) if self.layout else 0), bool)
-        for row, marker in zip(lit, self.markers, strict=True):
-            row[list(marker.flash.keys)] = True
-        trial = np.array([marker.flash.trial for marker in self.markers])
-        return EpochSet(data, lit, self.is_target, trial, self.ch_names, spoiled)
-
-    def _cut(self, features: FeatureSettings) -> tuple[np.ndarray, dict[str, int]]:
+        flashes = [marker.flash for marker in self.markers]
+        n_keys = len(self.layout.keys) if self.layout else 0
+        if self.epochs is not None:
+            return EpochSet.of(self.epochs, flashes, self.is_target, self.ch_names, n_keys)
         epocher = Epocher(len(self.ch_names), self.sfreq, features)
-        results = []
+        results: list[Epoch | Spoiled] = []
         for message in self.play(chunk_s=2.0):
             if isinstance(message, Marker):
                 epocher.add_marker(message)
             else:
                 epocher.add_chunk(message)
-                results += list(epocher.ready())
-        results += list(epocher.abandon("recording ended"))
-        data = np.full((len(results), len(self.ch_names), features.n_bins), np.nan, np.float32)
-        spoiled: Counter[str] = Counter()
-        for row, result in zip(data, results, strict=True):
-            if isinstance(result, Epoch):
-                row[:] = result.data
-            else:
-                spoiled[result.reason] += 1
-        return data, dict(spoiled)
+                results += epocher.ready()
+        results += epocher.abandon("recording ended")
+        return EpochSet.collect(results, self.is_target, self.ch_names, features.n_bins, n_keys)

@@ -1,21 +1,109 @@
-"""The text, and what each key does to it."""
+"""The text, the keys on offer, and how likely each is to be wanted."""
+
+from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
-from bci_speller.keys import Layout
+from bci_speller.keys import BLANK, MAIN, Key, Keyboard, Layout
+from bci_speller.language.base import Forecast, Language
+from bci_speller.language.edits import apply
+
+_FLOOR = 0.02  # shared by all keys, so that anything can be typed
+_CEILING = 0.85
+_ELSEWHERE = 0.01  # for each key that opens another page
+_BACKSPACE = (0.02, 0.5)
+_RUNNER_UP = 0.7  # after an undo, how far the failed selection's own belief is the prior
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """A change that backspace can undo: the state before it, and how its key was chosen."""
+
+    text: str
+    page: str
+    index: int
+    belief: np.ndarray
+    refused: frozenset[int]
+
+    @property
+    def doubt(self) -> float:
+        return 1 - float(self.belief[self.index])
 
 
 class Editor:
-    """Applies chosen keys to a text."""
+    """Applies chosen keys to a text. With no language, all keys are equally likely.
 
-    def __init__(self, layout: Layout, text: str = "") -> None:
-        self.layout = layout
+    Attributes
+    ----------
+    layout : Layout
+        The keys on offer. It and ``prior`` change only in ``press`` and ``open``.
+    """
+
+    def __init__(self, keyboard: Keyboard, language: Language | None, text: str = "") -> None:
         self.text = text
+        self._keyboard, self._language = keyboard, language
+        self._steps: deque[_Step] = deque(maxlen=200)
+        self._undone: _Step | None = None
+        self.open(MAIN)
 
-    def prior(self) -> np.ndarray:
-        """How likely each key of ``layout`` is to be wanted next."""
-        return np.full(len(self.layout.keys), 1 / len(self.layout.keys))
+    @property
+    def shown(self) -> str:
+        return self._language.display(self.text) if self._language else self.text
 
-    def press(self, index: int) -> None:
-        key = self.layout.keys[index]
-        self.text = self.text[:-1] if key.action == "backspace" else self.text + key.value
+    def press(self, index: int, belief: np.ndarray) -> bool:
+        """Act on a key that was chosen with this belief; return whether it undid a step."""
+        key, undone, self._undone = self.layout.keys[index], self._undone, None
+        if key.action == "backspace" and self._steps:
+            self._undone = self._steps.pop()
+            self.text = self._undone.text
+        elif key.action == "backspace":
+            self.text = apply(self.text, key)
+        elif (text := apply(self.text, key)) != self.text:
+            refused = undone.refused | {undone.index} if undone else frozenset[int]()
+            self._steps.append(_Step(self.text, self.page, index, belief, refused))
+            self.text = text
+        stays = key.value.isdigit() or key.action == "backspace"
+        self.open(key.value if key.action == "page" else self.page if stays else MAIN)
+        return self._undone is not None
+
+    def open(self, page: str) -> None:
+        self.page, layout = page, self._keyboard.page(page)
+        slots = [index for index, key in enumerate(layout.keys) if key.action == "word"]
+        forecast = Forecast([], {})
+        if self._language and page == MAIN:
+            forecast = self._language.forecast(self.text, len(slots))
+        words = dict(zip(slots, [*forecast.words, *[BLANK] * len(slots)], strict=False))
+        keys = tuple(words.get(index, key) for index, key in enumerate(layout.keys))
+        self.layout = Layout(keys, layout.n_columns)
+        flat = _normalised(np.array([key != BLANK for key in keys], dtype=float))
+        self.prior = self._weigh(forecast, flat) if forecast.chances else flat
+
+    def _weigh(self, forecast: Forecast, flat: np.ndarray) -> np.ndarray:
+        prior = np.array([self._chance(key, forecast) for key in self.layout.keys])
+        backspace = self.layout.find("backspace")
+        undone = self._undone if self._undone and self._undone.page == self.page else None
+        if undone:
+            wrong = [undone.index, *undone.refused]
+            others = undone.belief.copy()
+            others[wrong if backspace is None else [*wrong, backspace]] = prior[wrong] = 0
+            prior = (1 - _RUNNER_UP) * _normalised(prior) + _RUNNER_UP * _normalised(others)
+            prior[undone.index] = 0.05 * prior.max()  # the backspace may have been the mistake
+        prior = _normalised(prior)
+        if backspace is not None and self.text:
+            doubt = np.clip(self._steps[-1].doubt if self._steps else 0, *_BACKSPACE)
+            prior *= 1 - doubt
+            prior[backspace] = doubt
+        mixed = (1 - _FLOOR) * prior + _FLOOR * flat
+        excess = max(0.0, mixed.max() - _CEILING) / (mixed.max() - flat.max() or 1.0)
+        return np.asarray(mixed + excess * (flat - mixed))
+
+    def _chance(self, key: Key, forecast: Forecast) -> float:
+        if key.action != "page":
+            return forecast.chances.get(key, 0.0)
+        hidden = set(self._keyboard.page(key.value).keys) - set(self.layout.keys)
+        return _ELSEWHERE + sum(forecast.chances.get(each, 0.0) for each in hidden)
+
+
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / (weights.sum() or 1.0)

@@ -1,17 +1,17 @@
 """Copy-spelling that collects labelled epochs."""
 
-from collections import Counter
 from itertools import accumulate
 
 import numpy as np
 
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.messages import Epoch, Progress, Spoiled, StreamInfo, Trial
-from bci_speller.selection.schedules import RowsAndColumns
+from bci_speller.selection.registry import calibration_schedule, sequence_length
 from bci_speller.session.task import Events, Task
+from bci_speller.session.training import is_enough
 from bci_speller.settings import Protocol, Settings
 
 
@@ -43,17 +43,17 @@ class CalibrationTask(Task):
         scripted: bool = False,
         seed: int | None = None,
     ) -> None:
-        """``earlier`` has the letters that were finished before an interruption."""
+        """``earlier`` has the letters finished before an interruption, or only borrowed weights."""
         super().__init__(scripted, seed)
         self._earlier = earlier
         self.trial = int(earlier.trial[-1]) + 1 if earlier else 0
         self._ch_names = info.ch_names
-        self._shape = (len(info.ch_names), settings.features.n_bins)
+        self._settings = settings
         self._layout = layout
         self._protocol = protocol
         self._cues = cues(protocol, layout)
         self._word_starts = set(accumulate(map(len, protocol.words)))
-        self._per_letter = protocol.sequences * len(layout.lines)
+        self._per_letter = protocol.sequences * sequence_length(settings, layout)
         self._letters: dict[int, list[Epoch | Spoiled]] = {}
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
 
@@ -69,7 +69,7 @@ class CalibrationTask(Task):
             self.trial, self._layout, done, self._protocol.cue_s, self._cues[self.trial], rest
         )
         yield Progress(self.trial, len(self._cues))
-        schedule = RowsAndColumns(self._layout, self._rng)
+        schedule = calibration_schedule(self._settings, self._layout, self._rng)
         yield from self._start_flashing(schedule, max(1, self._per_letter - len(collected)))
 
     def on_faults(self, faults: dict[str, str]) -> Events:
@@ -80,17 +80,12 @@ class CalibrationTask(Task):
     def epochs(self) -> EpochSet:
         """All that has been collected so far."""
         results = [result for letter in self._letters.values() for result in letter]
-        data = np.full((len(results), *self._shape), np.nan, dtype=np.float32)
-        lit = np.zeros((len(results), len(self._layout.keys)), dtype=bool)
-        for row, result in enumerate(results):
-            lit[row, list(result.marker.flash.keys)] = True
-            if isinstance(result, Epoch):
-                data[row] = result.data
-        trial = np.array([result.marker.flash.trial for result in results], dtype=int)
-        is_target = lit[np.arange(len(lit)), np.array(self._cues)[trial]]
-        spoiled = Counter(result.reason for result in results if isinstance(result, Spoiled))
-        epochs = EpochSet(data, lit, is_target, trial, self._ch_names, dict(spoiled))
-        return self._earlier + epochs if self._earlier else epochs
+        is_target = [
+            self._cues[each.marker.flash.trial] in each.marker.flash.keys for each in results
+        ]
+        n_bins, n_keys = self._settings.features.n_bins, len(self._layout.keys)
+        epochs = EpochSet.collect(results, is_target, self._ch_names, n_bins, n_keys)
+        return epochs if self._earlier is None else self._earlier.then(epochs)
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
         if isinstance(result, Epoch):
@@ -100,7 +95,11 @@ class CalibrationTask(Task):
         yield Progress(self.trial + min(1, len(letter) / self._per_letter), len(self._cues))
         if result.marker.flash.last:
             self.trial += 1
-            yield from self.begin()
+            self.finished = self._settings.calibration.stop_early and is_enough(
+                self.epochs(), self._settings
+            )
+            if not self.finished:
+                yield from self.begin()
 
     def _probabilities(self) -> np.ndarray:
         return np.ones(len(self._layout.keys))

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.keys import Layout
+from bci_speller.keys import Keyboard
 from bci_speller.messages import StreamInfo
 from bci_speller.session.runs import Interrupted
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import load_layout
+from bci_speller.storage.config import load_keyboard
 from bci_speller.storage.journal import Run, RunPlan
 from bci_speller.storage.models import About, Calibration
 from bci_speller.storage.profiles import Profile
@@ -27,9 +27,9 @@ class Context:
     fresh: Calibration | None
 
     @property
-    def layout(self) -> Layout:
+    def keyboard(self) -> Keyboard:
         script = self.info.script
-        return script.layout if script else load_layout(self.settings.stimulus.layout)
+        return Keyboard(script.layout) if script else load_keyboard(self.settings)
 
     def plan(self, settings: Settings, protocol: Protocol | None = None, text: str = "") -> RunPlan:
         return RunPlan(
@@ -37,7 +37,7 @@ class Context:
             started=datetime.now().astimezone().isoformat(timespec="seconds"),
             info=self.info,
             settings=settings,
-            layout=self.layout,
+            keyboard=self.keyboard,
             seed=self.seed,
             protocol=protocol,
             text=text,
@@ -53,7 +53,7 @@ class Calibrate:
     then_spell: bool = False
 
     def prepare(self, context: Context, notes: list[str]) -> Run:
-        protocol, info = self.protocol, context.info
+        protocol, info, settings = self.protocol, context.info, context.settings
         if script := info.script:
             most = len(script.targets) - self.then_spell
             if not 2 <= self.letters <= most:
@@ -62,7 +62,8 @@ class Calibrate:
                     f"must be from 2 to {most}, not {self.letters}."
                 )
             protocol = protocol.model_copy(update={"words": [script.targets[: self.letters]]})
-        return Run(context.plan(context.settings, protocol))
+            settings = settings.replace(calibration={"stop_early": False})
+        return Run(context.plan(settings, protocol))
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class Resume:
             if len(protocol.text) < 2:
                 raise InputError(tr("One letter is too little to use. Resume the calibration."))
         plan = context.plan(earlier.settings, protocol).model_copy(
-            update={"layout": earlier.layout}
+            update={"keyboard": earlier.keyboard}
         )
         return Run(plan, calibration_of(plan, epochs))
 

@@ -2,15 +2,18 @@
 
 import re
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from bci_speller.decoders.evidence import beats_chance
-from bci_speller.decoders.model import TooLittleData, epoch_size, fit_model
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.decoders.model import TooLittleData, epoch_size
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
+from bci_speller.messages import Epoch, Notice, Spoiled
+from bci_speller.session.learning import Learner, Learnt
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
 
@@ -53,11 +56,11 @@ class Decoding:
         n_lines: int,
         rescale: bool = False,
     ) -> None:
-        self._calibration, self._ch_names = calibration, ch_names
+        self._learner, self._ch_names = Learner(calibration, settings.decoder), ch_names
         self._settings, self._n_lines = settings, n_lines
         self._row, self.note = match_channels(calibration.ch_names, ch_names)
         self._sizes: deque[float] | None = deque(maxlen=120) if rescale else None
-        self._fitted_to: list[str] = []
+        self._working: list[str] = []
         self.usable = False
         if not self.do_without(()):
             raise InputError(
@@ -67,34 +70,59 @@ class Decoding:
     def do_without(self, failed: Collection[str]) -> bool:
         """Refit without these channels of the stream; return whether enough is left."""
         names = [name for name, row in self._row.items() if self._ch_names[row] not in failed]
-        if names != self._fitted_to:
-            self._fitted_to, self.usable = names, False
-            epochs = self._calibration.pick(names)
+        if names != self._working:
+            self._working, self.usable = names, False
             try:
-                model = fit_model(epochs, self._settings.decoder)
+                self._learner.use_channels(names)
             except TooLittleData:
                 return False
-            whole = len(names) == len(self._calibration.ch_names)
-            if whole or beats_chance(model.auc, epochs.is_target):
-                self.model, self.usable = model, True
-                self.rule = stopping_rule(model, epochs, self._settings, self._n_lines)
-                self._rows = [self._row[name] for name in model.ch_names]
+            whole = len(names) == len(self._learner.epochs.ch_names)
+            if whole or beats_chance(self._learner.model.auc, self._learner.fitted_to.is_target):
+                self.usable = True
+                self._adopt()
         return self.usable
+
+    def label(self, results: Sequence[Epoch | Spoiled], n_keys: int, target: int) -> EpochSet:
+        """Put a selection's epochs into the calibration's channels and scale."""
+        known = self._learner.epochs
+        is_target = [target in result.marker.flash.keys for result in results]
+        seen = EpochSet.collect(
+            results, is_target, tuple(self._ch_names), known.data.shape[2], n_keys
+        )
+        data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
+        for name in self._working:
+            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / self._gain()
+        return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
+
+    def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:
+        if self.usable and self._learner.learn(selection):
+            self._adopt()
+            yield Learnt(self._learner.epochs)
+            if self._learner.fell_back:
+                yield Notice(tr("Learning made the model worse, so the calibrated one is back."))
+
+    def _adopt(self) -> None:
+        self.model = self._learner.model
+        self.rule = stopping_rule(
+            self.model, self._learner.fitted_to, self._settings, self._n_lines
+        )
+        self._rows = [self._row[name] for name in self.model.ch_names]
 
     def score(self, data: np.ndarray) -> float:
         """Score one epoch of the stream. NaN means that it is not usable."""
         data = data[self._rows]
-        return float(self.model.score(data[np.newaxis] / self._gain(data))[0])
+        if self._sizes is not None:
+            size = float(np.median(epoch_size(data) / self.model.usual_size))
+            self._sizes.extend([size] * (size > 0))
+        return float(self.model.score(data[np.newaxis] / self._gain())[0])
 
     def why_unusable(self, data: np.ndarray) -> str:
         silent = [self._ch_names[row] for row in self._rows if np.isnan(data[row]).any()]
         return f"no data from {', '.join(silent)}" if silent else "artifact"
 
-    def _gain(self, data: np.ndarray) -> float:
-        if self._sizes is None:
+    def _gain(self) -> float:
+        if not self._sizes:
             return 1.0
-        if (size := float(np.median(epoch_size(data) / self.model.usual_size))) > 0:
-            self._sizes.append(size)
-        gain = float(np.median(self._sizes)) if self._sizes else 1.0
-        margin = _SAME_SCALE + 3 / max(1, len(self._sizes))  # a few epochs tell only roughly
+        gain = float(np.median(self._sizes))
+        margin = _SAME_SCALE + 3 / len(self._sizes)  # a few epochs tell only roughly
         return 1.0 if 1 / margin < gain < margin else gain

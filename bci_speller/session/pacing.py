@@ -21,18 +21,19 @@ class Pacer:
             self.interval = max(lit_frames + 1, int(self.interval / frame + 0.51)) * frame
         self._framed = bool(frame)
         self._flashes: deque[Flash] = deque()
-        self._due = 0.0
+        self._due, self._n_taken = 0.0, 0
         self._under_way = False
 
     def handle(self, event: object, now: float) -> None:
         match event:
             case Trial() | Paused() | Selection():
                 self._flashes.clear()
+                self._n_taken = 0
                 self._under_way = False
                 if isinstance(event, Trial):
                     self._due = now + event.rest + event.wait
-            case Plan(flashes):
-                self._flashes.extend(flashes)
+            case Plan(flashes, first):  # too late for those that have been taken meanwhile
+                self._flashes = deque(flashes[max(0, self._n_taken - first) :])
                 if not self._under_way:
                     self._due = max(self._due, now)
 
@@ -42,6 +43,7 @@ class Pacer:
         return self._due if self._flashes else None
 
     def take(self) -> Flash:
+        self._n_taken += 1
         return self._flashes.popleft()
 
     def drawn(self, time: float) -> float:

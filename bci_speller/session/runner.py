@@ -15,6 +15,7 @@ from bci_speller.messages import (
     StreamInfo,
     Training,
 )
+from bci_speller.selection.registry import sequence_length
 from bci_speller.session.calibration import CalibrationTask
 from bci_speller.session.commands import Calibrate, Command, Context, Spell, Stop, calibration_of
 from bci_speller.session.engine import Engine
@@ -125,7 +126,11 @@ class Runner:
     def _train(self, task: CalibrationTask) -> Events:
         assert self._plan is not None
         yield Training()
-        outcome = judge(task.epochs(), self._plan.settings, len(self._plan.layout.lines))
+        outcome = judge(
+            task.epochs(),
+            self._plan.settings,
+            sequence_length(self._plan.settings, self._plan.layout),
+        )
         if outcome.accepted:
             self.calibration = calibration_of(self._plan, outcome.epochs)
             self._keeper.keep_model(self.calibration)

@@ -3,10 +3,12 @@
 from collections import deque
 from dataclasses import dataclass
 
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.language.editor import Editor
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import Training
+from bci_speller.selection.registry import sequence_length
 from bci_speller.session.calibration import CalibrationTask
 from bci_speller.session.decoding import Decoding
 from bci_speller.session.engine import Engine
@@ -26,9 +28,11 @@ def build_engine(run: Run, scripted: bool) -> Engine:
         task = CalibrationTask(info, settings, layout, plan.protocol, earlier, scripted, plan.seed)
     else:
         assert calibration is not None
+        n_lines = sequence_length(settings, layout)
+        editor = Editor(plan.keyboard, LANGUAGES[settings.language.model](plan.writing), plan.text)
         rescale = info.scale_guessed or calibration.about.scale_guessed
-        decoding = Decoding(calibration.epochs, info.ch_names, settings, len(layout.lines), rescale)
-        task = SpellingTask(decoding, Editor(layout, plan.text), settings, scripted, plan.seed)
+        decoding = Decoding(calibration.epochs, info.ch_names, settings, n_lines, rescale)
+        task = SpellingTask(decoding, editor, settings, scripted, plan.seed)
     return Engine(info, settings.features, task)
 
 

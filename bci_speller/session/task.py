@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bci_speller.messages import Epoch, Flash, Marker, Plan, Spoiled
-from bci_speller.selection.schedules import Schedule
+from bci_speller.selection.schedules import KeySet, Schedule
 
 Events = Iterator[object]
 
@@ -29,8 +29,8 @@ class Task(ABC):
         self._scripted = scripted
         self._rng = np.random.default_rng(seed)
         self._schedule: Schedule | None = None
-        self._unplanned = 0  # flashes that this trial may still have
-        self._unshown = 0
+        self._shown: list[KeySet] = []
+        self._n_weighed = self._n_planned = self._limit = 0
 
     @abstractmethod
     def begin(self) -> Events:
@@ -49,9 +49,9 @@ class Task(ABC):
         """The belief from which flashes are planned."""
 
     def on_marker(self, marker: Marker) -> Events:
-        if marker.flash.trial == self.trial:
-            self._unshown -= 1
-            if self._unshown == 0:
+        if marker.flash.trial == self.trial and self._schedule:
+            self._shown.append(marker.flash.keys)
+            if len(self._shown) >= self._n_planned:
                 yield from self._plan()
 
     def on_epoch(self, result: Epoch | Spoiled) -> Events:
@@ -61,20 +61,24 @@ class Task(ABC):
             self.trial = trial
             yield from self.begin()
         if trial == self.trial and not self.finished:
+            self._n_weighed += 1
             yield from self._consume(result)
+            if trial == self.trial and self._schedule and self._schedule.revisable:
+                yield from self._plan()
 
-    def _start_flashing(self, schedule: Schedule, n_flashes: int) -> Events:
-        self._schedule = schedule
-        self._unplanned = 0 if self._scripted else n_flashes
+    def _start_flashing(self, schedule: Schedule, limit: int) -> Events:
+        self._schedule = None if self._scripted else schedule
+        self._shown, self._n_weighed, self._limit = [], 0, limit
         yield from self._plan()
 
     def _plan(self) -> Events:
-        if self._schedule is None or not self._unplanned:
-            return
-        chosen = self._schedule.next_flashes(self._probabilities())[: self._unplanned]
-        self._unshown = len(chosen)
-        flashes = []
-        for keys in chosen:
-            self._unplanned -= 1
-            flashes.append(Flash(self.trial, keys, last=not self._unplanned))
-        yield Plan(tuple(flashes))
+        first = len(self._shown)
+        if self._schedule and first < self._limit:
+            chosen = self._schedule.next_flashes(
+                self._probabilities(), self._shown, self._n_weighed
+            )
+            numbered = list(zip(range(first + 1, self._limit + 1), chosen, strict=False))
+            self._n_planned = first + len(numbered)
+            yield Plan(
+                tuple(Flash(self.trial, keys, n == self._limit) for n, keys in numbered), first
+            )

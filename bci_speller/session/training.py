@@ -6,11 +6,12 @@ import numpy as np
 
 from bci_speller.decoders.evidence import beats_chance
 from bci_speller.decoders.model import Model, TooLittleData, fit_model
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
 from bci_speller.settings import Settings
 
 _STARTS_PER_LETTER = 15
+_GOOD_AUC, _LITTLE_AUC = 0.9, 0.005
 
 _USUAL_CAUSES = (
     "The person was not attending to the marked letter, or dozed. Explain again: count its "
@@ -54,6 +55,26 @@ def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
     return Outcome(epochs, model, measure(_courses(model, epochs), rule, timing(settings)))
 
 
+def is_enough(epochs: EpochSet, settings: Settings) -> bool:
+    """Whether one more letter would add little to a model that is already good.
+
+    What n flashes lack of the best AUC falls roughly as 1/n. So it is about what they gain over
+    half as many, and the next letter would make up its own share of that.
+    """
+    letters = epochs.letters()
+    if len(letters) < (3 if epochs.borrowed is None else 2):
+        return False
+    first_halves = np.concatenate([flashes[: len(flashes) // 2] for flashes in letters])
+    try:
+        whole = fit_model(epochs, settings.decoder)
+        if whole.auc < _GOOD_AUC or not beats_chance(whole.auc, epochs.is_target):
+            return False
+        half = fit_model(epochs[first_halves], settings.decoder)
+    except TooLittleData:
+        return False
+    return (whole.auc - half.auc) / (len(letters) + 1) < _LITTLE_AUC
+
+
 def stopping_rule(model: Model, epochs: EpochSet, settings: Settings, n_lines: int) -> StoppingRule:
     """The rule of the settings, with λ tuned on the model's held-out scores if they ask."""
     rule = StoppingRule.from_settings(settings.stopping, n_lines)
@@ -69,12 +90,13 @@ def timing(settings: Settings) -> Timing:
 
 def _courses(model: Model, epochs: EpochSet) -> list[Course]:
     """Replay each letter from several starting points, since five selections tell too little."""
-    evidence = model.evidence(model.held_out)
     courses = []
     for flashes in epochs.letters():
+        if not epochs.cued[flashes[0]]:
+            continue
         lit, is_target = epochs.lit[flashes], epochs.is_target[flashes]
         target = int((lit == is_target[:, np.newaxis]).sum(axis=0).argmax())
         for start in range(0, len(flashes), max(1, len(flashes) // _STARTS_PER_LETTER)):
             order = np.roll(flashes, -start)
-            courses.append(Course.follow(epochs.lit[order], evidence[order], target))
+            courses.append(model.evidence.course(model.held_out[order], epochs.lit[order], target))
     return courses

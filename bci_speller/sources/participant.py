@@ -54,11 +54,11 @@ class Participant:
         match event:
             case Trial(cue=int(cue)):
                 self._key = cue
-            case Trial(layout=layout, text=text):
+            case Trial(text=text):
                 if self._earlier_text is None:
                     self._earlier_text = text
                 goal = self._earlier_text + self._goal
-                self._key = wanted_key(layout, text, goal) if self._goal else None
+                self._key = wanted_key(event, goal) if self._goal else None
             case Gaze(key):
                 self._gaze = key
             case Marker(flash, time, shown=True):

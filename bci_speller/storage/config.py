@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 import tomlkit
 
+from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
-from bci_speller.keys import Layout
+from bci_speller.keys import Key, Keyboard, Layout
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.settings import Protocol, Section, Settings
 from bci_speller.storage.files import data_folder, read_text, shipped, write_atomically
 from bci_speller.storage.toml import read_toml, validate
@@ -16,6 +18,7 @@ from bci_speller.storage.toml import read_toml, validate
 class _LayoutFile(Section):
     version: Literal[1]
     rows: list[list[str]]
+    symbols: str = ""
 
 
 def available(kind: str) -> dict[str, Path]:
@@ -43,6 +46,12 @@ def load_settings(preset: str = "default", files: Sequence[Path] = ()) -> Settin
             both_tables = isinstance(value, dict) and isinstance(values.get(name), dict)
             values[name] = values[name] | value if both_tables else value
         settings = validate(Settings, values, path)
+        for key, name, allowed in (
+            ("decoder.name", settings.decoder.name, DECODERS),
+            ("language.model", settings.language.model, LANGUAGES),
+        ):
+            if name not in allowed:
+                raise InputError(f"{path}: {key} is {name!r}. Allowed: {', '.join(allowed)}.")
         find("layouts", settings.stimulus.layout, f"{path}: stimulus.layout")
         find("calibration", settings.calibration.protocol, f"{path}: calibration.protocol")
     return settings
@@ -62,12 +71,15 @@ def save_user_settings(changes: dict[str, dict[str, object]]) -> None:
         file.write(tomlkit.dumps(document).encode())
 
 
-def load_layout(name: str) -> Layout:
-    path = find("layouts", name, "The layout")
+def load_keyboard(settings: Settings) -> Keyboard:
+    path = find("layouts", settings.stimulus.layout, "The layout")
+    content = validate(_LayoutFile, read_toml(path), path)
     try:
-        return Layout.parse(validate(_LayoutFile, read_toml(path), path).rows)
+        main = Layout.parse(content.rows)
     except ValueError as error:
         raise InputError(f"{path}: rows: {error}.") from error
+    symbols = tuple(map(Key.parse, [*content.symbols, "<space>", "<backspace>"]))
+    return Keyboard(main, {"symbols": symbols, "menu": (Key.parse("<symbols>"),)})
 
 
 def load_protocol(name: str) -> Protocol:

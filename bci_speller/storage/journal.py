@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from bci_speller.errors import InputError
-from bci_speller.keys import Layout
+from bci_speller.keys import Keyboard, Layout
 from bci_speller.messages import Chunk, StreamInfo
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage import wire
@@ -40,10 +40,15 @@ class RunPlan(BaseModel, frozen=True):
     started: str
     info: StreamInfo
     settings: Settings
-    layout: Layout
+    keyboard: Keyboard
     seed: int | None = None
     protocol: Protocol | None = None
-    text: str = Field(default="", description="what had been typed before")
+    text: str = ""  # what had been typed before
+    writing: str = ""  # what the language model had learnt from
+
+    @property
+    def layout(self) -> Layout:
+        return self.keyboard.main
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import BinaryIO, Literal
 import numpy as np
 from pydantic import BaseModel
 
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import PER_FLASH, EpochSet
 from bci_speller.errors import InputError
 from bci_speller.settings import FeatureSettings, StimulusSettings
 from bci_speller.storage.npz import unpack_arrays
@@ -38,34 +38,25 @@ class Calibration:
 
 def write_calibration(file: BinaryIO, calibration: Calibration) -> None:
     epochs = calibration.epochs
-    np.savez(
-        file,
-        about=calibration.about.model_dump_json(),
-        epochs=epochs.data,
-        lit=epochs.lit,
-        is_target=epochs.is_target,
-        trial=epochs.trial,
-        channels=epochs.ch_names,
-    )
+    arrays = {name: getattr(epochs, name) for name in (*PER_FLASH, "ch_names", "borrowed")}
+    present = {name: array for name, array in arrays.items() if array is not None}
+    np.savez(file, allow_pickle=False, about=calibration.about.model_dump_json(), **present)
 
 
 def read_calibration(file: BinaryIO, path: Path) -> Calibration:
     try:
         arrays = unpack_arrays(file, path)
         about = About.model_validate_json(str(arrays["about"]))
-        epochs = EpochSet(
-            arrays["epochs"].astype(np.float32),
-            arrays["lit"].astype(bool),
-            arrays["is_target"].astype(bool),
-            arrays["trial"].astype(int),
-            tuple(arrays["channels"].astype(str).tolist()),
-        )
-        shape = (len(epochs.lit), len(epochs.ch_names), about.features.n_bins)
+        ch_names, borrowed = tuple(arrays["ch_names"].astype(str).tolist()), arrays.get("borrowed")
+        data, lit, is_target, trial, cued = (arrays[name] for name in PER_FLASH)
+        flashes, features = (len(lit),), (len(ch_names), about.features.n_bins)
+        shapes = [data.shape, is_target.shape, trial.shape, cued.shape]
         if (
-            epochs.data.shape != shape
-            or not epochs.trial.shape == epochs.is_target.shape == shape[:1]
+            shapes != [flashes + features, *[flashes] * 3]
+            or getattr(borrowed, "shape", features) != features
         ):
             raise ValueError("its arrays do not fit together")
+        epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, borrowed=borrowed)
     except (InputError, KeyError, ValueError, TypeError) as error:
         raise InputError(
             f"The model {path} is damaged, or comes from a newer version. It is left as it is."

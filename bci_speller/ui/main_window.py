@@ -12,7 +12,7 @@ from bci_speller.i18n import tr
 from bci_speller.settings import Settings
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.sources.typist import SENTENCE, check_goal
-from bci_speller.storage.config import load_layout
+from bci_speller.storage.config import load_keyboard
 from bci_speller.ui.demo import Demo, DemoPage
 from bci_speller.ui.home import HomePage
 from bci_speller.ui.parts import announce
@@ -55,8 +55,8 @@ class MainWindow(QStackedWidget):
         self.setCurrentWidget(self.demo)
         announce(self.demo.error, "")
         try:
-            layout = load_layout(self._settings.stimulus.layout)
-            goal = "" if sentence is None else check_goal(layout, sentence)
+            keyboard = load_keyboard(self._settings)
+            goal = "" if sentence is None else check_goal(keyboard, sentence)
             stage = Demo(self._settings, replace(self._options, goal=goal)).start(self._summary)
         except SpellerError as error:
             announce(self.demo.error, str(error))

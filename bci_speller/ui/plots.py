@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from bci_speller.eeg.recording import EpochSet
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import tr
 from bci_speller.messages import Traces
 from bci_speller.ui import theme

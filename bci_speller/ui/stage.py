@@ -21,6 +21,7 @@ from bci_speller.messages import (
 )
 from bci_speller.session.commands import Calibrate, Command, Stop
 from bci_speller.session.training import Outcome
+from bci_speller.sources.typist import is_finished
 from bci_speller.ui.console import Console
 from bci_speller.ui.sitting import Sitting
 from bci_speller.ui.stimulus import StimulusWindow
@@ -169,7 +170,9 @@ class Stage(QObject):
             case Selection():
                 self._n_selections += 1
                 goal, typed = self._ending.text, self._sitting.summary.typed
-                if (goal and typed == goal) or self._n_selections == self._ending.selections:
+                if (
+                    goal and is_finished(typed, goal)
+                ) or self._n_selections == self._ending.selections:
                     self._finish()
             case Outcome(accepted=accepted):
                 if not (

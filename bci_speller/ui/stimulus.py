@@ -103,7 +103,7 @@ class StimulusWindow(QWidget):
         match event:
             case Selection():
                 self._chosen = event
-                self.bar.show_text(event.text, tr("Chosen: {key}", key=event.key.label), CHOSEN)
+                self.bar.show_text(event.shown, tr("Chosen: {key}", key=event.key.label), CHOSEN)
             case Trial():
                 self._begin(event)
             case Paused(reason):
@@ -124,7 +124,7 @@ class StimulusWindow(QWidget):
             caption = tr("Count the flashes of {key}", key=trial.layout.keys[trial.cue].label)
             self.bar.show_text(trial.text, caption, CUE)
         elif self._chosen is None:
-            self.bar.show_text(trial.text, tr("Count the flashes of the key you want"), CHOSEN)
+            self.bar.show_text(trial.shown, tr("Count the flashes of the key you want"), CHOSEN)
         self._lead_in.start()
         self._show_lead_in()
 

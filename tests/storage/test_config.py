@@ -4,7 +4,7 @@ from bci_speller.errors import InputError
 from bci_speller.session.calibration import cues
 from bci_speller.storage.config import (
     available,
-    load_layout,
+    load_keyboard,
     load_protocol,
     load_settings,
     save_user_settings,
@@ -14,7 +14,10 @@ from bci_speller.storage.config import (
 
 def test_every_shipped_file_is_valid(layout):
     assert all(load_settings(name).version == 1 for name in available("presets"))
-    assert all(load_layout(name).keys for name in available("layouts"))
+    assert all(
+        load_keyboard(load_settings().replace(stimulus={"layout": name}))
+        for name in available("layouts")
+    )
     assert all(cues(load_protocol(name), layout) for name in available("calibration"))
 
 

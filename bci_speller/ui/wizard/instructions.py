@@ -4,10 +4,11 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
+from bci_speller.selection.registry import sequence_length
 from bci_speller.session.commands import Calibrate, Resume
 from bci_speller.session.runs import Interrupted, find_interrupted
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import available, load_layout, load_protocol
+from bci_speller.storage.config import available, load_keyboard, load_protocol
 from bci_speller.ui.parts import announce, banner, card, column, label, named, row
 from bci_speller.ui.sitting import Errand
 from bci_speller.ui.stage import SAFETY
@@ -27,7 +28,7 @@ _TYPING = (
 
 
 def minutes(protocol: Protocol, settings: Settings) -> float:
-    flashes = protocol.sequences * len(load_layout(settings.stimulus.layout).lines)
+    flashes = protocol.sequences * sequence_length(settings, load_keyboard(settings).main)
     letter = protocol.cue_s + flashes * settings.stimulus.interval
     return (len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s) / 60
 

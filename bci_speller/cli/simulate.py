@@ -1,0 +1,80 @@
+"""Copy-type sentences through the real engine, answering each flash with a recorded epoch.
+
+The figures are from a resampled simulation, not from anyone typing.
+"""
+
+import argparse
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_speller.analysis.parallel import map_in_parallel
+from bci_speller.analysis.simulation import enrol, simulate_typing
+from bci_speller.cli.options import (
+    add_files,
+    add_json,
+    add_seed,
+    add_settings,
+    files_from,
+    print_json,
+    settings_from,
+    within,
+)
+from bci_speller.decoders.registry import DECODERS
+from bci_speller.errors import InputError
+from bci_speller.settings import Settings
+from bci_speller.sources.typist import check_goal
+from bci_speller.storage.config import load_keyboard
+from bci_speller.storage.files import read_text
+from bci_speller.storage.recordings import read_recording
+
+EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 --preset fast"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    flag = parser.add_argument
+    flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
+    flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
+    flag("--decoder", dest="decoder.name", choices=list(DECODERS))
+    add_seed(parser, default=0)
+    add_settings(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = settings_from(arguments, personal=False)
+    if arguments.text is None:
+        raise InputError("Give the sentences to type with --text FILE.")
+    sentences = _sentences(arguments.text, arguments.sentences, settings)
+    work = partial(_type, settings=settings, seed=arguments.seed, sentences=sentences)
+    rows = map_in_parallel(work, files_from(arguments), arguments.jobs)
+    mean = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "name"}
+    if arguments.json:
+        print_json({"recordings": rows, "mean": mean})
+        return
+    width = max(len(row["name"]) for row in (*rows, {"name": "mean"})) + 2
+    print(" " * width + "  ".join(mean))
+    for row in (*rows, {"name": "mean", **mean}):
+        print(f"{row['name']:{width}}" + "  ".join(f"{row[key]:{len(key)}.2f}" for key in mean))
+
+
+def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
+    keyboard = load_keyboard(settings)
+    sentences: list[str] = []
+    for number, line in enumerate(read_text(path).splitlines(), start=1):
+        if line.strip() and len(sentences) < most:
+            try:
+                sentences.append(check_goal(keyboard, line))
+            except InputError as error:
+                raise InputError(f"{path}, line {number}: {error}") from error
+    if not sentences:
+        raise InputError(f"{path} is empty. Write one sentence a line.")
+    return sentences
+
+
+def _type(path: Path, settings: Settings, seed: int, sentences: list[str]) -> dict[str, Any]:
+    return asdict(simulate_typing(enrol(read_recording(path), settings, seed), sentences))

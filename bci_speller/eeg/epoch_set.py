@@ -1,0 +1,111 @@
+"""Labelled epochs: what decoders are fitted to."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from bci_speller.messages import Epoch, Flash, Spoiled
+from bci_speller.selection.recovery import as_mask, gaps
+
+PER_FLASH = ("data", "lit", "is_target", "trial", "cued")
+
+
+@dataclass(frozen=True, eq=False)
+class EpochSet:
+    """Labelled epochs in recorded order.
+
+    Attributes
+    ----------
+    data : ndarray, shape (flashes, channels, bins)
+        NaN where an epoch was spoiled, or an electrode had no data.
+    lit : ndarray of bool, shape (flashes, keys)
+        The keys of each flash. An oddball recording has no keys.
+    is_target, trial, cued : ndarray, shape (flashes,)
+        A label that was not cued is the decoder's own selection.
+    spoiled : dict
+        How many epochs were spoiled, by reason.
+    borrowed : ndarray, shape (channels, bins), or None
+        What other people's calibrations add (see ``decoders.transfer``).
+    """
+
+    data: np.ndarray
+    lit: np.ndarray
+    is_target: np.ndarray
+    trial: np.ndarray
+    cued: np.ndarray
+    ch_names: tuple[str, ...]
+    spoiled: dict[str, int] = field(default_factory=dict)
+    borrowed: np.ndarray | None = None
+
+    @classmethod
+    def of(
+        cls,
+        data: np.ndarray,
+        flashes: Sequence[Flash],
+        is_target: Sequence[bool] | np.ndarray,
+        ch_names: tuple[str, ...],
+        n_keys: int,
+    ) -> Self:
+        lit = as_mask([flash.keys for flash in flashes], n_keys)
+        trial = np.array([flash.trial for flash in flashes], dtype=int)
+        return cls(data, lit, np.array(is_target, bool), trial, np.ones(len(data), bool), ch_names)
+
+    @classmethod
+    def collect(
+        cls,
+        results: Sequence[Epoch | Spoiled],
+        is_target: Sequence[bool] | np.ndarray,
+        ch_names: tuple[str, ...],
+        n_bins: int,
+        n_keys: int,
+    ) -> Self:
+        data = np.full((len(results), len(ch_names), n_bins), np.nan, dtype=np.float32)
+        for row, result in zip(data, results, strict=True):
+            if isinstance(result, Epoch):
+                row[:] = result.data
+        epochs = cls.of(data, [each.marker.flash for each in results], is_target, ch_names, n_keys)
+        reasons = Counter(each.reason for each in results if isinstance(each, Spoiled))
+        return replace(epochs, spoiled=dict(reasons))
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, flashes: np.ndarray | slice) -> Self:
+        return replace(self, **{name: getattr(self, name)[flashes] for name in PER_FLASH})
+
+    def pick(self, ch_names: Sequence[str]) -> Self:
+        rows = [self.ch_names.index(name) for name in ch_names]
+        borrowed = None if self.borrowed is None else self.borrowed[rows]
+        return replace(self, data=self.data[:, rows], ch_names=tuple(ch_names), borrowed=borrowed)
+
+    def then(self, later: "EpochSet") -> "EpochSet":
+        """Append epochs with the same channels, as further trials."""
+        if not (len(self) and len(later)):
+            return replace(later, borrowed=self.borrowed) if len(later) else self
+        later = replace(later, trial=later.trial - later.trial[0] + self.trial[-1] + 1)
+        width = max(self.lit.shape[1], later.lit.shape[1])  # the layout may have changed
+        parts = [
+            replace(e, lit=np.pad(e.lit, [(0, 0), (0, width - e.lit.shape[1])]))
+            for e in (self, later)
+        ]
+        joined = {name: np.concatenate([getattr(e, name) for e in parts]) for name in PER_FLASH}
+        spoiled = dict(Counter(self.spoiled) + Counter(later.spoiled))
+        return replace(self, spoiled=spoiled, **joined)  # type: ignore[arg-type]
+
+    def newest(self, cued: float = np.inf, learnt: float = np.inf) -> Self:
+        """Drop the oldest trials until each kind has at most so many flashes."""
+        stale = np.zeros(len(self), dtype=bool)
+        for kind, most in ((self.cued, cued), (~self.cued, learnt)):
+            stale |= kind & (kind[::-1].cumsum()[::-1] > most)
+        return self[~np.isin(self.trial, self.trial[stale])] if stale.any() else self
+
+    def letters(self) -> list[np.ndarray]:
+        """The flashes of each trial, as indices."""
+        return np.split(np.arange(len(self)), np.flatnonzero(np.diff(self.trial)) + 1)
+
+    def target_gaps(self) -> np.ndarray:
+        """For each flash, how many flashes ago its trial last had a target."""
+        return np.concatenate([gaps(self.is_target[flashes]) for flashes in self.letters()])

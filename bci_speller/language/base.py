@@ -1,0 +1,30 @@
+"""What the editor asks of a language."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from bci_speller.keys import Key
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What may be wanted next.
+
+    ``words`` fills the word keys, in order. ``chances`` has the probability of those keys and of
+    any others that the language has an opinion on, such as letters; it sums to about 1.
+    """
+
+    words: list[Key]
+    chances: dict[Key, float]
+
+
+class Language(ABC):
+    """It is built from the person's earlier writing, and is a pure function of the text after."""
+
+    @abstractmethod
+    def forecast(self, text: str, n_words: int) -> Forecast:
+        """Say what follows ``text``, on a matrix with ``n_words`` word keys."""
+
+    def display(self, text: str) -> str:
+        """The text as it is shown and spoken."""
+        return text

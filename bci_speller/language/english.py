@@ -1,0 +1,132 @@
+"""English: a prior over letters, and completions and next words, from word trigrams."""
+
+from string import ascii_uppercase
+
+import numpy as np
+
+from bci_speller.keys import Key
+from bci_speller.language.base import Forecast, Language
+from bci_speller.language.edits import MARKS, sentence_case, unfinished
+from bci_speller.language.ngrams import START, context, count, tokens, trigrams
+
+_LETTERS = {letter: Key.parse(letter) for letter in ascii_uppercase + "'"}
+_SPACE = Key.parse("<space>")
+
+_OVERLOOKED = 0.05  # how often someone goes on spelling a word that is on a key
+_UNKNOWN = 0.02  # the chance of a word that is in no list, after words that were
+_RECENT = 4000  # characters of the present text that count as the person's own writing
+_DOUBT = (1500, 12, 3)  # after no, one and two words: the shipped model is worth this many counts
+_OWN_SHARE = 0.3  # the most that own words get, whatever the context
+
+
+class English(Language):
+    """``writing`` is what the person has written before; their words and phrases come sooner."""
+
+    def __init__(self, writing: str = "") -> None:
+        self._model = trigrams()
+        self._earlier = count(tokens(writing))
+        self._cached: tuple[str, _Candidates] | None = None
+
+    def display(self, text: str) -> str:
+        return sentence_case(text)
+
+    def forecast(self, text: str, n_words: int) -> Forecast:
+        prefix = unfinished(text)
+        before = text.removesuffix(prefix)[-_RECENT:]
+        if before[-1:] and before[-1] in MARKS and not prefix:
+            return Forecast([], {_SPACE: 0.9} | dict.fromkeys(_LETTERS.values(), 0.1 / 27))
+        if self._cached is None or self._cached[0] != before:
+            self._cached = before, self._candidates(before)
+        candidates = self._cached[1].copy()
+
+        for length in range(len(prefix) + 1):  # what was passed over is not offered again
+            offered = candidates.offer(prefix[:length], n_words)
+        words = [Key(sentence_case(f"a {word}")[2:], "word", word + " ") for word in offered]
+        chances = dict(zip(words, offered.values(), strict=True))
+        chances[_SPACE] = candidates.exactly(prefix)
+        chances |= {key: candidates.beginning(prefix + letter) for letter, key in _LETTERS.items()}
+
+        unknown = candidates.unknown * 0.05 ** len(prefix)
+        chances[_SPACE] += unknown * min(0.2, 0.05 * len(prefix))
+        for letter in ascii_uppercase:
+            chances[_LETTERS[letter]] += unknown / 28
+        total = sum(chances.values())
+        return Forecast(words, {key: chance / total for key, chance in chances.items()})
+
+    def _candidates(self, before: str) -> "_Candidates":
+        words = tokens(before)
+        history, present = context(words), count(words)
+        share, own = 1.0, dict[str, float]()
+        for length in reversed(range(len(history) + 1)):
+            key = history[len(history) - length :]
+            seen = [counts[key] for counts in (self._earlier, present) if key in counts]
+            if total := sum(each.total() for each in seen):
+                doubt = _DOUBT[length] * (5 if key == (START,) else 1)
+                trust = min(total / (total + doubt), 0.8 if length else _OWN_SHARE)
+                for word, n in (item for each in seen for item in each.items()):
+                    own[word] = own.get(word, 0.0) + share * trust * n / total
+                share *= 1 - trust
+        latest = [word for word in words[-3:] if word != START]
+        strange = sum(word not in self._model.number for word in latest)
+        candidates = _Candidates(share * self._model.after(history), _UNKNOWN + 0.3 * strange)
+        candidates.add(own)
+        return candidates
+
+
+class _Candidates:
+    """The probability of each word at one place in a text."""
+
+    def __init__(self, chances: np.ndarray, unknown: float) -> None:
+        self.unknown = unknown
+        self._model = trigrams()
+        self._chances = chances
+        self._unlisted: dict[str, float] = {}  # the person's own words that the model lacks
+        self._hidden = self._model.profane.copy()
+        self._passed: set[str] = set()
+
+    def copy(self) -> "_Candidates":
+        twin = _Candidates(self._chances.copy(), self.unknown)
+        twin._unlisted, twin._hidden = dict(self._unlisted), self._hidden.copy()
+        return twin
+
+    def add(self, own: dict[str, float]) -> None:
+        listed = {
+            self._model.number[word]: p for word, p in own.items() if word in self._model.number
+        }
+        self._chances[list(listed)] += list(listed.values())
+        self._hidden[list(listed)] = False
+        self._unlisted = {word: p for word, p in own.items() if word not in self._model.number}
+
+    def exactly(self, word: str) -> float:
+        number = self._model.number.get(word)
+        return self._unlisted.get(word, 0.0) if number is None else float(self._chances[number])
+
+    def beginning(self, prefix: str) -> float:
+        unlisted = sum(p for word, p in self._unlisted.items() if word.startswith(prefix))
+        return float(self._chances[self._model.span(prefix)].sum()) + unlisted
+
+    def offer(self, prefix: str, n_words: int) -> dict[str, float]:
+        """Put the likeliest completions on keys, which takes their probability from the letters."""
+        span = self._model.span(prefix)
+        chances = np.where(self._hidden[span], 0.0, self._chances[span])
+        top = (
+            np.argpartition(-chances, min(n_words + 1, len(chances) - 1))[: n_words + 1]
+            if len(chances)
+            else []
+        )
+        found = {self._model.words[span.start + n]: float(chances[n]) for n in top if chances[n]}
+        found |= {
+            w: p
+            for w, p in self._unlisted.items()
+            if w.startswith(prefix) and w not in self._passed
+        }
+        found.pop(prefix, None)  # the space key finishes that one
+        best = sorted(found, key=lambda word: (-found[word], word))[:n_words]
+        for word in best:
+            if (number := self._model.number.get(word)) is None:
+                self._unlisted[word] *= _OVERLOOKED
+                self._passed.add(word)
+            else:
+                self._chances[number] *= _OVERLOOKED
+                self._hidden[number] = True
+        return {word: found[word] * (1 - _OVERLOOKED) for word in best}

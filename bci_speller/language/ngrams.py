@@ -1,0 +1,86 @@
+"""Word probabilities: the shipped English trigrams, and counts of a person's own writing."""
+
+import re
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+START = "<s>"
+
+_STEPS_PER_NAT = 12  # as scripts/build_english.py stores probabilities
+_TOKEN = re.compile(r"[A-Z]+(?:'[A-Z]+)?|[.?!\n]")
+
+
+def tokens(text: str) -> list[str]:
+    """The words of a text in capitals, with ``START`` wherever a sentence begins."""
+    found = _TOKEN.findall(text.upper().replace("’", "'"))
+    return [START, *(token if token[0].isalpha() else START for token in found)]
+
+
+def context(words: list[str]) -> tuple[str, ...]:
+    """The last two tokens, not reaching into an earlier sentence."""
+    return (START,) if words[-1] == START else tuple(words[-2:])
+
+
+class Trigrams:
+    """40,000 words in alphabetical order, and their probabilities after any two."""
+
+    def __init__(self) -> None:
+        with (
+            files(__package__).joinpath("english.ngrams").open("rb") as file,
+            np.load(file) as data,
+        ):
+            self.words: list[str] = data["words"].tobytes().decode().split()
+            self.profane: np.ndarray = data["profane"]
+            self._unigram = np.exp(data["cost1"] / -_STEPS_PER_NAT)
+            self._tables = [
+                (
+                    data[f"context{n}"].astype(np.int64),
+                    np.r_[0, data[f"count{n}"].cumsum(dtype=np.int64)],
+                    data[f"word{n}"],
+                    data[f"cost{n}"],
+                )
+                for n in (2, 3)
+            ]
+        self._unigram /= self._unigram.sum()
+        self.number = {word: n for n, word in enumerate(self.words)}
+
+    def after(self, history: tuple[str, ...]) -> np.ndarray:
+        """Listed continuations keep their probability, and the rest share what is left."""
+        chances, key, place = self._unigram.copy(), 0, 1
+        for word, (contexts, starts, words, costs) in zip(
+            history[::-1], self._tables, strict=False
+        ):
+            if (number := len(self.words) if word == START else self.number.get(word)) is None:
+                break
+            key, place = key + place * number, place * (len(self.words) + 1)
+            row = int(contexts.searchsorted(key))
+            if row < len(contexts) and contexts[row] == key:
+                span = slice(starts[row], starts[row + 1])
+                listed = np.exp(costs[span] / -_STEPS_PER_NAT)
+                chances[words[span]] = 0
+                chances *= max(0.03, 1 - listed.sum()) / chances.sum()
+                chances[words[span]] = listed
+        return np.asarray(chances / chances.sum())
+
+    def span(self, prefix: str) -> slice:
+        """The words that begin so."""
+        return slice(bisect_left(self.words, prefix), bisect_left(self.words, prefix + "~"))
+
+
+@cache
+def trigrams() -> Trigrams:
+    return Trigrams()
+
+
+def count(words: list[str]) -> dict[tuple[str, ...], Counter[str]]:
+    """How often each word follows each context of no, one and two tokens."""
+    counts: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+    for first, last, word in zip([START, *words], words, words[1:], strict=False):
+        if word != START:
+            for history in [(), (last,)] + [(first, last)] * (last != START):
+                counts[history][word] += 1
+    return counts

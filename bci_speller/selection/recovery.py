@@ -1,0 +1,27 @@
+"""The brain needs time between targets: a key flashed twice running gives half the response."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+RESTED = 50  # flashes; the gap of a key that has not flashed yet
+
+
+def recovery(gap: np.ndarray) -> np.ndarray:
+    """The response ``gap`` flashes after the previous target, as a share of a rested one."""
+    return 1 - 0.55 * np.exp(-(gap - 1) / 2.6)
+
+
+def gaps(lit: np.ndarray) -> np.ndarray:
+    """For each flash of one selection (first axis): how many flashes ago each key last lit."""
+    number = np.arange(len(lit)).reshape(-1, *[1] * (lit.ndim - 1))
+    last = np.maximum.accumulate(np.where(lit, number, -RESTED), axis=0)
+    return np.minimum(number - np.concatenate([np.full_like(last[:1], -RESTED), last[:-1]]), RESTED)
+
+
+def as_mask(flashes: Sequence[Sequence[int]], n_keys: int) -> np.ndarray:
+    """Flashes × keys, true where lit."""
+    lit = np.zeros((len(flashes), n_keys), dtype=bool)
+    for row, keys in zip(lit, flashes, strict=True):
+        row[list(keys)] = True
+    return lit

@@ -1,0 +1,78 @@
+"""A model that keeps learning from selections, and falls back if that makes it worse."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from bci_speller.decoders.evidence import auc
+from bci_speller.decoders.model import Model, fit_model
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.settings import DecoderSettings
+
+_MOST_LEARNT = 3000  # flashes; older ones make room
+_GROWTH = 0.08  # refit once there is this much more to learn from
+_ALLOWED_LOSS = 0.02  # of AUC
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """The calibration with all that has been learnt since: where the next sitting starts."""
+
+    epochs: EpochSet
+
+
+class Learner:
+    """Fits a calibration, together with selections whose labels are the decoder's own.
+
+    The guard uses only true labels. If held-out scores of the *calibration's* flashes are
+    clearly worse with the selections than without, these are thrown away.
+
+    Attributes
+    ----------
+    epochs : EpochSet
+        Everything, on all of the calibration's channels.
+    model, fitted_to
+        The present model, and the epochs that its held-out scores belong to.
+    fell_back : bool
+        Whether the last fit threw the selections away.
+    """
+
+    def __init__(
+        self, epochs: EpochSet, settings: DecoderSettings, estimator: BaseEstimator | None = None
+    ) -> None:
+        self.epochs = epochs if settings.learn else epochs[epochs.cued]
+        self.fell_back = False
+        self._settings, self._estimator = settings, estimator
+        self._unfitted = 0
+
+    def use_channels(self, names: list[str]) -> None:
+        self._calibrated = self._fit(self.epochs[self.epochs.cued].pick(names))
+        self._refit()
+
+    def learn(self, selection: EpochSet) -> bool:
+        """Add one selection's epochs, and return whether that led to a new fit."""
+        self.epochs = self.epochs.then(selection).newest(learnt=_MOST_LEARNT)
+        self._unfitted += len(selection)
+        if due := self._unfitted >= _GROWTH * len(self.epochs):
+            self._refit()
+        return due
+
+    def _refit(self) -> None:
+        self._unfitted, self.fell_back, self.model = 0, False, self._calibrated
+        epochs = self.epochs.pick(self._calibrated.ch_names)
+        self.fitted_to = epochs[epochs.cued]
+        if epochs.cued.all():
+            return
+        model = self._fit(epochs)
+        judged = epochs.cued & np.isfinite(model.held_out)
+        if (
+            auc(model.held_out[judged], epochs.is_target[judged])
+            > self._calibrated.auc - _ALLOWED_LOSS
+        ):
+            self.model, self.fitted_to = model, epochs
+        else:
+            self.epochs, self.fell_back = self.epochs[self.epochs.cued], True
+
+    def _fit(self, epochs: EpochSet) -> Model:
+        return fit_model(epochs, self._settings, self._estimator)
