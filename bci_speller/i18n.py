@@ -1,6 +1,16 @@
 """Every sentence of the interface passes through here, so that it can be translated."""
 
+_language = "english"
 _catalogue: dict[str, str] = {}
+
+
+def install(language: str, catalogue: dict[str, str]) -> None:
+    global _language, _catalogue
+    _language, _catalogue = language, catalogue
+
+
+def interface_language() -> str:
+    return _language
 
 
 def tr(template: str, /, **values: object) -> str:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
+from bci_speller.i18n import later, tr
+
 
 @dataclass(frozen=True, slots=True)
 class Key:
@@ -13,6 +15,11 @@ class Key:
     label: str
     action: str
     value: str = ""
+
+    @property
+    def caption(self) -> str:
+        """The label in the interface's language. What the user types or says is left alone."""
+        return self.label if self.action in ("word", "say") else tr(self.label)
 
     @classmethod
     def parse(cls, name: str) -> "Key":
@@ -24,16 +31,29 @@ class Key:
         return cls(name, "type", name)
 
 
-MAIN = "main"
+MAIN, MENU, SYMBOLS, CONFIRM, ASLEEP = "main", "menu", "symbols", "confirm", "asleep"
 BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay rare on a small page
 
 _NAMED = {
-    "<space>": Key("space", "type", " "),
-    "<backspace>": Key("delete", "backspace"),
+    "<space>": Key(later("space"), "type", " "),
+    "<backspace>": Key(later("delete"), "backspace"),
     "<word>": Key("· · ·", "word"),
-    "<symbols>": Key("123 .?'", "page", "symbols"),
-    "<menu>": Key("menu", "page", "menu"),
     "<blank>": BLANK,
+    "<symbols>": Key("123 .?'", "page", SYMBOLS),
+    "<menu>": Key(later("menu"), "page", MENU),
+    "<speak>": Key(later("speak"), "speak"),
+    "<call>": Key(later("call carer"), "call"),
+    "<new>": Key(later("new message"), "new"),
+    "<delete-word>": Key(later("delete word"), "delete-word"),
+    "<clear>": Key(later("clear"), "page", CONFIRM),
+    "<really-clear>": Key(later("yes, clear all"), "clear"),
+    "<sleep>": Key(later("sleep"), "sleep"),
+    "<hiragana>": Key("かな", "commit", "hiragana"),
+    "<katakana>": Key("カナ", "commit", "katakana"),
+    "<long>": Key("ー", "type", "L"),
+    "<voiced>": Key("○゛", "mark", "\u3099"),
+    "<half-voiced>": Key("○゜", "mark", "\u309a"),
+    "<small>": Key("小", "mark", "小"),
 }
 
 
@@ -86,21 +106,31 @@ class Keyboard:
 
     main: Layout
     pages: dict[str, tuple[Key, ...]] = field(default_factory=dict)
+    language: str = "english"
 
     def page(self, name: str) -> Layout:
-        """Lay a page out at the main matrix's size. "name+" goes on where "name" is full."""
+        """Lay a page out at the main matrix's size. "name+" goes on where "name" is full.
+
+        Every page can call the carer at once, and go back.
+        """
+        size, width, base = len(self.main.keys), self.main.n_columns, name.rstrip("+")
         if name == MAIN:
             return self.main
-        size, base = len(self.main.keys), name.rstrip("+")
-        exits = [Key("back", "page", MAIN)]
+        if name == ASLEEP:
+            middle = (self.main.n_rows - 1) // 2 * width + (width - 1) // 2
+            wake, dark = Key(later("wake"), "wake"), Key("", "nothing")
+            return Layout(tuple(wake if n == middle else dark for n in range(size)), width)
         keys = list(self.pages.get(base, ()))
+        exits = [Key.parse("<call>"), Key(later("back"), "page", MAIN)]
         if len(keys) > size - len(exits):
             room = size - len(exits) - 1
             keys = keys[room * (len(name) - len(base)) :]
-            keys, exits = (
-                keys[:room],
-                [Key("more", "page", name + "+" if keys[room:] else base), *exits],
-            )
-        return Layout(
-            (*keys, *[BLANK] * (size - len(keys) - len(exits)), *exits), self.main.n_columns
+            exits.insert(0, Key(later("more"), "page", name + "+" if keys[room:] else base))
+            keys = keys[:room]
+        places = [n for n in range(size) if sum(divmod(n, width)) % 2 == 0]  # apart, if they fit
+        if len(keys) + len(exits) > len(places):
+            places = list(range(size))
+        placed = dict(
+            zip([*places[: len(keys)], *places[-len(exits) :]], [*keys, *exits], strict=True)
         )
+        return Layout(tuple(placed.get(n, BLANK) for n in range(size)), width)

@@ -154,6 +154,7 @@ class Selection:
     n_flashes: int
     time: float
     shown: str = ""
+    message: str = ""  # what the key speaks or finishes
 
 
 @dataclass(frozen=True, slots=True)

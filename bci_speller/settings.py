@@ -20,11 +20,21 @@ class StimulusSettings(Section):
     pause_s: float = Field(ge=0.2, le=30)
     schedule: Literal["lines", "rested-lines", "informative", "checkerboard", "single"]
     lit_keys: int = Field(ge=1, le=30)
+    look: Literal["white", "colour", "enlarged", "picture"]
+    picture: str
+    colours: Literal["dark", "contrast", "light"]
+    text_size: float = Field(ge=0.6, le=1.6)
 
     @property
     def interval(self) -> float:
         """Seconds from one flash's onset to the next."""
         return (self.flash_ms + self.dark_ms) / 1000
+
+    def evokes_as(self, other: "StimulusSettings") -> bool:
+        """Whether a calibration made with the other's flashes still holds."""
+        pictures = [each.picture if each.look == "picture" else "" for each in (self, other)]
+        names = ("flash_ms", "dark_ms", "look", "colours")
+        return len(set(pictures)) == 1 and all(getattr(self, n) == getattr(other, n) for n in names)
 
 
 class DisplaySettings(Section):
@@ -77,16 +87,23 @@ class StoppingSettings(Section):
 
 
 class LanguageSettings(Section):
-    model: str
+    predict: bool
+    interface: Literal["english", "japanese"]
 
 
 class AttentionSettings(Section):
     least_odds: float = Field(ge=0, le=1e6)
+    sleep_after: int = Field(ge=0, le=100)
+    wake_evidence: float = Field(ge=3, le=50)
 
 
 class CalibrationSettings(Section):
     protocol: str
     stop_early: bool
+
+
+class OutputSettings(Section):
+    to: Literal["nowhere", "clipboard", "keystrokes"]
 
 
 class RecordingSettings(Section):
@@ -100,6 +117,7 @@ class LslSettings(Section):
 
 class Settings(Section):
     version: Literal[1]
+    preset: str
     stimulus: StimulusSettings
     display: DisplaySettings
     features: FeatureSettings
@@ -108,6 +126,7 @@ class Settings(Section):
     language: LanguageSettings
     attention: AttentionSettings
     calibration: CalibrationSettings
+    output: OutputSettings
     recording: RecordingSettings
     lsl: LslSettings
 

@@ -61,7 +61,7 @@ def victim(virtual: bool) -> None:
 
 def kill_once(profile: Profile, virtual: bool, delay: float) -> tuple[bool, float]:
     """Return whether the text survived, and the seconds of EEG that the journal lacks."""
-    before = profile.load_text()[0]
+    before = profile.load_text()
     command = [sys.executable, __file__, "--victim", *["--virtual"] * virtual]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout is not None
@@ -73,7 +73,7 @@ def kill_once(profile: Profile, virtual: bool, delay: float) -> tuple[bool, floa
     flashed = max(float(line[5:]) for line in lines if line.startswith("time ") and "\n" in line)
     messages = list(Journal(profile.files("recordings")[-1]).messages())
     recorded = max(each.times[-1] for each in messages if isinstance(each, Chunk))
-    saved, problems = profile.load_text()
+    saved, problems = profile.load_text(), profile.problems()
     intact = saved.startswith(texts[-1])  # one more may have been saved but not yet shown
     if not intact:  # which may have been a backspace, if the text shown was wrong
         intact = not (before + GOAL).startswith(texts[-1]) and saved == texts[-1][:-1]
@@ -98,7 +98,7 @@ def main() -> int:
         longest = 0.3 if arguments.virtual else 6.0
         delays = [chance.uniform(0, longest) for _ in range(arguments.kills)]
         results = [kill_once(profile, arguments.virtual, delay) for delay in delays]
-        length = len(profile.load_text()[0])
+        length = len(profile.load_text())
     losses, shortfall = sum(not intact for intact, _ in results), max(s for _, s in results)
     print(f"{len(results)} kills while typing {length} characters: text was lost in {losses}.")
     print(f"A journal's EEG ended at most {shortfall:.3f} s before the last flash shown.")

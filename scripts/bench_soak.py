@@ -33,7 +33,7 @@ def soak(hours: float, preset: str) -> None:
     for _ in range(round(6 * hours)):
         selections += sum(isinstance(event, Selection) for event in rig.run(600))
         sizes.append(resident_mb())
-    text, journal = profile.load_text()[0], profile.files("recordings")[0]
+    text, journal = profile.load_text(), profile.files("recordings")[0]
     print(f"{selections} selections gave {len(text)} characters in {hours:g} h.")
     print(f"The journal holds {journal.stat().st_size / 1e6:.0f} MB.")
     growth = max(sizes) / sizes[0] - 1

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import QApplication
 from bci_speller.session.commands import Calibrate
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
-from bci_speller.storage.config import load_protocol, load_settings
+from bci_speller.storage.config import Layers, load_protocol
 from bci_speller.ui.app import application
 from bci_speller.ui.main_window import MainWindow
 from bci_speller.ui.sitting import Summary
@@ -42,7 +42,7 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     window.home.tiles["demo"].click()
     wait()
     save("demo")
-    window.start_demo("HELLO WORLD")
+    window.demo.watch.click()
     wait(at_least=1)
     save("warning")
     stage = cast(Stage, window.stage)
@@ -99,7 +99,7 @@ def main(folder: Path) -> None:
     liblsl("machine")
     with tempfile.TemporaryDirectory() as home, application(summary := Summary()):
         os.environ["BCI_SPELLER_HOME"] = home
-        window = MainWindow(load_settings(), SourceOptions(seed=1, attention=1.3), summary)
+        window = MainWindow(Layers(), SourceOptions(seed=1, attention=1.3), summary)
         tour(window, summary, save)
 
 

@@ -17,7 +17,8 @@ from hypothesis import settings as hypothesis_settings
 from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.sources.participant import Participant
-from bci_speller.storage.config import load_keyboard, load_protocol, load_settings
+from bci_speller.storage.config import load_protocol, load_settings
+from bci_speller.storage.keyboards import load_keyboard
 from tests.support import fake_recording
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -34,6 +35,7 @@ def pytest_configure(config):
     lsl = Path(folder.name) / "lsl.cfg"
     lsl.write_text(f"[log]\nlevel = -3\n{LOOPBACK}SessionID = {uuid.uuid4().hex}\n")
     os.environ["LSLAPICFG"] = str(lsl)
+    os.environ["BCI_SPELLER_VOICE"] = "mock"
     _start_display(config)
 
 
@@ -88,7 +90,8 @@ def layout():
 @pytest.fixture(scope="session")
 def calibration(settings):
     """Of the simulated participant, at their usual strength."""
-    return calibrate_quickly(Participant(seed=100), settings, load_protocol("standard"), 100)[1]
+    whole = settings.replace(calibration={"stop_early": False})
+    return calibrate_quickly(Participant(seed=100), whole, load_protocol("standard"), 100)[1]
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ def of(kind, events):
 
 def typed(events):
     selections = of(Selection, events)
-    return selections[-1].text if selections else ""
+    return selections[-1].text.rstrip(" ") if selections else ""
 
 
 def start_typing(settings, calibration, goal, seed=0, profile=None, **person):

@@ -13,7 +13,6 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.selection.stopping import Performance, Timing, measure
-from bci_speller.session.decoding import match_channels
 from bci_speller.session.learning import Learner
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
@@ -42,9 +41,7 @@ def split(
     """Cut a recording into its calibration, which comes first, and its test flashes."""
     if recording.calibration and train_letters is None:
         train, features = recording.calibration
-        rows, _ = match_channels(train.ch_names, recording.ch_names)
-        test = recording.cut(features).pick([recording.ch_names[row] for row in rows.values()])
-        return train.pick(list(rows)), replace(test, ch_names=tuple(rows))
+        return train.with_channels_of(recording.cut(features))
     epochs = recording.cut(settings.features)
     n_letters = len(np.unique(epochs.trial))
     if n_letters < 3:

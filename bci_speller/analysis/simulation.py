@@ -15,9 +15,9 @@ from bci_speller.analysis.evaluation import split
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.keys import Keyboard
+from bci_speller.keys import ASLEEP, MAIN, Keyboard
 from bci_speller.language.editor import Editor
-from bci_speller.language.registry import LANGUAGES
+from bci_speller.language.registry import language_for
 from bci_speller.messages import Epoch, Marker, Selection, StreamInfo, Trial
 from bci_speller.selection.recovery import RESTED
 from bci_speller.selection.registry import sequence_length
@@ -28,10 +28,12 @@ from bci_speller.session.pacing import Pacer
 from bci_speller.session.spelling import SpellingTask
 from bci_speller.settings import Settings
 from bci_speller.sources.typist import is_finished, wanted_key
-from bci_speller.storage.config import load_keyboard
+from bci_speller.storage.keyboards import load_keyboard
 
 _GAP_CLASSES = (2, 3, 5, 8)  # gaps of 1, 2, 3–4, 5–7 and 8 or more flashes
+_WAKES = 20
 _PATIENCE = 4  # selections a character, before a sentence is given up
+# An epoch ends just as the fourth flash after it is drawn, and so too late to help choose that one.
 _IN_FLIGHT = round(Timing().epoch / Timing().interval)
 
 
@@ -74,9 +76,10 @@ class Loop:
         All the time spent, by the benchmark's own prices.
     """
 
-    def __init__(self, person: "Person") -> None:
+    def __init__(self, person: "Person", page: str = MAIN) -> None:
         settings, decoding = person.settings, person.decoding
-        editor = Editor(person.keyboard, LANGUAGES[settings.language.model](""))
+        editor = Editor(person.keyboard, language_for(person.keyboard, settings))
+        editor.open(page)
         task = SpellingTask(decoding, editor, settings, seed=int(person.rng.integers(2**32)))
         info = StreamInfo("simulation", decoding.model.ch_names, 100.0)
         self._engine, self._answers = Engine(info, settings.features, task), person.answers
@@ -90,7 +93,7 @@ class Loop:
         in_flight: deque[Epoch] = deque()
         self._selection: Selection | None = None
         while self.screen is trial:
-            if len(in_flight) == _IN_FLIGHT or self._pacer.due is None:
+            if len(in_flight) > _IN_FLIGHT or self._pacer.due is None:
                 n_flashes += 1
                 self._take(self._engine.feed(in_flight.popleft()))
             else:
@@ -157,3 +160,27 @@ def simulate_typing(person: Person, sentences: Sequence[str]) -> Typing:
         len(verdicts) / max(1, characters),
         given_up,
     )
+
+
+@dataclass(frozen=True)
+class Idling:
+    name: str
+    false_selections: int
+    false_wakes: int
+    seconds_to_wake: float
+
+
+def simulate_idling(person: Person, minutes: float) -> Idling:
+    """Look away, starting awake; and then, apart from that, time some willing wakes."""
+    loop, actions = Loop(person), []
+    while loop.seconds < 60 * minutes:
+        if selection := loop.attend(None):
+            actions.append(selection.key.action)
+    waits = []
+    for _ in range(_WAKES):
+        loop = Loop(person, ASLEEP)
+        while not loop.attend(loop.screen.layout.find("wake")) and loop.seconds < 600:
+            pass
+        waits.append(loop.seconds)
+    wakes = actions.count("wake")
+    return Idling(person.name, len(actions) - wakes, wakes, float(np.mean(waits)))

@@ -18,7 +18,7 @@ COMMANDS = {
     "demo": "watch a simulated person type; no amplifier is needed",
     "calibrate": "calibrate a person",
     "spell": "type",
-    "profiles": "list people, or delete a person's data",
+    "profiles": "list people, import their writing, or delete their data",
     "devices": "list amplifiers; name, drop or rescale their channels",
     "doctor": "check the installation, the display and a source",
     "bridge": "publish a recording, a simulated person or an A/D card as an LSL stream",

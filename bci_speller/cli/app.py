@@ -3,8 +3,7 @@
 import argparse
 
 from bci_speller.cli import desktop
-from bci_speller.cli.live import add_window_arguments
-from bci_speller.cli.options import settings_from
+from bci_speller.cli.live import add_window_arguments, open_layers
 from bci_speller.errors import SpellerError
 
 EXAMPLE = "bci-speller --fullscreen --screen 2"
@@ -13,10 +12,10 @@ add_arguments = add_window_arguments
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments)
+    layers = open_layers(arguments)
     desktop.prepare(offscreen=False, offer="bci-speller demo --offscreen --json")
 
     from bci_speller.ui import launch
 
-    if failure := launch.home(settings).failure:
+    if failure := launch.home(layers).failure:
         raise SpellerError(failure.text)

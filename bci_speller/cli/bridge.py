@@ -9,7 +9,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from bci_speller.cli.options import add_network, add_participant, add_speed, settings_from, within
+from bci_speller.cli.options import add_network, add_participant, add_speed, layers_from, within
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.errors import InputError
 from bci_speller.outputs.eeg import EegOutlet
@@ -18,9 +18,9 @@ from bci_speller.settings import Settings
 from bci_speller.sources.channels import SFREQ_RANGE
 from bci_speller.sources.nidaq import read_card
 from bci_speller.sources.participant import Participant
-from bci_speller.sources.typist import SENTENCE, check_goal
+from bci_speller.sources.typist import check_goal, sample_sentence
 from bci_speller.storage.amplifiers import Dress, descriptions
-from bci_speller.storage.config import load_keyboard
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller bridge --source synthetic --as emotiv"
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments)
+    settings = layers_from(arguments).load()
     kind, _, rest = arguments.source.partition(":")
     if arguments.dress and kind != "synthetic":
         raise InputError("--as dresses the simulated person only. Leave it out for this source.")
@@ -75,7 +75,8 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
             raise InputError(f"--as is {arguments.dress!r}. Allowed: {', '.join(dresses)}.")
         dress = dresses[arguments.dress]
     dress = dress.model_copy(update={"name": arguments.name or dress.name})
-    goal = check_goal(load_keyboard(settings), arguments.text or SENTENCE)
+    keyboard = load_keyboard(settings)
+    goal = check_goal(keyboard, arguments.text or sample_sentence(keyboard))
     person = Participant(electrodes(dress), dress.sfreq, arguments.seed, arguments.attention, goal)
     _announce(dress.name, " --markers")
     publish_participant(person, dress, settings.lsl.network)

@@ -10,6 +10,9 @@ EXAMPLE = "bci-speller calibrate --profile Mum --source brainflow:cyton,serial_p
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
     parser.add_argument(
+        "--others", action="store_true", help="with --exit: start from the other profiles here"
+    )
+    parser.add_argument(
         "--interrupted",
         choices=("resume", "use"),
         help="with --exit: go on with a calibration that was cut short, or use it as it is",

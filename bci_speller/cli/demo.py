@@ -3,8 +3,17 @@
 import argparse
 from dataclasses import replace
 
-from bci_speller.cli.live import add_run_arguments, is_unattended, report, source_options
-from bci_speller.cli.options import settings_from
+from bci_speller.cli.live import (
+    add_run_arguments,
+    is_unattended,
+    open_layers,
+    report,
+    source_options,
+)
+from bci_speller.errors import InputError
+from bci_speller.keys import MENU
+from bci_speller.sources.typist import sample_sentence
+from bci_speller.storage.keyboards import load_keyboard
 
 EXAMPLE = 'bci-speller demo --text "HELLO WORLD" --exit --json'
 
@@ -14,14 +23,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mouse", action="store_true", help="they attend to the key under the mouse"
     )
+    parser.add_argument(
+        "--story", action="store_true", help="wake, write, correct, speak, call, sleep"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
-    options = source_options(arguments, settings)
+    layers = open_layers(arguments)
+    keyboard = load_keyboard(settings := layers.load())
+    options = source_options(arguments, settings, keyboard)
+    if arguments.story and keyboard.main.find("page", MENU) is None:
+        raise InputError("--story needs a layout with a menu key. Leave out --preset classic.")
+    goal = "" if arguments.mouse else options.goal or sample_sentence(keyboard)
     unattended = is_unattended(arguments)
 
     from bci_speller.ui import launch
 
-    options = replace(options, goal="") if arguments.mouse else options
-    return report(launch.demo(settings, options, unattended), arguments.json)
+    options = replace(options, goal=goal, story=arguments.story)
+    return report(launch.demo(layers, options, unattended), arguments.json)

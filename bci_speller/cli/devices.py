@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict
 from itertools import compress, count
 
-from bci_speller.cli.options import add_json, add_network, print_json, settings_from, within
+from bci_speller.cli.options import add_json, add_network, layers_from, print_json, within
 from bci_speller.errors import InputError
 from bci_speller.messages import StreamInfo
 from bci_speller.sources.boards import BOARDS
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    network = settings_from(arguments).lsl.network
+    network = layers_from(arguments).load().lsl.network
     correcting = any(x is not None for x in (arguments.labels, arguments.drop, arguments.scale))
     if arguments.source:
         if correcting:

@@ -13,13 +13,13 @@ import numpy as np
 
 from bci_speller.analysis.checkup import Finding, check_install, check_source
 from bci_speller.cli import desktop
-from bci_speller.cli.options import add_json, add_network, print_json, settings_from, within
+from bci_speller.cli.options import add_json, add_network, layers_from, print_json, within
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.settings import Settings
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.storage.config import save_user_settings
+from bci_speller.storage.config import save_settings
 
 EXAMPLE = "bci-speller doctor --source lsl"
 
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = settings_from(arguments)
+    settings = layers_from(arguments).load()
     options = SourceOptions(settings.lsl.network)
     source = create_source(arguments.source, options) if arguments.source else None
     if arguments.photodiode:
@@ -79,7 +79,7 @@ def _examine_display(settings: Settings, photodiode: Source | None) -> Iterator[
             return
         delays = 1000 * measure_delay(settings, photodiode)
     delay, jitter = round(float(np.median(delays)), 1), float(delays.std())
-    save_user_settings({"display": {"delay_ms": delay}})
+    save_settings({"display": {"delay_ms": delay}})
     text = (
         f"Light reaches this amplifier {delay:.0f} ms after a flash is drawn, give or take "
         f"{jitter:.0f} ms. That is now stored, and allowed for from the next calibration on."

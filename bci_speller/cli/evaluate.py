@@ -13,8 +13,8 @@ from bci_speller.cli.options import (
     add_json,
     add_settings,
     files_from,
+    layers_from,
     print_json,
-    settings_from,
     within,
 )
 from bci_speller.decoders.registry import DECODERS
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments, personal=False)
+    settings = layers_from(arguments).load(saved=False)
     settings = settings.replace(
         stopping={"tune_threshold": arguments.tune}, decoder={"learn": arguments.learn}
     )

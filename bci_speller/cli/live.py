@@ -3,7 +3,7 @@
 import argparse
 import shlex
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from bci_speller.cli import desktop
@@ -13,20 +13,23 @@ from bci_speller.cli.options import (
     add_participant,
     add_settings,
     add_speed,
+    layers_from,
     print_json,
-    settings_from,
     within,
 )
 from bci_speller.errors import InputError
-from bci_speller.session.commands import Calibrate, Command, Rerun, Resume, Spell
+from bci_speller.keys import Keyboard
+from bci_speller.session.commands import Calibrate, Check, Command, Rerun, Resume, Spell
 from bci_speller.session.runs import find_interrupted
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.replay import ReplaySource
-from bci_speller.sources.typist import SENTENCE, check_goal
-from bci_speller.storage.config import load_keyboard, load_protocol
+from bci_speller.sources.typist import check_goal, sample_sentence
+from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
+from bci_speller.storage.translations import use_language
 
 if TYPE_CHECKING:  # Qt is imported only once `desktop.prepare` has found that it can be
     from bci_speller.ui.sitting import Summary
@@ -39,6 +42,8 @@ def add_window_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
     add_network(parser)
     flag = parser.add_argument
+    flag("--language", choices=("english", "japanese"), help="of the interface and the keys")
+    flag("--layout", dest="stimulus.layout", metavar="NAME", help="english, romaji, hiragana, ...")
     flag(
         "--fullscreen",
         dest="display.fullscreen",
@@ -92,11 +97,19 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
 
 
-def source_options(arguments: argparse.Namespace, settings: Settings) -> SourceOptions:
-    text = SENTENCE if arguments.text is None else arguments.text
-    goal = check_goal(load_keyboard(settings), text)
+def source_options(
+    arguments: argparse.Namespace, settings: Settings, keyboard: Keyboard
+) -> SourceOptions:
+    goal = "" if arguments.text is None else check_goal(keyboard, arguments.text)
     speed = getattr(arguments, "speed", 1.0)
     return SourceOptions(settings.lsl.network, speed, arguments.seed, arguments.attention, goal)
+
+
+def open_layers(arguments: argparse.Namespace) -> Layers:
+    """Check the settings, and switch to their language."""
+    layers = layers_from(arguments)
+    use_language(layers.load().language.interface)
+    return layers
 
 
 def is_unattended(arguments: argparse.Namespace) -> bool:
@@ -107,32 +120,32 @@ def is_unattended(arguments: argparse.Namespace) -> bool:
 
 def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
     """Do ``calibrate`` or ``spell``: by the wizard, or straight away if nothing need be asked."""
-    settings = settings_from(arguments)
-    options = source_options(arguments, settings)
-    name, person = arguments.source, arguments.profile
-    source = create_source(name, options) if name else None
+    layers, name, person = open_layers(arguments), arguments.source, arguments.profile
     trains = calibrating or arguments.train_letters is not None
-    if person and not trains:
-        Profile.open(person).load_calibration()
+    unattended = arguments.exit or arguments.offscreen
+    if unattended and not person and name.startswith(("lsl", "brainflow")):
+        person, trains = GUEST, True  # a real person is always recorded
+    if name:
+        create_source(name, SourceOptions())  # a wrong name creates no profile
+    profile = Profile.open(person, create=trains) if person else None
+    if profile and not trains and not profile.files("models"):
+        profile.load_calibration()  # which says what to do
+    settings = layers.load(folder := profile.folder if profile else None)
+    keyboard = load_keyboard(settings, folder)
+    options = source_options(arguments, settings, keyboard)
     unattended = is_unattended(arguments)
 
     from bci_speller.ui import launch
 
     if not (unattended or name.startswith("replay:")):
-        summary = launch.wizard(settings, options, trains, person, name)
-        return report(summary, arguments.json)
-    if not person and name.startswith(("lsl", "brainflow")):  # a real person is always recorded
-        person, trains = GUEST, True
-    profile = Profile.open(person, create=trains) if person else None
-    if source is None:
-        if not (name := profile.source if profile else ""):
-            raise InputError(
-                "With --exit, say where the EEG comes from: --source synthetic, for one."
-            )
-        source = create_source(name, options)
+        return report(launch.wizard(layers, options, trains, person, name), arguments.json)
+    if not (name := name or (profile.source if profile else "")):
+        raise InputError("With --exit, say where the EEG comes from: --source synthetic, for one.")
+    if name == "synthetic":
+        options = replace(options, goal=options.goal or sample_sentence(keyboard))
+    source = create_source(name, options)
     command = _command(arguments, settings, source, profile, calibrating, trains)
-    goal = options.goal if name == "synthetic" or arguments.text else ""
-    ending = launch.Ending(goal, getattr(arguments, "selections", 0), linger=not unattended)
+    ending = launch.Ending(options.intent(), getattr(arguments, "selections", 0), not unattended)
     summary = launch.directly(source, settings, profile, command, ending, options.seed)
     if profile and not summary.failure:
         profile.remember_source(name)
@@ -158,8 +171,9 @@ def _command(
         return Rerun(run)
     if trains or profile is None:
         protocol = load_protocol(settings.calibration.protocol)
-        return Calibrate(protocol, arguments.train_letters or 5, then_spell=not calibrating)
-    return Spell()
+        borrow = getattr(arguments, "others", False)
+        return Calibrate(protocol, arguments.train_letters or 5, not calibrating, borrow)
+    return Check(load_protocol("check"), then_spell=True) if arguments.check else Spell()
 
 
 def report(summary: "Summary", as_json: bool) -> int:
@@ -171,7 +185,8 @@ def report(summary: "Summary", as_json: bool) -> int:
         print_json(
             {
                 "typed": summary.typed,
-                "text": summary.text,
+                "text": summary.shown,
+                "actions": summary.actions,
                 "calibration_accepted": outcome.accepted if outcome else began_typing,
                 "calibration_auc": outcome.model.auc if outcome and outcome.model else None,
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,

@@ -7,10 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from bci_speller.errors import InputError
-from bci_speller.settings import Settings
-from bci_speller.storage.config import load_settings, user_settings
+from bci_speller.storage.config import Layers
 from bci_speller.storage.recordings import SUFFIXES
-from bci_speller.storage.toml import validate
 
 # A flag that overrides a setting has the setting's name, "table.key", as its destination.
 _SEPARATOR = "."
@@ -98,7 +96,7 @@ def add_speed(parser: Flags) -> None:
 def add_settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset",
-        default="default",
+        default="",
         metavar="P",
         help="default, classic, or fast (shown in simulation only)",
     )
@@ -114,17 +112,18 @@ def add_network(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def settings_from(arguments: argparse.Namespace, personal: bool = True) -> Settings:
-    """The preset; then the user's settings.toml, if ``personal``; then --config; then flags."""
-    files = [user_settings()] if personal and user_settings().exists() else []
-    if config := getattr(arguments, "config", None):
-        files.append(config)
-    values = load_settings(getattr(arguments, "preset", "default"), files).model_dump()
+def layers_from(arguments: argparse.Namespace) -> Layers:
+    flags: dict[str, dict[str, object]] = {}
     for name, value in vars(arguments).items():
         if _SEPARATOR in name and value is not None:
             table, key = name.split(_SEPARATOR)
-            values[table][key] = value
-    return validate(Settings, values, "the command line")
+            flags.setdefault(table, {})[key] = value
+    if language := getattr(arguments, "language", None):
+        flags.setdefault("language", {})["interface"] = language
+        flags.setdefault("stimulus", {}).setdefault(
+            "layout", "romaji" if language == "japanese" else "english"
+        )
+    return Layers(getattr(arguments, "preset", ""), getattr(arguments, "config", None), flags)
 
 
 def print_json(values: dict[str, Any]) -> None:

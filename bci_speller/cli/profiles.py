@@ -1,8 +1,12 @@
-"""List the people on this computer and where their data is, or delete all of one person's data."""
+"""List the people on this computer, import someone's writing, or delete all of their data."""
 
 import argparse
+import sys
+from pathlib import Path
 
 from bci_speller.cli.options import add_json, print_json
+from bci_speller.errors import InputError
+from bci_speller.storage.history import import_writing
 from bci_speller.storage.profiles import Profile, list_profiles
 
 EXAMPLE = "bci-speller profiles --delete Guest"
@@ -12,12 +16,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--delete", metavar="NAME", help="their models, text and recordings, for good"
     )
+    parser.add_argument(
+        "--teach", nargs="+", metavar=("NAME", "FILE"), help="import NAME's writing from text files"
+    )
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.delete:
         Profile.open(arguments.delete).delete()
+    if arguments.teach:
+        name, *files = arguments.teach
+        if not files:
+            raise InputError("--teach needs a person's name and then at least one text file.")
+        (profile := Profile.open(name)).lock()
+        length = sum(import_writing(profile, Path(file)) for file in files)
+        print(f"{length} characters were imported.", file=sys.stderr)
     profiles, problems = list_profiles()
     rows = [
         {

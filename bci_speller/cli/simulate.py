@@ -4,6 +4,7 @@ The figures are from a resampled simulation, not from anyone typing.
 """
 
 import argparse
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -12,23 +13,23 @@ from typing import Any
 import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import enrol, simulate_typing
+from bci_speller.analysis.simulation import Person, enrol, simulate_idling, simulate_typing
 from bci_speller.cli.options import (
     add_files,
     add_json,
     add_seed,
     add_settings,
     files_from,
+    layers_from,
     print_json,
-    settings_from,
     within,
 )
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.settings import Settings
 from bci_speller.sources.typist import check_goal
-from bci_speller.storage.config import load_keyboard
 from bci_speller.storage.files import read_text
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 --preset fast"
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
+    flag("--idle-minutes", type=within(float, 0.1, 1440), metavar="N", help="look away instead")
     flag("--decoder", dest="decoder.name", choices=list(DECODERS))
     add_seed(parser, default=0)
     add_settings(parser)
@@ -46,11 +48,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = settings_from(arguments, personal=False)
-    if arguments.text is None:
-        raise InputError("Give the sentences to type with --text FILE.")
-    sentences = _sentences(arguments.text, arguments.sentences, settings)
-    work = partial(_type, settings=settings, seed=arguments.seed, sentences=sentences)
+    settings = layers_from(arguments).load(saved=False)
+    if (arguments.text is None) == (arguments.idle_minutes is None):
+        raise InputError("Give either --text FILE, with sentences to type, or --idle-minutes N.")
+    task: Callable[[Person], Any] = partial(simulate_idling, minutes=arguments.idle_minutes)
+    if arguments.text:
+        sentences = _sentences(arguments.text, arguments.sentences, settings)
+        task = partial(simulate_typing, sentences=sentences)
+    work = partial(_simulate, settings=settings, seed=arguments.seed, task=task)
     rows = map_in_parallel(work, files_from(arguments), arguments.jobs)
     mean = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "name"}
     if arguments.json:
@@ -76,5 +81,7 @@ def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
     return sentences
 
 
-def _type(path: Path, settings: Settings, seed: int, sentences: list[str]) -> dict[str, Any]:
-    return asdict(simulate_typing(enrol(read_recording(path), settings, seed), sentences))
+def _simulate(
+    path: Path, settings: Settings, seed: int, task: Callable[[Person], Any]
+) -> dict[str, Any]:
+    return asdict(task(enrol(read_recording(path), settings, seed)))

@@ -11,6 +11,9 @@ EXAMPLE = "bci-speller spell --source replay:run.npz --train-letters 5 --speed 8
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
     parser.add_argument(
+        "--check", action="store_true", help="with --exit: first check with one word"
+    )
+    parser.add_argument(
         "--selections",
         type=within(int, 1, 10**9),
         default=0,

@@ -11,6 +11,7 @@ from bci_speller.decoders.registry import DECODERS
 from bci_speller.decoders.transfer import WithOthers
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import SpellerError
+from bci_speller.i18n import tr
 from bci_speller.settings import DecoderSettings
 
 _MAX_FOLDS = 5
@@ -57,8 +58,13 @@ def fit_model(
     letters = np.unique(clean.trial[clean.is_target])
     if len(letters) < 2 or min(clean.is_target.sum(), (~clean.is_target).sum()) < 8:
         raise TooLittleData(
-            f"Only {len(clean)} of {len(epochs)} flashes, in {len(letters)} letter(s), have usable "
-            "EEG. At least two letters are needed."
+            tr(
+                "Only {n_clean} of {n_epochs} flashes, in {n_letters} letter(s), have "
+                "usable EEG. At least two letters are needed.",
+                n_clean=len(clean),
+                n_epochs=len(epochs),
+                n_letters=len(letters),
+            )
         )
     template = DECODERS[settings.name](settings) if estimator is None else estimator
     if clean.borrowed is not None:
@@ -106,7 +112,7 @@ def _working_channels(epochs: EpochSet) -> list[str]:
     needed = max(1, (1 - _MOST_MISSING) * present.sum(axis=0).max(initial=0))
     working = [name for name, n in zip(epochs.ch_names, present.sum(0), strict=True) if n >= needed]
     if not working:
-        raise TooLittleData("No electrode has usable EEG.")
+        raise TooLittleData(tr("No electrode has usable EEG."))
     return working
 
 

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from bci_speller.eeg.montage import match_channels
 from bci_speller.messages import Epoch, Flash, Spoiled
 from bci_speller.selection.recovery import as_mask, gaps
 
@@ -80,6 +81,12 @@ class EpochSet:
         rows = [self.ch_names.index(name) for name in ch_names]
         borrowed = None if self.borrowed is None else self.borrowed[rows]
         return replace(self, data=self.data[:, rows], ch_names=tuple(ch_names), borrowed=borrowed)
+
+    def with_channels_of(self, other: "EpochSet") -> tuple["EpochSet", "EpochSet"]:
+        """Both sets with the channels that they share, in this one's names and order."""
+        rows, _ = match_channels(self.ch_names, other.ch_names)
+        theirs = other.pick([other.ch_names[row] for row in rows.values()])
+        return self.pick(list(rows)), replace(theirs, ch_names=tuple(rows))
 
     def then(self, later: "EpochSet") -> "EpochSet":
         """Append epochs with the same channels, as further trials."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_speller.eeg.filters import CausalFilter
 from bci_speller.eeg.ring import RingBuffer
+from bci_speller.i18n import later
 from bci_speller.messages import Chunk, Epoch, Marker, Spoiled, Traces
 from bci_speller.settings import FeatureSettings
 
@@ -36,12 +37,12 @@ class Epocher:
     def add_chunk(self, chunk: Chunk) -> None:
         held, start = self._ring.times, float(chunk.times[0])
         if not len(held):
-            self._holes.append((-np.inf, start, "no EEG yet"))
+            self._holes.append((-np.inf, start, later("no EEG yet")))
         elif chunk.after_gap:
-            self._holes.append((held[-1], start, "samples lost"))
+            self._holes.append((held[-1], start, later("samples lost")))
         if not len(held) or (chunk.after_gap and start - held[-1] > _LONG_GAP_S):
             self._filter.restart()
-            self._holes.append((start, start + _SETTLING_S, "filter settling"))
+            self._holes.append((start, start + _SETTLING_S, later("filter settling")))
         while self._holes and self._holes[0][1] < start - MEMORY_S:
             self._holes.popleft()
         self._ring.append(self._filter(chunk.data), chunk.times)
@@ -68,13 +69,13 @@ class Epocher:
 
     def _cut(self, marker: Marker) -> Epoch | Spoiled:
         if not marker.shown:
-            return Spoiled(marker, "flash not shown")
+            return Spoiled(marker, later("flash not shown"))
         edges, times = marker.time + self._edges, self._ring.times
         for start, end, reason in self._holes:
             if start < edges[-1] and edges[0] < end:
                 return Spoiled(marker, reason)
         if edges[0] < times[0]:
-            return Spoiled(marker, "marker too late")
+            return Spoiled(marker, later("marker too late"))
         first = int(times.searchsorted(edges[0], side="right")) - 1
         span = slice(first, int(times.searchsorted(edges[-1])) + 1)
         means = _bin_means(self._ring.data[:, span], times[span], edges)

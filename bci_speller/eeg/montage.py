@@ -1,7 +1,11 @@
-"""Where electrodes of the 10-10 system lie on a flat map of the head."""
+"""Electrodes by name: where they lie on a flat map of the head, and finding them in a stream."""
 
 import math
 import re
+from collections.abc import Sequence
+
+from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 
 STANDARD = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
 
@@ -29,3 +33,24 @@ def position(name: str) -> tuple[float, float] | None:
     if outward > 1:
         return side * edge_x * outward, edge_y * outward
     return side * edge_x * outward, _RING * row / 4 * (1 - outward**2) + edge_y * outward**2
+
+
+def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[str, int], str]:
+    """Find each of a model's channels in a stream, and say what the user should know."""
+    in_stream = {name.casefold(): row for row, name in enumerate(present)}
+    rows = {name: in_stream[name.casefold()] for name in wanted if name.casefold() in in_stream}
+    unlabelled = any(all(re.fullmatch(r"ch\d+", n) for n in names) for names in (wanted, present))
+    if not rows and unlabelled and len(wanted) == len(present):
+        note = tr("The channels have no names, so they are taken in the calibration's order.")
+        return {name: row for row, name in enumerate(wanted)}, note
+    if not rows:
+        raise InputError(
+            tr(
+                "The calibration used the channels {wanted}, but this source has {present}. "
+                "Choose the same source, name its channels, or calibrate again.",
+                wanted=", ".join(wanted),
+                present=", ".join(present),
+            )
+        )
+    missing = ", ".join(name for name in wanted if name not in rows)
+    return rows, missing and tr("This source lacks {names}. Typing goes on without.", names=missing)

@@ -21,10 +21,24 @@ class Forecast:
 class Language(ABC):
     """It is built from the person's earlier writing, and is a pure function of the text after."""
 
+    locale = "en"
+    call = "Please come. I need you."
+
+    def __init__(self, writing: str = "") -> None:
+        self.learn(writing)
+
+    def learn(self, text: str) -> None:  # noqa: B027
+        """Take in more of the person's own writing."""
+
     @abstractmethod
     def forecast(self, text: str, n_words: int) -> Forecast:
         """Say what follows ``text``, on a matrix with ``n_words`` word keys."""
 
     def display(self, text: str) -> str:
         """The text as it is shown and spoken."""
+        return text
+
+    @staticmethod
+    def reading(text: str) -> str:
+        """The text for a voice that cannot read every script."""
         return text

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_speller.keys import BLANK, MAIN, Key, Keyboard, Layout
+from bci_speller.keys import ASLEEP, BLANK, MAIN, MENU, Key, Keyboard, Layout
 from bci_speller.language.base import Forecast, Language
-from bci_speller.language.edits import apply
+from bci_speller.language.edits import apply, last_sentence
 
 _FLOOR = 0.02  # shared by all keys, so that anything can be typed
 _CEILING = 0.85
@@ -51,6 +51,11 @@ class Editor:
     def shown(self) -> str:
         return self._language.display(self.text) if self._language else self.text
 
+    def message(self, key: Key) -> str:
+        """What pressing a key would speak or finish."""
+        texts = {"say": key.value, "speak": last_sentence(self.shown), "new": self.shown.strip()}
+        return texts.get(key.action, "")
+
     def press(self, index: int, belief: np.ndarray) -> bool:
         """Act on a key that was chosen with this belief; return whether it undid a step."""
         key, undone, self._undone = self.layout.keys[index], self._undone, None
@@ -59,12 +64,19 @@ class Editor:
             self.text = self._undone.text
         elif key.action == "backspace":
             self.text = apply(self.text, key)
+        elif key.action == "new":
+            if self._language:
+                self._language.learn(self.text)
+            self.text = ""
+            self._steps.clear()
         elif (text := apply(self.text, key)) != self.text:
             refused = undone.refused | {undone.index} if undone else frozenset[int]()
             self._steps.append(_Step(self.text, self.page, index, belief, refused))
             self.text = text
-        stays = key.value.isdigit() or key.action == "backspace"
-        self.open(key.value if key.action == "page" else self.page if stays else MAIN)
+        stays = (key.action == "type" and key.value.isdigit()) or key.action == "backspace"
+        # Waking opens the menu, so that the carer is two selections away even from sleep.
+        leads_to = {"page": key.value, "sleep": ASLEEP, "wake": MENU}
+        self.open(leads_to.get(key.action, self.page if stays else MAIN))
         return self._undone is not None
 
     def open(self, page: str) -> None:
@@ -76,7 +88,7 @@ class Editor:
         words = dict(zip(slots, [*forecast.words, *[BLANK] * len(slots)], strict=False))
         keys = tuple(words.get(index, key) for index, key in enumerate(layout.keys))
         self.layout = Layout(keys, layout.n_columns)
-        flat = _normalised(np.array([key != BLANK for key in keys], dtype=float))
+        flat = _normalised(np.array([key.action != "nothing" for key in keys], dtype=float))
         self.prior = self._weigh(forecast, flat) if forecast.chances else flat
 
     def _weigh(self, forecast: Forecast, flat: np.ndarray) -> np.ndarray:

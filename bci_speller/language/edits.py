@@ -3,10 +3,13 @@
 import re
 
 from bci_speller.keys import Key
+from bci_speller.language.kana import commit, mark
 
 MARKS = ".,?!:;"  # these take the place of the space that a word key leaves
 
 _UNFINISHED = re.compile(r"[A-Z']*\Z")
+_LAST_WORD = re.compile(r"(?:[一-鿿々]+[ぁ-ゖ]*|[ぁ-ゖー]+|[ァ-ヶー]+|[!-~]+|\S)[ 、。]*\Z")
+_LAST_SENTENCE = re.compile(r"(?s).*(?:[.?!] |[。？！])(?=\s*\w)")
 _CAPITALS = re.compile(r"(?:\A|[.?!]\s)[\s\"(]*[a-z]|\bi\b")
 
 
@@ -18,6 +21,17 @@ def unfinished(text: str) -> str:
 
 def apply(text: str, key: Key) -> str:
     match key.action:
+        case "commit":
+            typed = unfinished(text)
+            return text.removesuffix(typed) + commit(typed, katakana=key.value == "katakana")
+        case "type" if key.value in "、。" and unfinished(text):
+            return apply(text, Key.parse("<hiragana>")) + key.value
+        case "mark":
+            return text[:-1] + mark(text[-1:], key.value) if text else text
+        case "delete-word":
+            return _LAST_WORD.sub("", text)
+        case "clear" | "new":
+            return ""
         case "type":
             return (text.removesuffix(" ") if key.value in MARKS else text) + key.value
         case "word":
@@ -29,3 +43,7 @@ def apply(text: str, key: Key) -> str:
 
 def sentence_case(text: str) -> str:
     return _CAPITALS.sub(lambda match: match[0].upper(), text.lower())
+
+
+def last_sentence(text: str) -> str:
+    return _LAST_SENTENCE.sub("", text[-2000:], count=1).strip()

@@ -1,5 +1,6 @@
 """English: a prior over letters, and completions and next words, from word trigrams."""
 
+from collections import Counter
 from string import ascii_uppercase
 
 import numpy as np
@@ -24,7 +25,12 @@ class English(Language):
 
     def __init__(self, writing: str = "") -> None:
         self._model = trigrams()
-        self._earlier = count(tokens(writing))
+        self._earlier: dict[tuple[str, ...], Counter[str]] = {}
+        super().__init__(writing)
+
+    def learn(self, text: str) -> None:
+        for history, words in count(tokens(text)).items():
+            self._earlier.setdefault(history, Counter()).update(words)
         self._cached: tuple[str, _Candidates] | None = None
 
     def display(self, text: str) -> str:
@@ -109,10 +115,11 @@ class _Candidates:
         """Put the likeliest completions on keys, which takes their probability from the letters."""
         span = self._model.span(prefix)
         chances = np.where(self._hidden[span], 0.0, self._chances[span])
+        enough = n_words + 1
         top = (
-            np.argpartition(-chances, min(n_words + 1, len(chances) - 1))[: n_words + 1]
-            if len(chances)
-            else []
+            np.argpartition(-chances, enough)[:enough]
+            if len(chances) > enough
+            else range(len(chances))
         )
         found = {self._model.words[span.start + n]: float(chances[n]) for n in top if chances[n]}
         found |= {

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 from bci_speller.errors import SpellerError
+from bci_speller.i18n import tr
 from bci_speller.messages import Chunk, Hold, Release
 from bci_speller.sources.base import Source, SourceLost
 
@@ -49,7 +50,10 @@ class Acquisition:
                     self._report("")
             silence = time.perf_counter() - heard
             if self._source.is_live and silence > SILENCE_S:
-                trouble = f"No EEG is arriving from {self._source.name}. Check its power and cable."
+                trouble = tr(
+                    "No EEG is arriving from {name}. Check its power and cable.",
+                    name=self._source.name,
+                )
                 if silence > _GIVE_UP_S:
                     raise SourceLost(trouble)
                 self._report(trouble)

@@ -5,7 +5,6 @@ from itertools import accumulate
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.messages import Epoch, Progress, Spoiled, StreamInfo, Trial
@@ -16,18 +15,11 @@ from bci_speller.settings import Protocol, Settings
 
 
 def cues(protocol: Protocol, layout: Layout) -> list[int]:
-    """The key of each letter of a protocol."""
-    found = []
-    for letter in protocol.text:
-        index = layout.find("type", letter)
-        if index is None:
-            allowed = "".join(key.value for key in layout.keys if key.action == "type")
-            raise InputError(
-                f"The calibration protocol asks for {letter!r}, which is not in the matrix. "
-                f"Use only these in its words: {allowed}"
-            )
-        found.append(index)
-    return found
+    """The key of each letter of a protocol. One that the layout lacks is stood in for."""
+    typing = [index for index, key in enumerate(layout.keys) if key.action != "nothing"]
+    found = (layout.find("type", letter) for letter in protocol.text)
+    stand_ins = (typing[11 * ord(letter) % len(typing)] for letter in protocol.text)
+    return [other if key is None else key for key, other in zip(found, stand_ins, strict=True)]
 
 
 class CalibrationTask(Task):
@@ -64,7 +56,7 @@ class CalibrationTask(Task):
         rested = self.trial in self._letters
         collected = self._letters.setdefault(self.trial, [])  # a pause costs no flashes
         rest = self._protocol.rest_s if self.trial in self._word_starts and not rested else 0.0
-        done = self._protocol.text[: self.trial]
+        done = self._layout.spell(self._cues[: self.trial])
         yield Trial(
             self.trial, self._layout, done, self._protocol.cue_s, self._cues[self.trial], rest
         )

@@ -1,19 +1,28 @@
 """What a runner can be told to do, and the run that each command comes to."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
+from bci_speller.decoders.transfer import pool, sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.keys import Keyboard
 from bci_speller.messages import StreamInfo
 from bci_speller.session.runs import Interrupted
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import load_keyboard
+from bci_speller.sources import synthetic
+from bci_speller.storage.history import all_writing
 from bci_speller.storage.journal import Run, RunPlan
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.models import About, Calibration
-from bci_speller.storage.profiles import Profile
+from bci_speller.storage.profiles import Profile, list_profiles
+
+STALE = later(
+    "The flashes have changed since the calibration. Calibrate again, for the best speed."
+)
 
 
 @dataclass(frozen=True)
@@ -29,28 +38,47 @@ class Context:
     @property
     def keyboard(self) -> Keyboard:
         script = self.info.script
-        return Keyboard(script.layout) if script else load_keyboard(self.settings)
+        return (
+            Keyboard(script.layout)
+            if script
+            else load_keyboard(self.settings, self.profile.folder if self.profile else None)
+        )
 
-    def plan(self, settings: Settings, protocol: Protocol | None = None, text: str = "") -> RunPlan:
+    def plan(self, settings: Settings, protocol: Protocol | None = None, **more: Any) -> RunPlan:
         return RunPlan(
             kind="calibration" if protocol else "typing",
-            started=datetime.now().astimezone().isoformat(timespec="seconds"),
+            started=datetime.now().astimezone().isoformat(timespec="milliseconds"),
             info=self.info,
             settings=settings,
             keyboard=self.keyboard,
             seed=self.seed,
             protocol=protocol,
-            text=text,
+            **more,
         )
+
+    def model(self) -> Calibration:
+        if not (calibration := self.fresh or (self.profile and self.profile.load_calibration())):
+            raise InputError(tr("There is no model to type with. Calibrate first."))
+        return calibration
+
+    def settings_for(self, about: About) -> Settings:
+        """A model keeps its features. One made before the display's delay was measured has
+        learnt that delay by itself."""
+        delay_ms = self.settings.display.delay_ms if about.delay_ms else 0.0
+        return self.settings.replace(features=dict(about.features), display={"delay_ms": delay_ms})
 
 
 @dataclass(frozen=True)
 class Calibrate:
-    """Copy-spell a protocol; from a recording, its first ``letters`` instead."""
+    """Copy-spell a protocol; from a recording, its first ``letters`` instead.
+
+    With ``borrow``, start from the other people on this computer who have these channels.
+    """
 
     protocol: Protocol
     letters: int = 5
     then_spell: bool = False
+    borrow: bool = False
 
     def prepare(self, context: Context, notes: list[str]) -> Run:
         protocol, info, settings = self.protocol, context.info, context.settings
@@ -63,7 +91,25 @@ class Calibrate:
                 )
             protocol = protocol.model_copy(update={"words": [script.targets[: self.letters]]})
             settings = settings.replace(calibration={"stop_early": False})
-        return Run(context.plan(settings, protocol))
+        plan = context.plan(settings, protocol)
+        if self.borrow and not (people := others_like(context.profile, info, settings)):
+            notes.append(tr("Nobody else here was calibrated with these channels and flashes."))
+        elif self.borrow:
+            empty = EpochSet.collect([], [], info.ch_names, settings.features.n_bins, 0)
+            return Run(plan, calibration_of(plan, replace(empty, borrowed=pool(people))))
+        return Run(plan)
+
+
+@dataclass(frozen=True)
+class Check:
+    """Copy one short word, to see whether the last model still fits, and to add to it."""
+
+    protocol: Protocol
+    then_spell: bool = False
+
+    def prepare(self, context: Context, notes: list[str]) -> Run:
+        settings = context.settings_for(context.model().about)
+        return Run(context.plan(settings.replace(calibration={"stop_early": False}), self.protocol))
 
 
 @dataclass(frozen=True)
@@ -102,18 +148,18 @@ class Spell:
     """Type with this calibration, else the one just made, else the profile's."""
 
     calibration: Calibration | None = None
+    asleep: bool = False
 
     def prepare(self, context: Context, notes: list[str]) -> Run:
-        calibration, text, profile = self.calibration or context.fresh, "", context.profile
-        if calibration is None:
-            if profile is None:
-                raise InputError("There is no model to type with. Calibrate first.")
-            calibration, problems = profile.load_calibration()
-            notes += problems
-        if profile and not context.info.script:  # what a recording types is nobody's text
-            text, problems = profile.load_text()
-            notes += problems
-        about, settings = calibration.about, context.settings
+        calibration = self.calibration or context.model()
+        about, settings = calibration.about, context.settings_for(calibration.about)
+        text = writing = ""
+        if context.info.script:  # a recording types nobody's text, and its flashes never sleep
+            settings = settings.replace(attention={"sleep_after": 0})
+        elif profile := context.profile:
+            text, writing = profile.load_text(), all_writing(profile)
+        if not about.stimulus.evokes_as(settings.stimulus):
+            notes.append(tr(STALE))
         if about.source != context.info.name:
             notes.append(
                 tr(
@@ -123,10 +169,8 @@ class Spell:
                     now=context.info.name,
                 )
             )
-        # A model made before the display's delay was measured has learnt that delay by itself.
-        delay_ms = settings.display.delay_ms if about.delay_ms else 0.0
-        settings = settings.replace(features=dict(about.features), display={"delay_ms": delay_ms})
-        return Run(context.plan(settings, text=text), calibration)
+        plan = context.plan(settings, text=text, writing=writing, asleep=self.asleep)
+        return Run(plan, calibration)
 
 
 @dataclass(frozen=True)
@@ -144,7 +188,7 @@ class Stop:
     """End the run, and go back to watching the signal."""
 
 
-Command = Calibrate | Resume | Spell | Rerun
+Command = Calibrate | Check | Resume | Spell | Rerun
 
 
 def calibration_of(plan: RunPlan, epochs: EpochSet) -> Calibration:
@@ -157,3 +201,21 @@ def calibration_of(plan: RunPlan, epochs: EpochSet) -> Calibration:
         scale_guessed=plan.info.scale_guessed,
     )
     return Calibration(about, epochs)
+
+
+def others_like(profile: Profile | None, info: StreamInfo, settings: Settings) -> list[EpochSet]:
+    """The calibrations that a new one can start from. Simulated and real people never mix."""
+    found = []
+    for other in list_profiles()[0]:
+        if other.files("models") and (profile is None or other.folder != profile.folder):
+            with suppress(InputError):
+                calibration = other.load_calibration()
+                about, epochs = calibration.about, calibration.epochs
+                same_kind = (about.source == synthetic.NAME) == (info.name == synthetic.NAME)
+                if (
+                    same_kind
+                    and about.features == settings.features
+                    and about.stimulus.evokes_as(settings.stimulus)
+                ):
+                    found.append(epochs[epochs.cued])
+    return sharing_montage(info.ch_names, settings.features.n_bins, found)

@@ -1,6 +1,5 @@
 """A person's model, kept in step with the electrodes that work."""
 
-import re
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -10,35 +9,15 @@ import numpy as np
 from bci_speller.decoders.evidence import beats_chance
 from bci_speller.decoders.model import TooLittleData, epoch_size
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.montage import match_channels
 from bci_speller.errors import InputError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Epoch, Notice, Spoiled
 from bci_speller.session.learning import Learner, Learnt
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
 
 _SAME_SCALE = 1.5  # EEG varies by less than this factor from one sitting to the next
-
-
-def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[str, int], str]:
-    """Find each of a model's channels in a stream, and say what the user should know."""
-    in_stream = {name.casefold(): row for row, name in enumerate(present)}
-    rows = {name: in_stream[name.casefold()] for name in wanted if name.casefold() in in_stream}
-    unlabelled = any(all(re.fullmatch(r"ch\d+", n) for n in names) for names in (wanted, present))
-    if not rows and unlabelled and len(wanted) == len(present):
-        note = tr("The channels have no names, so they are taken in the calibration's order.")
-        return {name: row for row, name in enumerate(wanted)}, note
-    if not rows:
-        raise InputError(
-            tr(
-                "The calibration used the channels {wanted}, but this source has {present}. "
-                "Choose the same source, name its channels, or calibrate again.",
-                wanted=", ".join(wanted),
-                present=", ".join(present),
-            )
-        )
-    missing = ", ".join(name for name in wanted if name not in rows)
-    return rows, missing and tr("This source lacks {names}. Typing goes on without.", names=missing)
 
 
 class Decoding:
@@ -117,8 +96,8 @@ class Decoding:
         return float(self.model.score(data[np.newaxis] / self._gain())[0])
 
     def why_unusable(self, data: np.ndarray) -> str:
-        silent = [self._ch_names[row] for row in self._rows if np.isnan(data[row]).any()]
-        return f"no data from {', '.join(silent)}" if silent else "artifact"
+        silent = np.isnan(data[self._rows]).any()
+        return later("an electrode gave no data") if silent else later("artifact")
 
     def _gain(self) -> float:
         if not self._sizes:

@@ -5,9 +5,11 @@ from contextlib import contextmanager
 
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Notice, Selection, Trial
+from bci_speller.session.learning import Learnt
 from bci_speller.storage import wire
+from bci_speller.storage.history import add_message
 from bci_speller.storage.journal import SUFFIX, JournalWriter, Run
-from bci_speller.storage.models import Calibration
+from bci_speller.storage.models import About, Calibration
 from bci_speller.storage.profiles import Profile
 
 _RECORDING = later("The recording has stopped: {why}. Typing goes on. Free some disk space.")
@@ -24,11 +26,13 @@ class Keeper:
         self._profile = profile
         self._journal: JournalWriter | None = None
         self._keeps_text = False
+        self._about: About | None = None
         self._warnings: list[Notice] = []
 
     def begin(self, run: Run, record: bool, keep_text: bool) -> None:
         self.end()
         self._keeps_text = keep_text
+        self._about = run.calibration.about if run.calibration else None
         if self._profile and record:
             with self._guard(_RECORDING):
                 path = self._profile.next_path("recordings", f"-{run.plan.kind}{SUFFIX}")
@@ -38,7 +42,12 @@ class Keeper:
         """Call this before a message has any effect, so that nothing shown can be lost."""
         if isinstance(message, Selection) and self._profile and self._keeps_text:
             with self._guard(_TEXT):
+                if message.message and message.key.action != "say":  # before the text is emptied
+                    add_message(self._profile, message.message)
                 self._profile.save_text(message.text)
+        if isinstance(message, Learnt) and self._profile and self._keeps_text and self._about:
+            with self._guard(_MODEL):
+                self._profile.save_learnt(Calibration(self._about, message.epochs))
         if self._journal and wire.is_journalled(message):
             journal, self._journal = self._journal, None  # a journal with a hole would mislead
             with self._guard(_RECORDING):
@@ -60,7 +69,7 @@ class Keeper:
     def warnings(self) -> list[Notice]:
         """What has gone wrong since the last call."""
         warnings, self._warnings = self._warnings, []
-        return warnings
+        return [*warnings, *map(Notice, self._profile.problems() if self._profile else ())]
 
     @contextmanager
     def _guard(self, warning: str) -> Iterator[None]:

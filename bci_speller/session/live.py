@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.i18n import tr
 from bci_speller.messages import (
     Chunk,
     Failure,
@@ -17,6 +18,7 @@ from bci_speller.messages import (
     Posterior,
     Release,
     Replayed,
+    Selection,
     Training,
     Trial,
 )
@@ -100,7 +102,11 @@ class LiveSession:
             self._emit(Failure(str(error), bad_input=isinstance(error, InputError)))
         except Exception as error:
             _log.exception("The %s thread failed", threading.current_thread().name)
-            self._emit(Failure(f"The speller met a fault of its own ({error!r}). Start it again."))
+            self._emit(
+                Failure(
+                    tr("The speller met a fault of its own ({why!r}). Start it again.", why=error)
+                )
+            )
 
     def _acquire(self) -> None:
         if self._after:
@@ -140,7 +146,7 @@ class LiveSession:
         for event in self._runner.handle(message):
             if isinstance(event, Posterior) and isinstance(message, Chunk):
                 self.latency.add(time.perf_counter() - message.arrived)
-            elif isinstance(event, Trial | Training):
+            elif isinstance(event, Trial | Selection | Training):
                 self._show_source(event)
             if outlet:
                 outlet.publish(event)

@@ -17,12 +17,20 @@ from bci_speller.messages import (
 )
 from bci_speller.selection.registry import sequence_length
 from bci_speller.session.calibration import CalibrationTask
-from bci_speller.session.commands import Calibrate, Command, Context, Spell, Stop, calibration_of
+from bci_speller.session.commands import (
+    Calibrate,
+    Check,
+    Command,
+    Context,
+    Spell,
+    Stop,
+    calibration_of,
+)
 from bci_speller.session.engine import Engine
 from bci_speller.session.keeper import Keeper
 from bci_speller.session.runs import build_engine
 from bci_speller.session.task import Events
-from bci_speller.session.training import judge
+from bci_speller.session.training import judge, judge_check
 from bci_speller.settings import Settings
 from bci_speller.storage.journal import RunPlan
 from bci_speller.storage.models import Calibration
@@ -88,14 +96,17 @@ class Runner:
             self.engine = Engine(info, self._settings.features, None)
         else:
             notes: list[str] = []
-            context = Context(info, self._settings, self._profile, self._seed, self.calibration)
-            run = command.prepare(context, notes)
+            run = command.prepare(self._context(), notes)
             self.engine, self._plan = build_engine(run, scripted), run.plan
             self._keeper.begin(run, self._settings.recording.enabled, keep_text=not scripted)
             yield from map(Notice, notes)
         yield from self._pass_on(self.engine.start())
         for message in (*self._holds.values(), *carried):
             yield from self._feed(message)
+
+    def _context(self) -> Context:
+        assert self._info is not None
+        return Context(self._info, self._settings, self._profile, self._seed, self.calibration)
 
     def _as_seen(self, message: object) -> object:
         """Move our own flashes from the time of drawing to the time at which they lit."""
@@ -126,16 +137,17 @@ class Runner:
     def _train(self, task: CalibrationTask) -> Events:
         assert self._plan is not None
         yield Training()
-        outcome = judge(
-            task.epochs(),
-            self._plan.settings,
-            sequence_length(self._plan.settings, self._plan.layout),
-        )
+        settings = self._plan.settings
+        n_lines = sequence_length(settings, self._plan.layout)
+        if isinstance(self._command, Check):
+            outcome = judge_check(self._context().model().epochs, task.epochs(), settings, n_lines)
+        else:
+            outcome = judge(task.epochs(), settings, n_lines)
         if outcome.accepted:
             self.calibration = calibration_of(self._plan, outcome.epochs)
             self._keeper.keep_model(self.calibration)
         self._keeper.keep(Training())  # only now is the calibration no longer an interrupted one
         yield from self._keeper.warnings()
         yield outcome
-        then_spell = isinstance(self._command, Calibrate) and self._command.then_spell
+        then_spell = isinstance(self._command, Calibrate | Check) and self._command.then_spell
         yield from self._start(Spell() if outcome.accepted and then_spell else Stop())

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
+from bci_speller.keys import ASLEEP
 from bci_speller.language.editor import Editor
-from bci_speller.language.registry import LANGUAGES
+from bci_speller.language.registry import language_for
 from bci_speller.messages import Training
 from bci_speller.selection.registry import sequence_length
 from bci_speller.session.calibration import CalibrationTask
@@ -29,7 +30,11 @@ def build_engine(run: Run, scripted: bool) -> Engine:
     else:
         assert calibration is not None
         n_lines = sequence_length(settings, layout)
-        editor = Editor(plan.keyboard, LANGUAGES[settings.language.model](plan.writing), plan.text)
+        editor = Editor(
+            plan.keyboard, language_for(plan.keyboard, settings, plan.writing), plan.text
+        )
+        if plan.asleep:
+            editor.open(ASLEEP)
         rescale = info.scale_guessed or calibration.about.scale_guessed
         decoding = Decoding(calibration.epochs, info.ch_names, settings, n_lines, rescale)
         task = SpellingTask(decoding, editor, settings, scripted, plan.seed)

@@ -4,21 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bci_speller.decoders.evidence import beats_chance
+from bci_speller.decoders.evidence import auc, beats_chance
 from bci_speller.decoders.model import Model, TooLittleData, fit_model
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.i18n import later, tr
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
 from bci_speller.settings import Settings
 
 _STARTS_PER_LETTER = 15
+_MOST_CUED = 2700  # flashes that checking words may bring a calibration to
 _GOOD_AUC, _LITTLE_AUC = 0.9, 0.005
 
 _USUAL_CAUSES = (
-    "The person was not attending to the marked letter, or dozed. Explain again: count its "
-    "flashes silently.",
-    "Electrodes at the back and top of the head have poor contact, or the ear lead is loose.",
-    "The person cannot see the letters well. Check glasses, distance and glare.",
-    "The EEG comes from another amplifier or person than you think. Check the source.",
+    later(
+        "The person was not attending to the marked letter, or dozed. Explain again: count its "
+        "flashes silently."
+    ),
+    later(
+        "Electrodes at the back and top of the head have poor contact, or the ear lead is loose."
+    ),
+    later("The person cannot see the letters well. Check glasses, distance and glare."),
+    later("The EEG comes from another amplifier or person than you think. Check the source."),
 )
 
 
@@ -39,7 +45,12 @@ class Outcome:
 def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
     """Train on a calibration, and refuse it if it is no better than chance."""
     spoiled = tuple(
-        f"{count} of {len(epochs)} flashes were spoiled: {reason}."
+        tr(
+            "{n} of {total} flashes were spoiled: {reason}.",
+            n=count,
+            total=len(epochs),
+            reason=tr(reason),
+        )
         for reason, count in epochs.spoiled.items()
         if count > 0.1 * len(epochs)
     )
@@ -49,10 +60,27 @@ def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
         return Outcome(epochs, None, causes=(str(error), *spoiled))
     if not beats_chance(model.auc, epochs.is_target[np.isfinite(model.held_out)]):
         dead = ", ".join(name for name in epochs.ch_names if name not in model.ch_names)
-        unused = (f"These electrodes gave no usable signal: {dead}.",) if dead else ()
-        return Outcome(epochs, model, causes=(*spoiled, *unused, *_USUAL_CAUSES))
+        unused = (
+            (tr("These electrodes gave no usable signal: {names}.", names=dead),) if dead else ()
+        )
+        return Outcome(epochs, model, causes=(*spoiled, *unused, *map(tr, _USUAL_CAUSES)))
     rule = stopping_rule(model, epochs, settings, n_lines)
     return Outcome(epochs, model, measure(_courses(model, epochs), rule, timing(settings)))
+
+
+def judge_check(known: EpochSet, word: EpochSet, settings: Settings, n_lines: int) -> Outcome:
+    """Score a checking word with the last model. If that still fits, the word joins it."""
+    known, word = known.with_channels_of(word)
+    working = [name for n, name in enumerate(word.ch_names) if np.isfinite(word.data[:, n]).any()]
+    if working and word.is_target.any():
+        model = fit_model(known.pick(working), settings.decoder)
+        scores = np.nan_to_num(
+            model.score(word.pick(model.ch_names).data), nan=model.evidence.centre
+        )
+        if beats_chance(auc(scores, word.is_target), word.is_target):
+            return judge(known.then(word).newest(cued=_MOST_CUED), settings, n_lines)
+    cause = tr("The last model no longer fits. Check how the cap sits, or calibrate again.")
+    return Outcome(word, None, causes=(cause, *map(tr, _USUAL_CAUSES[:2])))
 
 
 def is_enough(epochs: EpochSet, settings: Settings) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_speller.i18n import tr
 from bci_speller.messages import Chunk, Device, Notice, StreamInfo
 from bci_speller.sources.base import Source, SourceLost
 from bci_speller.sources.channels import Channels, Declared, choose_channels
@@ -96,8 +97,11 @@ class Amplifier(Source):
                 heard = self._now()
             elif self._now() - heard > _FIRST_DATA_S:
                 raise SourceLost(
-                    f"{self.name} is connected but sends no data. "
-                    "Check that the amplifier is on and that its program is streaming."
+                    tr(
+                        "{name} is connected but sends no data. Check that the amplifier is on "
+                        "and that its program is streaming.",
+                        name=self.name,
+                    )
                 )
         return pulls
 
@@ -114,14 +118,20 @@ class Amplifier(Source):
     def _remarks(self, first: list[Pull]) -> list[str]:
         remarks = [self.channels.note] if self.channels.note else []
         if abs(self.clock.sfreq / self.declared.sfreq - 1) > 0.02:
-            remarks.append(
-                f"{self.name} declares {self.declared.sfreq:g} Hz but sends "
-                f"{self.clock.sfreq:.0f} Hz. The true rate is used."
+            text = tr(
+                "{name} declares {declared:g} Hz but sends {rate:.0f} Hz. The true rate is used.",
+                name=self.name,
+                declared=self.declared.sfreq,
+                rate=self.clock.sfreq,
             )
+            remarks.append(text)
         waits = np.diff([pull.arrived for pull in first])
         if (waits > _BURST_S).sum() >= 3:
-            remarks.append(
-                f"{self.name} sends its data in bursts, {np.median(waits[waits > _BURST_S]):.1f} s "
-                "apart, which slows typing. Set the latency timer of its USB serial port to 1 ms."
+            text = tr(
+                "{name} sends its data in bursts, {seconds:.1f} s apart, which slows typing. "
+                "Set the latency timer of its USB serial port to 1 ms.",
+                name=self.name,
+                seconds=np.median(waits[waits > _BURST_S]),
             )
+            remarks.append(text)
         return remarks

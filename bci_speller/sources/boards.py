@@ -10,6 +10,7 @@ from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
 from brainflow.exit_codes import BrainFlowError
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.i18n import tr
 from bci_speller.sources.amplifier import POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import Declared
@@ -29,8 +30,12 @@ def board_id(name: str) -> int:
     if found is None:
         near = difflib.get_close_matches(name, BOARDS, n=4) or ["cyton", "unicorn", "muse_2"]
         raise InputError(
-            f"BrainFlow has no board {name!r}. Did you mean {', '.join(near)}? "
-            "`bci-speller devices --boards` lists them all."
+            tr(
+                "BrainFlow has no board {name!r}. Did you mean {near}? `bci-speller "
+                "devices --boards` lists them all.",
+                name=name,
+                near=", ".join(near),
+            )
         )
     return found
 
@@ -52,14 +57,20 @@ class BrainFlowSource(Amplifier):
             self._shim = self._shim or BoardShim(self._id, self._parameters)
             about = BoardShim.get_board_descr(self._shim.get_board_id())
             if "eeg_channels" not in about:
-                raise InputError(f"The board {self.name} has no EEG channels. Choose another.")
+                raise InputError(
+                    tr("The board {name} has no EEG channels. Choose another.", name=self.name)
+                )
             self._shim.prepare_session()
             self._shim.start_stream()
         except BrainFlowError as error:
             raise SpellerError(
-                f"The board {self.name} would not open ({error}). Check that it is switched on, "
-                "that no other program is using it, and that its port or address is right, as in "
-                f"brainflow:{self.name},serial_port=COM3"
+                tr(
+                    "The board {name} would not open ({why}). Check that it is switched on, "
+                    "that no other program is using it, and that its port or address is "
+                    "right, as in brainflow:{name},serial_port=COM3",
+                    name=self.name,
+                    why=error,
+                )
             ) from error
         eeg = about["eeg_channels"]
         analog = about.get("analog_channels", [])
@@ -79,7 +90,9 @@ class BrainFlowSource(Amplifier):
         try:
             table = self._shim.get_board_data()
         except BrainFlowError as error:
-            raise SourceLost(f"The board {self.name} stopped ({error}).") from error
+            raise SourceLost(
+                tr("The board {name} stopped ({why}).", name=self.name, why=error)
+            ) from error
         return table[self._rows], table[self._stamp_row]
 
     def close(self) -> None:
@@ -93,7 +106,13 @@ def _input_parameters(given: Mapping[str, str]) -> BrainFlowInputParams:
     allowed = vars(parameters)
     for key, value in given.items():
         if key not in allowed:
-            raise InputError(f"{key!r} is no BrainFlow parameter. Allowed: {', '.join(allowed)}.")
+            raise InputError(
+                tr(
+                    "{key!r} is no BrainFlow parameter. Allowed: {allowed}.",
+                    key=key,
+                    allowed=", ".join(allowed),
+                )
+            )
         if key == "master_board":
             allowed[key] = board_id(value)
         elif isinstance(allowed[key], str):
@@ -101,5 +120,11 @@ def _input_parameters(given: Mapping[str, str]) -> BrainFlowInputParams:
         elif value.isdecimal():
             allowed[key] = int(value)
         else:
-            raise InputError(f"The parameter {key} is {value!r}, but must be a whole number.")
+            raise InputError(
+                tr(
+                    "The parameter {key} is {value!r}, but must be a whole number.",
+                    key=key,
+                    value=value,
+                )
+            )
     return parameters

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bci_speller.errors import InputError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Device, Script
 from bci_speller.sources.stamps import counter_step
 from bci_speller.storage.amplifiers import Description, recognise, save_description
@@ -41,13 +41,24 @@ class Declared:
         low, high = SFREQ_RANGE
         if not low <= self.sfreq <= high:
             raise InputError(
-                f"{self.name} runs at {self.sfreq:g} Hz, but {low:g} to {high:g} Hz is needed. "
-                "Set the amplifier to about 250 Hz."
+                tr(
+                    "{name} runs at {sfreq:g} Hz, but {low:g} to {high:g} Hz is needed. Set "
+                    "the amplifier to about 250 Hz.",
+                    name=self.name,
+                    sfreq=self.sfreq,
+                    low=low,
+                    high=high,
+                )
             )
         if len(self.labels) > MAX_CHANNELS:
             raise InputError(
-                f"{self.name} has {len(self.labels)} channels, but at most {MAX_CHANNELS} are "
-                "allowed. Have its program send fewer; 8 to 16 are enough."
+                tr(
+                    "{name} has {n_labels} channels, but at most {max_channels} are allowed. "
+                    "Have its program send fewer; 8 to 16 are enough.",
+                    name=self.name,
+                    n_labels=len(self.labels),
+                    max_channels=MAX_CHANNELS,
+                )
             )
 
 
@@ -85,8 +96,12 @@ def choose_channels(
     ]
     if not rows:
         raise InputError(
-            f"None of the channels of {declared.name} looks like EEG: {', '.join(labels)}. "
-            "Choose another stream, or name its channels with `bci-speller devices`."
+            tr(
+                "None of the channels of {name} looks like EEG: {labels}. Choose another "
+                "stream, or name its channels with `bci-speller devices`.",
+                name=declared.name,
+                labels=", ".join(labels),
+            )
         )
     if known and known.microvolts_per_unit:
         stated = np.full(len(rows), known.microvolts_per_unit)
@@ -125,7 +140,13 @@ def find_channel(labels: tuple[str, ...], wanted: str) -> int:
     rows = {str(row + 1): row for row in range(len(labels))}
     rows |= {label.casefold(): row for row, label in enumerate(labels)}
     if (row := rows.get(wanted.strip().casefold())) is None:
-        raise InputError(f"There is no channel {wanted!r}. Allowed: {', '.join(labels)}.")
+        raise InputError(
+            tr(
+                "There is no channel {wanted!r}. Allowed: {labels}.",
+                wanted=wanted,
+                labels=", ".join(labels),
+            )
+        )
     return row
 
 
@@ -151,12 +172,14 @@ def _scale(stated: np.ndarray, data: np.ndarray, declared: Declared) -> tuple[np
     low, high = _PLAUSIBLE_UV
     unstated = bool(np.isnan(stated).any())
     if size < low:
-        factor, reading = (1e3, "millivolts") if size * 1e3 >= low else (1e6, "volts")
+        factor, reading = (1e3, later("millivolts")) if size * 1e3 >= low else (1e6, later("volts"))
     elif size > high and unstated:  # a cap that is not yet on is this loud, too
-        factor, reading = 10.0 ** -round(np.log10(size / 10)), "raw counts"
+        factor, reading = 10.0 ** -round(np.log10(size / 10)), later("raw counts")
     else:
-        factor, reading = 1.0, "microvolts"
+        factor, reading = 1.0, later("microvolts")
     if factor == 1.0 and not unstated:
         return scale, ""
-    problem = "states no unit" if unstated else "is too small for its stated unit"
-    return scale * factor, f"{declared.name} {problem}. By its size it is read as {reading}."
+    problem = later("{name} states no unit. By its size it is read as {unit}.")
+    if not unstated:
+        problem = later("{name} is too small for its stated unit. It is read as {unit}.")
+    return scale * factor, tr(problem, name=declared.name, unit=tr(reading))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.i18n import tr
 from bci_speller.messages import Script, Trial
 from bci_speller.sources.amplifier import POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
@@ -71,8 +72,12 @@ class LslSource(Amplifier):
             self._inlet.open_stream(_TIMEOUT_S)
         except (lsl.util.TimeoutError, lsl.util.LostError) as error:
             raise SourceLost(
-                f"{stream.name()} was found on {stream.hostname()} but does not answer. "
-                "Restart the program that sends it, and check the firewall."
+                tr(
+                    "{name} was found on {host} but does not answer. Restart the program that "
+                    "sends it, and check the firewall.",
+                    name=stream.name(),
+                    host=stream.hostname(),
+                )
             ) from error
         labels, types, units = (_column(details, field) for field in ("label", "type", "unit"))
         rate = details.nominal_srate()
@@ -112,7 +117,9 @@ class LslSource(Amplifier):
         self._following = False
 
     def _lost(self) -> SourceLost:
-        return SourceLost(f"The stream {self.name} has ended. Restart the program that sends it.")
+        return SourceLost(
+            tr("The stream {name} has ended. Restart the program that sends it.", name=self.name)
+        )
 
     def _find(self) -> tuple[Any, list[Any]]:
         for _ in range(_SEARCHES if self._previous is None else 1):
@@ -125,19 +132,30 @@ class LslSource(Amplifier):
             choices = ", ".join(
                 f"lsl:{shortest_address(s, matching)} (on {s.hostname()})" for s in matching
             )
-            raise InputError(f"Several streams match. Stop the others, or choose from {choices}.")
+            raise InputError(
+                tr(
+                    "Several streams match. Stop the others, or choose from {choices}.",
+                    choices=choices,
+                )
+            )
         if self._previous is not None:
             if any(stream.name() == self.name for stream in streams):
                 raise SourceLost(
-                    f"The stream {self.name} has ended. Another one has its name, but may be "
-                    "someone else's EEG and is not used. Restart the first, or choose anew."
+                    tr(
+                        "The stream {name} has ended. Another one has its name, but may be "
+                        "someone else's EEG and is not used. Restart the first, or choose anew.",
+                        name=self.name,
+                    )
                 )
             raise self._lost()
-        seen = ", ".join(sorted({stream.name() for stream in streams})) or "none"
         raise SpellerError(
-            f"No EEG stream {'called ' + self._address + ' ' if self._address else ''}was found "
-            f"(streams seen: {seen}). Start the amplifier's program and turn on its LSL output. "
-            "If it runs on another computer, choose the lab network (--network lab)."
+            tr(
+                "No EEG stream was found for {source} (streams seen: {seen}). Start the "
+                "amplifier's program and turn on its LSL output. If it runs on another computer, "
+                "choose the lab network (--network lab).",
+                source=f"lsl:{self._address}".rstrip(":"),
+                seen=", ".join(sorted({stream.name() for stream in streams})) or "–",
+            )
         )
 
     def _is_wanted(self, stream: Any) -> bool:
@@ -161,7 +179,9 @@ class LslSource(Amplifier):
         except ValueError:
             script = None
         if flashes is None or not isinstance(script, Script) or not 0 < self.speed < 1000:
-            raise SourceLost(f"The flashes of {self.name} were not found. Restart the bridge.")
+            raise SourceLost(
+                tr("The flashes of {name} were not found. Restart the bridge.", name=self.name)
+            )
         self._markers = MarkerInlet(flashes)
         return script
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_speller.errors import SpellerError
+from bci_speller.i18n import tr
 
 LOOPBACK = """\
 [ports]
@@ -43,7 +44,9 @@ def liblsl(network: str = "machine") -> Any:
     try:
         import pylsl
     except (RuntimeError, OSError) as error:
-        raise SpellerError(f"LSL did not load ({error}). Reinstall the pylsl package.") from error
+        raise SpellerError(
+            tr("LSL did not load ({why}). Reinstall the pylsl package.", why=error)
+        ) from error
     if _loaded_for is None:
         if content := configuration(network):
             pylsl.set_config_content(content)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from bci_speller.eeg.montage import STANDARD, position
-from bci_speller.messages import Gaze, Marker, Trial
-from bci_speller.sources.typist import wanted_key
+from bci_speller.messages import Gaze, Marker, Selection, Trial
+from bci_speller.sources.story import Copyist
 
 # Strengths in µV, set so that a single flash gives an AUC of 0.85 to 0.9.
 _BACKGROUND, _SENSOR, _ALPHA, _BLINK = 9.0, 2.0, 5.0, 90.0
@@ -30,10 +30,11 @@ class Participant:
         sfreq: float = 250.0,
         seed: int | None = None,
         attention: float = 1.0,
-        goal: str = "",
+        goal: str | Copyist = "",
     ) -> None:
         self.ch_names, self.sfreq = tuple(ch_names), sfreq
-        self._attention, self._goal = attention, goal
+        self._attention = attention
+        self._goal = goal if isinstance(goal, Copyist) else Copyist(goal) if goal else None
         self._noise, self._chance, self._eyes = np.random.default_rng(seed).spawn(3)
         fallback = [position(STANDARD[row % len(STANDARD)]) for row in range(len(ch_names))]
         self._sites = np.array(
@@ -45,7 +46,6 @@ class Participant:
         self._alpha = _Noise(signal.butter(1, (9, 11), "bandpass", fs=sfreq, output="sos"), 1)
         self._waves: list[tuple[float, float, np.ndarray]] = []  # peak time, width, µV a channel
         self._next_blink: float | None = None
-        self._earlier_text: str | None = None
         self._key: int | None = None
         self._gaze: int | None = None
         self._last_target = -np.inf
@@ -54,14 +54,13 @@ class Participant:
         match event:
             case Trial(cue=int(cue)):
                 self._key = cue
-            case Trial(text=text):
-                if self._earlier_text is None:
-                    self._earlier_text = text
-                goal = self._earlier_text + self._goal
-                self._key = wanted_key(event, goal) if self._goal else None
+            case Trial():
+                self._key = self._goal.wanted(event) if self._goal else None
+            case Selection() if self._goal:
+                self._goal.saw(event)
             case Gaze(key):
                 self._gaze = key
-            case Marker(flash, time, shown=True):
+            case Marker(flash, time, shown=True) if flash.keys:
                 key = self._key if self._goal or self._key is not None else self._gaze
                 self._respond(time, key in flash.keys)
 

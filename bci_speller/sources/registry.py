@@ -9,6 +9,7 @@ from bci_speller.sources.boards import BrainFlowSource
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.participant import Participant
 from bci_speller.sources.replay import open_replay
+from bci_speller.sources.story import Copyist, Story
 from bci_speller.sources.synthetic import SyntheticSource
 
 
@@ -21,13 +22,20 @@ class SourceOptions:
     seed: int | None = None
     attention: float = 1.0
     goal: str = ""
+    story: bool = False
+
+    def intent(self) -> Copyist | None:
+        """What the simulated person sets out to do; with no goal they follow the mouse."""
+        return (Story if self.story else Copyist)(self.goal) if self.goal else None
 
 
 def create_source(name: str, options: SourceOptions) -> Source:
     """Check the name and build the source, without connecting to anything yet."""
     kind, _, rest = name.partition(":")
     if name == "synthetic":
-        participant = Participant(seed=options.seed, attention=options.attention, goal=options.goal)
+        participant = Participant(
+            seed=options.seed, attention=options.attention, goal=options.intent() or ""
+        )
         return SyntheticSource(participant)
     if kind == "brainflow" and rest:
         board, *pairs = rest.split(",")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 from bci_speller.messages import (
     Chunk,
     End,
@@ -33,8 +34,12 @@ def script_of(recording: Recording) -> Script:
     if recording.eeg is None or recording.layout is None or not recording.markers:
         lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"
         raise InputError(
-            f"{recording.name} cannot be replayed, because it has {lack}. "
-            "Replay a continuous speller recording; `bci-speller evaluate` takes others too."
+            tr(
+                "{name} cannot be replayed, because it has {lack}. Replay a continuous "
+                "speller recording; `bci-speller evaluate` takes others too.",
+                name=recording.name,
+                lack=lack,
+            )
         )
     return Script(
         recording.layout, "".join(recording.layout.keys[n].value for n in recording.targets)

@@ -1,55 +1,103 @@
 """Which key a simulated user wants. Nothing on the decoder's side may import this."""
 
+import re
+
 from bci_speller.errors import InputError
-from bci_speller.keys import MAIN, Keyboard
-from bci_speller.language.edits import MARKS, apply
+from bci_speller.i18n import tr
+from bci_speller.keys import MAIN, MENU, SYMBOLS, Keyboard, Layout
+from bci_speller.language.edits import MARKS, apply, unfinished
+from bci_speller.language.kana import shift, strokes, to_romaji
+from bci_speller.language.lexicon import is_hiragana, split
 from bci_speller.messages import Trial
 
-SENTENCE = "HELLO WORLD"
+_SENTENCES = {"japanese": "ありがとう。", "kana": "ありがとう。"}
+_WRITING = ("type", "word", "commit", "mark")
+_JAPANESE = re.compile(r"[ぁ-ゖァ-ヶー一-鿿々]")
+
+
+def sample_sentence(keyboard: Keyboard) -> str:
+    return _SENTENCES.get(keyboard.language, "HELLO WORLD")
 
 
 def is_finished(text: str, goal: str) -> bool:
     return text in (goal, goal + " ")
 
 
-def _on_the_way(text: str, goal: str) -> bool:
-    """A word key's space may still give way to a mark."""
-    bare = text.removesuffix(" ")
-    return goal.startswith(text) or (goal.startswith(bare) and goal[len(bare) :][:1] in MARKS)
-
-
 def wanted_key(screen: Trial, goal: str) -> int | None:
     """The key that gets furthest towards ``goal``. Every error is repaired by backspace."""
     layout, text = screen.layout, screen.text
-    home = layout.find("page", MAIN)
     if is_finished(text, goal):
         return None
-    if not _on_the_way(text, goal):
-        backspace = layout.find("backspace")
-        return home if backspace is None else backspace
-    results = {index: apply(text, key) for index, key in enumerate(layout.keys)}
-    onward = [
-        index
-        for index, result in results.items()
-        if layout.keys[index].action != "backspace"
-        and result != text
-        and _on_the_way(result, goal)
-        and (goal.startswith(result) or layout.keys[index].action == "word")
-    ]
-    if onward:
-        return max(onward, key=lambda index: len(results[index]))
-    return layout.find("page", "symbols") if home is None else home
+    progress = _progress if layout.find("commit", "hiragana") is None else _progress_in_romaji
+    now, on_main = progress(text, goal), layout.find("page", MAIN) is None
+    if now < 0:
+        return first_of(
+            layout, ("wake",), *[("backspace",)] * (on_main or goal.isascii()), ("page", MAIN)
+        )
+    writing = [n for n, key in enumerate(layout.keys) if key.action in _WRITING]
+    reached = {n: progress(apply(text, layout.keys[n]), goal) for n in writing}
+    if reached and reached[best := max(reached, key=reached.__getitem__)] > now:
+        return best
+    if on_main:  # which lacks the next character
+        return first_of(layout, ("wake",), ("page", SYMBOLS), ("page", MENU))
+    following = goal[len(text) : len(text) + 1]
+    is_symbol = not (following.isalpha() or following in " 、。")
+    return first_of(layout, *[("page", SYMBOLS)] * is_symbol, ("page", MAIN))
+
+
+def first_of(layout: Layout, *ways: tuple[str, ...]) -> int | None:
+    """The key for the first of these actions that the layout has."""
+    return next((index for way in ways if (index := layout.find(*way)) is not None), None)
+
+
+def _progress(text: str, goal: str) -> float:
+    """How far along a text is; -1 if it has gone astray."""
+    if strokes(goal).startswith(strokes(text)):
+        return len(strokes(text))
+    bare = text.removesuffix(" ")  # a word key's space may still give way to a mark
+    return len(bare) if goal.startswith(bare) and goal[len(bare) :][:1] in MARKS else -1
+
+
+def _progress_in_romaji(text: str, goal: str) -> float:
+    """Whole characters, plus a fraction for romaji that spell the next word."""
+    typed = unfinished(text)
+    done = text.removesuffix(typed)
+    if not goal.startswith(done) or not _next_romaji(done, goal).startswith(typed):
+        return -1
+    return len(done) + len(typed) / 100
+
+
+def _next_romaji(done: str, goal: str) -> str:
+    at = 0
+    for word, kana in split(goal):
+        at += len(word)
+        if at > len(done):
+            rest = goal[len(done) : at]
+            if is_hiragana(plain := shift(rest, "ァ", "ぁ")):
+                return to_romaji(plain)
+            head = word.removesuffix(rest)
+            return to_romaji(
+                kana.removeprefix(head) if is_hiragana(head or "あ") else split(rest)[0][1]
+            )
+    return ""
 
 
 def check_goal(keyboard: Keyboard, goal: str) -> str:
     """Return ``goal`` as the keys spell it, or say why it cannot be typed."""
     goal = " ".join(goal.upper().replace("’", "'").split())
-    keys = (*keyboard.main.keys, *keyboard.pages.get("symbols", ()))
-    allowed = "".join(dict.fromkeys(key.value for key in keys if key.action == "type"))
-    strangers = "".join(sorted(set(goal) - set(allowed)))
-    if strangers or not goal:
-        problem = f"has no key for {strangers!r}" if strangers else "needs some text to type"
-        raise InputError(f"The matrix {problem}. Use these characters: {allowed}")
+    keys = (*keyboard.main.keys, *keyboard.pages.get(SYMBOLS, ()))
+    allowed = "".join(dict.fromkeys(key.value for key in keys if key.action in ("type", "mark")))
+    needed = _JAPANESE.sub("", goal) if keyboard.language == "japanese" else strokes(goal)
+    if not goal:
+        raise InputError(tr("Give some text to type."))
+    if strangers := "".join(sorted(set(needed) - set(allowed))):
+        raise InputError(
+            tr(
+                "The matrix has no key for {keys!r}. Use these: {allowed}",
+                keys=strangers,
+                allowed=allowed,
+            )
+        )
     for mark in MARKS:  # the keys leave no space before these
         goal = goal.replace(f" {mark}", mark)
     return goal

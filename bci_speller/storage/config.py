@@ -1,85 +1,123 @@
-"""Presets, layouts and calibration protocols: shipped with the program, or the user's own."""
+"""Settings and calibration protocols: shipped with the program, or the user's own."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import tomlkit
 
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
-from bci_speller.keys import Key, Keyboard, Layout
-from bci_speller.language.registry import LANGUAGES
-from bci_speller.settings import Protocol, Section, Settings
+from bci_speller.i18n import tr
+from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.files import data_folder, read_text, shipped, write_atomically
 from bci_speller.storage.toml import read_toml, validate
 
 
-class _LayoutFile(Section):
-    version: Literal[1]
-    rows: list[list[str]]
-    symbols: str = ""
-
-
-def available(kind: str) -> dict[str, Path]:
-    """List the files of one kind by name. The user's own hide shipped ones of the same name."""
+def available(kind: str, person: Path | None = None) -> dict[str, Path]:
+    """List the files of one kind by name. The user's hide shipped ones, and a person's those."""
     built_in = shipped("calibration") if kind == "calibration" else shipped("config") / kind
-    folders = (built_in, data_folder() / kind)
+    folders = [built_in, *(folder / kind for folder in (data_folder(), person) if folder)]
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
 
 
-def find(kind: str, name: str, what: str) -> Path:
-    files = available(kind)
+def find(kind: str, name: str, what: str, person: Path | None = None) -> Path:
+    files = available(kind, person)
     if name in files:
         return files[name]
     if name.lower().endswith(".toml"):
         return Path(name)
-    raise InputError(f"{what} is {name!r}. Allowed: {', '.join(files)}, or a .toml file's path.")
+    raise InputError(
+        tr(
+            "{what} is {name!r}. Allowed: {files}, or a .toml file's path.",
+            what=what,
+            name=name,
+            files=", ".join(files),
+        )
+    )
 
 
-def load_settings(preset: str = "default", files: Sequence[Path] = ()) -> Settings:
-    """Lay a preset over the defaults, and then each of ``files`` over that."""
+def load_settings(
+    preset: str = "", files: Sequence[Path] = (), person: Path | None = None
+) -> Settings:
+    """Lay a preset over the defaults, and then each of ``files`` over that.
+
+    With no ``preset``, the last file that names one decides.
+    """
+    layers = {path: read_toml(path) for path in files}
+    named = [
+        (f"{path}: preset", str(each["preset"]))
+        for path, each in layers.items()
+        if "preset" in each
+    ]
+    origin, preset = ("The preset", preset) if preset or not named else named[-1]
+    presets = [
+        shipped("config") / "presets" / "default.toml",
+        find("presets", preset or "default", origin),
+    ]
     values: dict[str, Any] = {}
-    base = shipped("config") / "presets" / "default.toml"
-    for path in dict.fromkeys([base, find("presets", preset, "The preset"), *files]):
-        for name, value in read_toml(path).items():
-            both_tables = isinstance(value, dict) and isinstance(values.get(name), dict)
-            values[name] = values[name] | value if both_tables else value
+    for path, layer in [*((path, read_toml(path)) for path in presets), *layers.items()]:
+        values = _overlay(values, layer) | {"preset": preset or "default"}
         settings = validate(Settings, values, path)
-        for key, name, allowed in (
-            ("decoder.name", settings.decoder.name, DECODERS),
-            ("language.model", settings.language.model, LANGUAGES),
-        ):
-            if name not in allowed:
-                raise InputError(f"{path}: {key} is {name!r}. Allowed: {', '.join(allowed)}.")
-        find("layouts", settings.stimulus.layout, f"{path}: stimulus.layout")
+        if (name := settings.decoder.name) not in DECODERS:
+            raise InputError(
+                tr(
+                    "{path}: decoder.name is {name!r}. Allowed: {decoders}.",
+                    path=path,
+                    name=name,
+                    decoders=", ".join(DECODERS),
+                )
+            )
+        find("layouts", settings.stimulus.layout, f"{path}: stimulus.layout", person)
         find("calibration", settings.calibration.protocol, f"{path}: calibration.protocol")
     return settings
 
 
-def user_settings() -> Path:
-    return data_folder() / "settings.toml"
+def _overlay(values: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
+    tables = (
+        name
+        for name in layer
+        if isinstance(layer[name], dict) and isinstance(values.get(name), dict)
+    )
+    return values | layer | {name: values[name] | layer[name] for name in tables}
 
 
-def save_user_settings(changes: dict[str, dict[str, object]]) -> None:
-    """Change some keys of the user's settings, and keep their comments."""
-    path = user_settings()
+def settings_file(person: Path | None = None) -> Path:
+    """Where the settings of one person's folder are, or everyone's."""
+    return (person or data_folder()) / "settings.toml"
+
+
+@dataclass(frozen=True)
+class Layers:
+    """A command's settings: the preset, everyone's file, the person's, ``config``, ``flags``."""
+
+    preset: str = ""
+    config: Path | None = None
+    flags: dict[str, dict[str, object]] = field(default_factory=dict)
+
+    def load(self, person: Path | None = None, saved: bool = True) -> Settings:
+        """Without ``saved``, settings files in the data folder are ignored, so results repeat."""
+        files = [
+            path for path in (settings_file(), settings_file(person)) if saved and path.exists()
+        ]
+        settings = load_settings(self.preset, [*files, *filter(None, [self.config])], person)
+        return validate(Settings, _overlay(settings.model_dump(), self.flags), "the command line")
+
+
+def save_settings(changes: dict[str, Any], person: Path | None = None) -> None:
+    """Change some keys of a settings file, and keep its comments."""
+    path = settings_file(person)
+    if path.exists():
+        read_toml(path)  # a file with a mistake is named, and left as it is
     document = tomlkit.parse(read_text(path) if path.exists() else "version = 1\n")
-    for name, values in changes.items():
-        document.setdefault(name, tomlkit.table()).update(values)
+    for name, value in changes.items():
+        if isinstance(value, dict):
+            document.setdefault(name, tomlkit.table()).update(value)
+        else:
+            document[name] = value
     with write_atomically(path) as file:
         file.write(tomlkit.dumps(document).encode())
-
-
-def load_keyboard(settings: Settings) -> Keyboard:
-    path = find("layouts", settings.stimulus.layout, "The layout")
-    content = validate(_LayoutFile, read_toml(path), path)
-    try:
-        main = Layout.parse(content.rows)
-    except ValueError as error:
-        raise InputError(f"{path}: rows: {error}.") from error
-    symbols = tuple(map(Key.parse, [*content.symbols, "<space>", "<backspace>"]))
-    return Keyboard(main, {"symbols": symbols, "menu": (Key.parse("<symbols>"),)})
 
 
 def load_protocol(name: str) -> Protocol:

@@ -14,6 +14,7 @@ from typing import BinaryIO
 import platformdirs
 
 from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -71,12 +72,22 @@ def read_text(path: Path) -> str:
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
+        raise InputError(
+            tr("Cannot read {path}: {why}. Check the name.", path=path, why=error.strerror)
+        ) from error
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = "\0"
+        text = _as_shift_jis(content)
     if "\0" in text:
-        raise InputError(f"{path} is not in a text encoding that can be told. Save it as UTF-8.")
+        raise InputError(
+            tr("{path} is not in a text encoding that can be told. Save it as UTF-8.", path=path)
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_shift_jis(content: bytes) -> str:
+    """Most bytes decode as Shift-JIS, so it is believed only if kana come out."""
+    text = content.decode("cp932", errors="replace")
+    return text if re.search("[ぁ-ゖァ-ヶ]{2}", text) and "\ufffd" not in text else "\0"

@@ -44,6 +44,7 @@ class RunPlan(BaseModel, frozen=True):
     seed: int | None = None
     protocol: Protocol | None = None
     text: str = ""  # what had been typed before
+    asleep: bool = False
     writing: str = ""  # what the language model had learnt from
 
     @property

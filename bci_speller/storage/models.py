@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from bci_speller.eeg.epoch_set import PER_FLASH, EpochSet
 from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 from bci_speller.settings import FeatureSettings, StimulusSettings
 from bci_speller.storage.npz import unpack_arrays
 
@@ -59,6 +60,9 @@ def read_calibration(file: BinaryIO, path: Path) -> Calibration:
         epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, borrowed=borrowed)
     except (InputError, KeyError, ValueError, TypeError) as error:
         raise InputError(
-            f"The model {path} is damaged, or comes from a newer version. It is left as it is."
+            tr(
+                "The model {path} is damaged, or comes from a newer version. It is left as it is.",
+                path=path,
+            )
         ) from error
     return Calibration(about, epochs)

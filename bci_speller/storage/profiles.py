@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.i18n import tr
 from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
 from bci_speller.storage.models import Calibration, read_calibration, write_calibration
 
@@ -25,7 +26,7 @@ class _Card(BaseModel):
 
 class _Text(BaseModel):
     version: Literal[1] = 1
-    text: str
+    text: str = ""
 
 
 class Profile:
@@ -34,6 +35,7 @@ class Profile:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._card = read_json(_Card, folder / "profile.json")
+        self._problems: list[str] = []
         self._lock = FileLock(folder / "lock", mode=0o600, thread_local=False)
 
     @classmethod
@@ -41,22 +43,33 @@ class Profile:
         name = " ".join(name.split())
         if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
             raise InputError(
-                f"A person's name must have 1 to {_LONGEST_NAME} printable characters."
+                tr(
+                    "A person's name must have 1 to {longest_name} printable characters.",
+                    longest_name=_LONGEST_NAME,
+                )
             )
         folder = data_folder() / "profiles" / safe_name(name)
         if not (folder / "profile.json").exists():
             if not create:
                 known = ", ".join(profile.name for profile in list_profiles()[0]) or "nobody yet"
                 raise InputError(
-                    f"There is no profile called {name!r} (known: {known}). "
-                    "Calibrate first, which creates it."
+                    tr(
+                        "There is no profile called {name!r} (known: {known}). Calibrate first, "
+                        "which creates it.",
+                        name=name,
+                        known=known,
+                    )
                 )
             try:
                 write_json(folder / "profile.json", _Card(name=name))
             except OSError as error:
                 raise SpellerError(
-                    f"Cannot create {folder}: {error.strerror}. Free some space, or set "
-                    "BCI_SPELLER_HOME to a folder that you can write to."
+                    tr(
+                        "Cannot create {folder}: {why}. Free some space, or set BCI_SPELLER_HOME "
+                        "to a folder that you can write to.",
+                        folder=folder,
+                        why=error.strerror,
+                    )
                 ) from error
         return cls(folder)
 
@@ -81,7 +94,10 @@ class Profile:
             self._lock.acquire(timeout=0)
         except Timeout as error:
             raise SpellerError(
-                f"{self.name} is in use in another window of the speller. Close that one first."
+                tr(
+                    "{name} is in use in another window of the speller. Close that one first.",
+                    name=self.name,
+                )
             ) from error
 
     def unlock(self) -> None:
@@ -112,30 +128,58 @@ class Profile:
         with write_atomically(self.next_path("models", ".npz")) as file:
             write_calibration(file, calibration)
 
-    def load_calibration(self) -> tuple[Calibration, list[str]]:
-        """Return the newest model that opens, and what was wrong with any newer ones."""
-        problems: list[str] = []
+    def save_learnt(self, calibration: Calibration) -> None:
+        """Replace what has been learnt since the newest model. The model itself stays."""
+        with write_atomically(self.folder / "learnt.npz") as file:
+            write_calibration(file, calibration)
+
+    def load_calibration(self) -> Calibration:
+        """Return the newest model that opens, with what has been learnt since."""
         for path in reversed(self.files("models")):
-            try:
-                with path.open("rb") as file:
-                    return read_calibration(file, path), problems
-            except (InputError, OSError) as error:
-                problems.append(f"{error} An earlier model is used if there is one.")
-        raise InputError(
-            " ".join([*problems, f"{self.name} has no model to type with. Calibrate first."])
-        )
+            if calibration := self._read_model(path):
+                learnt = (
+                    self._read_model(path)
+                    if (path := self.folder / "learnt.npz").exists()
+                    else None
+                )
+                if learnt is None and path.exists():
+                    path.rename(self.next_path("damaged", "-learnt.npz"))
+                return learnt if learnt and learnt.about == calibration.about else calibration
+        problem = tr("{name} has no model to type with. Calibrate first.", name=self.name)
+        raise InputError(" ".join([*self.problems(), problem]))
+
+    def _read_model(self, path: Path) -> Calibration | None:
+        try:
+            with path.open("rb") as file:
+                return read_calibration(file, path)
+        except (InputError, OSError) as error:
+            self._problems.append(
+                tr("{problem} An earlier model is used if there is one.", problem=error)
+            )
+            return None
 
     def save_text(self, text: str) -> None:
         write_json(self.folder / "text.json", _Text(text=text))
 
-    def load_text(self) -> tuple[str, list[str]]:
-        """Return the text so far. A damaged file is set aside and named, so typing can go on."""
-        path = self.folder / "text.json"
+    def load_text(self) -> str:
+        return self.read(_Text, "text.json").text
+
+    def read(self, schema: type[Stored], name: str) -> Stored:
+        """Read one of the person's files. A damaged one is set aside, so that typing goes on."""
+        path = self.folder / name
         try:
-            return (read_json(_Text, path).text if path.exists() else ""), []
+            return read_json(schema, path) if path.exists() else schema()
         except InputError:
-            kept = path.rename(self.next_path("damaged", "-text.json"))
-            return "", [f"The saved text could not be read. Its file is kept as {kept}."]
+            kept = path.rename(self.next_path("damaged", f"-{name}"))
+            self._problems.append(
+                tr("{name} could not be read. It is kept as {path}.", name=name, path=kept)
+            )
+            return schema()
+
+    def problems(self) -> list[str]:
+        """What could not be read, since the last call."""
+        problems, self._problems = self._problems, []
+        return problems
 
 
 def list_profiles() -> tuple[list[Profile], list[str]]:
@@ -154,8 +198,11 @@ def read_json(schema: type[Stored], path: Path) -> Stored:
         return schema.model_validate_json(path.read_bytes())
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{path} is damaged, or comes from a newer version. It is left as it is. "
-            "Restore it from a copy, or update the speller."
+            tr(
+                "{path} is damaged, or comes from a newer version. It is left as it is. "
+                "Restore it from a copy, or update the speller.",
+                path=path,
+            )
         ) from error
 
 

@@ -37,7 +37,7 @@ def _read_journal(path: Path) -> Recording:
                 targets[trial] = cue
             case Trial():
                 trial = message.number
-            case Selection(index=index, key=key):
+            case Selection(index=index, key=key) if key.action != "wake":
                 targets[trial] = index
                 if key.action != "backspace":
                     standing.append(trial)

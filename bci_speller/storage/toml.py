@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from bci_speller.errors import InputError
+from bci_speller.i18n import tr
 from bci_speller.storage.files import read_text
 
 Schema = TypeVar("Schema", bound=BaseModel)
@@ -21,8 +22,12 @@ def read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Write each setting as key = value, with text "
-            'in straight "quotes" and a point in decimals.'
+            tr(
+                "{path} is not valid TOML: {why}. Write each setting as key = value, with text "
+                "in straight quotes and a point in decimals.",
+                path=path,
+                why=error,
+            )
         ) from error
 
 
@@ -45,12 +50,19 @@ def _explain(schema: type[BaseModel], mistake: Any) -> str:
         field = schema.model_fields.get(part)
     match mistake["type"]:
         case "extra_forbidden":
-            return f"{key} is not a known key. Allowed here: {', '.join(schema.model_fields)}."
+            return tr(
+                "{key} is not a known key. Allowed here: {allowed}.",
+                key=key,
+                allowed=", ".join(schema.model_fields),
+            )
         case "value_error":
             return f"{key + ': ' if key else ''}{mistake['ctx']['error']}."
         case "missing":
-            return f"{key} is missing. Allowed: {_allowed(field) or 'see the shipped files'}."
-    return f"{key} is {mistake['input']!r}. Allowed: {_allowed(field) or mistake['msg'].lower()}."
+            return tr("{key} is missing. Compare the shipped files.", key=key)
+    allowed = _allowed(field) or mistake["msg"].lower()
+    return tr(
+        "{key} is {value!r}. Allowed: {allowed}.", key=key, value=mistake["input"], allowed=allowed
+    )
 
 
 def _is_table(kind: Any) -> bool:

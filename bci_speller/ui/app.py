@@ -13,6 +13,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
+from bci_speller.i18n import tr
 from bci_speller.messages import Failure
 from bci_speller.ui import theme
 from bci_speller.ui.sitting import Summary
@@ -40,7 +41,7 @@ def application(summary: Summary) -> Iterator[QApplication]:
     def fail(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         _log.error("The window failed", exc_info=error)
         summary.failure = Failure(
-            f"The speller met a fault of its own ({error!r}). Start it again."
+            tr("The speller met a fault of its own ({why!r}). Start it again.", why=error)
         )
         app.quit()
 
@@ -59,5 +60,5 @@ def application(summary: Summary) -> Iterator[QApplication]:
     finally:
         app.closeAllWindows()
         for thread in threading.enumerate():
-            if thread.name in ("acquisition", "decoder", "errand"):
+            if thread.name in ("acquisition", "decoder", "errand", "speech"):
                 thread.join(8)

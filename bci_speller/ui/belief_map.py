@@ -2,13 +2,12 @@
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.ui import theme
-from bci_speller.ui.matrix import fitted_font
 
 
 class BeliefMap(QWidget):
@@ -18,6 +17,8 @@ class BeliefMap(QWidget):
         self.setAccessibleName(tr("Belief over the keys"))
         self._layout: Layout | None = None
         self._probabilities = np.empty(0)
+        self._font = QFont()
+        self._font.setPixelSize(12)
 
     def show_belief(self, layout: Layout, probabilities: np.ndarray) -> None:
         self._layout, self._probabilities = layout, probabilities
@@ -37,5 +38,8 @@ class BeliefMap(QWidget):
                 shade.setAlphaF(0.04 + 0.96 * float(share) ** 0.6)
                 painter.fillRect(box, shade)
                 painter.setPen(QColor("white" if share > 0.4 else theme.INK))
-                painter.setFont(fitted_font(key.label, box, 0.5))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, key.label)
+                painter.setFont(self._font)
+                text = painter.fontMetrics().elidedText(
+                    key.caption, Qt.TextElideMode.ElideRight, int(width)
+                )
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -38,6 +38,7 @@ class Console(Screen):
 
     pause_pressed = pyqtSignal()
     stop_pressed = pyqtSignal()
+    call_answered = pyqtSignal()
 
     def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
         super().__init__()
@@ -49,10 +50,17 @@ class Console(Screen):
         self._trouble: list[str] = []
         self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
         self._started: float | None = None  # of the present stretch of typing
-        self._seconds, self._first_length = 0.0, -1
+        self._seconds, self._written, self._length = 0.0, 0, 0
 
         self.status = label(tr("Connecting…"), "muted")
+        self.hint = label(tr("Esc pauses at once."), "muted")
         self.warning = banner("warning")
+        self.answer_button = button(
+            tr("You are being called.\nPress here when you have come."),
+            self.call_answered.emit,
+            "alarm",
+        )
+        self.answer_button.hide()
         self.pause_button = button(tr("Pause"), self.pause_pressed.emit, "primary")
         self.stop_button = button(tr("Stop"), self.stop_pressed.emit)
         self._traces, self._belief = TracePlot(), BeliefMap()
@@ -76,12 +84,13 @@ class Console(Screen):
         self.setLayout(
             column(
                 column(label(title, "heading"), self.status, spacing=2),
+                self.answer_button,
                 self.warning,
                 (card(self._traces, margin=6), 4),
                 (self._typing, 3),
                 self._calibrating,
                 row(
-                    (label(tr("Esc pauses at once."), "muted"), 1),
+                    (self.hint, 1),
                     self.stop_button,
                     self.pause_button,
                 ),
@@ -103,12 +112,13 @@ class Console(Screen):
                 self.status.setText(tr("Getting ready…"))
             case Trial():
                 self._begin(event)
-            case Selection(text=text):
+            case Selection(text=text, key=key):
                 self._count_time()
-                rate = 60 * max(0, len(text) - self._first_length) / max(self._seconds, 1e-3)
+                if key.action not in ("new", "clear"):
+                    self._written += len(text) - self._length
+                rate = 60 * max(0, self._written) / max(self._seconds, 1e-3)
                 self.speed.setText(f"{rate:.1f}")
             case Paused(reason):
-                self._count_time()
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case Training():
                 self.status.setText(tr("Learning this person's brain response…"))
@@ -118,6 +128,10 @@ class Console(Screen):
                 self._notices[text] = time.perf_counter() + _NOTICE_S
                 self._show_warnings()
 
+    def show_call(self, calling: bool) -> None:
+        self.answer_button.setVisible(calling)
+        (self.answer_button if calling else self.pause_button).setFocus()
+
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.stop_pressed.emit()
 
@@ -125,14 +139,14 @@ class Console(Screen):
         typing = trial.cue is None
         self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
-        self.status.setText(tr("Typing") if typing else tr("Calibrating"))
+        doing = tr("Typing") if trial.layout.find("wake") is None else tr("Asleep")
+        self.status.setText(doing if typing else tr("Calibrating"))
         self._layout = trial.layout
         self._latest.pop(Posterior, None)
         self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))
-        if typing:
-            self._started = self._started or time.perf_counter()
-            if self._first_length < 0:
-                self._first_length = len(trial.text)
+        self._length = len(trial.text)
+        # Only rounds that end in a selection count towards the speed.
+        self._started = time.perf_counter() if trial.layout.find("wake") is None else None
 
     def _count_time(self) -> None:
         if self._started:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from PyQt6.QtCore import QEventLoop, QRect, QSize, Qt, QTimer
-from PyQt6.QtGui import QKeySequence, QPainter, QRegion, QShortcut
+from PyQt6.QtGui import QColor, QKeySequence, QPainter, QRegion, QShortcut
 
 from bci_speller.analysis.checkup import Finding
 from bci_speller.errors import SpellerError
@@ -15,7 +15,7 @@ from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.probe import Heard, light_delays, listen
-from bci_speller.ui.matrix import CUE, MatrixPainter, Scene
+from bci_speller.ui.matrix import MatrixPainter, Scene
 from bci_speller.ui.sitting import Errand
 from bci_speller.ui.stage import SAFETY, WARNING_MS
 from bci_speller.ui.stimulus import StimulusWindow
@@ -30,7 +30,8 @@ class PatchPainter(MatrixPainter):
 
     def paint(self, painter: QPainter, scene: Scene, size: QSize, ratio: float) -> None:
         super().paint(painter, scene, size, ratio)
-        painter.setPen(CUE)
+        painter.setPen(QColor(self.colours.cue))
+        painter.setBrush(Qt.GlobalColor.black)
         painter.drawRect(self._patch(size).adjusted(-1, -1, 1, 1))
         if scene.lit:
             painter.fillRect(self._patch(size), Qt.GlobalColor.white)
@@ -59,7 +60,7 @@ def _flash(window: StimulusWindow, caption: str, count: int) -> list[float]:
     QShortcut(QKeySequence(Qt.Key.Key_Escape), window, window.close)
     if window.isVisible():
         window.handle(Trial(0, _BLANK, "", wait=0.7))
-        window.bar.show_text("", caption, CUE)
+        window.bar.show_text("", caption, cue=True)
         window.handle(Plan(tuple(Flash(0, _BLANK.lines[0], n == count - 1) for n in range(count))))
         loop.exec()
     window.say("", "")
@@ -81,6 +82,7 @@ def check_display(settings: Settings) -> Iterator[Finding]:
         text = f"The display claims {screen.refreshRate():.0f} Hz, but has no vsync ({seen}). "
         yield Finding("display", "note", text + "Flashes are timed by the clock instead.")
     errors = Delays()
+    settings = settings.replace(stimulus={"look": "white"})  # so that blank keys show nothing
     window = StimulusWindow(settings, errors, frame_period(settings.display))
     window.setGeometry(screen.availableGeometry().adjusted(80, 80, -80, -80))
     window.show()
@@ -95,8 +97,10 @@ def check_display(settings: Settings) -> Iterator[Finding]:
 
 def measure_delay(settings: Settings, source: Source, count: int = 20) -> np.ndarray:
     """Flash a corner patch while ``source`` reads a photodiode; return each flash's delay."""
-    slow = settings.replace(stimulus={"flash_ms": 150, "dark_ms": 463})
-    window = StimulusWindow(slow, Delays(), frame_period(settings.display), PatchPainter())
+    slow = settings.replace(stimulus={"flash_ms": 150, "dark_ms": 463, "look": "white"})
+    window = StimulusWindow(
+        slow, Delays(), frame_period(settings.display), PatchPainter(slow.stimulus)
+    )
     screen = chosen_screen(settings.display)
     window.setScreen(screen)
     window.setGeometry(screen.geometry())

@@ -6,6 +6,7 @@ from bci_speller.session.commands import Command
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions
+from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
 from bci_speller.ui.demo import Demo
@@ -16,24 +17,24 @@ from bci_speller.ui.stage import Ending, Stage
 __all__ = ["Ending", "demo", "directly", "home", "wizard"]
 
 
-def home(settings: Settings) -> Summary:
-    return _with_main_window(settings, SourceOptions(settings.lsl.network), MainWindow.show)
+def home(layers: Layers) -> Summary:
+    return _with_main_window(layers, SourceOptions(), MainWindow.show)
 
 
 def wizard(
-    settings: Settings, options: SourceOptions, calibrating: bool, person: str, source: str
+    layers: Layers, options: SourceOptions, calibrating: bool, person: str, source: str
 ) -> Summary:
     def begin(window: MainWindow) -> None:
         window.show()
         window.start_wizard(calibrating, person, source)
 
-    return _with_main_window(settings, options, begin)
+    return _with_main_window(layers, options, begin)
 
 
-def demo(settings: Settings, options: SourceOptions, unattended: bool) -> Summary:
+def demo(layers: Layers, options: SourceOptions, unattended: bool) -> Summary:
     if unattended:
-        return _with_stage(Demo(settings, options, linger=False).start)
-    return _with_main_window(settings, options, lambda w: w.start_demo(options.goal or None))
+        return _with_stage(Demo(layers.load(), options, linger=False).start)
+    return _with_main_window(layers, options, lambda w: w.start_demo(options))
 
 
 def directly(
@@ -60,16 +61,16 @@ def _with_stage(begin: Callable[[Summary], Stage]) -> Summary:
         stage = begin(summary)
         stage.finished.connect(app.quit)
         app.exec()
-        stage.stop()
+        stage.stop(for_good=True)
     return summary
 
 
 def _with_main_window(
-    settings: Settings, options: SourceOptions, begin: Callable[[MainWindow], None]
+    layers: Layers, options: SourceOptions, begin: Callable[[MainWindow], None]
 ) -> Summary:
     summary = Summary()
     with application(summary) as app:
-        window = MainWindow(settings, options, summary)
+        window = MainWindow(layers, options, summary)
         window.closed.connect(app.quit)
         begin(window)
         app.exec()

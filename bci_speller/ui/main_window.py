@@ -1,19 +1,21 @@
 """The carer's window, which steps aside while letters are flashing."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QCloseEvent
-from PyQt6.QtWidgets import QStackedWidget
+from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from bci_speller.errors import SpellerError
-from bci_speller.i18n import tr
-from bci_speller.settings import Settings
+from bci_speller.i18n import interface_language, tr
 from bci_speller.sources.registry import SourceOptions
-from bci_speller.sources.typist import SENTENCE, check_goal
-from bci_speller.storage.config import load_keyboard
+from bci_speller.storage.config import Layers, save_settings
+from bci_speller.storage.translations import use_language
+from bci_speller.ui.care import CareScreen
 from bci_speller.ui.demo import Demo, DemoPage
+from bci_speller.ui.fonts import NO_JAPANESE_FONT, has_japanese
 from bci_speller.ui.home import HomePage
 from bci_speller.ui.parts import announce
 from bci_speller.ui.sitting import Summary
@@ -22,42 +24,41 @@ from bci_speller.ui.wizard import Setup, Wizard
 
 
 class MainWindow(QStackedWidget):
+    """Holds one screen at a time."""
+
     closed = pyqtSignal()
 
-    def __init__(self, settings: Settings, options: SourceOptions, summary: Summary) -> None:
+    def __init__(self, layers: Layers, options: SourceOptions, summary: Summary) -> None:
         super().__init__()
         self.setWindowTitle("bci-speller")
         self.resize(980, 660)
-        self._settings, self._options, self._summary = settings, options, summary
+        self._layers, self._options, self._summary = layers, options, summary
         self.stage: Stage | None = None
         self.wizard: Wizard | None = None
-        self.home, self.demo = HomePage(), DemoPage()
-        self.addWidget(self.home)
-        self.addWidget(self.demo)
+        self.go_home()
+
+    def go_home(self) -> None:
+        self.home = HomePage()
         self.home.chosen.connect(self._choose)
-        self.demo.left.connect(self._go_home)
-        self.demo.sentence_chosen.connect(self.start_demo)
-        self.demo.mouse_chosen.connect(lambda: self.start_demo(None))
-        self.demo.wizard_chosen.connect(lambda: self.start_wizard(True, tr("Demo"), "synthetic"))
+        self._show(self.home)
+        if interface_language() == "japanese" and not has_japanese():
+            announce(self.home.error, NO_JAPANESE_FONT)
 
     def start_wizard(self, calibrating: bool, person: str = "", source: str = "") -> None:
-        options = replace(self._options, goal=self._options.goal or SENTENCE)
-        setup = Setup(self._settings, options, self._summary, calibrating, person, source)
-        self.wizard = Wizard(setup)
-        self.wizard.left.connect(self._go_home)
-        self.wizard.staged.connect(self.step_aside)
-        self.addWidget(self.wizard)
-        self.setCurrentWidget(self.wizard)
-        self.wizard.begin()
+        setup = Setup(self._layers, self._options, self._summary, calibrating, person, source)
+        wizard = Wizard(setup)
+        wizard.left.connect(self.go_home)
+        wizard.staged.connect(self.step_aside)
+        self._show(wizard)
+        self.wizard = wizard
+        wizard.begin()
 
-    def start_demo(self, sentence: str | None) -> None:
-        """Have the participant type a sentence, or follow the mouse if there is none."""
-        self.setCurrentWidget(self.demo)
+    def start_demo(self, options: SourceOptions) -> None:
+        if not isinstance(self.currentWidget(), DemoPage):
+            self._open_demos()
         announce(self.demo.error, "")
         try:
-            keyboard = load_keyboard(self._settings)
-            goal = "" if sentence is None else check_goal(keyboard, sentence)
-            stage = Demo(self._settings, replace(self._options, goal=goal)).start(self._summary)
+            stage = Demo(self._layers.load(), options).start(self._summary)
         except SpellerError as error:
             announce(self.demo.error, str(error))
             self.show()
@@ -72,21 +73,51 @@ class MainWindow(QStackedWidget):
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.stage:
-            self.stage.stop()
-        self._go_home()
+            self.stage.stop(for_good=True)
+        self.go_home()
         self.closed.emit()
 
-    def _choose(self, choice: str) -> None:
-        if choice == "demo":
-            self.setCurrentWidget(self.demo)
-        else:
-            self.start_wizard(calibrating=choice == "calibrate")
-
-    def _go_home(self) -> None:
+    def _show(self, screen: QWidget) -> None:
         if self.wizard:
-            self._settings = self.wizard.setup.settings
             self.wizard.setup.disconnect()
-            self.removeWidget(self.wizard)
-            self.wizard.deleteLater()
-            self.wizard = None
-        self.setCurrentWidget(self.home)
+        self.wizard, previous = None, self.currentWidget()
+        self.setCurrentIndex(self.addWidget(screen))
+        if previous:
+            self.removeWidget(previous)
+            previous.deleteLater()
+
+    def _choose(self, choice: str) -> None:
+        try:
+            match choice:
+                case "demo":
+                    self._open_demos()
+                case "care":
+                    self.care = CareScreen(self._layers)
+                    self.care.left.connect(self.go_home)
+                    self._show(self.care)
+                case "english" | "japanese":
+                    self._switch_language(choice)
+                case _:
+                    self.start_wizard(calibrating=choice == "calibrate")
+        except SpellerError as error:
+            announce(self.home.error, str(error))
+
+    def _open_demos(self) -> None:
+        self.demo = DemoPage(self._layers.load())
+        self.demo.left.connect(self.go_home)
+        self.demo.chosen.connect(
+            lambda goal, story: self.start_demo(replace(self._options, goal=goal, story=story))
+        )
+        self.demo.wizard_chosen.connect(lambda: self.start_wizard(True, tr("Demo"), "synthetic"))
+        self._show(self.demo)
+
+    def _switch_language(self, name: str) -> None:
+        """The keys follow, unless someone has chosen others."""
+        usual = {"english": "english", "japanese": "romaji"}
+        changes: dict[str, dict[str, str]] = {"language": {"interface": name}}
+        if self._layers.load().stimulus.layout in usual.values():
+            changes["stimulus"] = {"layout": usual[name]}
+        with suppress(OSError):
+            save_settings(changes)
+        use_language(name)
+        self.go_home()

@@ -6,13 +6,29 @@ from PyQt6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, QRegion
 
 from bci_speller.keys import Layout
+from bci_speller.settings import StimulusSettings
 
-BACKGROUND = QColor("#000000")
-CUE = QColor("#ffc845")
-CHOSEN = QColor("#4fd6a5")
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
-_DARK = QColor("#606060")
-_LIT = QColor("#ffffff")
+
+@dataclass(frozen=True)
+class Colours:
+    background: str
+    bar: str
+    dark: str
+    lit: str
+    tint: str  # of the look "colour"
+    cue: str
+    chosen: str
+
+
+SCHEMES = {
+    "dark": Colours("#000000", "#14191b", "#606060", "#ffffff", "#2ea8ff", "#ffc845", "#4fd6a5"),
+    "contrast": Colours(
+        "#000000", "#000000", "#9a9a9a", "#ffff00", "#ffff00", "#00e5ff", "#39ff6a"
+    ),
+    "light": Colours("#ffffff", "#e9eeed", "#a3a3a3", "#000000", "#0050c8", "#a85a00", "#147a52"),
+}
 
 
 @dataclass(frozen=True)
@@ -43,19 +59,26 @@ def key_at(layout: Layout, point: QPointF, size: QSize) -> int | None:
 
 
 def fitted_font(text: str, box: QRectF, share: float) -> QFont:
-    """A font ``share`` of the box high, or smaller if the text would not fit across."""
-    font = QFont()
+    """A font ``share`` of the box high, or smaller if the text, wrapped, would not fit."""
+    font, room = QFont(), box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0)
     font.setWeight(QFont.Weight.DemiBold)
     font.setPixelSize(max(6, int(min(box.height(), box.width()) * share)))
-    excess = QFontMetricsF(font).horizontalAdvance(text) / max(1.0, 0.88 * box.width())
-    font.setPixelSize(max(6, int(font.pixelSize() / max(1.0, excess))))
+    while font.pixelSize() > 6:
+        needed = QFontMetricsF(font).boundingRect(room, _CENTRED, text)
+        if needed.width() <= room.width() and (len(text) == 1 or needed.height() <= room.height()):
+            break
+        font.setPixelSize(int(font.pixelSize() * 0.93))
     return font
 
 
 class MatrixPainter:
     """Renders all keys dark and lit once, at the screen's own resolution; a flash only copies."""
 
-    def __init__(self) -> None:
+    def __init__(self, stimulus: StimulusSettings) -> None:
+        self.colours = SCHEMES[stimulus.colours]
+        self._size, self._look = stimulus.text_size, stimulus.look
+        self._picture = QPixmap(stimulus.picture if stimulus.look == "picture" else "")
+        self.lacks_picture = stimulus.look == "picture" and self._picture.isNull()
         self._rendered_for: tuple[Layout, QSize, float] | None = None
         self._dark = self._lit = QPixmap()
 
@@ -71,11 +94,13 @@ class MatrixPainter:
 
     def paint(self, painter: QPainter, scene: Scene, size: QSize, ratio: float) -> None:
         if (layout := scene.layout) is None:
-            painter.fillRect(0, 0, size.width(), size.height(), BACKGROUND)
+            painter.fillRect(0, 0, size.width(), size.height(), QColor(self.colours.background))
         else:
             if self._rendered_for != (layout, size, ratio):
                 self._rendered_for = layout, size, ratio
-                self._dark, self._lit = (_render(layout, size, ratio, c) for c in (_DARK, _LIT))
+                self._dark, self._lit = (
+                    self._render(layout, size, ratio, lit) for lit in (False, True)
+                )
             painter.drawPixmap(0, 0, self._dark)
             for index in scene.lit:
                 box = QRectF(cell(layout, index, size))
@@ -83,52 +108,83 @@ class MatrixPainter:
                     box, self._lit, QRectF(box.topLeft() * ratio, box.size() * ratio)
                 )
             if scene.cue is not None:
-                _mark(painter, cell(layout, scene.cue, size), layout.keys[scene.cue].label, CUE)
+                caption = layout.keys[scene.cue].caption
+                self._mark(painter, cell(layout, scene.cue, size), caption, self.colours.cue)
             if scene.chosen is not None:
-                _mark(painter, cell(layout, scene.chosen[0], size), scene.chosen[1], CHOSEN)
+                index, caption = scene.chosen
+                self._mark(painter, cell(layout, index, size), caption, self.colours.chosen)
         if scene.message:
-            _cover(painter, QRectF(0, 0, size.width(), size.height()), *scene.message)
+            self._cover(painter, QRectF(0, 0, size.width(), size.height()), *scene.message)
 
+    def _render(self, layout: Layout, size: QSize, ratio: float, lit: bool) -> QPixmap:
+        pixmap, colours = QPixmap(size * ratio), self.colours
+        pixmap.setDevicePixelRatio(ratio)
+        pixmap.fill(QColor(colours.background))
+        with QPainter(pixmap) as painter:
+            painter.setRenderHints(
+                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+            )
+            for index, key in enumerate(layout.keys):
+                box = QRectF(cell(layout, index, size))
+                if lit:
+                    self._light(painter, box, key.caption)
+                else:
+                    self._write(painter, box, key.caption, colours.dark)
+        return pixmap
 
-def _render(layout: Layout, size: QSize, ratio: float, colour: QColor) -> QPixmap:
-    pixmap = QPixmap(size * ratio)
-    pixmap.setDevicePixelRatio(ratio)
-    pixmap.fill(BACKGROUND)
-    with QPainter(pixmap) as painter:
-        for index, key in enumerate(layout.keys):
-            _write(painter, QRectF(cell(layout, index, size)), key.label, colour)
-    return pixmap
+    def _light(self, painter: QPainter, box: QRectF, text: str) -> None:
+        inner = box.adjusted(3, 3, -3, -3)
+        if not self._picture.isNull():
+            shape = (
+                self._picture.size()
+                .toSizeF()
+                .scaled(inner.size(), Qt.AspectRatioMode.KeepAspectRatio)
+            )
+            target = QRectF(QPointF(), shape)
+            target.moveCenter(box.center())
+            painter.drawPixmap(target, self._picture, QRectF(self._picture.rect()))
+        elif self._look == "colour":
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(self.colours.tint))
+            painter.drawRoundedRect(inner, box.height() / 8, box.height() / 8)
+            self._write(painter, box, text, self.colours.background)
+        else:
+            self._write(
+                painter, box, text, self.colours.lit, 1.4 if self._look == "enlarged" else 1
+            )
 
+    def _write(
+        self, painter: QPainter, box: QRectF, text: str, colour: str, zoom: float = 1
+    ) -> None:
+        share = min(0.92, (0.55 if len(text) == 1 else 0.29) * self._size * zoom)
+        painter.setPen(QColor(colour))
+        painter.setFont(fitted_font(text, box, share))
+        painter.drawText(
+            box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0), _CENTRED, text
+        )
 
-def _write(painter: QPainter, box: QRectF, text: str, colour: QColor) -> None:
-    painter.setPen(colour)
-    painter.setFont(fitted_font(text, box, 0.55 if len(text) == 1 else 0.25))
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    def _mark(self, painter: QPainter, place: QRect, text: str, colour: str) -> None:
+        box = QRectF(place)
+        edge = box.height() / 30
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(box, QColor(self.colours.background))
+        painter.setPen(QPen(QColor(colour), edge))
+        painter.drawRoundedRect(box.adjusted(edge, edge, -edge, -edge), 4 * edge, 4 * edge)
+        self._write(painter, box, text, colour)
 
-
-def _mark(painter: QPainter, place: QRect, text: str, colour: QColor) -> None:
-    box = QRectF(place)
-    edge = box.height() / 30
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.fillRect(box, BACKGROUND)
-    painter.setPen(QPen(colour, edge))
-    painter.drawRoundedRect(box.adjusted(edge, edge, -edge, -edge), 4 * edge, 4 * edge)
-    _write(painter, box, text, colour)
-
-
-def _cover(painter: QPainter, box: QRectF, heading: str, text: str) -> None:
-    painter.fillRect(box, QColor(0, 0, 0, 235))
-    unit = min(box.width() / 34, box.height() / 24)
-    inner = box.adjusted(2.5 * unit, 0, -2.5 * unit, 0)
-    split = 0.38 * box.height()
-    across = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-    font = QFont()
-    font.setPixelSize(max(6, int(unit)))
-    painter.setFont(font)
-    painter.setPen(QColor("#d8dedc"))
-    painter.drawText(inner.adjusted(0, split + unit, 0, 0), across, text)
-    font.setPixelSize(max(6, int(1.7 * unit)))
-    painter.setFont(font)
-    painter.setPen(CUE)
-    above = inner.adjusted(0, 0, 0, split - box.height())
-    painter.drawText(above, across | Qt.AlignmentFlag.AlignBottom, heading)
+    def _cover(self, painter: QPainter, box: QRectF, heading: str, text: str) -> None:
+        painter.fillRect(box, QColor(self.colours.background))
+        unit = min(box.width() / 34, box.height() / 24)
+        inner = box.adjusted(2.5 * unit, 0, -2.5 * unit, 0)
+        split = 0.38 * box.height()
+        across = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+        font = QFont()
+        font.setPixelSize(max(6, int(unit)))
+        painter.setFont(font)
+        painter.setPen(QColor(self.colours.lit))
+        painter.drawText(inner.adjusted(0, split + unit, 0, 0), across, text)
+        font.setPixelSize(max(6, int(1.7 * unit)))
+        painter.setFont(font)
+        painter.setPen(QColor(self.colours.cue))
+        above = inner.adjusted(0, 0, 0, split - box.height())
+        painter.drawText(above, across | Qt.AlignmentFlag.AlignBottom, heading)

@@ -68,10 +68,10 @@ def tile(title: str, explanation: str, action: Callable[[], object]) -> QPushBut
     """A large button with a title and a sentence."""
     widget = named(button("", action, "tile"), title)
     widget.setAccessibleDescription(explanation)
-    widget.setMinimumSize(220, 170)
+    widget.setMinimumSize(200, 180)
     text = label(explanation, "muted")
     text.setAlignment(Qt.AlignmentFlag.AlignTop)
-    widget.setLayout(column(label(title, "title"), (text, 1), margin=22))
+    widget.setLayout(column(label(title, "title"), (text, 1), margin=20))
     return widget
 
 

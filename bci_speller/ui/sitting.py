@@ -19,12 +19,16 @@ from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.storage.profiles import Profile
 
+_ACTIONS = ("wake", "speak", "say", "call", "new", "sleep")
+
 
 @dataclass
 class Summary:
     """What a command reports once its windows have closed."""
 
     text: str = ""
+    shown: str = ""
+    actions: list[str] = field(default_factory=list)
     earlier_text: str | None = None  # None until typing has begun
     outcome: Outcome | None = None
     failure: Failure | None = None
@@ -36,7 +40,9 @@ class Summary:
     def typed(self) -> str:
         """What this sitting added to the text."""
         pairs = zip(self.earlier_text or "", self.text, strict=False)
-        return self.text[sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs)) :]
+        return self.text[
+            sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs)) :
+        ].rstrip(" ")
 
     def trouble(self) -> str:
         """Why the run failed or its calibration was refused; empty if neither."""
@@ -94,7 +100,9 @@ class Sitting(QObject):
                 case StreamInfo():
                     self.info = event
                 case Selection(text=text) | Trial(text=text, cue=None):
-                    self.summary.text = text
+                    self.summary.text, self.summary.shown = text, event.shown
+                    if isinstance(event, Selection) and event.key.action in _ACTIONS:
+                        self.summary.actions.append(event.key.action)
                     if self.summary.earlier_text is None:
                         self.summary.earlier_text = text
                 case Outcome():

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QObject, QRect, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeySequence, QScreen, QShortcut
 
 from bci_speller.i18n import later, tr
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import (
     End,
     Failure,
@@ -19,10 +20,13 @@ from bci_speller.messages import (
     Selection,
     Trial,
 )
-from bci_speller.session.commands import Calibrate, Command, Stop
+from bci_speller.session.commands import Command, Stop
 from bci_speller.session.training import Outcome
-from bci_speller.sources.typist import is_finished
+from bci_speller.sources.story import Copyist
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.console import Console
+from bci_speller.ui.fonts import NO_JAPANESE_FONT, has_japanese
+from bci_speller.ui.messenger import Messenger
 from bci_speller.ui.sitting import Sitting
 from bci_speller.ui.stimulus import StimulusWindow
 from bci_speller.ui.vsync import chosen_screen, frame_period
@@ -40,12 +44,12 @@ _TITLE_BAR = 36
 
 @dataclass(frozen=True)
 class Ending:
-    """When typing is over: at a text, after some selections, or only when it is stopped.
+    """When typing is over: once an intent is done, after some selections, or only when stopped.
 
     The decoder is not told. With ``linger`` the windows pause there instead of closing.
     """
 
-    text: str = ""
+    intent: Copyist | None = None
     selections: int = 0
     linger: bool = False
 
@@ -61,18 +65,27 @@ class Stage(QObject):
         super().__init__()
         self._sitting, self._ending, self._warned = sitting, ending or Ending(), warned
         self._command: Command | None = None
-        self._held = self._hidden = self._over = False
+        self._held = self._hidden = self._closing = self._over = False
         self._n_selections = 0
 
         display, screens = sitting.settings.display, QGuiApplication.screens()
         screen, frame = chosen_screen(display), frame_period(display)
         self.window = StimulusWindow(sitting.settings, sitting.summary.onset_errors, frame)
         self.console = Console(title, self.window.flasher.is_quiet)
+        folder = sitting.profile.folder if sitting.profile else None
+        language = LANGUAGES[load_keyboard(sitting.settings, folder).language]
+        self.messenger = Messenger(language, sitting.settings.output.to)
         self._connect()
         self._arrange(screen, screens)
-        if display.screen > len(screens):
-            text = tr("There is no display {n}, so the first is used.", n=display.screen)
-            self.console.handle(Notice(text))
+        remarks = {
+            tr("There is no display {n}, so the first is used.", n=display.screen): display.screen
+            > len(screens),
+            tr(
+                "The picture for flashes could not be read, so keys brighten instead."
+            ): self.window.matrix.lacks_picture,
+            NO_JAPANESE_FONT: language.locale == "ja" and not has_japanese(),
+        }
+        sitting.notices += [text for text, applies in remarks.items() if applies]
         for event in filter(None, [sitting.info, *map(Notice, sitting.notices)]):
             self.console.handle(event)
         if warned:
@@ -104,9 +117,15 @@ class Stage(QObject):
             if self._sitting.settings.display.fullscreen:
                 self.window.showFullScreen()
 
-    def stop(self) -> None:
+    def stop(self, for_good: bool = False) -> None:
+        """Close the windows; unless ``for_good``, only once any call has been answered."""
         if self._over:
             return
+        if self.window.bar.calling and not for_good:
+            self.pause()
+            self._closing = True
+            return
+        self.messenger.speech.close()
         self._over = True
         self.window.say("", "")
         self._sitting.happened.disconnect(self._handle)
@@ -122,8 +141,13 @@ class Stage(QObject):
         self.window.flasher.marked.connect(self._sitting.send)
         self.window.hovered.connect(lambda key: self._sitting.send(Gaze(key)))
         self.window.exposed.connect(self._exposed)
-        self.window.closed.connect(self.stop)
-        self.console.stop_pressed.connect(self.stop)
+        self.window.closed.connect(lambda: self.stop(for_good=True))
+        self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
+        self.console.call_answered.connect(self._answer)
+        self.messenger.calling.connect(self.console.show_call)
+        self.messenger.calling.connect(self.window.bar.show_call)
+        self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
+        QShortcut(QKeySequence(Qt.Key.Key_Return), self.window, self._answer)
         self.console.pause_pressed.connect(lambda: self.resume() if self._held else self.pause())
         for window in (self.window, self.console):
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
@@ -135,16 +159,35 @@ class Stage(QObject):
         area, side = (
             s.availableGeometry().adjusted(8, _TITLE_BAR, -8, -8) for s in (screen, other)
         )
-        left = side.right() - _CONSOLE_WIDTH
-        self.console.setGeometry(QRect(left, side.top(), _CONSOLE_WIDTH, min(side.height(), 820)))
+        left, settings = side.right() - _CONSOLE_WIDTH, self._sitting.settings
+        console = QRect(left, side.top(), _CONSOLE_WIDTH, min(side.height(), 820))
+        matrix = area.adjusted(0, 0, -(_CONSOLE_WIDTH + 10) * (other is screen), 0)
+        if (
+            aside := settings.output.to == "keystrokes"
+        ):  # the other program needs room, and the focus
+            matrix.setWidth(min(matrix.width(), area.width() // 2))
+            console.setTop(console.center().y())
+            for window in (self.window, self.console):
+                window.setWindowFlags(
+                    Qt.WindowType.WindowStaysOnTopHint | Qt.WindowType.WindowDoesNotAcceptFocus
+                )
+                window.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+            self.console.hint.setText(tr("Esc goes to the other program."))
+        self.console.setGeometry(console)
         self.console.show()
         self.window.setScreen(screen)
-        self.window.setGeometry(area.adjusted(0, 0, -(_CONSOLE_WIDTH + 10) * (other is screen), 0))
-        if self._sitting.settings.display.fullscreen:
+        self.window.setGeometry(matrix)
+        if settings.display.fullscreen and not (aside and other is screen):
             self.window.showFullScreen()
         else:
             self.window.show()
-        self.window.activateWindow()
+        if not aside:
+            self.window.activateWindow()
+
+    def _answer(self) -> None:
+        self.messenger.acknowledge()
+        if self._closing:
+            self.stop()
 
     def _warning_over(self) -> None:
         self._warned = True
@@ -166,18 +209,19 @@ class Stage(QObject):
         if not (self._held and isinstance(event, Trial | Plan | Replayed | Paused)):
             self.window.handle(event)
         self.console.handle(event)
+        intent = self._ending.intent
         match event:
+            case Trial(cue=None) if intent:
+                intent.wanted(event)
             case Selection():
+                self.messenger.handle(event)
                 self._n_selections += 1
-                goal, typed = self._ending.text, self._sitting.summary.typed
-                if (
-                    goal and is_finished(typed, goal)
-                ) or self._n_selections == self._ending.selections:
+                if intent:
+                    intent.saw(event)
+                if (intent and intent.done) or self._n_selections == self._ending.selections:
                     self._finish()
             case Outcome(accepted=accepted):
-                if not (
-                    accepted and isinstance(self._command, Calibrate) and self._command.then_spell
-                ):
+                if not (accepted and getattr(self._command, "then_spell", False)):
                     self.stop()
             case End():
                 self._finish()
@@ -189,4 +233,4 @@ class Stage(QObject):
             self.pause()
             self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
         else:
-            self.stop()
+            self.stop(for_good=True)

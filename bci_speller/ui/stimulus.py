@@ -4,15 +4,10 @@ import math
 import time
 from dataclasses import replace
 
-from PyQt6.QtCore import QEvent, QObject, QRectF, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QEvent, QObject, QTimer, pyqtSignal
 from PyQt6.QtGui import (
     QCloseEvent,
-    QColor,
-    QFont,
-    QFontMetricsF,
     QMouseEvent,
-    QPainter,
-    QPaintEvent,
     QShowEvent,
 )
 from PyQt6.QtWidgets import QWidget
@@ -23,42 +18,12 @@ from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import Settings
 from bci_speller.ui.canvas import FrameCanvas, PlainCanvas, is_on_screen
 from bci_speller.ui.flasher import DeadlineFlasher, Flasher, FrameFlasher
-from bci_speller.ui.matrix import CHOSEN, CUE, MatrixPainter, Scene, key_at
+from bci_speller.ui.matrix import MatrixPainter, Scene, key_at
 from bci_speller.ui.parts import column
+from bci_speller.ui.text_bar import TextBar
 
 _CUE_SHARE = 0.75  # of the wait before flashing; the eyes settle in the rest
 _CHOSEN_SHARE = 0.45
-
-
-class TextBar(QWidget):
-    """One line with the end of the text, and a caption above it."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.text = self.caption = ""
-        self._colour = CHOSEN
-
-    def show_text(self, text: str, caption: str, colour: QColor) -> None:
-        self.text, self.caption, self._colour = text, caption, colour
-        self.setAccessibleName(text)
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        height = self.height()
-        box = QRectF(self.rect()).adjusted(height / 4, height / 12, -height / 4, -height / 12)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor("#14191b"))
-            font = QFont()
-            font.setPixelSize(max(6, int(min(height * 0.2, self.width() / 36))))
-            painter.setFont(font)
-            painter.setPen(self._colour)
-            painter.drawText(box, Qt.AlignmentFlag.AlignTop, self.caption)
-            font.setPixelSize(max(6, int(height * 0.44)))
-            painter.setFont(font)
-            painter.setPen(QColor("white"))
-            line = self.text[-200:] + "_"
-            shown = QFontMetricsF(font).elidedText(line, Qt.TextElideMode.ElideLeft, box.width())
-            painter.drawText(box, Qt.AlignmentFlag.AlignBottom, shown)
 
 
 class StimulusWindow(QWidget):
@@ -78,15 +43,16 @@ class StimulusWindow(QWidget):
         super().__init__()
         self.setWindowTitle("bci-speller")
         self.setMinimumSize(360, 400)
+        self.matrix = painter or MatrixPainter(settings.stimulus)
         self.canvas: PlainCanvas | FrameCanvas
         self.flasher: Flasher
         if frame:
-            self.canvas = FrameCanvas(painter or MatrixPainter())
+            self.canvas = FrameCanvas(self.matrix)
             self.flasher = FrameFlasher(self.canvas, settings.stimulus, errors, frame)
         else:
-            self.canvas = PlainCanvas(painter or MatrixPainter())
+            self.canvas = PlainCanvas(self.matrix)
             self.flasher = DeadlineFlasher(self.canvas, settings.stimulus, errors)
-        self.bar = TextBar()
+        self.bar = TextBar(self.matrix.colours, settings.stimulus.text_size)
         self.setLayout(column((self.bar, 1), (self.canvas, 6), spacing=0))
         self.canvas.setMouseTracking(True)
         self.canvas.installEventFilter(self)
@@ -101,9 +67,12 @@ class StimulusWindow(QWidget):
     def handle(self, event: object) -> None:
         self.flasher.handle(event)
         match event:
-            case Selection():
+            case Selection(key=key):
                 self._chosen = event
-                self.bar.show_text(event.shown, tr("Chosen: {key}", key=event.key.label), CHOSEN)
+                caption = tr("Chosen: {key}", key=key.caption)
+                if key.action in ("say", "speak") and event.message:
+                    caption = tr("Said: {text}", text=event.message)
+                self.bar.show_text(event.shown, caption)
             case Trial():
                 self._begin(event)
             case Paused(reason):
@@ -121,10 +90,13 @@ class StimulusWindow(QWidget):
     def _begin(self, trial: Trial) -> None:
         self._trial, self._began = trial, time.perf_counter()
         if trial.cue is not None:
-            caption = tr("Count the flashes of {key}", key=trial.layout.keys[trial.cue].label)
-            self.bar.show_text(trial.text, caption, CUE)
+            caption = tr("Count the flashes of {key}", key=trial.layout.keys[trial.cue].caption)
+            self.bar.show_text(trial.text, caption, cue=True)
+        elif trial.layout.find("wake") is not None:
+            self._chosen = None
+            self.bar.show_text(trial.shown, tr("Asleep. Count the flashes of “wake”."), quiet=True)
         elif self._chosen is None:
-            self.bar.show_text(trial.shown, tr("Count the flashes of the key you want"), CHOSEN)
+            self.bar.show_text(trial.shown, tr("Count the flashes of the key you want"))
         self._lead_in.start()
         self._show_lead_in()
 
@@ -141,7 +113,9 @@ class StimulusWindow(QWidget):
         elif trial.cue is not None and waited < _CUE_SHARE * trial.wait:
             scene = replace(scene, cue=trial.cue)
         elif self._chosen and waited < _CHOSEN_SHARE * trial.wait:
-            scene = replace(scene, chosen=(self._chosen.index, self._chosen.key.label))
+            if self._chosen.key.action not in ("type", "word", "backspace"):
+                scene = Scene(self.canvas.scene.layout)  # on the page where it was chosen
+            scene = replace(scene, chosen=(self._chosen.index, self._chosen.key.caption))
         else:
             scene = replace(scene, lit=self.canvas.scene.lit)
             self._chosen = None

@@ -31,6 +31,8 @@ QPushButton {{
 }}
 QPushButton:hover {{ background: {TINT}; }}
 QPushButton[role="primary"] {{ background: {ACCENT}; border-color: {ACCENT}; color: white; }}
+QPushButton[role="alarm"] {{ background: {BAD}; color: white; font-size: 19px; padding: 16px; }}
+QTabBar::tab {{ padding: 8px 20px; }}
 QPushButton[role="tile"] {{ border-radius: 14px; }}
 QPushButton:focus {{ border-color: {INK}; }}
 QPushButton[role="tile"]:focus {{ border-color: {ACCENT}; }}

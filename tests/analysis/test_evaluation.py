@@ -33,6 +33,7 @@ def test_the_sixteen_people_reach_the_published_figures(shared):
 
 
 def test_shuffled_labels_give_chance(shared, settings):
+    settings = settings.replace(decoder={"learn": False})
     rng, results = np.random.default_rng(0), []
     for path in sorted((shared / "recordings" / "epoched").glob("*.npz")):
         recording = read_npz(path)
@@ -69,3 +70,16 @@ def test_evaluate_stops_where_the_live_engine_does(fake_file):
 def test_some_letters_must_be_left_to_test(fake_file, settings):
     with pytest.raises(InputError, match="from 2 to 8, not 9"):
         evaluate(read_npz(fake_file), settings, train_letters=9)
+
+
+def test_the_blend_and_other_people_reach_their_figures(shared):
+    command = ["evaluate", shared / "recordings" / "epoched", "--decoder", "blend"]
+    assert cli_json(*command)["mean"]["auc"] >= 0.89
+    assert cli_json(*command, "--train-letters", 2, "--others")["mean"]["auc"] >= 0.86
+
+
+def test_learning_helps_but_never_on_the_letter_being_scored(shared, settings):
+    recording = read_npz(shared / "recordings" / "epoched" / "uam_acs.npz")
+    still = settings.replace(decoder={"learn": False})
+    assert evaluate(recording, settings, 2).auc > evaluate(recording, still, 2).auc + 0.01
+    assert evaluate(recording, settings, 15).auc == evaluate(recording, still, 15).auc

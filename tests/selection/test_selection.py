@@ -16,17 +16,23 @@ def test_selective_flashing_begins_with_the_third_sequence(layout):
     schedule = RowsAndColumns(layout, np.random.default_rng(0), selective=True)
     belief = np.zeros(36)
     belief[[0, 7, 14]] = 1 / 3
+    shown = []
     for _ in range(2):
-        assert sorted(schedule.next_flashes(belief)) == sorted(layout.lines)
-    assert set(schedule.next_flashes(belief)) == {layout.lines[n] for n in (0, 1, 2, 6, 7, 8)}
-    assert set(schedule.next_flashes(belief[::-1])) == {
+        shown += schedule.next_flashes(belief, shown, 0)
+    assert sorted(shown) == sorted(2 * layout.lines)
+    assert set(schedule.next_flashes(belief, shown, 0)) == {
+        layout.lines[n] for n in (0, 1, 2, 6, 7, 8)
+    }
+    assert set(schedule.next_flashes(belief[::-1], shown, 0)) == {
         layout.lines[n] for n in (3, 4, 5, 9, 10, 11)
     }
 
 
 def test_no_line_flashes_twice_running(layout):
     schedule = RowsAndColumns(layout, np.random.default_rng(0))
-    flashes = [keys for _ in range(200) for keys in schedule.next_flashes(np.ones(36))]
+    flashes = []
+    for _ in range(200):
+        flashes += schedule.next_flashes(np.ones(36), flashes, 0)
     assert all(map(tuple.__ne__, flashes, flashes[1:]))
 
 

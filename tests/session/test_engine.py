@@ -48,7 +48,7 @@ def test_backspace_takes_back_a_character(classic, calibration, layout):
     rig, _ = start_typing(classic, calibration, "", attention=2)
     for key, text in [(("type", "A"), "A"), (("type", " "), "A "), (("backspace",), "A")]:
         rig._participant.observe(Gaze(layout.find(*key)))
-        assert typed(run_until(rig, lambda events: of(Selection, events))) == text
+        assert of(Selection, run_until(rig, lambda events: of(Selection, events)))[0].text == text
 
 
 def test_flashing_never_waits_and_epochs_in_flight_are_not_carried_over(classic, calibration):
@@ -88,7 +88,7 @@ def test_a_calibration_follows_its_protocol_and_is_saved(classic, layout):
     trials = of(Trial, events)
     assert "".join(layout.keys[trial.cue].label for trial in trials) == "WAXIT"
     assert [trial.rest for trial in trials] == [0, 0, 0, 10, 0]
-    stored = profile.load_calibration()[0].epochs
+    stored = profile.load_calibration().epochs
     assert stored.data.shape == (900, 8, 30)
     assert stored.is_target.sum() == 150
 
@@ -111,6 +111,15 @@ def test_flashes_that_were_not_shown_select_nothing(classic, calibration):
     assert not of(Selection, events)
     assert all(np.ptp(each.probabilities) == 0 for each in of(Posterior, events))
     assert {each.reason for each in of(Spoiled, events)} == {"flash not shown"}
+
+
+def test_a_revised_plan_replaces_only_what_has_not_been_taken(settings):
+    pacer, (a, b, c) = Pacer(settings.stimulus), (Flash(0, (key,)) for key in range(3))
+    pacer.handle(Plan((a,)), now=0)
+    pacer.handle(Plan((b,)), now=0)
+    assert pacer.take() == b
+    pacer.handle(Plan((c,)), now=0)
+    assert pacer.due is None
 
 
 def test_deadlines_are_absolute_but_a_stall_is_not_caught_up(settings, layout):

@@ -7,6 +7,7 @@ from bci_speller.messages import Chunk, Flash, Marker, Trial
 from bci_speller.sources.participant import Participant
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.typist import check_goal
+from bci_speller.storage.keyboards import load_keyboard
 from tests.support import of
 
 
@@ -66,7 +67,8 @@ def test_a_wrong_source_is_explained(name, message):
         create_source(name, SourceOptions())
 
 
-def test_a_goal_must_be_on_the_keys(layout):
-    assert check_goal(layout, " hi  there ") == "HI THERE"
+def test_a_goal_must_be_on_the_keys(settings):
+    keyboard = load_keyboard(settings)
+    assert check_goal(keyboard, " hi  there ") == "HI THERE"
     with pytest.raises(InputError, match="no key for '§'"):
-        check_goal(layout, "a§")
+        check_goal(keyboard, "a§")

@@ -4,12 +4,12 @@ from bci_speller.errors import InputError
 from bci_speller.session.calibration import cues
 from bci_speller.storage.config import (
     available,
-    load_keyboard,
     load_protocol,
     load_settings,
-    save_user_settings,
-    user_settings,
+    save_settings,
+    settings_file,
 )
+from bci_speller.storage.keyboards import load_keyboard
 
 
 def test_every_shipped_file_is_valid(layout):
@@ -58,8 +58,8 @@ def test_editors_may_save_settings_their_own_way(tmp_path, encoding):
 
 def test_saving_a_setting_keeps_the_users_comments(home):
     home.mkdir()
-    user_settings().write_text("[stimulus]\npause_s = 3  # she reads slowly\n")
-    save_user_settings({"lsl": {"network": "lab"}})
-    saved = load_settings("default", [user_settings()])
+    settings_file().write_text("[stimulus]\npause_s = 3  # she reads slowly\n")
+    save_settings({"lsl": {"network": "lab"}})
+    saved = load_settings("default", [settings_file()])
     assert (saved.stimulus.pause_s, saved.lsl.network) == (3, "lab")
-    assert "she reads slowly" in user_settings().read_text()
+    assert "she reads slowly" in settings_file().read_text()

@@ -46,6 +46,7 @@ def rig_for(settings, profile):
     runners = []
 
     def make(seed=0, goal="", using=settings):
+        using = using.replace(calibration={"stop_early": False})
         runners.append(Runner(using, profile, seed))
         return VirtualRig(runners[-1], Participant(seed=seed, goal=goal), using)
 
@@ -92,7 +93,7 @@ def test_a_calibrations_journal_holds_the_epochs_of_its_model(rig_for, profile, 
     list(rig.send(Calibrate(load_protocol("short"))))
     run_until(rig, lambda events: of(Outcome, events))
     recording = read_recording(profile.files("recordings")[0])
-    stored = profile.load_calibration()[0].epochs
+    stored = profile.load_calibration().epochs
     np.testing.assert_array_equal(recording.cut(settings.features).data, stored.data)
     assert evaluate(recording, settings, 3).expected == "IT"
     assert find_interrupted(profile) is None
@@ -139,7 +140,7 @@ def test_each_character_is_on_disk_before_it_is_shown(rig_for, calibration, prof
     list(rig.send(Spell(calibration)))
     for event in rig.run(40):
         if isinstance(event, Selection):
-            assert profile.load_text()[0] == event.text
+            assert profile.load_text() == event.text
             shown.append(event.text)
     assert of(Trial, rig_for().send(Spell(calibration)))[0].text == shown[-1] != ""
 
@@ -154,7 +155,7 @@ def test_an_interrupted_calibration_is_resumed_or_used(rig_for, profile, as_it_i
     events = list(rig.send(Resume(found, as_it_is)))
     events += run_until(rig, lambda later: of(Outcome, [*events, *later]))
     assert [trial.number for trial in of(Trial, events)] == ([] if as_it_is else [3, 4])
-    assert len(profile.load_calibration()[0].epochs) == (540 if as_it_is else 900)
+    assert len(profile.load_calibration().epochs) == (540 if as_it_is else 900)
     assert find_interrupted(profile) is None
 
 
@@ -162,21 +163,21 @@ def test_on_a_full_disk_typing_goes_on_with_a_warning(rig_for, calibration, prof
     def refuse(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    rig = rig_for(goal="HELP")
+    rig = rig_for(goal="XKCD")
     list(rig.send(Spell(calibration)))
     saved = typed(run_until(rig, typed))
     monkeypatch.setattr(os, "fsync", refuse)
-    events = run_until(rig, lambda events: typed(events) == "HELP")
+    events = run_until(rig, lambda events: typed(events) == "XKCD")
     warnings = " ".join(notice.text for notice in of(Notice, events))
     assert "recording has stopped: No space" in warnings and "text could not be saved" in warnings
-    assert profile.load_text()[0] == saved
+    assert profile.load_text().strip() == saved
     assert of(Selection, Journal(profile.files("recordings")[0]).messages())
 
 
 def test_recording_can_be_turned_off(settings, calibration, profile):
     off = settings.replace(recording={"enabled": False})
     rig, _ = start_typing(off, calibration, "A", profile=profile)
-    assert typed(run_until(rig, typed)) == profile.load_text()[0]
+    assert typed(run_until(rig, typed)) == profile.load_text().strip()
     assert not profile.files("recordings")
 
 

@@ -11,8 +11,8 @@ from bci_speller.storage.profiles import Profile, list_profiles
 
 def test_a_model_comes_back_whole(calibration):
     Profile.open("Ann", create=True).save_calibration(calibration)
-    loaded, problems = Profile.open(" ann ").load_calibration()
-    assert (loaded.about, problems) == (calibration.about, [])
+    loaded = Profile.open(" ann ").load_calibration()
+    assert loaded.about == calibration.about
     for field in ("data", "lit", "is_target", "trial", "ch_names"):
         np.testing.assert_array_equal(
             getattr(loaded.epochs, field), getattr(calibration.epochs, field)
@@ -32,7 +32,7 @@ def test_a_damaged_model_is_named_and_kept_and_the_previous_one_is_used(calibrat
     for _ in range(2):
         profile.save_calibration(calibration)
     (newest := profile.files("models")[-1]).write_bytes(b"junk")
-    loaded, [problem] = profile.load_calibration()
+    loaded, [problem] = profile.load_calibration(), profile.problems()
     assert len(loaded.epochs) == len(calibration.epochs)
     assert str(newest) in problem
     profile.save_calibration(calibration)
@@ -52,7 +52,7 @@ def test_a_damaged_or_newer_profile_is_named_and_never_overwritten(content):
 def test_damaged_text_is_set_aside():
     profile = Profile.open("Ann", create=True)
     (profile.folder / "text.json").write_text('{"text": "I NEE')
-    text, [problem] = profile.load_text()
+    text, [problem] = profile.load_text(), profile.problems()
     [kept] = profile.files("damaged")
     assert (text, kept.read_text()) == ("", '{"text": "I NEE')
     assert str(kept) in problem

@@ -5,6 +5,7 @@ import traceback
 import pytest
 
 from bci_speller.sources.registry import SourceOptions
+from bci_speller.storage.config import Layers
 from bci_speller.ui.app import dress
 from bci_speller.ui.main_window import MainWindow
 from bci_speller.ui.sitting import Summary
@@ -15,7 +16,7 @@ def themed(qapp):
     dress(qapp)
     yield
     for thread in threading.enumerate():
-        if thread.name in ("acquisition", "decoder", "errand"):
+        if thread.name in ("acquisition", "decoder", "errand", "speech"):
             thread.join(15)
             assert not thread.is_alive(), traceback.format_stack(
                 sys._current_frames()[thread.ident]
@@ -28,7 +29,7 @@ def open_app(qtbot, settings):
     windows = []
 
     def start(goal="HI", attention=3.0, **changes):
-        quick = settings.replace(stimulus={"pause_s": 0.5}).replace(**changes)
+        quick = Layers(flags={"stimulus": {"pause_s": 0.5}} | changes)
         options, summary = SourceOptions(seed=1, attention=attention, goal=goal), Summary()
         windows.append(MainWindow(quick, options, summary))
         windows[-1].show()

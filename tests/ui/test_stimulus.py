@@ -24,12 +24,12 @@ def bright_keys(image, layout, size):
 @pytest.mark.parametrize(
     ("width", "height", "ratio"), [(360, 340, 1), (900, 500, 1.5), (1920, 1080, 2)]
 )
-def test_exactly_the_flashed_keys_are_white_at_any_size(layout, width, height, ratio):
+def test_exactly_the_flashed_keys_are_white_at_any_size(settings, layout, width, height, ratio):
     size = QSize(width, height)
     image = QImage(size * ratio, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
     with QPainter(image) as painter:
-        MatrixPainter().paint(painter, Scene(layout, layout.lines[1]), size, ratio)
+        MatrixPainter(settings.stimulus).paint(painter, Scene(layout, layout.lines[1]), size, ratio)
     assert bright_keys(image, layout, size) == layout.lines[1]
 
 

@@ -2,8 +2,10 @@ import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
+from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui import stage as stage_module
+from bci_speller.ui.canvas import is_on_screen
 from bci_speller.ui.matrix import cell
 from tests.support import await_streams
 
@@ -47,7 +49,7 @@ def test_a_carer_clicks_from_the_home_screen_to_typed_text(qtbot, open_app, brie
     QTest.keyClicks(wizard.person.name, "<b>Ann</b>")
     walk_to_start(qtbot, wizard)
     canvas = window.stage.window.canvas
-    qtbot.waitUntil(lambda: canvas.scene.cue == 22, timeout=10_000)  # W
+    qtbot.waitUntil(lambda: canvas.scene.cue == 26, timeout=10_000)  # W
     qtbot.waitUntil(
         lambda: canvas.scene.message and canvas.scene.message[0] == "Rest", timeout=40_000
     )
@@ -56,11 +58,11 @@ def test_a_carer_clicks_from_the_home_screen_to_typed_text(qtbot, open_app, brie
     assert "%" in wizard.result.accuracy.text()
     click(wizard.next)
     qtbot.waitUntil(lambda: summary.typed == "HI", timeout=90_000)
-    assert window.stage.window.bar.text.upper() == "HI"
+    assert window.stage.window.bar.text.strip() == "Hi"
     click(window.stage.console.stop_button)
     assert window.home.isVisible()
     profile = Profile.open("<b>Ann</b>")
-    assert (profile.source, profile.load_text()[0]) == ("synthetic", "HI")
+    assert (profile.source, profile.load_text().strip()) == ("synthetic", "HI")
 
 
 def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
@@ -85,7 +87,8 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
         "epilepsy" in canvas.scene.message[1] and "not a medical device" in canvas.scene.message[1]
     )
     qtbot.waitUntil(lambda: canvas.scene.layout is not None, timeout=30_000)
-    over_k = canvas.mapToParent(cell(canvas.scene.layout, 10, canvas.size()).center())
+    qtbot.waitUntil(lambda: is_on_screen(canvas))
+    over_k = canvas.mapToParent(cell(canvas.scene.layout, 12, canvas.size()).center())
     QTest.mouseMove(stimulus.windowHandle(), over_k)
     qtbot.waitUntil(lambda: bool(summary.typed), timeout=60_000)
     assert summary.typed == "K"
@@ -104,7 +107,7 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
 def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
     monkeypatch.setattr(stage_module, "WARNING_MS", 0)
     window, _ = open_app()
-    window.start_demo("HELLO")
+    window.start_demo(SourceOptions(goal="HELLO"))
     stimulus, console = window.stage.window, window.stage.console
     qtbot.waitSignal(stimulus.flasher.marked, timeout=30_000).wait()
     for vanish in (stimulus.hide, stimulus.showMinimized):

@@ -1,14 +1,18 @@
 """What to tell the person, and the warning about flashing light."""
 
+from dataclasses import replace
+
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
 from bci_speller.selection.registry import sequence_length
-from bci_speller.session.commands import Calibrate, Resume
+from bci_speller.session.commands import Calibrate, Check, Command, Resume, Spell
 from bci_speller.session.runs import Interrupted, find_interrupted
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import available, load_keyboard, load_protocol
+from bci_speller.storage.config import available, load_protocol
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.profiles import Profile, list_profiles
 from bci_speller.ui.parts import announce, banner, card, column, label, named, row
 from bci_speller.ui.sitting import Errand
 from bci_speller.ui.stage import SAFETY
@@ -24,11 +28,13 @@ _TYPING = (
     later("Look at the key that you want."),
     later("Count silently each time it lights up, until it is chosen and turns green."),
     later("If the wrong key was chosen, choose “delete” in the same way."),
+    later("“menu” speaks, calls the carer, and sleeps. If you look away, nothing is typed."),
 )
 
 
-def minutes(protocol: Protocol, settings: Settings) -> float:
-    flashes = protocol.sequences * sequence_length(settings, load_keyboard(settings).main)
+def minutes(protocol: Protocol, settings: Settings, profile: Profile | None) -> float:
+    layout = load_keyboard(settings, profile.folder if profile else None).main
+    flashes = protocol.sequences * sequence_length(settings, layout)
     letter = protocol.cue_s + flashes * settings.stimulus.interval
     return (len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s) / 60
 
@@ -45,6 +51,11 @@ class InstructionsPage(Page):
         self.protocol = named(QComboBox(), tr("Length"))
         self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._length = label(tr("Length"))
+        self.extra = QCheckBox(
+            tr("Start from the other people on this computer, which can halve the time")
+            if setup.calibrating
+            else tr("First check with one short word that the model still fits (40 s)")
+        )
         self.interruption = banner("muted")
         self.understood = QCheckBox(
             tr("I have read the warning, and flashing light is safe for them.")
@@ -55,6 +66,7 @@ class InstructionsPage(Page):
                 card(self._steps, margin=18),
                 row(self._length, self.protocol, None),
                 self.interruption,
+                self.extra,
                 None,
                 label(tr(SAFETY).replace("\n\n", " "), "warning"),
                 self.understood,
@@ -69,18 +81,22 @@ class InstructionsPage(Page):
         self._length.setVisible(calibrating)
         if calibrating:
             self.protocol.clear()
-            for name in dict.fromkeys([settings.calibration.protocol, *available("calibration")]):
+            names = (name for name in available("calibration") if name != "check")
+            for name in dict.fromkeys([settings.calibration.protocol, *names]):
                 protocol = load_protocol(name)
                 text = tr(
                     "{name}: {n} letters, about {minutes:.0f} min",
                     name=tr(protocol.description),
                     n=len(protocol.text),
-                    minutes=max(1, minutes(protocol, settings)),
+                    minutes=max(1, minutes(protocol, settings, self.setup.profile)),
                 )
                 self.protocol.addItem(text, Calibrate(protocol))
             if profile := self.setup.profile:
                 Errand(self, lambda: find_interrupted(profile), self._offer)
         announce(self.interruption, "")
+        others = [each for each in list_profiles()[0] if each.files("models")]
+        own = self.setup.profile.folder if self.setup.profile else None
+        self.extra.setVisible(not calibrating or any(each.folder != own for each in others))
         self.understood.setFocus()
 
     def _offer(self, found: Interrupted | Failure | None) -> None:
@@ -97,6 +113,20 @@ class InstructionsPage(Page):
             day=found.plan.started[:16].replace("T", " "),
         )
         announce(self.interruption, text)
+
+    def command(self) -> Command:
+        if not self.setup.calibrating:
+            return (
+                Check(load_protocol("check"), then_spell=True)
+                if self.extra.isChecked()
+                else Spell()
+            )
+        command: Command = self.protocol.currentData()
+        return (
+            replace(command, borrow=self.extra.isChecked())
+            if isinstance(command, Calibrate)
+            else command
+        )
 
     def is_complete(self) -> bool:
         return self.understood.isChecked()

@@ -8,9 +8,10 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.i18n import later
-from bci_speller.settings import Settings
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.storage.config import save_user_settings
+from bci_speller.sources.typist import sample_sentence
+from bci_speller.storage.config import Layers, save_settings
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.sitting import Sitting, Summary
 
@@ -19,7 +20,7 @@ from bci_speller.ui.sitting import Sitting, Summary
 class Setup:
     """What has been chosen so far."""
 
-    settings: Settings
+    layers: Layers
     options: SourceOptions
     summary: Summary
     calibrating: bool
@@ -29,20 +30,33 @@ class Setup:
     sitting: Sitting | None = None
     _last: Sitting | None = None
 
+    def __post_init__(self) -> None:
+        self.choose(None)
+
+    def choose(self, profile: Profile | None) -> None:
+        """Take up a person, with their own settings."""
+        self.settings = self.layers.load(profile.folder if profile else None)
+        self.profile = profile
+
+    def source_options(self) -> SourceOptions:
+        keyboard = load_keyboard(self.settings, self.profile.folder if self.profile else None)
+        goal = self.options.goal or sample_sentence(keyboard)
+        return replace(self.options, network=self.settings.lsl.network, goal=goal)
+
     def connect(self, listener: Callable[[object], None]) -> None:
         self.disconnect()
-        options = replace(self.options, network=self.settings.lsl.network)
-        source = create_source(self.source, options)
+        source = create_source(self.source, self.source_options())
         self.sitting = self._last = Sitting(
-            source, self.settings, self.profile, self.summary, options.seed, after=self._last
+            source, self.settings, self.profile, self.summary, self.options.seed, after=self._last
         )
         self.sitting.happened.connect(listener)
 
     def remember(self, **changes: dict[str, object]) -> None:
-        """Change some settings now, and for later too if the disk allows."""
-        self.settings = self.settings.replace(**changes)
+        """Change some of everyone's settings now, and for later too if the disk allows."""
+        self.layers = replace(self.layers, flags=self.layers.flags | changes)
+        self.choose(self.profile)
         with suppress(OSError):
-            save_user_settings(changes)
+            save_settings(changes)
 
     def disconnect(self) -> None:
         if self.sitting:

@@ -81,4 +81,4 @@ class PersonPage(Page):
         profile = Profile.open(self.name.text(), create=self.setup.calibrating)
         if not (self.setup.calibrating or profile.files("models")):
             raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
-        self.setup.profile = profile
+        self.setup.choose(profile)

@@ -68,8 +68,9 @@ class Wizard(Screen):
     def advance(self) -> None:
         if not (self.page.is_complete() and self._attempt(self.page.accept)):
             return
-        if self.page is self.instructions and self.setup.calibrating:
-            self._run(self.instructions.protocol.currentData(), self._calibrated)
+        if self.page is self.instructions:
+            command = self.instructions.command()
+            self._run(command, self._calibrated if self.setup.calibrating else self._typed)
         elif self.page is self.result and not self.result.outcome.accepted:
             self._go_to(self.signal)
         elif self.page is self._pages[-1]:
@@ -112,9 +113,11 @@ class Wizard(Screen):
     def _run(self, command: Command, afterwards: Callable[[], None]) -> None:
         setup = self.setup
         assert setup.sitting is not None and setup.profile is not None
-        if not isinstance(command, Spell):
+        if self.page is self.instructions:
             setup.summary.outcome = None
-        ending = Ending(setup.options.goal if setup.source == "synthetic" else "", linger=True)
+        ending = Ending(
+            setup.source_options().intent() if setup.source == "synthetic" else None, linger=True
+        )
         stage = Stage(setup.sitting, setup.profile.name, ending, warned=True)
         stage.finished.connect(afterwards)
         self.staged.emit(stage)
@@ -127,7 +130,10 @@ class Wizard(Screen):
             self._go_to(self.instructions)  # which now offers to resume
 
     def _typed(self) -> None:
-        if not self._explain_failure():
+        outcome = self.setup.summary.outcome
+        if outcome and not outcome.accepted:  # the checking word
+            announce(self.error, "\n".join(outcome.causes))
+        elif not self._explain_failure():
             self.left.emit()
 
     def _explain_failure(self) -> bool:

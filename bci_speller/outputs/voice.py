@@ -1,0 +1,157 @@
+"""The process that speaks and sounds the alarm. It is run by ``outputs.speech``, never imported.
+
+It reads one JSON request a line, and writes one JSON report a line. Speech engines can block for
+seconds, or crash; out here they can delay no flash.
+"""
+
+import json
+import math
+import os
+import shutil
+import struct
+import subprocess
+import sys
+import tempfile
+import threading
+import wave
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import QCoreApplication, QLocale, QObject, QTimer, QUrl, pyqtSignal
+
+_ALARM_EVERY_MS = 4000
+_RATE = 22_050
+
+
+def report(**fields: object) -> None:
+    print(json.dumps(fields), flush=True)
+
+
+class Voice(QObject):
+    requested = pyqtSignal(dict)
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._engine = _qt_engine()
+        self._chime = _write_chime(folder / "chime.wav")
+        self._effect = _qt_effect(self._chime)
+        self._last: dict[str, Any] = {}
+        self._call: dict[str, Any] = {}
+        self._alarm = QTimer(self)
+        self._alarm.setInterval(_ALARM_EVERY_MS)
+        self._alarm.timeout.connect(self._ring)
+        self.requested.connect(self._serve)
+        if self._engine:
+            self._engine.errorOccurred.connect(lambda *_: self._say_by_espeak(self._last))
+
+    def _serve(self, request: dict[str, Any]) -> None:
+        match request["do"]:
+            case "say":
+                self._say(request)
+            case "call":
+                self._call = request
+                self._alarm.start()
+                self._ring()
+            case "hush":
+                self._alarm.stop()
+            case "quit":
+                QCoreApplication.quit()
+
+    def _say(self, request: dict[str, Any]) -> None:
+        self._last, language = request, QLocale(request["locale"]).language()
+        locales = self._engine.availableLocales() if self._engine else []
+        if not (fitting := [each for each in locales if each.language() == language]):
+            self._say_by_espeak(request)
+            return
+        if self._engine.locale().language() != language:
+            self._engine.setLocale(fitting[0])
+        # Some engines take text that begins with a tag for markup.
+        self._engine.say(request["text"].replace("<", "＜"))  # noqa: RUF001
+        report(spoken=request["text"], by=self._engine.engine())
+
+    def _say_by_espeak(self, request: dict[str, Any]) -> None:
+        """The text goes in on stdin, so none of it can become an option."""
+        if not (program := shutil.which("espeak-ng")):
+            report(problem="no voice", locale=request.get("locale"))
+            return
+        text = request["reading"].replace("[[", "[ [")  # which would begin phonemes
+        command = [program, "-v", request["locale"], "-b", "1", "--stdin"]
+        result = subprocess.run(command, input=text.encode(), capture_output=True)
+        if result.returncode or b"error" in result.stderr.lower():
+            report(problem="no sound")
+        else:
+            report(spoken=request["text"], by="espeak-ng")
+
+    def _ring(self) -> None:
+        players = filter(None, map(shutil.which, ("paplay", "aplay", "afplay")))
+        if self._effect:
+            self._effect.play()
+        elif not any(
+            subprocess.run([player, self._chime], capture_output=True).returncode == 0
+            for player in players
+        ):
+            report(problem="no sound")
+        report(rang=True)
+        QTimer.singleShot(1200, self._call_out)
+
+    def _call_out(self) -> None:
+        if self._alarm.isActive():
+            self._say(self._call)
+
+
+def _qt_engine() -> Any:
+    """The system's own voice, if Qt can reach one. BCI_SPELLER_VOICE names another engine."""
+    wanted = os.environ.get("BCI_SPELLER_VOICE", "")
+    try:
+        from PyQt6.QtTextToSpeech import QTextToSpeech
+    except ImportError:  # it needs libpulse0, libva2 and libva-drm2
+        return None
+    for name in QTextToSpeech.availableEngines():
+        if name == wanted or not (wanted or name == "mock"):
+            engine = QTextToSpeech(name)
+            if engine.state() == QTextToSpeech.State.Ready:
+                return engine
+    return None
+
+
+def _qt_effect(path: Path) -> Any:
+    try:
+        from PyQt6.QtMultimedia import QMediaDevices, QSoundEffect
+    except ImportError:
+        return None
+    if QMediaDevices.defaultAudioOutput().isNull():
+        return None
+    effect = QSoundEffect()
+    effect.setSource(QUrl.fromLocalFile(str(path)))
+    return effect
+
+
+def _write_chime(path: Path) -> Path:
+    length = _RATE // 4
+    samples = [
+        int(26_000 * math.sin(2 * math.pi * hz * n / _RATE) * math.sin(math.pi * n / length) ** 0.5)
+        for hz in (880, 660, 880, 660)
+        for n in range(length)
+    ]
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, _RATE, 0, "NONE", ""))
+        file.writeframes(struct.pack(f"<{len(samples)}h", *samples))
+    return path
+
+
+def main() -> None:
+    app = QCoreApplication([])
+    with tempfile.TemporaryDirectory() as folder:
+        voice = Voice(Path(folder))
+
+        def listen() -> None:
+            for line in sys.stdin:
+                voice.requested.emit(json.loads(line))
+            voice.requested.emit({"do": "quit"})
+
+        threading.Thread(target=listen, daemon=True).start()
+        app.exec()
+
+
+if __name__ == "__main__":
+    main()

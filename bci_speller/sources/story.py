@@ -1,0 +1,50 @@
+"""What a simulated person is trying to do, from one screen to the next."""
+
+from bci_speller.keys import MAIN, MENU
+from bci_speller.messages import Selection, Trial
+from bci_speller.sources.typist import first_of, is_finished, wanted_key
+
+
+class Copyist:
+    """Adds ``goal`` to whatever text is there, and then attends to nothing."""
+
+    def __init__(self, goal: str) -> None:
+        self.goal = goal
+        self.done = False
+        self._earlier: str | None = None
+
+    def wanted(self, screen: Trial) -> int | None:
+        if self._earlier is None:
+            self._earlier = screen.text
+        return wanted_key(screen, self._earlier + self.goal)
+
+    def saw(self, selection: Selection) -> None:
+        self.done = is_finished(selection.text, (self._earlier or "") + self.goal)
+
+
+class Story(Copyist):
+    """Wakes the speller, writes with one slip and its correction, speaks, calls, and sleeps."""
+
+    def __init__(self, goal: str) -> None:
+        super().__init__(goal)
+        self._slipping = self._slipped = False
+        self._errands = ["speak", "call", "sleep"]
+
+    def wanted(self, screen: Trial) -> int | None:
+        layout, next_key = screen.layout, super().wanted(screen)
+        if next_key is not None:
+            self._slipping = screen.text != self._earlier and not self._slipped
+            if self._slipping:
+                letters = (n for n, key in enumerate(layout.keys) if key.action == "type")
+                return next((n for n in letters if n != next_key), next_key)
+            return next_key
+        if self.done:
+            return None
+        return first_of(layout, (self._errands[0],), ("wake",), ("page", MENU), ("page", MAIN))
+
+    def saw(self, selection: Selection) -> None:
+        written = is_finished(selection.text, (self._earlier or "") + self.goal)
+        self._slipped |= self._slipping and selection.key.action == "type"
+        if written and self._errands[:1] == [selection.key.action]:
+            del self._errands[0]
+        self.done = not self._errands

@@ -1,0 +1,72 @@
+"""What the person has said, and the writing that word keys learn from."""
+
+from pathlib import Path
+
+from PyQt6.QtGui import QHideEvent
+from PyQt6.QtWidgets import QFileDialog, QListWidget
+
+from bci_speller.i18n import later, tr
+from bci_speller.language.registry import LANGUAGES
+from bci_speller.storage.history import Message, import_writing, load_history, save_history_as_text
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.ui.care.tab import Tab
+from bci_speller.ui.messenger import Messenger
+from bci_speller.ui.parts import announce, button, column, label, named, row
+
+
+class MessagesTab(Tab):
+    title = later("Messages")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.messages = named(QListWidget(), tr("Messages, newest first"))
+        self.messages.setWordWrap(True)
+        self.messages.itemActivated.connect(self._speak)
+        self.speak, self.status = button(tr("Speak again"), self._speak), label(role="muted")
+        self.messenger: Messenger | None = None
+        self._history: list[Message] = []
+        buttons = row(
+            self.speak,
+            button(tr("Save as text…"), self._save),
+            None,
+            button(tr("Import their writing…"), self._import),
+        )
+        self.setLayout(column(self.messages, self.status, buttons, self.error, margin=12))
+
+    def load(self) -> None:
+        assert self.profile is not None
+        self._history = load_history(self.profile)[::-1]
+        self.messages.clear()
+        self.messages.addItems(
+            f"{m.time[:16].replace('T', ' ')}    {m.text}" for m in self._history
+        )
+        self.messages.setCurrentRow(0)
+        self.speak.setEnabled(bool(self._history))
+        self.status.setText(
+            tr("Word keys learn from these messages, and from letters or diaries that you import.")
+        )
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        if self.messenger:
+            self.messenger.speech.close()
+        self.messenger = None
+
+    def _speak(self) -> None:
+        assert self.profile is not None
+        if self.messenger is None:
+            language = load_keyboard(self.settings, self.profile.folder).language
+            self.messenger = Messenger(LANGUAGES[language])
+            self.messenger.noticed.connect(lambda text: announce(self.error, text))
+        self.messenger.speech.say(self._history[self.messages.currentRow()].text)
+
+    def _save(self) -> None:
+        name = QFileDialog.getSaveFileName(self, tr("Messages"), "messages.txt")[0]
+        if name and (profile := self.profile):
+            self.attempt(lambda: save_history_as_text(profile, Path(name)), locked=False)
+
+    def _import(self) -> None:
+        names = QFileDialog.getOpenFileNames(self, tr("Plain text files"), "", "*.txt *.md")[0]
+        if names and (profile := self.profile):
+            done = tr("Imported. The word keys use it from the next start of typing.")
+            if self.attempt(lambda: [import_writing(profile, Path(name)) for name in names]):
+                self.status.setText(done)

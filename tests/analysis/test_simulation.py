@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bci_speller.analysis.simulation import Answers, Loop, enrol, simulate_typing
+from bci_speller.storage.config import load_settings
+from bci_speller.storage.recordings import read_recording
+from tests.support import cli_json
+
+
+def test_answers_match_the_kind_and_gap_of_the_flash(fake_file, settings):
+    epochs = read_recording(fake_file).cut(settings.features)
+    described = replace(epochs, data=np.column_stack([epochs.is_target, epochs.target_gaps()]))
+    answers = Answers(described, np.random.default_rng(0))
+    for is_target, gap, allowed in [(True, 1, {1}), (True, 4, {3, 4}), (False, 6, {5, 6, 7})]:
+        drawn = np.array([answers.draw(is_target, gap) for _ in range(60)])
+        assert (set(drawn[:, 0]), set(drawn[:, 1])) == ({is_target}, allowed)
+
+
+def test_a_selection_costs_what_the_protocol_says(fake_file):
+    loop = Loop(enrol(read_recording(fake_file), load_settings("fast"), 0))
+    selection = loop.attend(7)
+    assert loop.seconds == pytest.approx((selection.n_flashes - 1) * 0.175 + 0.7 + 2)
+
+
+def test_only_test_epochs_answer_so_noise_there_types_nothing_right(fake_file):
+    settings, recording = load_settings("classic"), read_recording(fake_file)
+    data = recording.cut(settings.features).data
+    data[360:] = np.random.default_rng(0).permutation(data[360:])
+    result = simulate_typing(
+        enrol(replace(recording, epochs=data), settings, 0), ["HELLO", "WATER"]
+    )
+    assert result.given_up == 2
+    assert result.selection_accuracy < 0.2
+
+
+def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
+    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::4]
+    flags = ["--text", shared / "text" / "conversation.txt", "--sentences", 4]
+    classic, default, fast = (
+        cli_json("simulate", *people, *flags, "--preset", preset)["mean"]["chars_per_minute"]
+        for preset in ("classic", "default", "fast")
+    )
+    assert 2 * classic < default < fast
+
+
+def test_an_idle_hour_on_real_eeg(shared):
+    mean = cli_json("simulate", shared / "recordings" / "epoched", "--idle-minutes", 60)["mean"]
+    assert max(mean["false_selections"], mean["false_wakes"]) <= 1
+    assert mean["seconds_to_wake"] <= 30

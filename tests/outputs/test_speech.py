@@ -1,0 +1,69 @@
+import os
+import queue
+import sys
+import threading
+
+import pytest
+
+from bci_speller.language.english import English
+from bci_speller.language.japanese import Romaji
+from bci_speller.outputs.speech import Speech, explain
+
+AWKWARD = "-w /tmp/x <b>$(x)</b>"
+
+
+@pytest.fixture
+def speak(monkeypatch):
+    started = []
+
+    def start(language, engine):
+        monkeypatch.setenv("BCI_SPELLER_VOICE", engine)
+        reports = queue.Queue()
+        started.append(Speech(language, reports.put))
+        return started[-1], lambda: reports.get(timeout=30)
+
+    yield start
+    for speech in started:
+        speech.close()
+    for thread in threading.enumerate():
+        if thread.name == "speech":
+            thread.join()
+
+
+def test_qt_speaks_where_it_can(speak):
+    pytest.importorskip("PyQt6.QtTextToSpeech", exc_type=ImportError)
+    speech, report = speak(English, "mock")
+    speech.say(AWKWARD)
+    assert report() == {"spoken": AWKWARD, "by": "mock"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("language", "text", "heard"),
+    [(English, AWKWARD, AWKWARD), (Romaji, "突然です", "とつぜんです")],
+)
+def test_espeak_gets_text_as_text_and_kanji_as_kana(
+    speak, tmp_path, monkeypatch, language, text, heard
+):
+    (program := tmp_path / "espeak-ng").write_text(
+        f'#!/bin/sh\n(echo "$@"; cat) > "{tmp_path}/heard"\n'
+    )
+    program.chmod(0o700)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    speech, report = speak(language, "none")
+    speech.say(text)
+    assert report()["by"] == "espeak-ng"
+    assert (tmp_path / "heard").read_text() == f"-v {language.locale} -b 1 --stdin\n{heard}"
+
+
+def test_a_missing_voice_is_named_with_its_remedy(speak, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    speech, report = speak(Romaji, "none")
+    speech.say("はい")
+    assert "apt-get install espeak-ng" in explain(report())
+
+
+def test_a_call_rings_again_and_again(speak):
+    speech, report = speak(English, "mock")
+    speech.call()
+    assert sum("rang" in report() for _ in range(6)) >= 2

@@ -1,0 +1,100 @@
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QListWidget, QPlainTextEdit
+
+from bci_speller.storage.config import Layers
+from bci_speller.storage.history import add_message
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.profiles import Profile
+from bci_speller.storage.translations import use_language
+
+
+@pytest.fixture
+def profile(calibration):
+    (profile := Profile.open("Ann", create=True)).save_calibration(calibration)
+    return profile
+
+
+@pytest.fixture
+def care(open_app, profile):
+    window, _ = open_app()
+    window.home.care.click()
+    return window.care
+
+
+def test_a_setting_is_saved_previewed_and_warns_of_a_stale_calibration(care, profile):
+    tab = care.settings
+    QTest.keyClick(tab.fields["stimulus.text_size"], Qt.Key.Key_Down)
+    assert not tab.warning.isVisible()
+    before = tab.preview.grab().toImage()
+    QTest.keyClick(tab.fields["stimulus.colours"], Qt.Key.Key_Down)
+    assert tab.preview.grab().toImage() != before
+    assert "Calibrate again" in tab.warning.text()
+    own = Layers().load(profile.folder).stimulus
+    assert (own.text_size, own.colours, Layers().load().stimulus.colours) == (
+        1.25,
+        "contrast",
+        "dark",
+    )
+
+
+def test_a_picture_becomes_the_flash(care, tmp_path):
+    face = QImage(40, 40, QImage.Format.Format_RGB32)
+    face.fill(0xFF00FF)
+    face.save(str(tmp_path / "face.png"))
+    QTest.keyClick(care.settings.fields["stimulus.look"], Qt.Key.Key_End)
+    care.settings.use_picture(tmp_path / "absent.png")
+    assert "is no picture" in care.settings.error.text()
+    care.settings.use_picture(tmp_path / "face.png")
+    (tmp_path / "face.png").unlink()
+    image = care.settings.preview.grab().toImage()
+    assert "#ff00ff" in {
+        image.pixelColor(image.width() // 4, y).name() for y in range(image.height())
+    }
+
+
+def test_edited_phrases_reach_the_menu_as_text(care, profile, settings):
+    care.tabs.setCurrentIndex(1)
+    care.phrases.add_page("<i>TV</i>")
+    care.phrases.phrases.setPlainText('Louder\n\n"Off" <b>')
+    keyboard = load_keyboard(settings, profile.folder)
+    [page] = (key.value for key in keyboard.pages["menu"] if key.label == "<i>TV</i>")
+    assert [key.value for key in keyboard.pages[page]] == ["Louder", '"Off" <b>']
+
+
+def test_a_message_is_spoken_again(qtbot, care, profile, monkeypatch):
+    pytest.importorskip("PyQt6.QtTextToSpeech", exc_type=ImportError)
+    for text in ("Old", "I am cold."):
+        add_message(profile, text)
+    care.tabs.setCurrentIndex(2)
+    care.messages.speak.click()
+    with qtbot.waitSignal(care.messages.messenger.reported, timeout=30_000) as report:
+        pass
+    assert report.args[0]["spoken"] == "I am cold."
+
+
+@pytest.mark.parametrize("choice", ["calibrate", "type", "demo", "care", ""])
+def test_every_control_has_a_name_and_takes_the_keyboard(open_app, profile, choice):
+    window, _ = open_app()
+    if choice:
+        window.home.chosen.emit(choice)
+    kinds = (QAbstractButton, QComboBox, QLineEdit, QListWidget, QPlainTextEdit)
+    controls = [w for w in window.currentWidget().findChildren(kinds) if not w.objectName()]
+    assert controls
+    for control in controls:
+        assert control.accessibleName() or control.text()
+        assert control.focusPolicy() & Qt.FocusPolicy.TabFocus
+
+
+def test_the_interface_switches_to_japanese_and_names_a_missing_font(open_app, monkeypatch):
+    monkeypatch.setattr("bci_speller.ui.main_window.has_japanese", lambda: False)
+    window, _ = open_app()
+    try:
+        window.home.language.click()
+        assert window.home.tiles["calibrate"].accessibleName() == "調整"
+        assert "fonts-ipaexfont-gothic" in window.home.error.text()
+        assert Layers().load().stimulus.layout == "romaji"
+    finally:
+        use_language("english")

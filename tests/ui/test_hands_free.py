@@ -1,0 +1,87 @@
+import shutil
+import subprocess
+
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from bci_speller.keys import Key
+from bci_speller.language.english import English
+from bci_speller.messages import Selection
+from bci_speller.ui import stage as stage_module
+from bci_speller.ui.messenger import Messenger
+
+NOTEPAD = """
+from PyQt6.QtWidgets import QApplication, QPlainTextEdit
+app = QApplication([])
+pad = QPlainTextEdit()
+pad.textChanged.connect(lambda: open(sys.argv[1], "w", encoding="utf-8").write(pad.toPlainText()))
+pad.show()
+print(int(pad.winId()), flush=True)
+app.exec()
+"""
+
+
+def finished(text):
+    return Selection(0, Key.parse("<new>"), "", 1.0, 1, 0.0, "", text)
+
+
+def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, monkeypatch):
+    monkeypatch.setattr(stage_module, "WARNING_MS", 0)
+    window, summary = open_app(stimulus={"pause_s": 0.3})
+    window.home.tiles["demo"].click()
+    window.demo.sentence.setText("I am")
+    window.demo.story.click()
+    stage, reports = window.stage, []
+    stage.messenger.reported.connect(reports.append)
+    qtbot.waitUntil(
+        lambda: (
+            stage.window.canvas.scene.message[0] == "Finished"
+            if stage.window.canvas.scene.message
+            else False
+        ),
+        timeout=170_000,
+    )
+    assert summary.shown.strip() == "I am"
+    assert summary.actions[0] == "wake" and {"speak", "call", "sleep"} <= set(summary.actions)
+    assert any("rang" in report for report in reports)
+    assert stage.window.bar.calling and stage.console.answer_button.isVisible()
+    stage.stop()  # as a fault would: the call must outlast it
+    assert stage.console.isVisible()
+    QTest.mouseClick(stage.console.answer_button, Qt.MouseButton.LeftButton)
+    assert window.isVisible()
+
+
+def test_finished_text_is_typed_into_the_window_with_the_focus(
+    qtbot, qapp, open_app, spawn, tmp_path
+):
+    if qapp.platformName() != "xcb" or not shutil.which("xdotool"):
+        pytest.skip("this needs Xvfb and xdotool")
+    (written := tmp_path / "written").touch()
+    notepad = spawn("-c", "import sys" + NOTEPAD, written, stdout=subprocess.PIPE, text=True)
+    identity = notepad.stdout.readline().strip()
+    window, _ = open_app(output={"to": "keystrokes"})
+    qtbot.wait(500)
+    subprocess.run(["xdotool", "windowfocus", "--sync", identity], check=True)
+    window.home.tiles["demo"].click()
+    window.demo.steer.click()
+    qtbot.wait(500)
+    assert window.stage.window.windowFlags() & Qt.WindowType.WindowStaysOnTopHint
+    window.stage.messenger.handle(finished("-w <b>$(x)\tctrl+a\n突然の雨"))
+    expected = "-w <b>$(x) ctrl+a 突然の雨 "
+    qtbot.waitUntil(lambda: written.read_text(encoding="utf-8") == expected, timeout=30_000)
+
+
+@pytest.mark.parametrize("to", ["nowhere", "clipboard", "keystrokes"])
+def test_the_clipboard_is_used_when_asked_for_or_when_keystrokes_are_forbidden(
+    qtbot, qapp, monkeypatch, to
+):
+    monkeypatch.setattr("bci_speller.outputs.keystrokes.obstacle", lambda: "Not here.")
+    qapp.clipboard().setText("before")
+    messenger, notices = Messenger(English, to), []
+    messenger.noticed.connect(notices.append)
+    messenger.handle(finished("Hello"))
+    qtbot.waitUntil(lambda: to != "keystrokes" or bool(notices))
+    messenger.speech.close()
+    assert qapp.clipboard().text() == ("before" if to == "nowhere" else "Hello")
+    assert notices == ["Not here. The text is on the clipboard."] * (to == "keystrokes")
