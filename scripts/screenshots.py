@@ -1,6 +1,6 @@
 """Walk through every screen with the simulated person, and save a picture of each.
 
-xvfb-run -s "-screen 0 1280x720x24" python scripts/screenshots.py FOLDER
+xvfb-run -s "-screen 0 1280x720x24" python scripts/screenshots.py FOLDER [japanese]
 """
 
 import os
@@ -17,7 +17,10 @@ from PyQt6.QtWidgets import QApplication
 from bci_speller.session.commands import Calibrate
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
-from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.config import Layers, load_protocol, save_settings
+from bci_speller.storage.history import add_message
+from bci_speller.storage.profiles import Profile
+from bci_speller.storage.translations import use_language
 from bci_speller.ui.app import application
 from bci_speller.ui.main_window import MainWindow
 from bci_speller.ui.sitting import Summary
@@ -35,37 +38,51 @@ def wait(until: Callable[[], object] = lambda: True, at_least: float = 0.3) -> N
         loop.exec()
 
 
-def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
-    window.show()
-    wait()
+def tour_demo(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
     save("home")
     window.home.tiles["demo"].click()
-    wait()
     save("demo")
-    window.demo.watch.click()
-    wait(at_least=1)
-    save("warning")
+    window.demo.story.click()
     stage = cast(Stage, window.stage)
-    wait(lambda: len(summary.typed) >= 3)
-    wait()
+    canvas = stage.window.canvas
+    save("warning")
+    wait(lambda: canvas.scene.lit)
+    save("asleep")
+    wait(lambda: summary.actions, at_least=3)
+    wait(lambda: canvas.scene.lit)
+    save("menu")
+    wait(lambda: len(summary.typed) >= 2)
     save("chosen")
-    wait(lambda: stage.window.canvas.scene.lit, at_least=4)
+    wait(lambda: canvas.scene.lit, at_least=3)
     save("typing")
+    wait(lambda: "call" in summary.actions)
+    save("call")
     stage.pause()
-    wait()
     save("paused")
-    stage.stop()
+    stage.stop(for_good=True)
+    window.go_home()
 
+
+def tour_care(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
+    profile = Profile.open("Demo")
+    for text in ("I am cold.", "Thank you for coming."):
+        add_message(profile, text)
+    window.go_home()
+    window.home.care.click()
+    for index in range(window.care.tabs.count()):
+        window.care.tabs.setCurrentIndex(index)
+        save(f"care-{index + 1}")
+
+
+def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
     window.home.tiles["calibrate"].click()
     wizard = cast(Wizard, window.wizard)
     wizard.person.name.setText("Demo")
-    wait()
     save("person")
     wizard.advance()
     wait(at_least=2)
     save("source")
     wizard.source.kinds.setCurrentRow(1)
-    wait()
     save("board")
     wizard.source.kinds.setCurrentRow(2)
     wizard.advance()
@@ -73,9 +90,8 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     save("signal")
     wizard.advance()
     wizard.instructions.understood.setChecked(True)
-    wait()
     save("instructions")
-    brief = load_protocol("short").model_copy(update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 4})
+    brief = load_protocol("short").model_copy(update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 2})
     wizard.instructions.protocol.setItemData(0, Calibrate(brief))
     wizard.advance()
     stage = cast(Stage, window.stage)
@@ -84,13 +100,12 @@ def tour(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> N
     wait(lambda: stage.window.canvas.scene.cue)
     save("cue")
     wait(lambda: wizard.page is wizard.result)
-    wait()
     save("result")
-    window.close()
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, language: str = "english", *parts: str) -> None:
     def save(name: str) -> None:
+        wait(at_least=0.0 if name in ("asleep", "menu", "typing") else 0.3)
         screen = QApplication.primaryScreen()
         assert screen is not None
         screen.grabWindow().save(str(folder / f"{name}.png"))
@@ -98,10 +113,17 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     liblsl("machine")
     with tempfile.TemporaryDirectory() as home, application(summary := Summary()):
-        os.environ["BCI_SPELLER_HOME"] = home
-        window = MainWindow(Layers(), SourceOptions(seed=1, attention=1.3), summary)
-        tour(window, summary, save)
+        os.environ.update(BCI_SPELLER_HOME=home, BCI_SPELLER_VOICE="mock")
+        use_language(language)
+        save_settings({"stimulus": {"layout": "romaji" if language == "japanese" else "english"}})
+        Profile.open("Demo", create=True)
+        window = MainWindow(Layers(), SourceOptions(seed=1, attention=2.5), summary)
+        window.show()
+        tours = {"demo": tour_demo, "wizard": tour_wizard, "care": tour_care}
+        for part in parts or tours:
+            tours[part](window, summary, save)
+        window.close()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *sys.argv[2:])

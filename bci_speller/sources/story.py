@@ -1,6 +1,9 @@
 """What a simulated person is trying to do, from one screen to the next."""
 
+from dataclasses import replace
+
 from bci_speller.keys import MAIN, MENU
+from bci_speller.language.edits import apply
 from bci_speller.messages import Selection, Trial
 from bci_speller.sources.typist import first_of, is_finished, wanted_key
 
@@ -35,12 +38,22 @@ class Story(Copyist):
         if next_key is not None:
             self._slipping = screen.text != self._earlier and not self._slipped
             if self._slipping:
-                letters = (n for n, key in enumerate(layout.keys) if key.action == "type")
-                return next((n for n in letters if n != next_key), next_key)
+                return next(
+                    (n for n in range(len(layout.keys)) if self._is_slip(screen, n)), next_key
+                )
             return next_key
         if self.done:
             return None
         return first_of(layout, (self._errands[0],), ("wake",), ("page", MENU), ("page", MAIN))
+
+    def _is_slip(self, screen: Trial, index: int) -> bool:
+        key = screen.layout.keys[index]
+        after = super().wanted(replace(screen, text=apply(screen.text, key)))
+        return (
+            key.action == "type"
+            and after is not None
+            and screen.layout.keys[after].action == "backspace"
+        )
 
     def saw(self, selection: Selection) -> None:
         written = is_finished(selection.text, (self._earlier or "") + self.goal)

@@ -90,4 +90,4 @@ def read_text(path: Path) -> str:
 def _as_shift_jis(content: bytes) -> str:
     """Most bytes decode as Shift-JIS, so it is believed only if kana come out."""
     text = content.decode("cp932", errors="replace")
-    return text if re.search("[ぁ-ゖァ-ヶ]{2}", text) and "\ufffd" not in text else "\0"
+    return text if len(re.findall("[ぁ-ゖァ-ヶ]", text)) > 1 and "\ufffd" not in text else "\0"

@@ -41,7 +41,8 @@ def chance(editor, *way):
 
 def test_it_predicts_next_words_and_completions(editor):
     assert "YOU" in words(editor("THANK "))
-    assert words(editor("SEE YOU TOMOR"))[0].startswith("TOMORROW")
+    assert "WINDOW" in words(editor("OPEN THE W")) + words(editor("OPEN THE "))
+    assert {word[:2] for word in words(editor("OPEN THE WI"))} == {"WI"}
     assert chance(editor("Q"), "type", "U") > 10 * chance(editor("Q"), "type", "W")
 
 

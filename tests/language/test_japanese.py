@@ -26,7 +26,8 @@ def selections_needed(keyboard, language, goal):
     editor, count = Editor(keyboard, language), 0
     while editor.text != goal:
         editor.press(wanted_key(Trial(0, editor.layout, editor.text, 0), goal), editor.prior)
-        assert (count := count + 1) < 100
+        count += 1
+        assert count < 100
     return count
 
 

@@ -49,7 +49,7 @@ def test_informative_flashes_are_steady_rested_and_apart(layout, belief):
 
 def test_informative_flashes_part_the_rivals_and_allow_for_those_in_flight(layout):
     schedule = Informative(layout, np.random.default_rng(0), 1, 3.0)
-    belief, shown = favouring(A=0.35, O=0.33, W=0.3), [(0,), (30,), (31,), (32,), (33,), (34,)]
+    belief, shown = favouring(A=0.42, O=0.31, W=0.25), [(0,), (30,), (31,), (32,), (33,), (34,)]
     assert schedule.next_flashes(belief, shown, n_weighed=6) == [(0,)]
     assert schedule.next_flashes(belief, shown, n_weighed=0) == [(14,)]
     lit = flashes(
