@@ -96,7 +96,7 @@ class Layout:
 
     def spell(self, indices: Iterable[int]) -> str:
         """One character a key: "_" for the space, and "#" for any key that is no character."""
-        keys = (self.keys[index] for index in indices)
+        keys = (self.keys[index] if index >= 0 else BLANK for index in indices)
         return "".join(key.value if key.action == "type" else "#" for key in keys).replace(" ", "_")
 
 

@@ -18,6 +18,7 @@ class Script:
 
     layout: Layout
     targets: str  # for calibration only: typing is never told
+    complete: bool = True  # no letters without labels follow
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +126,7 @@ class Trial:
     cue: int | None = None
     rest: float = 0.0
     shown: str = ""  # the text as it is displayed, such as in sentence case
+    eyes: str = ""  # in place of a cue: "blink", "sideways" or "upwards"
 
 
 @dataclass(frozen=True, slots=True)

@@ -64,6 +64,7 @@ class DecoderSettings(Section):
     p_enter: Probability
     p_remove: Probability
     max_features: int = Field(ge=2, le=1000)
+    components: float = Field(gt=0, le=10_000)
     artifact_limit: float = Field(ge=2, le=1000)
     evidence_bound: float = Field(ge=0.5, le=20)
     gap_aware: bool
@@ -130,6 +131,12 @@ class Settings(Section):
     recording: RecordingSettings
     lsl: LslSettings
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.decoder.name == "svm" and self.features.epoch_ms != 700:
+            raise ValueError('decoder.name = "svm" needs features.epoch_ms = 700')
+        return self
+
     def replace(self, **sections: dict[str, object]) -> "Settings":
         """Return a validated copy with some keys changed: ``replace(stopping={"rule": ...})``."""
         values = self.model_dump()
@@ -147,6 +154,7 @@ class Protocol(Section):
     sequences: int = Field(ge=2, le=50)
     cue_s: float = Field(ge=0.2, le=30)
     rest_s: float = Field(ge=0, le=300)
+    eyes: bool = False  # begin with guided blinks and eye movements
 
     @property
     def text(self) -> str:

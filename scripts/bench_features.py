@@ -11,7 +11,7 @@ import numpy as np
 
 from bci_speller.decoders.model import fit_model
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 
 CHANGES: dict[str, dict[str, object]] = {
     "default": {},
@@ -24,7 +24,7 @@ CHANGES: dict[str, dict[str, object]] = {
 }
 
 if __name__ == "__main__":
-    recordings = [read_npz(Path(name)) for name in sys.argv[1:]] or sys.exit(__doc__)
+    recordings = [read_recording(Path(name)) for name in sys.argv[1:]] or sys.exit(__doc__)
     for name, change in CHANGES.items():
         settings = load_settings().replace(features=change)
         cut = (recording.cut(settings.features) for recording in recordings)

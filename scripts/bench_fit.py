@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bci_speller.decoders.swlda import EnsembleSWLDA
+from bci_speller.decoders.overlapped import EnsembleSWLDA
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.session.training import judge
 from bci_speller.session.virtual import calibrate_quickly

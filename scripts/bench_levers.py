@@ -1,6 +1,6 @@
 """What each lever adds to typing speed, in the resampled closed loop of `simulate`.
 
-    python scripts/bench_levers.py RECORDINGS SENTENCES docs/images/levers.png   (the bench extra)
+    python scripts/bench_levers.py RECORDINGS SENTENCES docs/images/levers.png
 
 With no picture's name, it measures only the three presets; with "random" for SENTENCES, on
 seeded random strings.

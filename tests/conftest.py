@@ -15,11 +15,11 @@ import pytest
 from hypothesis import settings as hypothesis_settings
 
 from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.sources.example import write_example
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.sources.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.keyboards import load_keyboard
-from tests.support import fake_recording
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -114,4 +114,4 @@ def spawn():
 @pytest.fixture(scope="session")
 def fake_file(tmp_path_factory):
     """Synthetic EEG of WAXIT (to calibrate on) and HELP, in the recordings' layout."""
-    return fake_recording(tmp_path_factory.mktemp("data") / "fake.npz")
+    return write_example(tmp_path_factory.mktemp("data") / "fake.npz")

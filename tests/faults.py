@@ -20,7 +20,7 @@ from bci_speller.session.runner import Runner
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.channels import Declared
 from bci_speller.storage.amplifiers import Dress
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 
 FIRST_LETTER, N_LETTERS = 5, 3  # WAT of Guger's WATER
 LEAD_S = 6.0
@@ -73,7 +73,7 @@ class Wire:
 
 
 def clean_wire(path):
-    recording = read_npz(Path(path))
+    recording = read_recording(Path(path))
     markers = [m for m in recording.markers if 0 <= m.flash.trial - FIRST_LETTER < N_LETTERS]
     start = markers[0].time - LEAD_S
     inside = (recording.times >= start) & (recording.times < markers[-1].time + 2)

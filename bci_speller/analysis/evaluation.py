@@ -1,18 +1,22 @@
 """How well a decoder does on a recording, in its recorded order (docs/benchmarks.md)."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 
 import numpy as np
+from scipy.special import logit
 from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.evidence import auc
+from bci_speller.decoders.eyes import EyeCleaner
+from bci_speller.decoders.folds import RingSplit
 from bci_speller.decoders.model import TooLittleData
 from bci_speller.decoders.transfer import pool, sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.selection.stopping import Performance, Timing, measure
+from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure
 from bci_speller.session.learning import Learner
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
@@ -27,6 +31,7 @@ class Evaluation:
     name: str
     train_letters: int
     auc: float
+    f_measure: float
     spoiled: dict[str, int]
     expected: str | None = None
     decoded: str | None = None
@@ -39,10 +44,10 @@ def split(
     recording: Recording, settings: Settings, train_letters: int | None
 ) -> tuple[EpochSet, EpochSet]:
     """Cut a recording into its calibration, which comes first, and its test flashes."""
-    if recording.calibration and train_letters is None:
+    if recording.calibration and train_letters is None and recording.markers:
         train, features = recording.calibration
         return train.with_channels_of(recording.cut(features))
-    epochs = recording.cut(settings.features)
+    epochs = _cut(recording, settings)
     n_letters = len(np.unique(epochs.trial))
     if n_letters < 3:
         raise InputError(
@@ -66,61 +71,125 @@ def evaluate(
     train_letters: int | None = None,
     estimator: BaseEstimator | None = None,
     others: Sequence[EpochSet] = (),
+    eyes: bool = False,
+    ring: tuple[int, int] | None = None,
 ) -> Evaluation:
     """Calibrate on the first letters, and score all the later ones.
 
-    ``others`` are other people's epochs to start from. If the settings say to learn, each letter
-    is learnt from after it has been scored.
+    ``others`` are other people's epochs to start from, and ``eyes`` removes eye artifacts. With a
+    ``ring`` of (p, q), every letter is scored in turn, by p/q cross-validation.
     """
-    train, test = split(recording, settings, train_letters)
-    n_train = len(train.letters())
-    if test.is_target.all() or not test.is_target.any():
+    folds = (
+        _ring(recording, settings, *ring) if ring else [split(recording, settings, train_letters)]
+    )
+    scored = []
+    for train, test in folds:
+        train = train[train.cued]
+        if others:
+            train = replace(train, borrowed=pool(_sharing_channels(train, others)))
+        if eyes:
+            train = replace(train, cleaning=EyeCleaner(train.ch_names).fit(train.data).cleaning_)
+        scored.append(score_letters(recording, train, test, settings, estimator))
+    is_target = np.concatenate([test.is_target for _, test in folds])
+    if is_target.all() or not is_target.any():
         raise InputError(f"{recording.name} needs both targets and non-targets after calibration.")
-    if others:
-        train = replace(train, borrowed=pool(_sharing_channels(train, others)))
-    train = train[train.cued]
+    values, said = (
+        np.concatenate([getattr(each, k) for each in scored]) for k in ("values", "said")
+    )
+    spoiled = Counter(folds[0][1].spoiled) + Counter(
+        artifact=sum(each.n_artifacts for each in scored)
+    )
+    f_measure = float(2 * (said & is_target).sum() / (said.sum() + is_target.sum()))
+    result = Evaluation(
+        recording.name, len(folds[0][0].letters()), auc(values, is_target), f_measure, dict(spoiled)
+    )
+    if (layout := recording.layout) is None:
+        return result
+    courses = [course for each in scored for course in each.courses]
+    return replace(
+        result,
+        expected=layout.spell(course.target for course in courses),
+        decoded=layout.spell(course.best[-1] for course in courses),
+        accuracy_by_sequences=accuracy_by_sequences(courses, len(layout.lines)),
+        stopping=measure(courses, scored[0].rule, Timing()),
+        labels="own selections" if recording.calibration else "cues",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """Test flashes: their standardised scores, and which were said to be targets."""
+
+    values: np.ndarray
+    said: np.ndarray
+    n_artifacts: int
+    courses: list[Course]
+    rule: StoppingRule
+
+
+def score_letters(
+    recording: Recording,
+    train: EpochSet,
+    test: EpochSet,
+    settings: Settings,
+    estimator: BaseEstimator | None = None,
+) -> Scored:
+    """If the settings say to learn, each letter is learnt from after it has been scored."""
     learner = Learner(train, settings.decoder, estimator)
     try:
         learner.use_channels(list(train.ch_names))
     except TooLittleData as error:
         raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
-    model, layout = learner.model, recording.layout
-    expected = recording.targets[test.trial[0] :]
-    scores, courses = np.empty(len(test)), []
-    for number, flashes in enumerate(test.letters()):
-        letter, now = test[flashes], learner.model
-        raw = now.score(letter.pick(now.ch_names).data)
-        scores[flashes] = now.evidence.standardise(raw)
+    first, layout = learner.model, recording.layout
+    values, evidence, courses = np.empty(len(test)), np.empty(len(test)), []
+    for flashes in test.letters():
+        letter, model = test[flashes], learner.model
+        scores = model.score(letter.pick(model.ch_names).data)
+        values[flashes], evidence[flashes] = (
+            model.evidence.standardise(scores),
+            model.evidence(scores, 6),
+        )
         if layout:
-            courses.append(now.evidence.course(raw, letter.lit, expected[number]))
+            courses.append(
+                model.evidence.course(scores, letter.lit, recording.targets[letter.trial[0]])
+            )
             if settings.decoder.learn:  # only now, and from its own decision
                 believed = letter.lit[:, courses[-1].best[-1]]
                 learner.learn(replace(letter, is_target=believed, cued=~letter.cued))
-    # A spoiled flash still counts, as the score that speaks for neither side.
-    area = auc(np.nan_to_num(scores, nan=model.evidence.separation / 2), test.is_target)
-    spoiled = dict(test.spoiled)
-    if artifacts := int((np.isnan(scores) & np.isfinite(test.data).any(axis=(1, 2))).sum()):
-        spoiled["artifact"] = artifacts
-    if layout is None:
-        return Evaluation(recording.name, n_train, area, spoiled)
-
-    n_lines = len(layout.lines)
-    by_sequences = [
-        float(np.mean([course.is_right(n_flashes) for course in courses]))
-        for n_flashes in range(n_lines, max(len(each.best) for each in courses) + 1, n_lines)
-    ]
-    stopping = measure(courses, stopping_rule(model, train, settings, n_lines), Timing())
-    return Evaluation(
-        recording.name,
-        n_train,
-        area,
-        spoiled,
-        layout.spell(expected),
-        layout.spell(course.best[-1] for course in courses),
-        by_sequences,
-        stopping,
-        "own selections" if recording.calibration else "cues",
+    rule = (
+        stopping_rule(first, train, settings, len(layout.lines))
+        if layout
+        else StoppingRule(1, 1, 1)
     )
+    return Scored(
+        np.nan_to_num(values, nan=first.evidence.separation / 2),  # which speaks for neither side
+        evidence > -logit(train.is_target.mean()),
+        int((np.isnan(values) & np.isfinite(test.data).any(axis=(1, 2))).sum()),
+        courses,
+        rule,
+    )
+
+
+def accuracy_by_sequences(courses: Sequence[Course], n_lines: int) -> list[float]:
+    ends = range(n_lines, max(len(course.best) for course in courses) + 1, n_lines)
+    return [float(np.mean([course.is_right(end) for course in courses])) for end in ends]
+
+
+def _ring(
+    recording: Recording, settings: Settings, p: int, q: int
+) -> list[tuple[EpochSet, EpochSet]]:
+    epochs = _cut(recording, settings)
+    try:
+        folds = list(RingSplit(p, q).split(epochs.data, groups=epochs.trial))
+    except ValueError as error:
+        raise InputError(f"{recording.name}: {error}.") from error
+    return [(epochs[train], epochs[test]) for train, test in folds]
+
+
+def _cut(recording: Recording, settings: Settings) -> EpochSet:
+    if problem := recording.obstacle():
+        raise InputError(problem)
+    return recording.cut(settings.features)
 
 
 def _sharing_channels(own: EpochSet, others: Sequence[EpochSet]) -> list[EpochSet]:
@@ -139,6 +208,7 @@ def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:
     names = [field.name for field in fields(Performance)] if stops else []
     return {
         "auc": float(np.mean([each.auc for each in evaluations])),
+        "f_measure": float(np.mean([each.f_measure for each in evaluations])),
         "accuracy_by_sequences": by_sequences or None,
         "stopping": {name: float(np.mean([stop[name] for stop in stops])) for name in names}
         or None,

@@ -22,8 +22,12 @@ COMMANDS = {
     "devices": "list amplifiers; name, drop or rescale their channels",
     "doctor": "check the installation, the display and a source",
     "bridge": "publish a recording, a simulated person or an A/D card as an LSL stream",
+    "inspect": "show what is in a recording",
     "evaluate": "measure a decoder on recordings",
     "simulate": "measure typing speed in a closed loop, answered by recorded EEG",
+    "study": "run a copy-spelling study",
+    "report": "write an HTML page about a recording",
+    "export": "write a recording as BIDS, EDF+ or CSV",
 }
 
 

@@ -10,6 +10,9 @@ EXAMPLE = "bci-speller calibrate --profile Mum --source brainflow:cyton,serial_p
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
     parser.add_argument(
+        "--eyes", action="store_true", help="with --exit: first record eye movements"
+    )
+    parser.add_argument(
         "--others", action="store_true", help="with --exit: start from the other profiles here"
     )
     parser.add_argument(

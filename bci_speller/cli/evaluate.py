@@ -1,18 +1,16 @@
 """Calibrate on each recording's first letters, and score the rest in recorded order."""
 
 import argparse
-from dataclasses import asdict
-from functools import partial
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from bci_speller.analysis.evaluation import Evaluation, evaluate, mean_of
 from bci_speller.analysis.parallel import map_in_parallel
+from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
-    add_files,
     add_json,
     add_settings,
-    files_from,
     layers_from,
     print_json,
     within,
@@ -21,13 +19,13 @@ from bci_speller.decoders.registry import DECODERS
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.settings import Settings
-from bci_speller.storage.recordings import read_recording
+from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_files(parser)
+    add_people(parser)
     flag = parser.add_argument
     flag(
         "--train-letters",
@@ -39,6 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--threshold", dest="stopping.threshold", type=float, metavar="X", help="λ (default 0.9)")
     flag("--learn", action="store_true", help="learn from each letter, once it has been scored")
     flag("--others", action="store_true", help="start each person from all the other files")
+    flag("--blocks", dest="decoder.n_blocks", type=int, metavar="NC", help="of an ensemble")
+    flag("--overlap", dest="decoder.blocks_per_partition", type=int, metavar="NB")
+    flag("--cv", type=_fraction, metavar="P/Q", help="train on P of Q groups of letters, in a ring")
+    flag("--eyes", action="store_true", help="remove eye artifacts, by ICA of the calibration")
     flag("--tune", action="store_true", help="raise λ for Utility on the calibration, as when live")
     flag("--rule", dest="stopping.rule", choices=("fixed", "rb-arq", "rb-sr-arq"))
     add_settings(parser)
@@ -50,37 +52,49 @@ def run(arguments: argparse.Namespace) -> None:
     settings = settings.replace(
         stopping={"tune_threshold": arguments.tune}, decoder={"learn": arguments.learn}
     )
-    paths = files_from(arguments)
-    others = {
-        path.resolve(): read_recording(path).cut(settings.features)
-        for path in paths
-        if arguments.others
-    }
-    if len(others) == 1:
+    people, reading = people_from(arguments), reading_from(arguments)
+    pooled = people if arguments.others else []
+    everyone = {paths[0]: read_recording(paths, reading).cut(settings.features) for paths in pooled}
+    if len(everyone) == 1:
         raise InputError("--others needs the recordings of at least two people.")
-    work = partial(
-        _evaluate_file, settings=settings, train_letters=arguments.train_letters, everyone=others
-    )
-    evaluations = map_in_parallel(work, paths, arguments.jobs)
+    job = _Job(reading, settings, arguments.train_letters, everyone, arguments.eyes, arguments.cv)
+    evaluations = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
     rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
     if arguments.json:
         print_json({"recordings": rows, "mean": mean})
         return
     width = max(len(each.name) for each in evaluations) + 2
-    print(f"{'':{width}}  AUC  right  flashes  chars/min  from all flashes")
+    print(f"{'':{width}}  AUC      F  right  flashes  chars/min  from all flashes")
     for values in (*rows, {"name": "mean", **mean}):
         print(f"{values['name']:{width}}{_figures(values)}")
 
 
-def _evaluate_file(
-    path: Path, settings: Settings, train_letters: int | None, everyone: dict[Path, EpochSet]
-) -> Evaluation:
-    others = [epochs for other, epochs in everyone.items() if other != path.resolve()]
-    return evaluate(read_recording(path), settings, train_letters, others=others)
+@dataclass(frozen=True)
+class _Job:
+    reading: Reading
+    settings: Settings
+    train_letters: int | None
+    everyone: dict[Path, EpochSet]
+    eyes: bool
+    ring: tuple[int, int] | None
+
+    def run(self, paths: list[Path]) -> Evaluation:
+        recording = read_recording(paths, self.reading)
+        others = [epochs for path, epochs in self.everyone.items() if path != paths[0]]
+        return evaluate(
+            recording, self.settings, self.train_letters, None, others, self.eyes, self.ring
+        )
+
+
+def _fraction(text: str) -> tuple[int, int]:
+    p, _, q = text.partition("/")
+    if not (p.isdecimal() and q.isdecimal() and 0 < int(p) < int(q)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not P/Q with 0 < P < Q, such as 1/10")
+    return int(p), int(q)
 
 
 def _figures(values: dict[str, Any]) -> str:
-    line = f"{values['auc']:.3f}"
+    line = f"{values['auc']:.3f}{values['f_measure']:7.3f}"
     if stop := values["stopping"]:
         line += (
             f"{stop['accuracy']:7.0%}{stop['mean_flashes']:9.1f}{stop['chars_per_minute']:11.1f}"

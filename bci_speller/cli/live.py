@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from bci_speller.cli import desktop
+from bci_speller.cli.files import add_reading, reading_from
 from bci_speller.cli.options import (
     add_json,
     add_network,
@@ -17,6 +18,7 @@ from bci_speller.cli.options import (
     print_json,
     within,
 )
+from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.keys import Keyboard
 from bci_speller.session.commands import Calibrate, Check, Command, Rerun, Resume, Spell
@@ -43,6 +45,7 @@ def add_window_arguments(parser: argparse.ArgumentParser) -> None:
     add_network(parser)
     flag = parser.add_argument
     flag("--language", choices=("english", "japanese"), help="of the interface and the keys")
+    flag("--decoder", dest="decoder.name", choices=list(DECODERS))
     flag("--layout", dest="stimulus.layout", metavar="NAME", help="english, romaji, hiragana, ...")
     flag(
         "--fullscreen",
@@ -94,6 +97,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
         help="calibrate on a recording's first N letters (default 5)",
     )
     add_speed(parser)
+    add_reading(parser)
     add_run_arguments(parser)
 
 
@@ -125,14 +129,16 @@ def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
     unattended = arguments.exit or arguments.offscreen
     if unattended and not person and name.startswith(("lsl", "brainflow")):
         person, trains = GUEST, True  # a real person is always recorded
-    if name:
+    if name and not name.startswith("replay:"):
         create_source(name, SourceOptions())  # a wrong name creates no profile
     profile = Profile.open(person, create=trains) if person else None
     if profile and not trains and not profile.files("models"):
         profile.load_calibration()  # which says what to do
     settings = layers.load(folder := profile.folder if profile else None)
     keyboard = load_keyboard(settings, folder)
-    options = source_options(arguments, settings, keyboard)
+    options = replace(
+        source_options(arguments, settings, keyboard), reading=reading_from(arguments)
+    )
     unattended = is_unattended(arguments)
 
     from bci_speller.ui import launch
@@ -171,6 +177,9 @@ def _command(
         return Rerun(run)
     if trains or profile is None:
         protocol = load_protocol(settings.calibration.protocol)
+        protocol = protocol.model_copy(
+            update={"eyes": protocol.eyes or getattr(arguments, "eyes", False)}
+        )
         borrow = getattr(arguments, "others", False)
         return Calibrate(protocol, arguments.train_letters or 5, not calibrating, borrow)
     return Check(load_protocol("check"), then_spell=True) if arguments.check else Spell()

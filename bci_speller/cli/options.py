@@ -6,9 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from bci_speller.errors import InputError
 from bci_speller.storage.config import Layers
-from bci_speller.storage.recordings import SUFFIXES
 
 # A flag that overrides a setting has the setting's name, "table.key", as its destination.
 _SEPARATOR = "."
@@ -29,32 +27,6 @@ def within(kind: type, low: float, high: float) -> Callable[[str], Any]:
         raise argparse.ArgumentTypeError(f"{text!r} is not {what} from {low} to {high}")
 
     return parse
-
-
-def add_files(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, or folders of them")
-    parser.add_argument(
-        "--jobs",
-        type=within(int, -1, 512),
-        default=1,
-        metavar="N",
-        help="recordings to work on at once; -1 for as many as there are cores",
-    )
-
-
-def files_from(arguments: argparse.Namespace) -> list[Path]:
-    """Expand folders, and the patterns that Windows shells pass on as they are."""
-    paths: list[Path] = []
-    for name in arguments.files:
-        path = Path(name)
-        if path.is_dir():
-            matches = sorted(each for each in path.iterdir() if each.suffix.lower() in SUFFIXES)
-        else:
-            matches = [path] if path.is_file() else sorted(path.parent.glob(path.name))
-        if not matches:
-            raise InputError(f"There is no recording at {name}. Check the name.")
-        paths += matches
-    return paths
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -14,12 +14,11 @@ import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.analysis.simulation import Person, enrol, simulate_idling, simulate_typing
+from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
-    add_files,
     add_json,
     add_seed,
     add_settings,
-    files_from,
     layers_from,
     print_json,
     within,
@@ -30,13 +29,13 @@ from bci_speller.settings import Settings
 from bci_speller.sources.typist import check_goal
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.recordings import read_recording
+from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 --preset fast"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_files(parser)
+    add_people(parser)
     flag = parser.add_argument
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
@@ -55,8 +54,14 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.text:
         sentences = _sentences(arguments.text, arguments.sentences, settings)
         task = partial(simulate_typing, sentences=sentences)
-    work = partial(_simulate, settings=settings, seed=arguments.seed, task=task)
-    rows = map_in_parallel(work, files_from(arguments), arguments.jobs)
+    work = partial(
+        _simulate,
+        settings=settings,
+        seed=arguments.seed,
+        task=task,
+        reading=reading_from(arguments),
+    )
+    rows = map_in_parallel(work, people_from(arguments), arguments.jobs, arguments.scheduler)
     mean = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "name"}
     if arguments.json:
         print_json({"recordings": rows, "mean": mean})
@@ -82,6 +87,10 @@ def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
 
 
 def _simulate(
-    path: Path, settings: Settings, seed: int, task: Callable[[Person], Any]
+    paths: list[Path],
+    reading: Reading,
+    settings: Settings,
+    seed: int,
+    task: Callable[[Person], Any],
 ) -> dict[str, Any]:
-    return asdict(task(enrol(read_recording(path), settings, seed)))
+    return asdict(task(enrol(read_recording(paths, reading), settings, seed)))

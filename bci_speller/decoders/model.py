@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import logit
 from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.evidence import Evidence, auc
@@ -10,7 +11,7 @@ from bci_speller.decoders.linear import LinearDecoder, fit_copy
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.decoders.transfer import WithOthers
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.errors import SpellerError
+from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.settings import DecoderSettings
 
@@ -37,9 +38,11 @@ class Model:
     artifact_limit: float
     held_out: np.ndarray
     auc: float
+    cleaning: np.ndarray | None = None
 
     def score(self, data: np.ndarray) -> np.ndarray:
         """Score flashes × channels × bins. An artifact or an epoch with NaN scores NaN."""
+        data = data if self.cleaning is None else self.cleaning @ data
         usable = _is_usable(data, self.usual_size, self.artifact_limit)
         scores = np.full(len(data), np.nan)
         if usable.any():
@@ -52,6 +55,8 @@ def fit_model(
 ) -> Model:
     """Fit the decoder that ``settings`` names, or ``estimator``, with out-of-fold evidence."""
     epochs = epochs.pick(_working_channels(epochs))
+    if epochs.cleaning is not None:
+        epochs = replace(epochs, data=epochs.cleaning @ epochs.data)
     usual_size = np.nanmedian(epoch_size(epochs.data), axis=0)
     usable = _is_usable(epochs.data, usual_size, settings.artifact_limit)
     clean = epochs[usable]
@@ -66,6 +71,8 @@ def fit_model(
                 n_letters=len(letters),
             )
         )
+    if settings.name not in DECODERS:
+        raise InputError(f"There is no decoder {settings.name!r}. Allowed: {', '.join(DECODERS)}.")
     template = DECODERS[settings.name](settings) if estimator is None else estimator
     if clean.borrowed is not None:
         template = WithOthers(template, clean.borrowed)
@@ -84,6 +91,7 @@ def fit_model(
         settings.artifact_limit,
         held_out,
         auc(held_out[usable], clean.is_target),
+        epochs.cleaning,
     )
 
 
@@ -127,4 +135,8 @@ def _fit(template: BaseEstimator, epochs: EpochSet) -> BaseEstimator:
 def _decide(estimator: BaseEstimator, data: np.ndarray) -> np.ndarray:
     if isinstance(estimator, LinearDecoder):  # validation would cost more than the product
         return data.reshape(len(data), -1) @ estimator.coef_ + estimator.intercept_
-    return np.asarray(estimator.decision_function(data.astype(np.float64)))
+    if hasattr(estimator, "decision_function"):
+        return np.asarray(estimator.decision_function(data.astype(np.float64)))
+    return np.asarray(
+        logit(estimator.predict_proba(data.astype(np.float64))[:, 1].clip(1e-3, 1 - 1e-3))
+    )

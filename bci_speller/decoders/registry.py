@@ -6,7 +6,9 @@ from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.blend import Blend
 from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
-from bci_speller.decoders.swlda import EnsembleSWLDA
+from bci_speller.decoders.overlapped import OLDA, OPCALDA, EnsembleSWLDA
+from bci_speller.decoders.separation import SeparationEnsemble
+from bci_speller.decoders.svm import RbfSVM
 from bci_speller.settings import DecoderSettings
 
 
@@ -27,5 +29,10 @@ DECODERS: dict[str, Callable[[DecoderSettings], BaseEstimator]] = {
     "toeplitz": lambda settings: ToeplitzLDA(),
     "xdawn": lambda settings: XdawnLDA(),
     "separable": lambda settings: SeparableLDA(),
+    "olda": lambda settings: OLDA(settings.n_blocks, settings.blocks_per_partition),
+    "opcalda": lambda s: OPCALDA(s.n_blocks, s.blocks_per_partition, s.components),
+    "bss1": lambda settings: SeparationEnsemble(10, False, settings.max_features),
+    "bss2": lambda settings: SeparationEnsemble(10, True, settings.max_features),
+    "svm": lambda settings: RbfSVM(),
     "blend": lambda settings: Blend((SeparableLDA(), _ensemble(settings)), (2 / 3, 1 / 3)),
 }

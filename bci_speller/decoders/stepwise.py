@@ -8,7 +8,12 @@ _COLLINEAR = 1e-9
 
 
 def stepwise(
-    gram: np.ndarray, n_samples: int, p_enter: float, p_remove: float, max_features: int
+    gram: np.ndarray,
+    n_samples: int,
+    p_enter: float,
+    p_remove: float,
+    max_features: int,
+    from_pairs: bool,
 ) -> list[int]:
     """Choose features by partial F-tests, and return their indices in order of entry.
 
@@ -17,12 +22,12 @@ def stepwise(
     leaves while its p-value is above ``p_remove``.
 
     Noise common to all channels can hide every single feature although a difference of two
-    is informative. If nothing enters, the search therefore starts again from the best pair.
+    is informative. If nothing enters, ``from_pairs`` therefore starts again from the best two.
     """
     fit = _Regression(gram, n_samples)
     limit = min(max_features, n_samples - 3)
     fit.search(p_enter, p_remove, limit)
-    if not fit.chosen and limit >= 2:
+    if from_pairs and not fit.chosen and limit >= 2:
         pair = _best_pair(gram)
         for feature in pair:
             fit.add(feature)

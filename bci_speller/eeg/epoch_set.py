@@ -30,6 +30,8 @@ class EpochSet:
         How many epochs were spoiled, by reason.
     borrowed : ndarray, shape (channels, bins), or None
         What other people's calibrations add (see ``decoders.transfer``).
+    cleaning : ndarray, shape (channels, channels), or None
+        Removes eye artifacts from ``data`` (see ``decoders.eyes``). It needs all its channels.
     """
 
     data: np.ndarray
@@ -40,6 +42,7 @@ class EpochSet:
     ch_names: tuple[str, ...]
     spoiled: dict[str, int] = field(default_factory=dict)
     borrowed: np.ndarray | None = None
+    cleaning: np.ndarray | None = None
 
     @classmethod
     def of(
@@ -80,7 +83,12 @@ class EpochSet:
     def pick(self, ch_names: Sequence[str]) -> Self:
         rows = [self.ch_names.index(name) for name in ch_names]
         borrowed = None if self.borrowed is None else self.borrowed[rows]
-        return replace(self, data=self.data[:, rows], ch_names=tuple(ch_names), borrowed=borrowed)
+        cleaning = self.cleaning
+        if cleaning is not None:
+            needed = np.delete(cleaning[rows], rows, axis=1).any()
+            cleaning = None if needed else cleaning[np.ix_(rows, rows)]
+        data, names = self.data[:, rows], tuple(ch_names)
+        return replace(self, data=data, ch_names=names, borrowed=borrowed, cleaning=cleaning)
 
     def with_channels_of(self, other: "EpochSet") -> tuple["EpochSet", "EpochSet"]:
         """Both sets with the channels that they share, in this one's names and order."""

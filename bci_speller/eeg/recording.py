@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from bci_speller.eeg.epochs import Epocher
 from bci_speller.keys import Layout
 from bci_speller.messages import Chunk, Epoch, Marker, Spoiled
 from bci_speller.settings import FeatureSettings
+
+UNKNOWN = -1  # the target of a letter that has no label
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,32 @@ class Recording:
     run_start: tuple[int, ...] = (0,)
     epochs: np.ndarray | None = None
     calibration: tuple[EpochSet, FeatureSettings] | None = None
+    facts: dict[str, Any] = field(default_factory=dict)  # what else the file told, for `inspect`
+
+    @property
+    def unlabelled(self) -> int:
+        return self.targets.count(UNKNOWN)
+
+    def obstacle(self) -> str:
+        """Why it cannot be evaluated; empty if it can."""
+        if not self.markers:
+            counts = self.facts.get("markers", {})
+            found = ", ".join(f"{label!r} ({n})" for label, n in list(counts.items())[:40])
+            remedy = (
+                f"Its markers are {found}. Say what they mean with --target and --nontarget, or "
+                "--map."
+            )
+            return f"{self.name} has no flashes. {remedy if found else 'It has no markers at all.'}"
+        if self.unlabelled:
+            return (
+                f"{self.name} has {self.unlabelled} letter(s) without labels. Give their text "
+                "with --answers."
+            )
+        if self.is_target.all() or not self.is_target.any():
+            return (
+                f"{self.name} does not tell targets from non-targets. Use --target and --nontarget."
+            )
+        return ""
 
     def play(self, chunk_s: float) -> Iterator[Chunk | Marker]:
         """Yield chunks and markers in the order in which they would arrive live."""

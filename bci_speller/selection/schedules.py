@@ -119,6 +119,15 @@ class Checkerboard(Schedule):
         return [tuple(sorted(line)) for line in (*rows, *columns) if line]
 
 
+class Darkness(Schedule):
+    """Flashes of no key, which serve only to cut epochs."""
+
+    def next_flashes(
+        self, probabilities: np.ndarray, shown: Sequence[KeySet], n_weighed: int
+    ) -> list[KeySet]:
+        return [()] * 12
+
+
 class SingleKeys(Schedule):
     """Each key alone, in random order."""
 

@@ -1,17 +1,27 @@
 """Copy-spelling that collects labelled epochs."""
 
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
+from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
-from bci_speller.messages import Epoch, Progress, Spoiled, StreamInfo, Trial
+from bci_speller.messages import Epoch, Notice, Progress, Spoiled, StreamInfo, Trial
 from bci_speller.selection.registry import calibration_schedule, sequence_length
+from bci_speller.selection.schedules import Darkness
 from bci_speller.session.task import Events, Task
 from bci_speller.session.training import is_enough
 from bci_speller.settings import Protocol, Settings
+
+EYE_STEPS = {
+    "blink": later("Blink firmly, about once a second."),
+    "sideways": later("Look left and right by turns, without moving your head."),
+    "upwards": later("Look up and down by turns, without moving your head."),
+}
+_EYE_STEP_S = 10.0
 
 
 def cues(protocol: Protocol, layout: Layout) -> list[int]:
@@ -39,6 +49,10 @@ class CalibrationTask(Task):
         super().__init__(scripted, seed)
         self._earlier = earlier
         self.trial = int(earlier.trial[-1]) + 1 if earlier else 0
+        if protocol.eyes and not (earlier or info.script):
+            self.trial = -len(EYE_STEPS)  # the eye movements count up to the first letter
+        self._eye_epochs: list[np.ndarray] = []
+        self._cleaning: np.ndarray | None = None
         self._ch_names = info.ch_names
         self._settings = settings
         self._layout = layout
@@ -52,6 +66,13 @@ class CalibrationTask(Task):
     def begin(self) -> Events:
         if self.trial >= len(self._cues):
             self.finished = True
+            return
+        if self.trial < 0:
+            yield Trial(
+                self.trial, self._layout, "", self._protocol.cue_s, eyes=list(EYE_STEPS)[self.trial]
+            )
+            length = round(_EYE_STEP_S / self._settings.stimulus.interval)
+            yield from self._start_flashing(Darkness(self._layout, self._rng), length)
             return
         rested = self.trial in self._letters
         collected = self._letters.setdefault(self.trial, [])  # a pause costs no flashes
@@ -77,11 +98,15 @@ class CalibrationTask(Task):
         ]
         n_bins, n_keys = self._settings.features.n_bins, len(self._layout.keys)
         epochs = EpochSet.collect(results, is_target, self._ch_names, n_bins, n_keys)
+        epochs = replace(epochs, cleaning=self._cleaning)
         return epochs if self._earlier is None else self._earlier.then(epochs)
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
         if isinstance(result, Epoch):
             result = Epoch(result.marker, np.where(self._failed[:, None], np.nan, result.data))
+        if self.trial < 0:
+            yield from self._watch_eyes(result)
+            return
         letter = self._letters[self.trial]
         letter.append(result)
         yield Progress(self.trial + min(1, len(letter) / self._per_letter), len(self._cues))
@@ -92,6 +117,26 @@ class CalibrationTask(Task):
             )
             if not self.finished:
                 yield from self.begin()
+
+    def _watch_eyes(self, result: Epoch | Spoiled) -> Events:
+        if isinstance(result, Epoch):
+            self._eye_epochs.append(result.data)
+        if not result.marker.flash.last:
+            return
+        self.trial += 1
+        if self.trial == 0:
+            shape = (-1, len(self._ch_names), self._settings.features.n_bins)
+            cleaner = EyeCleaner(self._ch_names).fit(np.reshape(self._eye_epochs, shape))
+            if cleaner.n_removed_:
+                self._cleaning = cleaner.cleaning_
+            else:
+                yield Notice(
+                    tr(
+                        "No eye artifact stood out, so none is removed. It takes "
+                        "electrodes near the forehead."
+                    )
+                )
+        yield from self.begin()
 
     def _probabilities(self) -> np.ndarray:
         return np.ones(len(self._layout.keys))

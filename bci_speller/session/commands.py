@@ -83,7 +83,7 @@ class Calibrate:
     def prepare(self, context: Context, notes: list[str]) -> Run:
         protocol, info, settings = self.protocol, context.info, context.settings
         if script := info.script:
-            most = len(script.targets) - self.then_spell
+            most = len(script.targets) - self.then_spell * script.complete
             if not 2 <= self.letters <= most:
                 raise InputError(
                     f"{info.name} has {len(script.targets)} letters to copy, so --train-letters "
@@ -149,6 +149,7 @@ class Spell:
 
     calibration: Calibration | None = None
     asleep: bool = False
+    scratch: bool = False  # start from no text, and keep nothing but the journal
 
     def prepare(self, context: Context, notes: list[str]) -> Run:
         calibration = self.calibration or context.model()
@@ -156,7 +157,7 @@ class Spell:
         text = writing = ""
         if context.info.script:  # a recording types nobody's text, and its flashes never sleep
             settings = settings.replace(attention={"sleep_after": 0})
-        elif profile := context.profile:
+        elif (profile := context.profile) and not self.scratch:
             text, writing = profile.load_text(), all_writing(profile)
         if not about.stimulus.evokes_as(settings.stimulus):
             notes.append(tr(STALE))

@@ -98,7 +98,11 @@ class Runner:
             notes: list[str] = []
             run = command.prepare(self._context(), notes)
             self.engine, self._plan = build_engine(run, scripted), run.plan
-            self._keeper.begin(run, self._settings.recording.enabled, keep_text=not scripted)
+            self._keeper.begin(
+                run,
+                self._settings.recording.enabled,
+                not (scripted or getattr(command, "scratch", False)),
+            )
             yield from map(Notice, notes)
         yield from self._pass_on(self.engine.start())
         for message in (*self._holds.values(), *carried):

@@ -1,11 +1,11 @@
 """Which of a device's channels are EEG, what they are called, and their scale to µV."""
 
 import glob
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Device, Script
@@ -15,13 +15,6 @@ from bci_speller.storage.amplifiers import Description, recognise, save_descript
 MAX_CHANNELS = 128
 SFREQ_RANGE = (100.0, 5000.0)
 
-_NOT_EEG = re.compile(
-    r"count|batt|mark|trig|stim|status|event|time|packet|sample|valid|interpol|digital|aux"
-    r"|acc|gyr|analog|photo|impedance|quality",
-    re.IGNORECASE,
-)
-_UNITS = {"uv": 1.0, "μv": 1.0, "microvolt": 1.0, "mv": 1e3, "millivolt": 1e3}
-_UNITS |= {"v": 1e6, "volt": 1e6, "nv": 1e-3, "nanovolt": 1e-3}
 _PLAUSIBLE_UV = (0.3, 300.0)  # the typical change of EEG within 20 ms
 
 
@@ -81,7 +74,7 @@ def choose_channels(
     declared: Declared, known: Description | None, data: np.ndarray, auxiliary: str = ""
 ) -> Channels:
     """Decide from the metadata, the amplifier's description and the first seconds of data."""
-    labels = _labels(declared, known)
+    labels = distinct(known.labels if known and len(known.labels) == len(data) else declared.labels)
     dropped = {name.casefold() for name in known.drop} if known else set()
     steps = [counter_step(channel) for channel in data]
     counter = next((row for row, step in enumerate(steps) if step in (1, 2)), None)
@@ -92,7 +85,8 @@ def choose_channels(
         row
         for row, label in enumerate(labels)
         if (relabelled or declared.types[row].casefold() in ("", "eeg", "unknown", "data"))
-        and not (_NOT_EEG.search(label) or label.casefold() in dropped or steps[row])
+        and is_eeg_label(label)
+        and not (label.casefold() in dropped or steps[row])
     ]
     if not rows:
         raise InputError(
@@ -106,8 +100,7 @@ def choose_channels(
     if known and known.microvolts_per_unit:
         stated = np.full(len(rows), known.microvolts_per_unit)
     else:
-        units = [declared.units[row].strip().casefold().removesuffix("s") for row in rows]
-        stated = np.array([_UNITS.get(unit, np.nan) for unit in units])
+        stated = np.array([microvolts_in(declared.units[row]) for row in rows])
     scale, note = _scale(stated, data[rows], declared)
     return Channels(labels, rows, scale, counter, note)
 
@@ -118,7 +111,7 @@ def correct_channels(
     """Store the user's word on a stream's channels. With no ``scale`` that stays as it was."""
     if not all(labels) or len({label.casefold() for label in labels}) < len(labels):
         raise InputError(tr("Every channel needs a name of its own."))
-    if not any(used and not _NOT_EEG.search(n) for n, used in zip(labels, in_use, strict=True)):
+    if not any(used and is_eeg_label(n) for n, used in zip(labels, in_use, strict=True)):
         raise InputError(tr("At least one channel must be EEG."))
     if scale is not None and not 0 < scale < np.inf:
         raise InputError(tr("The scale must be a number above 0, such as 0.51."))
@@ -148,18 +141,6 @@ def find_channel(labels: tuple[str, ...], wanted: str) -> int:
             )
         )
     return row
-
-
-def _labels(declared: Declared, known: Description | None) -> tuple[str, ...]:
-    given = declared.labels
-    if known and len(known.labels) == len(given):
-        given = tuple(known.labels)
-    labels: list[str] = []
-    for number, label in enumerate(given, start=1):
-        label = label.strip() or f"ch{number}"
-        taken = label.casefold() in map(str.casefold, labels)
-        labels.append(f"{label} ({number})" if taken else label)
-    return tuple(labels)
 
 
 def _scale(stated: np.ndarray, data: np.ndarray, declared: Declared) -> tuple[np.ndarray, str]:

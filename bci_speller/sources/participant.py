@@ -46,14 +46,17 @@ class Participant:
         self._alpha = _Noise(signal.butter(1, (9, 11), "bandpass", fs=sfreq, output="sos"), 1)
         self._waves: list[tuple[float, float, np.ndarray]] = []  # peak time, width, µV a channel
         self._next_blink: float | None = None
+        self._told = ""  # which guided eye movement to make
         self._key: int | None = None
         self._gaze: int | None = None
         self._last_target = -np.inf
 
     def observe(self, event: object) -> None:
         match event:
-            case Trial(cue=int(cue)):
-                self._key = cue
+            case Trial(cue=cue, eyes=eyes) if eyes or cue is not None:
+                self._key, self._told = cue, eyes
+                if eyes:
+                    self._next_blink = None
             case Trial():
                 self._key = self._goal.wanted(event) if self._goal else None
             case Selection() if self._goal:
@@ -92,8 +95,13 @@ class Participant:
         if self._next_blink is None or self._next_blink < time - 60:
             self._next_blink = time + 2
         while self._next_blink < time:
-            self._waves.append((self._next_blink, 0.06, _BLINK * self._near((0, 1), 0.5)))
-            self._next_blink += self._eyes.exponential(1 / _BLINKS_PER_S)
+            width, field = 0.06, self._near((0, 1), 0.5)
+            if self._told == "sideways":
+                width, field = 0.12, self._near((0.6, 0.8), 0.4) - self._near((-0.6, 0.8), 0.4)
+            elif self._told == "upwards":
+                width = 0.12
+            self._waves.append((self._next_blink, width, _BLINK * field))
+            self._next_blink += 0.9 if self._told else self._eyes.exponential(1 / _BLINKS_PER_S)
 
     def _near(self, centre: Sequence[float], reach: float) -> np.ndarray:
         """How strongly each electrode picks up a source at ``centre``."""

@@ -1,7 +1,6 @@
 """From a source's name, as on the command line, to the source."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from bci_speller.errors import InputError
 from bci_speller.sources.base import Source
@@ -11,6 +10,7 @@ from bci_speller.sources.participant import Participant
 from bci_speller.sources.replay import open_replay
 from bci_speller.sources.story import Copyist, Story
 from bci_speller.sources.synthetic import SyntheticSource
+from bci_speller.storage.recordings import Reading, expand
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class SourceOptions:
     attention: float = 1.0
     goal: str = ""
     story: bool = False
+    reading: Reading | None = None
 
     def intent(self) -> Copyist | None:
         """What the simulated person sets out to do; with no goal they follow the mouse."""
@@ -44,7 +45,7 @@ def create_source(name: str, options: SourceOptions) -> Source:
     if kind == "lsl":
         return LslSource(rest, options.network)
     if kind == "replay" and rest:
-        return open_replay(Path(rest).expanduser(), options.speed)
+        return open_replay(expand(rest), options.speed, options.reading)
     raise InputError(
         f"The source is {name!r}. Allowed: synthetic, brainflow:BOARD[,KEY=VALUE...], "
         "lsl[:NAME] or replay:FILE."

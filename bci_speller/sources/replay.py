@@ -1,11 +1,12 @@
 """A recording or a journal, played with its own flashes in real time or faster."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.messages import (
@@ -22,7 +23,7 @@ from bci_speller.messages import (
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
 from bci_speller.storage import journal
-from bci_speller.storage.recordings import read_recording
+from bci_speller.storage.recordings import Reading, read_recording
 
 CHUNK_S = 1 / 32
 
@@ -31,7 +32,9 @@ _LONGEST_WAIT_S = 2.0  # a longer gap in the recording is skipped
 
 def script_of(recording: Recording) -> Script:
     """Check that a recording can be played, and say what was on its screen."""
-    if recording.eeg is None or recording.layout is None or not recording.markers:
+    if not recording.markers:
+        raise InputError(recording.obstacle())
+    if recording.eeg is None or recording.layout is None:
         lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"
         raise InputError(
             tr(
@@ -41,17 +44,22 @@ def script_of(recording: Recording) -> Script:
                 lack=lack,
             )
         )
+    labelled = takewhile(lambda key: key != UNKNOWN, recording.targets)
     return Script(
-        recording.layout, "".join(recording.layout.keys[n].value for n in recording.targets)
+        recording.layout,
+        "".join(recording.layout.keys[n].value[:1] or "#" for n in labelled),
+        not recording.unlabelled,
     )
 
 
-def open_replay(path: Path, speed: float) -> "ReplaySource":
-    if path.suffix.lower() != journal.SUFFIX:
-        recording = read_recording(path)
+def open_replay(
+    paths: Sequence[Path], speed: float, reading: Reading | None = None
+) -> "ReplaySource":
+    if len(paths) > 1 or paths[0].suffix.lower() != journal.SUFFIX:
+        recording = read_recording(paths, reading)
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq, script_of(recording))
         return ReplaySource(info, recording.play(CHUNK_S), speed)
-    opened = journal.Journal(path)
+    opened = journal.Journal(paths[0])
     plan = opened.run.plan
     script = Script(plan.layout, plan.protocol.text if plan.protocol else "")
     return ReplaySource(replace(plan.info, script=script), _inputs(opened), speed, opened.run)

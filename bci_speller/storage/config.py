@@ -1,7 +1,7 @@
 """Settings and calibration protocols: shipped with the program, or the user's own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -103,6 +103,11 @@ class Layers:
         ]
         settings = load_settings(self.preset, [*files, *filter(None, [self.config])], person)
         return validate(Settings, _overlay(settings.model_dump(), self.flags), "the command line")
+
+    def under(self, changes: dict[str, Any], origin: str, person: Path | None = None) -> Settings:
+        """The settings with one more layer on top, which may name a preset."""
+        base = replace(self, preset=str(changes.get("preset", self.preset))).load(person)
+        return validate(Settings, _overlay(base.model_dump(), changes), origin)
 
 
 def save_settings(changes: dict[str, Any], person: Path | None = None) -> None:

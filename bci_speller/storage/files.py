@@ -67,8 +67,11 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
         Path(temporary).unlink(missing_ok=True)
 
 
-def read_text(path: Path) -> str:
-    """Read a file that a person may have saved from any editor."""
+def read_text(path: Path, fallback: str = "") -> str:
+    """Read a file that a person may have saved from any editor.
+
+    ``fallback`` is an encoding to guess, for files in which a wrong guess can change no number.
+    """
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -79,7 +82,7 @@ def read_text(path: Path) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = _as_shift_jis(content)
+        text = content.decode(fallback, errors="replace") if fallback else _as_shift_jis(content)
     if "\0" in text:
         raise InputError(
             tr("{path} is not in a text encoding that can be told. Save it as UTF-8.", path=path)

@@ -16,7 +16,7 @@ from bci_speller.eeg.epoch_set import PER_FLASH, EpochSet
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.settings import FeatureSettings, StimulusSettings
-from bci_speller.storage.npz import unpack_arrays
+from bci_speller.storage.arrays import unpack_arrays
 
 
 class About(BaseModel, frozen=True):
@@ -39,16 +39,20 @@ class Calibration:
 
 def write_calibration(file: BinaryIO, calibration: Calibration) -> None:
     epochs = calibration.epochs
-    arrays = {name: getattr(epochs, name) for name in (*PER_FLASH, "ch_names", "borrowed")}
+    arrays = {
+        name: getattr(epochs, name) for name in (*PER_FLASH, "ch_names", "borrowed", "cleaning")
+    }
     present = {name: array for name, array in arrays.items() if array is not None}
     np.savez(file, allow_pickle=False, about=calibration.about.model_dump_json(), **present)
 
 
 def read_calibration(file: BinaryIO, path: Path) -> Calibration:
     try:
-        arrays = unpack_arrays(file, path)
+        arrays = unpack_arrays(file)
         about = About.model_validate_json(str(arrays["about"]))
         ch_names, borrowed = tuple(arrays["ch_names"].astype(str).tolist()), arrays.get("borrowed")
+        if (cleaning := arrays.get("cleaning")) is not None:
+            cleaning = cleaning.reshape(len(ch_names), len(ch_names))
         data, lit, is_target, trial, cued = (arrays[name] for name in PER_FLASH)
         flashes, features = (len(lit),), (len(ch_names), about.features.n_bins)
         shapes = [data.shape, is_target.shape, trial.shape, cued.shape]
@@ -57,7 +61,7 @@ def read_calibration(file: BinaryIO, path: Path) -> Calibration:
             or getattr(borrowed, "shape", features) != features
         ):
             raise ValueError("its arrays do not fit together")
-        epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, borrowed=borrowed)
+        epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, {}, borrowed, cleaning)
     except (InputError, KeyError, ValueError, TypeError) as error:
         raise InputError(
             tr(

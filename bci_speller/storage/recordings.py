@@ -1,71 +1,87 @@
-"""Opening a recording of any kind."""
+"""Opening recordings of any kind."""
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from bci_speller.eeg.recording import Recording
-from bci_speller.errors import InputError
-from bci_speller.messages import Chunk, Marker, Selection, Trial
+from bci_speller.eeg.recording import UNKNOWN, Recording
+from bci_speller.errors import InputError, SpellerError
 from bci_speller.storage import journal
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.formats.assembly import answer, assemble, join
+from bci_speller.storage.formats.bci2000 import read_bci2000
+from bci_speller.storage.formats.journalled import read_journal
+from bci_speller.storage.formats.markers import MarkerMap, understand
+from bci_speller.storage.formats.matlab import read_matlab
+from bci_speller.storage.formats.npz import read_npz
+from bci_speller.storage.formats.tables import read_table
+from bci_speller.storage.formats.take import BadFile, Take
+from bci_speller.storage.formats.through_mne import read_with_mne, read_xdf
 
-SUFFIXES = (".npz", journal.SUFFIX)
+READERS: dict[str, Callable[[Path], Take | Recording]] = {
+    ".npz": read_npz,
+    journal.SUFFIX: read_journal,
+    ".dat": read_bci2000,
+    ".mat": read_matlab,
+    ".xdf": read_xdf,
+    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".fif"), read_with_mne),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), read_table),
+}
 
 
-def read_recording(path: Path) -> Recording:
-    return _read_journal(path) if path.suffix.lower() == journal.SUFFIX else read_npz(path)
+@dataclass(frozen=True)
+class Reading:
+    """What the user adds to a file: a map of its markers, and the text of unlabelled letters."""
+
+    markers: MarkerMap | None = None
+    answers: str = ""
 
 
-def _read_journal(path: Path) -> Recording:
-    """Keep the flashes of the trials that have a target: a cue, or a selection that stood."""
-    opened = journal.Journal(path)
-    plan = opened.run.plan
-    chunks: list[Chunk] = []
-    markers: list[Marker] = []
-    targets: dict[int, int] = {}
-    standing: list[int] = []
-    trial = 0
-    for message in opened.messages():
-        match message:
-            case Chunk():
-                chunks.append(message)
-            case Marker():
-                markers.append(message)
-            case Trial(number=trial, cue=int(cue)):
-                targets[trial] = cue
-            case Trial():
-                trial = message.number
-            case Selection(index=index, key=key) if key.action != "wake":
-                targets[trial] = index
-                if key.action != "backspace":
-                    standing.append(trial)
-                elif standing:
-                    del targets[standing.pop()]
-    if not chunks:
-        raise InputError(f"{path} holds no EEG: its run ended as it began. Choose another.")
+def expand(name: str) -> list[Path]:
+    """The recordings that a file's name, a folder or a pattern stands for."""
+    path = Path(name).expanduser()
+    if path.is_dir():
+        found = sorted(each for each in path.iterdir() if each.suffix.lower() in READERS)
+    else:  # Windows shells pass patterns on as they are
+        found = [path] if path.is_file() else sorted(path.parent.glob(path.name))
+    if not found:
+        raise InputError(f"There is no recording at {name}. Check the name.")
+    return found
 
-    markers = [marker for marker in markers if marker.flash.trial in targets]
-    numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
-    ends = [a.flash.trial != b.flash.trial for a, b in zip(markers, markers[1:], strict=False)]  # noqa: RUF007
-    starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
-    model = opened.run.calibration if plan.kind == "typing" else None
-    return Recording(
-        path.stem,
-        plan.info.ch_names,
-        plan.info.sfreq,
-        tuple(
-            replace(
-                marker, flash=replace(marker.flash, trial=numbers[marker.flash.trial], last=last)
-            )
-            for marker, last in zip(markers, [*ends, True], strict=False)
-        ),
-        np.array([targets[marker.flash.trial] in marker.flash.keys for marker in markers], bool),
-        plan.layout,
-        tuple(targets[number] for number in numbers),
-        np.concatenate([chunk.data for chunk in chunks], axis=1),
-        np.concatenate([chunk.times for chunk in chunks]),
-        (0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
-        calibration=(model.epochs, model.about.features) if model else None,
-    )
+
+def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None) -> Recording:
+    """Read one file, or several as the runs of one person."""
+    reading = reading or Reading()
+    runs = [
+        _read(path, reading.markers) for path in ([paths] if isinstance(paths, Path) else paths)
+    ]
+    recording = join(runs)
+    text = reading.answers or (reading.markers.text if reading.markers else "")
+    return answer(recording, text) if text and UNKNOWN in recording.targets else recording
+
+
+def _read(path: Path, markers: MarkerMap | None) -> Recording:
+    if path.suffix.lower() in (".eeg", ".vmrk"):
+        path = path.with_suffix(".vhdr")
+    if (reader := READERS.get(path.suffix.lower())) is None:
+        raise InputError(f"{path} is of no known kind. Allowed: {', '.join(READERS)}.")
+    try:
+        take = reader(path)
+        return (
+            take
+            if isinstance(take, Recording)
+            else assemble(path.stem, take, understand(take, markers))
+        )
+    except SpellerError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {error.filename or path}: {error.strerror or error}. Check the file."
+        ) from error
+    except Exception as error:  # other people's parsers fail in every possible way
+        problem = str(error) if isinstance(error, BadFile) else f"it is damaged ({error!r:.200})"
+        if type(error) is KeyError:
+            problem = f"it lacks {error}"
+        raise InputError(
+            f"{path} cannot be read: {problem}. Copy or export it again; docs/data.md lists "
+            "the formats."
+        ) from error

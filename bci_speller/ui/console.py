@@ -136,7 +136,7 @@ class Console(Screen):
         self.stop_pressed.emit()
 
     def _begin(self, trial: Trial) -> None:
-        typing = trial.cue is None
+        typing = trial.cue is None and not trial.eyes
         self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
         doing = tr("Typing") if trial.layout.find("wake") is None else tr("Asleep")

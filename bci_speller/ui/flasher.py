@@ -59,7 +59,8 @@ class Flasher(QObject):
         raise NotImplementedError
 
     def _light(self, flash: Flash) -> None:
-        self._canvas.draw(Scene(self._canvas.scene.layout, flash.keys))
+        if flash.keys:
+            self._canvas.draw(Scene(self._canvas.scene.layout, flash.keys))
 
     def _darken(self) -> None:
         self._dark_at = None

@@ -8,8 +8,6 @@ from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, Q
 from bci_speller.keys import Layout
 from bci_speller.settings import StimulusSettings
 
-_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-
 
 @dataclass(frozen=True)
 class Colours:
@@ -58,13 +56,18 @@ def key_at(layout: Layout, point: QPointF, size: QSize) -> int | None:
     return next(hits, None)
 
 
+def _flags(text: str) -> int:
+    """Centred, and wrapped unless it is short."""
+    return int(Qt.AlignmentFlag.AlignCenter | (Qt.TextFlag.TextWordWrap if len(text) > 7 else 0))
+
+
 def fitted_font(text: str, box: QRectF, share: float) -> QFont:
     """A font ``share`` of the box high, or smaller if the text, wrapped, would not fit."""
     font, room = QFont(), box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0)
     font.setWeight(QFont.Weight.DemiBold)
     font.setPixelSize(max(6, int(min(box.height(), box.width()) * share)))
     while font.pixelSize() > 6:
-        needed = QFontMetricsF(font).boundingRect(room, _CENTRED, text)
+        needed = QFontMetricsF(font).boundingRect(room, _flags(text), text)
         if needed.width() <= room.width() and (len(text) == 1 or needed.height() <= room.height()):
             break
         font.setPixelSize(int(font.pixelSize() * 0.93))
@@ -160,7 +163,7 @@ class MatrixPainter:
         painter.setPen(QColor(colour))
         painter.setFont(fitted_font(text, box, share))
         painter.drawText(
-            box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0), _CENTRED, text
+            box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0), _flags(text), text
         )
 
     def _mark(self, painter: QPainter, place: QRect, text: str, colour: str) -> None:

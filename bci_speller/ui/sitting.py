@@ -99,7 +99,7 @@ class Sitting(QObject):
             match event:
                 case StreamInfo():
                     self.info = event
-                case Selection(text=text) | Trial(text=text, cue=None):
+                case Selection(text=text) | Trial(text=text, cue=None, eyes=""):
                     self.summary.text, self.summary.shown = text, event.shown
                     if isinstance(event, Selection) and event.key.action in _ACTIONS:
                         self.summary.actions.append(event.key.action)

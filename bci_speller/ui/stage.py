@@ -66,7 +66,7 @@ class Stage(QObject):
         self._sitting, self._ending, self._warned = sitting, ending or Ending(), warned
         self._command: Command | None = None
         self._held = self._hidden = self._closing = self._over = False
-        self._n_selections = 0
+        self._n_selections, self.reached_ending = 0, False
 
         display, screens = sitting.settings.display, QGuiApplication.screens()
         screen, frame = chosen_screen(display), frame_period(display)
@@ -211,7 +211,7 @@ class Stage(QObject):
         self.console.handle(event)
         intent = self._ending.intent
         match event:
-            case Trial(cue=None) if intent:
+            case Trial(cue=None, eyes="") if intent:
                 intent.wanted(event)
             case Selection():
                 self.messenger.handle(event)
@@ -229,6 +229,7 @@ class Stage(QObject):
                 self.stop()
 
     def _finish(self) -> None:
+        self.reached_ending = True
         if self._ending.linger:
             self.pause()
             self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))

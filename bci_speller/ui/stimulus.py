@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import QWidget
 
 from bci_speller.i18n import tr
 from bci_speller.messages import Paused, Selection, Training, Trial
+from bci_speller.session.calibration import EYE_STEPS
 from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import Settings
 from bci_speller.ui.canvas import FrameCanvas, PlainCanvas, is_on_screen
@@ -73,6 +74,10 @@ class StimulusWindow(QWidget):
                 if key.action in ("say", "speak") and event.message:
                     caption = tr("Said: {text}", text=event.message)
                 self.bar.show_text(event.shown, caption)
+            case Trial(eyes=eyes) if eyes:
+                self.canvas.draw(
+                    Scene(event.layout, message=(tr("Eye movements"), tr(EYE_STEPS[eyes])))
+                )
             case Trial():
                 self._begin(event)
             case Paused(reason):

@@ -15,6 +15,7 @@ class TextBar(QWidget):
     def __init__(self, colours: Colours, text_size: float) -> None:
         super().__init__()
         self.text = self.caption = ""
+        self.standing = ""  # a caption that stays, such as a phrase to copy
         self.calling = False
         self._colours, self._size = colours, min(text_size, 1.25)
         self._caption_colour, self._quiet = colours.chosen, False
@@ -43,7 +44,7 @@ class TextBar(QWidget):
             painter.setPen(QColor("white" if self.calling else self._caption_colour))
             if self.calling:
                 painter.fillRect(0, 0, self.width(), int(0.39 * height), QColor(theme.BAD))
-            caption = tr("Calling the carer…") if self.calling else self.caption
+            caption = tr("Calling the carer…") if self.calling else self.standing or self.caption
             painter.drawText(box, Qt.AlignmentFlag.AlignTop, caption)
             font.setPixelSize(max(6, int(height * 0.42 * self._size)))
             painter.setFont(font)

@@ -10,7 +10,7 @@ from bci_speller.session.commands import Calibrate
 from bci_speller.session.runner import Runner
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol, load_settings
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json, of
 
 
@@ -36,7 +36,7 @@ def test_shuffled_labels_give_chance(shared, settings):
     settings = settings.replace(decoder={"learn": False})
     rng, results = np.random.default_rng(0), []
     for path in sorted((shared / "recordings" / "epoched").glob("*.npz")):
-        recording = read_npz(path)
+        recording = read_recording(path)
         # Shuffling the epochs parts them from their labels and their flashes alike.
         results.append(
             evaluate(replace(recording, epochs=rng.permutation(recording.epochs)), settings)
@@ -47,14 +47,14 @@ def test_shuffled_labels_give_chance(shared, settings):
 
 
 def test_the_test_letters_labels_change_no_decision(fake_file, settings):
-    honest = read_npz(fake_file)
+    honest = read_recording(fake_file)
     labels = np.r_[honest.is_target[:360], ~honest.is_target[360:]]
     lied_to = replace(honest, targets=(*honest.targets[:5], 0, 0, 0, 0), is_target=labels)
     assert evaluate(lied_to, settings).decoded == evaluate(honest, settings).decoded == "HELP"
 
 
 def test_evaluate_stops_where_the_live_engine_does(fake_file):
-    recording, settings = read_npz(fake_file), load_settings("classic")
+    recording, settings = read_recording(fake_file), load_settings("classic")
     runner = Runner(settings, None)
     messages = [
         StreamInfo("fake", recording.ch_names, recording.sfreq, script_of(recording)),
@@ -69,7 +69,7 @@ def test_evaluate_stops_where_the_live_engine_does(fake_file):
 
 def test_some_letters_must_be_left_to_test(fake_file, settings):
     with pytest.raises(InputError, match="from 2 to 8, not 9"):
-        evaluate(read_npz(fake_file), settings, train_letters=9)
+        evaluate(read_recording(fake_file), settings, train_letters=9)
 
 
 def test_the_blend_and_other_people_reach_their_figures(shared):
@@ -79,7 +79,7 @@ def test_the_blend_and_other_people_reach_their_figures(shared):
 
 
 def test_learning_helps_but_never_on_the_letter_being_scored(shared, settings):
-    recording = read_npz(shared / "recordings" / "epoched" / "uam_acs.npz")
+    recording = read_recording(shared / "recordings" / "epoched" / "uam_acs.npz")
     still = settings.replace(decoder={"learn": False})
     assert evaluate(recording, settings, 2).auc > evaluate(recording, still, 2).auc + 0.01
     assert evaluate(recording, settings, 15).auc == evaluate(recording, still, 15).auc

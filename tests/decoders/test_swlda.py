@@ -5,7 +5,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from bci_speller.decoders.swlda import EnsembleSWLDA
+from bci_speller.decoders.overlapped import EnsembleSWLDA
 
 
 def problem(seed, n=300, width=25):

@@ -24,7 +24,7 @@ from bci_speller.session.runner import Runner
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol
-from bci_speller.storage.npz import read_npz
+from bci_speller.storage.recordings import read_recording
 from tests import faults
 from tests.support import await_streams, of, typed, wait_for
 
@@ -51,7 +51,7 @@ def wire(path):
 
 @pytest.fixture(scope="module")
 def model(path, settings):
-    recording, runner = read_npz(path), Runner(settings, None)
+    recording, runner = read_recording(path), Runner(settings, None)
     info = StreamInfo("wire", recording.ch_names, recording.sfreq, script_of(recording))
     for message in [info, Calibrate(load_protocol("standard"), 5), *recording.play(1.0)]:
         list(runner.handle(message))

@@ -48,6 +48,6 @@ def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, 
     assert is_asleep(of(Trial, events)[0]) and is_asleep(of(Trial, events)[-1])
     assert (profile.load_text(), load_history(profile)[-1].text) == (goal, said)
 
-    source, again = open_replay(profile.files("recordings")[0], 1), Runner(settings, None)
+    source, again = open_replay(profile.files("recordings")[:1], 1), Runner(settings, None)
     messages = [source._info, Rerun(source.run), *source._messages]
     assert of(Selection, [event for each in messages for event in again.handle(each)]) == selections

@@ -59,7 +59,7 @@ def test_a_brainflow_board_streams_named_channels_on_our_clock():
         ("brainflow:cyten", "Did you mean cyton"),
         ("brainflow:cyton,port=1", "Allowed: serial_port"),
         ("brainflow:cyton,ip_port=x", "whole number"),
-        ("replay:nowhere.npz", "Cannot read nowhere.npz"),
+        ("replay:nowhere.npz", "no recording at nowhere.npz"),
     ],
 )
 def test_a_wrong_source_is_explained(name, message):

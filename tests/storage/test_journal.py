@@ -69,7 +69,7 @@ def eventful(rig_for, calibration, profile):
 
 def test_a_replayed_journal_gives_the_same_selections(eventful, settings):
     events, path = eventful
-    source = open_replay(path, speed=100)
+    source = open_replay([path], speed=100)
     session = LiveSession(source, settings.replace(stopping={"rule": "fixed"}))
     session.start()
     session.send(Rerun(source.run))

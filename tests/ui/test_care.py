@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
@@ -9,6 +11,7 @@ from bci_speller.storage.history import add_message
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
+from tests.support import start_typing
 
 
 @pytest.fixture
@@ -98,3 +101,15 @@ def test_the_interface_switches_to_japanese_and_names_a_missing_font(open_app, m
         assert Layers().load().stimulus.layout == "romaji"
     finally:
         use_language("english")
+
+
+def test_a_past_run_opens_its_report(qtbot, care, profile, settings, monkeypatch):
+    rig, _ = start_typing(settings, None, "HI", profile=profile)
+    list(rig.run(30))
+    rig._runner.close()
+    opened = []
+    monkeypatch.setattr("bci_speller.ui.care.runs.QDesktopServices.openUrl", opened.append)
+    care.tabs.setCurrentIndex(3)
+    care.runs.report.click()
+    qtbot.waitUntil(lambda: bool(opened), timeout=60_000)
+    assert "Waveforms" in Path(opened[0].toLocalFile()).read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import list_profiles
 from bci_speller.ui.care.messages import MessagesTab
 from bci_speller.ui.care.phrases import PhrasesTab
+from bci_speller.ui.care.runs import RunsTab
 from bci_speller.ui.care.settings import SettingsTab
 from bci_speller.ui.care.tab import Tab
 from bci_speller.ui.parts import Screen, announce, banner, button, column, label, named, row
@@ -24,7 +25,8 @@ class CareScreen(Screen):
         self.person = named(QComboBox(), tr("Person"))
         self.person.addItems(each.name if each else tr("Anyone new") for each in self._profiles)
         self.settings, self.phrases, self.messages = SettingsTab(), PhrasesTab(), MessagesTab()
-        self._pages: list[Tab] = [self.settings, self.phrases, self.messages]
+        self.runs = RunsTab()
+        self._pages: list[Tab] = [self.settings, self.phrases, self.messages, self.runs]
         self.tabs = named(QTabWidget(), tr("Settings and messages"))
         for page in self._pages:
             self.tabs.addTab(page, tr(page.title))

@@ -9,6 +9,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QImageReader
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
 
+from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.outputs import keystrokes
@@ -39,6 +40,7 @@ _FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Classic, as in the papers"): ("classic",),
         },
     ),
+    later("Decoder"): (("decoder.name",), {name: (name,) for name in DECODERS}),
     later("Speed of flashing"): (
         ("stimulus.flash_ms", "stimulus.dark_ms"),
         {
@@ -98,7 +100,7 @@ class SettingsTab(Tab):
     def __init__(self) -> None:
         super().__init__()
         form = QFormLayout()
-        form.setVerticalSpacing(7)
+        form.setVerticalSpacing(4)
         self.fields: dict[str, QComboBox] = {}
         for name, (keys, _) in _FIELDS.items():
             self.fields[keys[0]] = box = named(QComboBox(), tr(name))

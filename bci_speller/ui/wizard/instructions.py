@@ -1,7 +1,5 @@
 """What to tell the person, and the warning about flashing light."""
 
-from dataclasses import replace
-
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from bci_speller.i18n import later, tr
@@ -56,6 +54,7 @@ class InstructionsPage(Page):
             if setup.calibrating
             else tr("First check with one short word that the model still fits (40 s)")
         )
+        self.eyes = QCheckBox(tr("First record eye movements, to filter out blinks (40 s)"))
         self.interruption = banner("muted")
         self.understood = QCheckBox(
             tr("I have read the warning, and flashing light is safe for them.")
@@ -67,6 +66,7 @@ class InstructionsPage(Page):
                 row(self._length, self.protocol, None),
                 self.interruption,
                 self.extra,
+                self.eyes,
                 None,
                 label(tr(SAFETY).replace("\n\n", " "), "warning"),
                 self.understood,
@@ -79,6 +79,7 @@ class InstructionsPage(Page):
         self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
         self.protocol.setVisible(calibrating)
         self._length.setVisible(calibrating)
+        self.eyes.setVisible(calibrating)
         if calibrating:
             self.protocol.clear()
             names = (name for name in available("calibration") if name != "check")
@@ -122,10 +123,11 @@ class InstructionsPage(Page):
                 else Spell()
             )
         command: Command = self.protocol.currentData()
-        return (
-            replace(command, borrow=self.extra.isChecked())
-            if isinstance(command, Calibrate)
-            else command
+        if not isinstance(command, Calibrate):
+            return command
+        eyes = command.protocol.eyes or self.eyes.isChecked()
+        return Calibrate(
+            command.protocol.model_copy(update={"eyes": eyes}), borrow=self.extra.isChecked()
         )
 
     def is_complete(self) -> bool:

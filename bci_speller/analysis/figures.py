@@ -1,0 +1,111 @@
+"""The pictures of a report, each as PNG bytes."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from scipy.interpolate import RBFInterpolator
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.montage import position
+
+_ACCENT, _GREY = "#0f6e70", "#93a3a8"
+_MOST_PANELS = 16
+
+matplotlib.rcParams.update(
+    {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
+)
+
+
+def _png(figure: Figure) -> bytes:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(file := io.BytesIO(), format="png", dpi=130, metadata={"Software": None})
+    return file.getvalue()
+
+
+def _responses(epochs: EpochSet, epoch_ms: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    target, other = (epochs.data[epochs.is_target == kind].mean(axis=0) for kind in (True, False))
+    return (np.arange(target.shape[1]) + 0.5) * epoch_ms / target.shape[1], target, other
+
+
+def waveforms(epochs: EpochSet, epoch_ms: float) -> bytes:
+    """Up to 16 channels: those where targets differ most."""
+    times, target, other = _responses(epochs, epoch_ms)
+    strength = (((target - other) / epochs.data.std(axis=0)) ** 2).sum(axis=1)
+    rows = np.sort(np.argsort(-strength)[:_MOST_PANELS])
+    figure = Figure((9, 0.6 + 1.5 * -(-len(rows) // 4)), layout="constrained")
+    panels = figure.subplots(-(-len(rows) // 4), 4, sharex=True, sharey=True, squeeze=False).ravel()
+    for axes, row in zip(panels, rows, strict=False):
+        axes.plot(times, other[row], color=_GREY, label="non-target")
+        axes.plot(times, target[row], color=_ACCENT, label="target")
+        axes.set_title(epochs.ch_names[row], loc="left")
+    for axes in panels[len(rows) :]:
+        axes.set_visible(False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False
+    )
+    figure.supxlabel("ms after the flash", fontsize=9)
+    return _png(figure)
+
+
+def scalp_maps(epochs: EpochSet, epoch_ms: float) -> bytes | None:
+    """None unless at least four electrodes have known places, not all in a line."""
+    places = {site: row for row, name in enumerate(epochs.ch_names) if (site := position(name))}
+    sites = np.array(list(places))
+    if len(sites) < 4 or np.linalg.matrix_rank(sites - sites[0]) < 2:
+        return None
+    times, target, other = _responses(epochs, epoch_ms)
+    bins = np.linspace(0.2 * len(times), 0.8 * len(times), 6).astype(int)
+    difference = (target - other)[list(places.values())][:, bins]
+    grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, 120)] * 2), axis=-1).reshape(-1, 2)
+    maps = RBFInterpolator(sites, difference, kernel="linear")(grid)
+    far = np.linalg.norm(grid[:, None] - sites, axis=2).min(axis=1) > 0.4
+    maps[far | (np.linalg.norm(grid, axis=1) > 1)] = np.nan
+    figure, limit = Figure((9, 1.9), layout="constrained"), abs(difference).max()
+    panels = figure.subplots(1, len(bins))
+    for axes, values, time in zip(panels, maps.T, times[bins], strict=True):
+        image = axes.imshow(
+            values.reshape(120, 120),
+            "RdBu_r",
+            vmin=-limit,
+            vmax=limit,
+            extent=(-1, 1, -1, 1),
+            origin="lower",
+        )
+        axes.add_patch(Circle((0, 0), 1, fill=False))
+        axes.plot([-0.12, 0, 0.12], [1, 1.14, 1], "k", linewidth=1)
+        axes.plot(*sites.T, "k.", markersize=2)
+        axes.set(title=f"{time:.0f} ms", xlim=(-1.1, 1.1), ylim=(-1.1, 1.2))
+        axes.axis("off")
+    figure.colorbar(image, ax=panels, shrink=0.7)
+    return _png(figure)
+
+
+def intervals(milliseconds: np.ndarray) -> bytes:
+    figure = Figure((9, 2.2), layout="constrained")
+    middle = float(np.median(milliseconds))
+    axes = figure.subplots()
+    axes.hist(
+        milliseconds.clip(middle - 30, middle + 30),
+        list(middle + np.arange(-30.5, 31)),
+        color=_ACCENT,
+    )
+    axes.set(xlabel="ms from one flash to the next", ylabel="flashes")
+    return _png(figure)
+
+
+def shares(
+    x: Sequence[float], y: Sequence[float], labels: tuple[str, str], diagonal: bool = False
+) -> bytes:
+    figure = Figure((9, 2.6), layout="constrained")
+    axes = figure.subplots()
+    if diagonal:
+        axes.plot([0, 1], [0, 1], "--", color=_GREY)
+    axes.plot(x, y, "o-", color=_ACCENT)
+    axes.set(xlabel=labels[0], ylabel=labels[1], ylim=(-0.03, 1.03))
+    return _png(figure)

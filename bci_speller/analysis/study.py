@@ -1,0 +1,117 @@
+"""A copy-spelling study: phrases under conditions, in a seeded random order, and their scores."""
+
+import csv
+import io
+import math
+import random
+from dataclasses import dataclass
+from itertools import product
+from os.path import commonprefix
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from bci_speller.keys import Keyboard
+from bci_speller.messages import Selection, Trial
+from bci_speller.settings import Section, Settings
+from bci_speller.sources.typist import check_goal, wanted_key
+from bci_speller.storage.config import Layers
+from bci_speller.storage.export import as_text_cell
+from bci_speller.storage.files import write_atomically
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.toml import read_toml, validate
+
+
+class _PlanFile(Section):
+    version: Literal[1]
+    seed: int = Field(ge=0)
+    rest_s: float = Field(ge=0, le=3600)
+    phrases: list[str] = Field(min_length=1)
+    conditions: dict[str, dict[str, Any]] = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class Block:
+    condition: str
+    phrase: str
+    settings: Settings
+    keyboard: Keyboard
+    rest_s: float
+
+
+def plan_blocks(
+    path: Path, layers: Layers, person: Path | None, seed: int | None = None
+) -> list[Block]:
+    """Check the whole plan before anyone sits down. A condition is a table of settings."""
+    plan, blocks = validate(_PlanFile, read_toml(path), path), []
+    for (name, changes), phrase in product(plan.conditions.items(), plan.phrases):
+        settings = layers.under(changes, f"{path}: conditions.{name}", person)
+        keyboard = load_keyboard(settings, person)
+        blocks.append(Block(name, check_goal(keyboard, phrase), settings, keyboard, plan.rest_s))
+    random.Random(plan.seed if seed is None else seed).shuffle(blocks)
+    return blocks
+
+
+def bits_per_selection(accuracy: float, n_keys: int) -> float:
+    """Wolpaw's information transfer, and 0 at or below chance."""
+    if accuracy <= 1 / n_keys:
+        return 0.0
+    wrong = (1 - accuracy) * math.log2((1 - accuracy) / (n_keys - 1)) if accuracy < 1 else 0.0
+    return math.log2(n_keys) + accuracy * math.log2(accuracy) + wrong
+
+
+class Scorer:
+    """Watches one block from the side. Time runs from each trial's start to its end."""
+
+    def __init__(self, block: Block) -> None:
+        self._block = block
+        self._wanted: int | None = None
+        self._trial, self._since = -1, 0.0
+        self._seconds, self._text = 0.0, ""
+        self._verdicts: list[bool] = []
+
+    def see(self, event: object, now: float) -> None:
+        if isinstance(event, Trial):
+            if event.number != self._trial >= 0:  # the same number again follows a pause
+                self._seconds += now - self._since
+            self._trial, self._since = event.number, now
+            self._wanted = wanted_key(event, self._block.phrase)
+        elif isinstance(event, Selection):
+            self._verdicts.append(event.index == self._wanted)
+            self._seconds, self._since, self._text = (
+                self._seconds + now - self._since,
+                now,
+                event.text,
+            )
+
+    def result(self) -> dict[str, Any]:
+        block, count, minutes = self._block, len(self._verdicts), (self._seconds or math.inf) / 60
+        accuracy, n_keys = sum(self._verdicts) / max(1, count), len(block.keyboard.main.keys)
+        return {
+            "condition": block.condition,
+            "phrase": block.phrase,
+            "typed": self._text.rstrip(" "),
+            "selections": count,
+            "seconds": self._seconds,
+            "accuracy": accuracy,
+            "chars_per_minute": len(commonprefix([self._text, block.phrase])) / minutes,  # noqa: RUF071
+            "itr_bits_per_minute": bits_per_selection(accuracy, n_keys) * count / minutes,
+            "utility": max(0, 2 * accuracy - 1) * math.log2(n_keys - 1) * count / minutes / 60,
+        }
+
+
+def write_log(path: Path, rows: list[dict[str, Any]]) -> None:
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(["version", "block", *rows[0]])
+    for number, row in enumerate(rows, start=1):
+        writer.writerow(
+            [
+                1,
+                number,
+                *(as_text_cell(v) if isinstance(v, str) else round(v, 4) for v in row.values()),
+            ]
+        )
+    with write_atomically(path) as file:
+        file.write(table.getvalue().encode("utf-8-sig"))

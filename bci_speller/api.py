@@ -1,0 +1,108 @@
+"""The Python interface. docs/api.md has examples; nothing outside this module is public."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from bci_speller.analysis import evaluation
+from bci_speller.analysis.evaluation import Evaluation
+from bci_speller.decoders.eyes import EyeCleaner
+from bci_speller.decoders.folds import RingSplit
+from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
+from bci_speller.decoders.overlapped import OLDA, OPCALDA, EnsembleSWLDA
+from bci_speller.decoders.separation import SeparationEnsemble, SourceSeparation
+from bci_speller.decoders.svm import RbfSVM
+from bci_speller.eeg.recording import Recording
+from bci_speller.errors import InputError, SpellerError
+from bci_speller.sources.example import write_example
+from bci_speller.storage.config import Layers
+from bci_speller.storage.export import to_mne
+from bci_speller.storage.formats.markers import MarkerMap
+from bci_speller.storage.recordings import Reading, expand, read_recording
+from bci_speller.storage.toml import validate
+
+__all__ = [
+    "OLDA",
+    "OPCALDA",
+    "EnsembleSWLDA",
+    "Evaluation",
+    "EyeCleaner",
+    "InputError",
+    "RbfSVM",
+    "Recording",
+    "RingSplit",
+    "SeparableLDA",
+    "SeparationEnsemble",
+    "ShrinkageLDA",
+    "SourceSeparation",
+    "SpellerError",
+    "ToeplitzLDA",
+    "XdawnLDA",
+    "epochs",
+    "evaluate",
+    "load",
+    "to_mne",
+    "write_example",
+]
+
+
+def load(
+    *paths: str | PathLike[str], answers: str = "", **markers: Sequence[str | int]
+) -> Recording:
+    """Read a recording, or several as one person's runs. ``markers`` are the keys of a map file."""
+    given = (
+        validate(MarkerMap, {k: list(v) for k, v in markers.items()}, "load") if markers else None
+    )
+    files = [file for path in paths for file in expand(str(Path(path)))]
+    return read_recording(files, Reading(given, answers))
+
+
+def epochs(
+    recording: Recording, preset: str = "default"
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return flashes × channels × times, whether each is a target, and its letter's number.
+
+    They are filtered and cut as they would be live. Spoiled ones are left out.
+    """
+    cut = recording.cut(Layers(preset).load(saved=False).features)
+    cut = cut[np.isfinite(cut.data).all(axis=(1, 2))]
+    return cut.data, cut.is_target, cut.trial
+
+
+def evaluate(
+    recording: Recording,
+    estimator: BaseEstimator | None = None,
+    *,
+    train_letters: int | None = None,
+    threshold: float = 0.9,
+    flatten: bool = True,
+    preset: str = "default",
+) -> Evaluation:
+    """Do what ``bci-speller evaluate`` does, with any scikit-learn classifier.
+
+    It gets flashes × features, or without ``flatten`` flashes × channels × times. This package's
+    own estimators always get the latter.
+    """
+    if (
+        estimator is not None
+        and flatten
+        and not type(estimator).__module__.startswith("bci_speller.")
+    ):
+        estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
+    flags: dict[str, dict[str, Any]] = {
+        "stopping": {"threshold": threshold, "tune_threshold": False},
+        "decoder": {"learn": False},
+    }
+    return evaluation.evaluate(
+        recording, Layers(preset, flags=flags).load(saved=False), train_letters, estimator
+    )
+
+
+def _flatten(data: np.ndarray) -> np.ndarray:
+    return data.reshape(len(data), -1)

@@ -1,0 +1,31 @@
+"""Write a recording as BIDS, EDF+ or CSV. The first two need the lab extra."""
+
+import argparse
+from pathlib import Path
+
+from bci_speller.cli.files import add_files, add_output, one_recording, output_from
+from bci_speller.cli.options import add_json, print_json
+from bci_speller.storage.export import anonymised, write_bids, write_csv, write_edf
+
+EXAMPLE = "bci-speller export 000002-typing.journal --format bids --output study --anonymise"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    add_output(parser)
+    flag = parser.add_argument
+    flag("--format", choices=("bids", "edf", "csv"), required=True)
+    flag("--subject", default="01", help="the label in a BIDS data set (default 01)")
+    flag("--anonymise", "--anonymize", action="store_true", help="leave out names, dates and text")
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recording = one_recording(arguments)
+    recording = anonymised(recording) if arguments.anonymise else recording
+    if arguments.format == "bids":
+        write_bids(recording, path := arguments.output or Path("bids"), arguments.subject)
+    else:
+        path = output_from(arguments, Path(f"{recording.name}.{arguments.format}"))
+        (write_edf if arguments.format == "edf" else write_csv)(recording, path)
+    print_json({"output": str(path)}) if arguments.json else print(path)

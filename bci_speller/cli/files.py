@@ -1,0 +1,79 @@
+"""Flags for reading recordings, working on many, and writing results."""
+
+import argparse
+from pathlib import Path
+
+from bci_speller.cli.options import within
+from bci_speller.eeg.recording import Recording
+from bci_speller.errors import InputError
+from bci_speller.storage.formats.markers import MarkerMap
+from bci_speller.storage.recordings import Reading, expand, read_recording
+from bci_speller.storage.toml import read_toml, validate
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    flag = parser.add_argument_group("where a recording does not explain itself").add_argument
+    flag("--target", default="", metavar="A,B", help="the markers of target flashes")
+    flag("--nontarget", default="", metavar="A,B", help="the markers of the other flashes")
+    flag(
+        "--map", type=Path, metavar="FILE", help="a TOML file that maps markers to rows and columns"
+    )
+    flag("--answers", default="", metavar="TEXT", help="the true text of letters without labels")
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, or folders of them")
+    add_reading(parser)
+
+
+def add_people(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    flag = parser.add_argument
+    flag("--join", action="store_true", help="the files are runs of one person")
+    flag("--jobs", type=within(int, -1, 512), default=1, metavar="N", help="-1 uses every core")
+    flag("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster that sees the files")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--output", "-o", type=Path, metavar="PATH")
+    parser.add_argument("--force", action="store_true", help="overwrite a file that is there")
+
+
+def reading_from(arguments: argparse.Namespace) -> Reading:
+    values = read_toml(arguments.map) if arguments.map else {}
+    values |= {
+        k: given.split(",") for k in ("target", "nontarget") if (given := getattr(arguments, k))
+    }
+    markers = validate(MarkerMap, values, arguments.map or "the command line") if values else None
+    if (
+        markers
+        and not (markers.columns or markers.rows)
+        and bool(markers.target) != bool(markers.nontarget)
+    ):
+        raise InputError(
+            "Name the markers of both targets and non-targets, with --target and --nontarget."
+        )
+    return Reading(markers, arguments.answers)
+
+
+def people_from(arguments: argparse.Namespace) -> list[list[Path]]:
+    """Each person's files."""
+    paths = [path.resolve() for name in arguments.files for path in expand(name)]
+    return [paths] if getattr(arguments, "join", True) else [[path] for path in paths]
+
+
+def one_recording(arguments: argparse.Namespace) -> Recording:
+    return read_recording(people_from(arguments)[0], reading_from(arguments))
+
+
+def output_from(arguments: argparse.Namespace, default: Path) -> Path:
+    path: Path = arguments.output or default
+    if (
+        path.is_dir()
+        or path.resolve() in people_from(arguments)[0]
+        or (path.exists() and not arguments.force)
+    ):
+        raise InputError(
+            f"{path} is already there. Give another --output, or --force for an earlier result."
+        )
+    return path

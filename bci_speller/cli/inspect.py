@@ -1,0 +1,39 @@
+"""Show what is in a recording. Several files are joined as one person's runs."""
+
+import argparse
+import textwrap
+
+from bci_speller.analysis.inspection import describe
+from bci_speller.cli.files import add_files, one_recording
+from bci_speller.cli.options import add_json, print_json
+
+EXAMPLE = "bci-speller inspect AAS012R03.mat --answers HAM --json"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    found = describe(one_recording(arguments))
+    if arguments.json:
+        print_json(found)
+        return
+    for key, value in found.items():
+        if isinstance(value, dict):
+            value = [f"{name} ({about})" for name, about in value.items()]
+        text = (
+            ", ".join(map(str, value))
+            if isinstance(value, list)
+            else ""
+            if value is None
+            else str(value)
+        )
+        if text:
+            head = f"{key.replace('_', ' '):17}"
+            print(
+                textwrap.fill(
+                    text, 100, initial_indent=head, subsequent_indent=" " * 17, max_lines=8
+                )
+            )

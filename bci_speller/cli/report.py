@@ -1,0 +1,26 @@
+"""Write one self-contained HTML page about a calibration, a run or any other recording."""
+
+import argparse
+from pathlib import Path
+
+from bci_speller.analysis.report import write_report
+from bci_speller.cli.files import add_files, add_output, one_recording, output_from
+from bci_speller.cli.options import add_json, add_settings, layers_from, print_json
+from bci_speller.decoders.registry import DECODERS
+
+EXAMPLE = "bci-speller report 000001-calibration.journal --output calibration.html"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    add_output(parser)
+    parser.add_argument("--decoder", dest="decoder.name", choices=list(DECODERS))
+    add_settings(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings, recording = layers_from(arguments).load(saved=False), one_recording(arguments)
+    path = output_from(arguments, Path(f"{recording.name}.html"))
+    write_report(recording, settings, path)
+    print_json({"output": str(path)}) if arguments.json else print(path)

@@ -1,0 +1,32 @@
+"""What labels and units say about a channel."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_NOT_EEG = re.compile(
+    r"count|batt|mark|trig|stim|status|event|time|packet|sample|valid|interpol|digital|aux"
+    r"|acc|gyr|analog|photo|impedance|quality",
+    re.IGNORECASE,
+)
+_MICROVOLTS = {"uv": 1.0, "μv": 1.0, "microvolt": 1.0, "mv": 1e3, "millivolt": 1e3}
+_MICROVOLTS |= {"v": 1e6, "volt": 1e6, "nv": 1e-3, "nanovolt": 1e-3}
+
+
+def is_eeg_label(label: str) -> bool:
+    return not _NOT_EEG.search(label)
+
+
+def microvolts_in(unit: str) -> float:
+    """NaN for a unit that is not known."""
+    return _MICROVOLTS.get(unit.strip().casefold().removesuffix("s"), math.nan)
+
+
+def distinct(given: Iterable[str]) -> tuple[str, ...]:
+    """Give every channel a name of its own, whatever the case."""
+    labels: dict[str, str] = {}
+    for number, label in enumerate(given, start=1):
+        label = label.strip() or f"ch{number}"
+        label = f"{label} ({number})" if label.casefold() in labels else label
+        labels[label.casefold()] = label
+    return tuple(labels.values())

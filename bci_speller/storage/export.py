@@ -1,0 +1,165 @@
+"""Taking a recording away: as MNE's Raw, BIDS, EDF+ or CSV."""
+
+import csv
+import io
+import re
+import warnings
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bci_speller.eeg.recording import Recording
+from bci_speller.errors import InputError
+from bci_speller.storage.files import make_private_folder, write_atomically
+from bci_speller.storage.formats.through_mne import lab_module
+
+
+def as_text_cell(text: str) -> str:
+    """Keep a spreadsheet from running text as a formula."""
+    return "'" + text if text.lstrip()[:1] in tuple("=+-@") else text
+
+
+def anonymised(recording: Recording) -> Recording:
+    """Without names, dates and text; nor the flashes' keys, which with the EEG would spell it."""
+    markers = tuple(replace(m, flash=replace(m.flash, keys=())) for m in recording.markers)
+    times, origin = recording.times, recording.times[0] if len(recording.times) else 0.0
+    markers = tuple(replace(marker, time=marker.time - origin) for marker in markers)
+    return replace(
+        recording,
+        name="recording",
+        markers=markers,
+        times=times - origin,
+        layout=None,
+        targets=(),
+        calibration=None,
+        facts={},
+    )
+
+
+def _events(recording: Recording) -> list[dict[str, Any]]:
+    """One row a flash that was shown."""
+    if recording.eeg is None:
+        raise InputError(f"{recording.name} holds only cut epochs. Export a continuous recording.")
+    rows, layout, sfreq = [], recording.layout, recording.sfreq
+    for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
+        sample = int(recording.times.searchsorted(marker.time - 0.5 / sfreq))
+        if marker.shown and sample < len(recording.times):
+            flash = marker.flash
+            row = {
+                "sample": sample,
+                "trial_type": "target" if is_target else "nontarget",
+                "letter": flash.trial + 1,
+            }
+            if layout and recording.targets[flash.trial] < 0:
+                row["trial_type"] = "unlabelled"
+            if layout:
+                row["keys"] = " ".join(map(str, flash.keys))
+                row["target_key"] = as_text_cell(layout.spell(recording.targets[flash.trial :][:1]))
+            rows.append(row)
+    return rows
+
+
+def to_mne(recording: Recording) -> Any:
+    """An ``mne.io.RawArray`` in volts, with flashes and the breaks between runs as annotations."""
+    mne, events, sfreq = lab_module("mne"), _events(recording), recording.sfreq
+    info = mne.create_info(list(recording.ch_names), sfreq, "eeg")
+    raw = mne.io.RawArray(np.asarray(recording.eeg, dtype=float) * 1e-6, info, verbose="error")
+    if started := recording.facts.get("started"):
+        raw.set_meas_date(datetime.fromisoformat(started).astimezone(UTC).replace(microsecond=0))
+    notes = [(row["sample"], row["trial_type"]) for row in events]
+    notes += [(start, "BAD boundary") for start in recording.run_start[1:]]
+    return raw.set_annotations(
+        mne.Annotations([n / sfreq for n, _ in notes], 0, [text for _, text in notes])
+    )
+
+
+def write_csv(recording: Recording, path: Path) -> None:
+    """One row a sample, in µV; the columns of a flash are filled in at its onset."""
+    events = {row.pop("sample"): row for row in _events(recording)}
+    assert recording.eeg is not None
+    with write_atomically(path) as file:
+        text = io.TextIOWrapper(file, "utf-8-sig", newline="")
+        writer, extra = csv.writer(text), list(next(iter(events.values()), {}))
+        writer.writerow(["time", *map(as_text_cell, recording.ch_names), *extra])
+        for sample, (time, values) in enumerate(
+            zip(recording.times - recording.times[0], recording.eeg.T, strict=True)
+        ):
+            flash = events[sample].values() if sample in events else [""] * len(extra)
+            writer.writerow([f"{time:.6f}", *(f"{value:.7g}" for value in values.tolist()), *flash])
+        text.detach()
+
+
+def write_edf(recording: Recording, path: Path) -> None:
+    """EDF+ has 16 bits a sample and whole records, so the last second is padded."""
+    edfio, raw, sfreq = lab_module("edfio"), to_mne(recording), recording.sfreq
+    duration = next((n for n in range(1, 11) if abs(n * sfreq - round(n * sfreq)) < 1e-6), 10)
+    size = round(duration * sfreq)
+    data = np.nan_to_num(raw.get_data() * 1e6)
+    data = np.pad(data, [(0, 0), (0, -data.shape[1] % size)], "edge")
+    signals = [
+        edfio.EdfSignal(
+            row,
+            size / duration,
+            label=_ascii(name)[:16],
+            physical_dimension="uV",
+            physical_range=(np.floor(row.min()), np.floor(row.max()) + 1),
+        )
+        for name, row in zip(recording.ch_names, data, strict=True)
+    ]
+    started = raw.info["meas_date"]
+    edf = edfio.Edf(
+        signals,
+        patient=edfio.Patient(
+            name=_ascii(recording.facts.get("person", "")).replace(" ", "_")[:40] or "X"
+        ),
+        recording=edfio.Recording(startdate=started and started.date()),
+        starttime=started and started.time(),
+        data_record_duration=duration,
+        annotations=[
+            edfio.EdfAnnotation(each["onset"], None, each["description"])
+            for each in raw.annotations
+        ],
+    )
+    with write_atomically(path) as file:
+        file.write(edf.to_bytes())
+
+
+def write_bids(recording: Recording, root: Path, subject: str) -> None:
+    """Add the recording to a BIDS data set, as the subject's next run."""
+    if not re.fullmatch("[A-Za-z0-9]+", subject):
+        raise InputError(f"--subject is {subject!r}, but BIDS allows only letters and digits.")
+    bids, raw = lab_module("mne_bids"), to_mne(recording)
+    make_private_folder(root)
+    run = 1 + len(list(root.glob(f"sub-{subject}/eeg/*_eeg.vhdr")))
+    place = bids.BIDSPath(subject=subject, task="speller", run=run, datatype="eeg", root=root)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        bids.write_raw_bids(raw, place, format="BrainVision", allow_preload=True, verbose="error")
+    if events := {row.pop("sample"): row for row in _events(recording)}:
+        _add_columns(place.copy().update(suffix="events", extension=".tsv").fpath, events)
+
+
+def _add_columns(path: Path, events: dict[int, dict[str, Any]]) -> None:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows = [
+        row if row["trial_type"].startswith("BAD") else row | events.get(int(row["sample"]), {})
+        for row in rows
+    ]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(
+            file,
+            list({name: None for row in rows for name in row}),
+            "n/a",
+            delimiter="\t",
+            lineterminator="\n",
+        )
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def _ascii(text: str) -> str:
+    return text.encode("ascii", errors="replace").decode()

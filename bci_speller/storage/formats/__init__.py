@@ -1,0 +1,1 @@
+"""Readers of other programs' files. Each gives a ``Take``; ``storage.recordings`` picks one."""

@@ -1,0 +1,92 @@
+"""A journal, as a recording."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from bci_speller.eeg.recording import Recording
+from bci_speller.errors import InputError
+from bci_speller.messages import Chunk, Marker, Selection, Trial
+from bci_speller.storage import journal
+from bci_speller.storage.profiles import Profile
+
+
+def read_journal(path: Path) -> Recording:
+    """Keep the flashes of the trials that have a target: a cue, or a selection that stood."""
+    opened = journal.Journal(path)
+    plan = opened.run.plan
+    chunks: list[Chunk] = []
+    markers: list[Marker] = []
+    targets: dict[int, int] = {}
+    standing: list[int] = []
+    selections: list[Selection] = []
+    trial = 0
+    for message in opened.messages():
+        match message:
+            case Chunk():
+                chunks.append(message)
+            case Marker():
+                markers.append(message)
+            case Trial(number=trial, cue=int(cue)) if trial >= 0:
+                targets[trial] = cue
+            case Trial():
+                trial = message.number
+            case Selection(index=index, key=key) if key.action != "wake":
+                targets[trial] = index
+                selections.append(message)
+                if key.action != "backspace":
+                    standing.append(trial)
+                elif standing:
+                    del targets[standing.pop()]
+    if not chunks:
+        raise InputError(f"{path} holds no EEG: its run ended as it began. Choose another.")
+
+    markers = [marker for marker in markers if marker.flash.trial in targets]
+    numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
+    ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]
+    starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
+    model = opened.run.calibration if plan.kind == "typing" else None
+    return Recording(
+        path.stem,
+        plan.info.ch_names,
+        plan.info.sfreq,
+        tuple(
+            replace(
+                marker, flash=replace(marker.flash, trial=numbers[marker.flash.trial], last=last)
+            )
+            for marker, last in zip(markers, [*ends, True], strict=False)
+        ),
+        np.array([targets[marker.flash.trial] in marker.flash.keys for marker in markers], bool),
+        plan.layout,
+        tuple(targets[number] for number in numbers),
+        np.concatenate([chunk.data for chunk in chunks], axis=1),
+        np.concatenate([chunk.times for chunk in chunks]),
+        (0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
+        calibration=(model.epochs, model.about.features) if model else None,
+        facts={"started": plan.started, "source": plan.info.name, "person": _person(path)}
+        | (_typing(plan.text, selections, chunks) if model else {}),
+    )
+
+
+def _person(path: Path) -> str:
+    try:
+        return Profile(path.resolve().parent.parent).name
+    except InputError:  # the journal has been taken out of its profile
+        return ""
+
+
+def _typing(before: str, selections: list[Selection], chunks: list[Chunk]) -> dict[str, object]:
+    texts = [before, *(each.text for each in selections)]
+    steps = zip(selections, pairwise(texts), strict=True)
+    finished = [each.message for each in selections if each.key.action == "new"]
+    return {
+        "typed": " ".join([*finished, selections[-1].shown]) if selections else "",
+        "selections": len(selections),
+        "undone": sum(each.key.action == "backspace" for each in selections),
+        "characters": sum(
+            len(new) - len(old) for each, (old, new) in steps if each.key.action != "new"
+        ),
+        "seconds": float(chunks[-1].times[-1] - chunks[0].times[0]),
+    }

@@ -1,0 +1,132 @@
+"""Which of a file's markers are flashes: by a known scheme, or by the user's map."""
+
+import re
+from math import isqrt
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from bci_speller.keys import Layout
+from bci_speller.settings import Section
+from bci_speller.storage.formats.take import Stimuli, Take, lines_of, placeholder_layout, require
+
+Markers = list[tuple[int, str]]
+
+# OpenViBE's stimulation codes.
+_TRIAL_START, _FLASH_START, _TARGET, _NON_TARGET = "32773", "32779", "33285", "33286"
+_LABELS = {str(33024 + n): n for n in range(1, 64)}
+
+_NEAR_S = 0.05
+
+
+class MarkerMap(Section):
+    """What a file's markers mean. docs/data.md has examples."""
+
+    version: Literal[1] = 1
+    target: list[str | int] = Field(default_factory=list)
+    nontarget: list[str | int] = Field(default_factory=list)
+    columns: list[str | int] = Field(default_factory=list)
+    rows: list[str | int] = Field(default_factory=list)
+    matrix: list[str] = Field(default_factory=list)
+    text: str = ""
+
+
+def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
+    layout = Layout.from_matrix(given.matrix) if given and given.matrix else None
+    if given and (given.target or given.columns):
+        return _by_map(take, given, layout)
+    labels = {label for _, label in take.markers}
+    if take.stimuli or not labels:
+        return take.stimuli
+    if _FLASH_START in labels:
+        return _openvibe(take.markers, layout)
+    if any(label.startswith("p300,") for label in labels):
+        return _bci_essentials(take.markers)
+    spelled = {label: re.sub(r"[\W_]", "", label.lower().split("/")[-1]) for label in labels}
+    by_name = {
+        kind: [k for k, word in spelled.items() if word == kind] for kind in ("target", "nontarget")
+    }
+    usual = take.facts.get("usual_markers") if labels == {"1", "2"} else None
+    return (
+        _by_map(take, MarkerMap(**usual or by_name), None)
+        if usual or all(by_name.values())
+        else None
+    )
+
+
+def _plain(label: object) -> str:
+    """BrainVision's "Stimulus/S  7" may be given as "S 7", "s7" or "7"."""
+    return re.sub(r"^(stimulus/)?s(?=\d)", "", "".join(str(label).lower().split()))
+
+
+def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli:
+    markers = [(sample, _plain(label)) for sample, label in take.markers]
+    targets, others = ({*map(_plain, each)} for each in (given.target, given.nontarget))
+    codes = {_plain(label): n for n, label in enumerate([*given.columns, *given.rows], start=1)}
+    wanted = set(codes) or targets | others
+    found = ", ".join(sorted({label for _, label in take.markers})[:40]) or "none"
+    present = {label for _, label in markers}
+    require(
+        wanted & present and (targets & present or not targets),
+        f"the map fits none of its markers: {found}",
+    )
+    flashes = [(sample, label) for sample, label in markers if label in wanted]
+    onset = np.array([sample for sample, _ in flashes])
+    if not codes:
+        return Stimuli(onset, np.array([label in targets for _, label in flashes]))
+    layout = layout or placeholder_layout(len(given.rows), len(given.columns))
+    require(
+        (layout.n_rows, layout.n_columns) == (len(given.rows), len(given.columns)),
+        "the map's matrix does not fit its rows and columns",
+    )
+    is_target = None
+    if targets:  # a marker of its own, beside the line's
+        marked = np.array([*(sample for sample, label in markers if label in targets), np.inf])
+        near = _NEAR_S * take.sfreq
+        is_target = marked[marked.searchsorted(onset - near)] <= onset + near
+    keys = lines_of(layout, np.array([codes[label] for _, label in flashes]), rows_first=False)
+    return Stimuli(onset, is_target, layout, keys)
+
+
+def _openvibe(markers: Markers, layout: Layout | None) -> Stimuli:
+    """A flash's line and kind are the last ones named before it, or at its very sample."""
+    flashes, line, is_target, trial = [], 0, False, 0
+    for sample, label in sorted(markers, key=lambda marker: (marker[0], marker[1] == _FLASH_START)):
+        line = _LABELS.get(label, line)
+        is_target = label == _TARGET or (is_target and label != _NON_TARGET)
+        trial += label == _TRIAL_START
+        if label == _FLASH_START:
+            flashes.append((sample, line, is_target, trial))
+            is_target = False
+    onset, codes, labels, trials = map(np.array, zip(*flashes, strict=True))
+    known = labels if labels.any() else None
+    if codes.min() == 0 or codes.max() < 4:
+        return Stimuli(onset, known)
+    n_lines = int(codes.max())
+    layout = layout or placeholder_layout(n_lines // 2, n_lines - n_lines // 2)
+    return Stimuli(onset, known, layout, lines_of(layout, codes, True), trials if trial else None)
+
+
+def _bci_essentials(markers: Markers) -> Stimuli:
+    """Each reads "p300,mode,number of objects,target or -1,each object flashed"."""
+    flashes, trial = [], 0
+    for sample, label in markers:
+        trial += label == "Trial Started"
+        if label.startswith("p300,"):
+            count, target, *keys = map(int, label.split(",")[2:])
+            require(
+                0 < count <= 1024 and all(0 <= key < count for key in keys),
+                f"{label!r} is impossible",
+            )
+            flashes.append((sample, tuple(sorted(keys)), target in keys, trial))
+    n_rows = next(n for n in range(isqrt(count), 0, -1) if count % n == 0)
+    onset, lit, labels, trials = zip(*flashes, strict=True)
+    known = np.array(labels) if any(labels) else None
+    return Stimuli(
+        np.array(onset),
+        known,
+        placeholder_layout(n_rows, count // n_rows),
+        [*lit],
+        np.array(trials),
+    )

@@ -1,0 +1,122 @@
+"""MATLAB files of BCI Competitions II and III, and of g.tec and BNCI Horizon."""
+
+import struct
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat
+
+from bci_speller.eeg.montage import STANDARD
+from bci_speller.keys import Layout
+from bci_speller.storage.formats.take import (
+    BadFile,
+    Take,
+    from_codes,
+    placeholder_layout,
+    require,
+    require_room,
+)
+
+_WADSWORTH = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
+_GTEC = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ0123", "456789"])
+_WADSWORTH_CAP = """FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6
+Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1
+Pz P2 P4 P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"""
+_WADSWORTH_HZ = 240.0
+_LEAD_IN = 180  # samples
+
+
+def read_matlab(path: Path) -> Take:
+    _check_elements(path)
+    content = loadmat(path, simplify_cells=True)
+    if "StimulusCode" in content and "signal" in content:
+        return _wadsworth(content["signal"], content)
+    if "StimulusCode" in content and "Signal" in content:
+        return _competition_three(content)
+    for value in (*content.values(), content):
+        if isinstance(value, dict) and "train" in value:
+            return _gtec([value[run] for run in ("train", "test") if run in value])
+        if isinstance(value, dict) and {"X", "y"} <= set(value):
+            return _bnci(value)
+    found = ", ".join(name for name in content if not name.startswith("__"))
+    raise BadFile(
+        f"its variables ({found}) are not those of BCI Competition II or III, g.tec or BNCI"
+    )
+
+
+def _check_elements(path: Path) -> None:
+    """Walk the file's variables, and inflate them without keeping any, before SciPy trusts it."""
+    size, total = path.stat().st_size, 0
+    with path.open("rb") as file:
+        head = file.read(128)
+        require(b"MATLAB 7.3" not in head, "it is in the HDF5 format. Save it again with -v7")
+        require(head[126:] in (b"IM", b"MI"), "it has no MATLAB header")
+        while tag := file.read(8):
+            kind, length = struct.unpack("<II" if head[126:] == b"IM" else ">II", tag)
+            require(file.tell() + length <= size, "it ends in the middle of a variable")
+            inflater, rest = zlib.decompressobj(), file.read(length)
+            total += length
+            while kind == 15 and rest and not inflater.eof:
+                require_room(total := total + len(inflater.decompress(rest, 1 << 24)))
+                rest = inflater.unconsumed_tail
+            require_room(total)
+
+
+def _names(count: int, usual: list[str]) -> list[str]:
+    return usual if count == len(usual) else [f"ch{n + 1}" for n in range(count)]
+
+
+def _matrix(code: np.ndarray, usual: Layout) -> Layout:
+    """These files state no matrix. One that is not 6×6 is taken to be as square as it can be."""
+    n_lines = int(np.nanmax(code))
+    return usual if n_lines in (0, 12) else placeholder_layout(n_lines // 2, n_lines - n_lines // 2)
+
+
+def _wadsworth(signal: np.ndarray, states: dict[str, Any]) -> Take:
+    code, is_target = states["StimulusCode"], states.get("StimulusType")
+    stimuli = from_codes(code, is_target, _matrix(code, _WADSWORTH))
+    return Take(_names(signal.shape[1], _WADSWORTH_CAP.split()), _WADSWORTH_HZ, signal.T, stimuli)
+
+
+def _competition_three(content: dict[str, Any]) -> Take:
+    """Each letter is a stretch that begins with a flash, so it gets a mirrored lead-in."""
+    signal = content["Signal"].reshape(-1, *content["Signal"].shape[-2:]).astype(np.float32)
+    padded = np.pad(signal, [(0, 0), (_LEAD_IN, 0), (0, 0)], "reflect")
+    states: dict[str, Any] = {
+        name: np.pad(content[name].reshape(len(signal), -1), [(0, 0), (_LEAD_IN, 0)]).ravel()
+        for name in ("StimulusCode", "StimulusType")
+        if name in content
+    }
+    take, length = _wadsworth(padded.reshape(-1, padded.shape[2]), states), padded.shape[1]
+    assert take.stimuli is not None
+    return replace(
+        take,
+        stimuli=replace(
+            take.stimuli,
+            trial=take.stimuli.onset // length,
+            text=str(content.get("TargetChar", "")),
+        ),
+        run_start=list(range(0, take.eeg.shape[1], length)),
+        facts={"samples": signal.shape[0] * signal.shape[1]},
+    )
+
+
+def _gtec(runs: list[np.ndarray]) -> Take:
+    """The rows are time, the channels, the flash's code and whether it was a target."""
+    table = np.hstack(runs)
+    sfreq = round(1 / float(np.median(np.diff(table[0]))), 3)
+    stimuli = from_codes(table[-2], table[-1], _matrix(table[-2], _GTEC))
+    starts = np.cumsum([0, *(run.shape[1] for run in runs[:-1])]).tolist()
+    return Take(_names(len(table) - 3, [*STANDARD]), sfreq, table[1:-2], stimuli, run_start=starts)
+
+
+def _bnci(data: dict[str, Any]) -> Take:
+    """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
+    code = data.get("y_stim")
+    layout = None if code is None else _matrix(code, _WADSWORTH)
+    stimuli = from_codes(data["y"] if code is None else code, data["y"] == 2, layout)
+    names = _names(data["X"].shape[1], [str(name).strip() for name in data.get("channels", [])])
+    return Take(names, float(data.get("fs", 256)), data["X"].T, stimuli)

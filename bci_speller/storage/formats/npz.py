@@ -1,0 +1,48 @@
+"""Recordings as .npz files. docs/data.md describes the layout."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bci_speller.eeg.recording import Recording
+from bci_speller.keys import Layout
+from bci_speller.storage.arrays import read_arrays
+from bci_speller.storage.formats.assembly import assemble, with_flashes
+from bci_speller.storage.formats.take import Stimuli, Take, lines_of, require
+
+
+def read_npz(path: Path) -> Recording:
+    arrays = read_arrays(path)
+    sfreq, ch_names = float(arrays["sfreq"].item()), arrays["channels"].astype(str).tolist()
+    require(0 < sfreq < np.inf, f"sfreq is {sfreq}, but must be a rate in Hz")
+    stimuli = _stimuli(arrays)
+    if "epochs" not in arrays:
+        take = Take(ch_names, sfreq, arrays["eeg"], run_start=list(arrays.get("run_start", [])))
+        return assemble(path.stem, take, stimuli)
+    epochs, count = arrays["epochs"].astype(np.float32), len(stimuli.onset)
+    fits = epochs.ndim == 3 and epochs.shape[:2] == (count, len(set(ch_names))) and epochs.size
+    require(fits, f"epochs has shape {epochs.shape}, but must be flashes × channels × samples")
+    recording = with_flashes(path.stem, tuple(ch_names), sfreq, stimuli, np.full(count, np.nan))
+    return replace(recording, epochs=epochs)
+
+
+def _stimuli(arrays: dict[str, np.ndarray]) -> Stimuli:
+    is_target = arrays["is_target"].astype(bool)
+    onset = arrays["onset"].astype(int) if "eeg" in arrays else np.zeros(is_target.shape, int)
+    per_flash = [onset, *(arrays[name] for name in ("code", "trial") if "code" in arrays)]
+    same = all(each.shape == is_target.shape == (len(is_target),) for each in per_flash)
+    require(same, "onset, is_target, code and trial must have one value for each flash")
+    if "code" not in arrays:
+        return Stimuli(onset, is_target)
+    layout = Layout.from_matrix(arrays["matrix"].astype(str).tolist())
+    text = "".join(arrays["text"].astype(str).ravel())
+    code, trial = arrays["code"].astype(int), arrays["trial"].astype(int)
+    require(
+        ((code >= 1) & (code <= len(layout.lines))).all(),
+        f"code must be from 1 to {len(layout.lines)}",
+    )
+    counts_up = np.isin(np.diff(trial), (0, 1)).all() and set(trial) == set(range(len(text)))
+    require(counts_up, f"trial must count the {len(text)} letters of text, from 0")
+    # The text is the authority on targets, so that shuffled labels can be tried.
+    return Stimuli(onset, is_target, layout, lines_of(layout, code, False), trial, text)

@@ -1,0 +1,184 @@
+import json
+import shutil
+import tracemalloc
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from bci_speller.analysis.inspection import describe
+from bci_speller.api import evaluate, load
+from bci_speller.cli import main
+from bci_speller.errors import InputError
+from bci_speller.storage.formats import take
+from tests.storage import makers
+
+MAKERS = {
+    "a.dat": makers.bci2000,
+    "a.mat": makers.gtec,
+    "muse.csv": makers.muse,
+    "ov.csv": makers.openvibe,
+}
+
+
+def facts(*paths, **options):
+    return describe(load(*paths, **options))
+
+
+def test_every_real_file_gives_its_known_values(shared):
+    folder = shared / "formats"
+    for name, known in json.loads((folder / "expected.json").read_text()).items():
+        found = facts(folder / name, answers="HAM" * (known.get("has_StimulusType") is False))
+        counted = found | {
+            "channels": len(found["channels"]) + len(found.get("other_channels", [])),
+            "cols": found["columns"],
+            "columns": found.get("file_columns"),
+            "annotations": found["markers"],
+            "markers": sum(found["markers"].values()),
+            "events": sum(found["markers"].values()),
+            "status_events": sum(found["markers"].values()),
+            "time_jumps": len(found["run_samples"]) - 1,
+            "flat_channels": len(found["flat_channels"]),
+        }
+        if isinstance(known.get("samples"), dict):
+            text = found["text"]
+            by_run = {
+                "samples": found["run_samples"],
+                "flashes": found["run_flashes"],
+                "text": [text[:5], text[5:]],
+            }
+            counted |= {
+                key: dict(zip(("train", "test"), runs, strict=True)) for key, runs in by_run.items()
+            }
+        prose = {"repo", "path", "note", "has_StimulusType", "other_markers", "example_marker"}
+        for key in set(known) - prose:
+            if key == "annotations":  # a trigger channel may add markers of its own
+                assert known[key].items() <= counted[key].items(), name
+            else:
+                assert counted[key] == (
+                    pytest.approx(known[key], abs=2e-3) if "uV" in key else known[key]
+                ), (name, key)
+
+
+@pytest.mark.parametrize(
+    ("name", "twin"),
+    [
+        ("guger_mat/s10.mat", "guger_s10"),
+        ("gdf/data_sample_8ch.gdf", "openvibe_7x7"),
+        ("bci2000/eeg3_1.dat", "bci2000_sample"),
+    ],
+)
+def test_a_lab_file_has_the_flashes_and_eeg_of_its_converted_twin(shared, name, twin):
+    ours, theirs = (
+        load(shared / "formats" / name),
+        load(shared / "recordings" / "continuous" / f"{twin}.npz"),
+    )
+    assert ours.markers == theirs.markers[: len(ours.markers)]
+    assert ours.targets == theirs.targets[: len(ours.targets)]
+    np.testing.assert_allclose(ours.eeg, theirs.eeg[:, : ours.eeg.shape[1]], rtol=1e-4, atol=1e-3)
+
+
+def test_an_unlabelled_run_is_joined_and_answered(shared):
+    folder = shared / "formats" / "competition_mat"
+    with pytest.raises(InputError, match=r"3 letter.* --answers"):
+        evaluate(load(folder))
+    result = evaluate(load(folder, answers="HAM"), train_letters=3)
+    assert result.expected == "HAM"
+    assert result.auc > 0.7
+
+
+def test_unknown_markers_are_listed_and_can_be_mapped(shared, capsys):
+    [header] = (shared / "formats" / "brainvision").glob("*.vhdr")
+    assert main(["evaluate", str(header)]) == 2
+    assert "'Stimulus/S  7' (8)" in capsys.readouterr().err
+    mapped = facts(header, target=["S 7"], nontarget=[1, 2, 3, 4, 5, 6, 8, 9])
+    assert (mapped["flashes"], mapped["targets"]) == (73, 8)
+    as_matrix = facts(header, columns=[1, 2, 3, 4], rows=[5, 6, 7, 8, 9])
+    assert (as_matrix["rows"], as_matrix["columns"]) == (5, 4)
+
+
+def test_other_matrix_sizes(tmp_path):
+    found = {name: facts(make(tmp_path / name)) for name, make in MAKERS.items()}
+    shapes = {name: (each["rows"], each["columns"], each["text"]) for name, each in found.items()}
+    assert shapes == {
+        "a.dat": (3, 4, "B_G"),
+        "a.mat": (5, 5, "AYH"),
+        "muse.csv": (None,) * 3,
+        "ov.csv": (2, 3, "F"),
+    }
+    assert load(tmp_path / "a.dat").eeg[:, 0].tolist() == [6, 4]
+
+
+def test_competition_three_is_letters_by_samples_by_channels(tmp_path):
+    train = makers.competition_three(tmp_path / "train.mat", "HELLO", labelled=True)
+    test = makers.competition_three(tmp_path / "test.mat", "YOU", labelled=False)
+    assert (facts(train)["samples"], facts(test)["text"]) == (5 * 680, None)
+    result = evaluate(load(train, test, answers="YOU"))
+    assert (result.decoded, result.spoiled) == ("YOU", {})
+
+
+@pytest.mark.parametrize("name", ["muse.csv", "ov.csv"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_table_survives_a_spreadsheet(tmp_path, name, encoding):
+    clean = MAKERS[name](tmp_path / name)
+    expected, eeg = facts(clean), load(clean).eeg
+    lines = clean.read_text().replace(",", ";").replace(".", ",").splitlines()
+    lines = ["Séance du matin;;;", "", *lines[:9], ";;;;;;", "", *lines[9:], ""]
+    clean.write_bytes("\r\n".join(lines).encode(encoding))
+    assert facts(clean) == expected
+    np.testing.assert_array_equal(load(clean).eeg, eeg)
+
+
+@pytest.mark.parametrize(
+    "pattern", ["*3_1.dat", "s10.mat", "*.gdf", "*.xdf", "*.edf", "*.bdf", "*.eeg"]
+)
+def test_a_real_file_cut_short_is_refused(shared, tmp_path, pattern):
+    [original] = (shared / "formats").glob(f"*/{pattern}")
+    shutil.copytree(original.parent, tmp_path / "copy", copy_function=shutil.copyfile)
+    (path := tmp_path / "copy" / original.name).write_bytes(
+        original.read_bytes()[: original.stat().st_size // 2 + 1]
+    )
+    with pytest.raises(InputError, match="cannot be read"):
+        load(path)
+
+
+def test_a_file_that_inflates_past_the_cap_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(take, "MOST_BYTES", 100_000)
+    np.savez_compressed(tmp_path / "bomb.npz", eeg=np.zeros(100_000))
+    for path in (
+        tmp_path / "bomb.npz",
+        makers.competition_three(tmp_path / "bomb.mat", "HELLO", True),
+    ):
+        with pytest.raises(InputError, match="it claims"):
+            load(path)
+
+
+@pytest.mark.parametrize("name", ["a.dat", "muse.csv", "ov.csv"])
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
+@given(
+    edits=st.lists(
+        st.tuples(
+            st.integers(0, 700),
+            st.integers(0, 6),
+            st.sampled_from(
+                [b"", b"9999999999", b"-1", b"0", b"\n", b"{", b"nan", b"\xff\0", b'"', b"1e400"]
+            ),
+        ),
+        min_size=1,
+        max_size=4,
+    )
+)
+def test_fuzzed_files_open_or_are_refused_in_little_memory(tmp_path, name, edits):
+    content = bytearray(MAKERS[name](path := tmp_path / name).read_bytes())
+    for at, length, new in edits:
+        content[at : at + length] = new
+    path.write_bytes(content)
+    tracemalloc.start()
+    try:
+        with suppress(InputError):
+            json.dumps(facts(path), allow_nan=False)
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
