@@ -20,7 +20,7 @@ def eye_references(ch_names: Sequence[str]) -> np.ndarray:
     if any(own):
         return np.eye(len(own))[own]
     x, y = np.array([position(name) or (0.0, -1.0) for name in ch_names]).T
-    frontal = y > max(0.3, y.max() - 0.25)
+    frontal = y > 0.3
     foremost = frontal & (y > y.max() - 0.05)
     sideways = np.sign(x) * (frontal & (abs(x) > abs(x[frontal]).max(initial=0) - 0.05))
     return np.array([each for each in (foremost, sideways) if each.any()], dtype=float)

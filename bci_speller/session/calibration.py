@@ -17,9 +17,9 @@ from bci_speller.session.training import is_enough
 from bci_speller.settings import Protocol, Settings
 
 EYE_STEPS = {
-    "blink": later("Blink firmly, about once a second."),
-    "sideways": later("Look left and right by turns, without moving your head."),
-    "upwards": later("Look up and down by turns, without moving your head."),
+    "blink": later("Blink firmly, about every two seconds."),
+    "sideways": later("Glance left and right by turns, without moving your head."),
+    "upwards": later("Glance up and down by turns, without moving your head."),
 }
 _EYE_STEP_S = 10.0
 

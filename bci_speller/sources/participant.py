@@ -101,7 +101,11 @@ class Participant:
             elif self._told == "upwards":
                 width = 0.12
             self._waves.append((self._next_blink, width, _BLINK * field))
-            self._next_blink += 0.9 if self._told else self._eyes.exponential(1 / _BLINKS_PER_S)
+            self._next_blink += (
+                self._eyes.uniform(1.5, 2.5)
+                if self._told
+                else self._eyes.exponential(1 / _BLINKS_PER_S)
+            )
 
     def _near(self, centre: Sequence[float], reach: float) -> np.ndarray:
         """How strongly each electrode picks up a source at ``centre``."""

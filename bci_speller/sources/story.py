@@ -30,14 +30,15 @@ class Story(Copyist):
 
     def __init__(self, goal: str) -> None:
         super().__init__(goal)
-        self._slipping = self._slipped = False
+        self._slipped = False
         self._errands = ["speak", "call", "sleep"]
 
     def wanted(self, screen: Trial) -> int | None:
         layout, next_key = screen.layout, super().wanted(screen)
         if next_key is not None:
-            self._slipping = screen.text != self._earlier and not self._slipped
-            if self._slipping:
+            mending = layout.keys[next_key].action == "backspace"
+            self._slipped |= mending
+            if screen.text != self._earlier and not self._slipped:
                 return next(
                     (n for n in range(len(layout.keys)) if self._is_slip(screen, n)), next_key
                 )
@@ -57,7 +58,6 @@ class Story(Copyist):
 
     def saw(self, selection: Selection) -> None:
         written = is_finished(selection.text, (self._earlier or "") + self.goal)
-        self._slipped |= self._slipping and selection.key.action == "type"
         if written and self._errands[:1] == [selection.key.action]:
             del self._errands[0]
         self.done = not self._errands

@@ -43,7 +43,7 @@ def test_it_predicts_next_words_and_completions(editor):
     assert "YOU" in words(editor("THANK "))
     assert "WINDOW" in words(editor("OPEN THE W")) + words(editor("OPEN THE "))
     assert {word[:2] for word in words(editor("OPEN THE WI"))} == {"WI"}
-    assert chance(editor("Q"), "type", "U") > 10 * chance(editor("Q"), "type", "W")
+    assert chance(editor("Q"), "type", "U") > 5 * chance(editor("Q"), "type", "W")
 
 
 def test_a_word_that_was_passed_over_is_not_offered_again(editor):

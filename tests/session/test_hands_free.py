@@ -46,7 +46,7 @@ def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, 
     actions = iter(selection.key.action for selection in selections)
     assert all(step in actions for step in ("wake", "type", "backspace", "speak", "call", "sleep"))
     assert is_asleep(of(Trial, events)[0]) and is_asleep(of(Trial, events)[-1])
-    assert (profile.load_text(), load_history(profile)[-1].text) == (goal, said)
+    assert (profile.load_text().strip(), load_history(profile)[-1].text) == (goal, said)
 
     source, again = open_replay(profile.files("recordings")[:1], 1), Runner(settings, None)
     messages = [source._info, Rerun(source.run), *source._messages]

@@ -9,7 +9,7 @@ import io
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -32,6 +32,7 @@ class _Table:
     preamble: str
     header: list[str]
     rows: Iterator[tuple[int, list[str]]]
+    width: int
 
     def column(self, *names: str) -> int | None:
         lower = [name.lower() for name in self.header]
@@ -64,11 +65,13 @@ def read_table(path: Path) -> Take:
     require_room(4 * path.stat().st_size)
     table = _find_table(read_text(path, fallback="cp1252"))
     first = table.header[0].lower() if table.header else "sample index"
+    reader = _emotiv if any(name.startswith("EEG.") for name in table.header) else _muse
     if first == "sample index":
-        return _openbci(table)
-    if first.startswith(("time:", "time (")):
-        return _openvibe(table)
-    return _emotiv(table) if any(name.startswith("EEG.") for name in table.header) else _muse(table)
+        reader = _openbci
+    elif first.startswith(("time:", "time (")):
+        reader = _openvibe
+    take = reader(table)
+    return replace(take, facts=take.facts | {"file_columns": table.width})
 
 
 def _find_table(text: str) -> _Table:
@@ -84,7 +87,7 @@ def _find_table(text: str) -> _Table:
             )
             header = [name.strip() for name in next(reader)] if match.re is _HEADER else []
             rows = ((number + reader.line_num, row) for row in reader if "".join(row).strip())
-            return _Table(preamble, header, rows)
+            return _Table(preamble, header, rows, len(header) or line.count(match[0][-1]) + 1)
     raise BadFile("it has no header row of EmotivPRO, muse-lsl, OpenViBE or the OpenBCI GUI")
 
 
@@ -121,15 +124,7 @@ def _emotiv(table: _Table) -> Take:
     ]
     sfreq = _rate(re.search(r"eeg_(\d+)", table.preamble), data[0])
     names = [table.header[column][4:] for column in columns]
-    return Take(
-        names,
-        sfreq,
-        data[1:],
-        None,
-        markers,
-        _jumps(data[0], 0.25),
-        {"file_columns": len(table.header)},
-    )
+    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], 0.25))
 
 
 def _muse(table: _Table) -> Take:

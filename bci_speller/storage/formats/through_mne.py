@@ -15,7 +15,9 @@ from bci_speller.errors import SpellerError
 from bci_speller.storage.formats.take import BadFile, Take, require, require_room
 
 # MNE reads on past these, and so would hide that a file has been cut short.
-_CUT_SHORT = re.compile("does not match the file size|outside data range|Invalid tag|truncated")
+_CUT_SHORT = re.compile("does not match the file size|Invalid tag|truncated")
+# BrainVision states no length, so only its markers tell. OpenViBE's own last one may lie outside.
+_MARKERS_BEYOND = re.compile("Omitted .* outside data range")
 
 
 def lab_module(name: str) -> Any:
@@ -37,7 +39,8 @@ def read_with_mne(path: Path) -> Take:
     ):
         warnings.simplefilter("always")
         raw = mne.io.read_raw(path)
-        require(not any(_CUT_SHORT.search(str(each.message)) for each in caught), "it is cut short")
+        sign = _MARKERS_BEYOND if path.suffix.lower() == ".vhdr" else _CUT_SHORT
+        require(not any(sign.search(str(each.message)) for each in caught), "it is cut short")
         require_room(8.0 * len(raw.ch_names) * raw.n_times)
         on_disk = sum(Path(name).stat().st_size for name in raw.filenames)
         require(len(raw.ch_names) * raw.n_times <= 64 * on_disk, "it claims more than it holds")
