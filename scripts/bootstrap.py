@@ -17,12 +17,12 @@ print(install_command(missing) if (missing := missing_libraries()) else "")
 """
 
 
-def set_up(extra: str = "") -> None:
+def set_up(extras: str) -> None:
     """Create the environment if need be, and install into it whenever pyproject.toml changed."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("bci-speller needs Python 3.11 or newer. Get it from python.org.")
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()[:16]
-    stamp = VENV / f"installed-{extra}-{digest}"
+    stamp = VENV / f"installed-{extras}-{digest}"
     if not stamp.exists():
         print("Setting up .venv. The first time takes a few minutes.", file=sys.stderr)
         if not Path(PYTHON).exists() and not _succeeds(sys.executable, "-m", "venv", str(VENV)):
@@ -30,7 +30,7 @@ def set_up(extra: str = "") -> None:
             sys.exit(
                 "Python cannot make environments. On Debian: sudo apt-get install python3-venv"
             )
-        target = f".[{extra}]" if extra else "."
+        target = f".[{extras}]"
         if not _succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--editable", target):
             sys.exit("The installation failed. Check the internet connection, and run this again.")
         stamp.touch()

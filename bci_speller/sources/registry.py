@@ -1,5 +1,6 @@
 """From a source's name, as on the command line, to the source."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from bci_speller.errors import InputError
@@ -30,23 +31,30 @@ class SourceOptions:
         return (Story if self.story else Copyist)(self.goal) if self.goal else None
 
 
+def _synthetic(rest: str, options: SourceOptions) -> Source:
+    goal = options.intent() or ""
+    return SyntheticSource(Participant(seed=options.seed, attention=options.attention, goal=goal))
+
+
+def _brainflow(rest: str, options: SourceOptions) -> Source:
+    board, *pairs = rest.split(",")
+    split = (pair.partition("=") for pair in pairs if pair.strip())
+    return BrainFlowSource(board, {key.strip(): value.strip() for key, _, value in split})
+
+
+# Each is given what follows the colon.
+SOURCES: dict[str, Callable[[str, SourceOptions], Source]] = {
+    "synthetic": _synthetic,
+    "brainflow:BOARD[,KEY=VALUE...]": _brainflow,
+    "lsl[:NAME]": lambda rest, options: LslSource(rest, options.network),
+    "replay:FILE": lambda rest, options: open_replay(expand(rest), options.speed, options.reading),
+}
+
+
 def create_source(name: str, options: SourceOptions) -> Source:
     """Check the name and build the source, without connecting to anything yet."""
     kind, _, rest = name.partition(":")
-    if name == "synthetic":
-        participant = Participant(
-            seed=options.seed, attention=options.attention, goal=options.intent() or ""
-        )
-        return SyntheticSource(participant)
-    if kind == "brainflow" and rest:
-        board, *pairs = rest.split(",")
-        split = (pair.partition("=") for pair in pairs if pair.strip())
-        return BrainFlowSource(board, {key.strip(): value.strip() for key, _, value in split})
-    if kind == "lsl":
-        return LslSource(rest, options.network)
-    if kind == "replay" and rest:
-        return open_replay(expand(rest), options.speed, options.reading)
-    raise InputError(
-        f"The source is {name!r}. Allowed: synthetic, brainflow:BOARD[,KEY=VALUE...], "
-        "lsl[:NAME] or replay:FILE."
-    )
+    for form, create in SOURCES.items():
+        if form == name or form.startswith(f"{kind}[") or (rest and form.startswith(f"{kind}:")):
+            return create(rest, options)
+    raise InputError(f"The source is {name!r}. Allowed: {', '.join(SOURCES)}.")
