@@ -1,6 +1,7 @@
 """Word probabilities: the shipped English trigrams, and counts of a person's own writing."""
 
 import re
+import unicodedata
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from functools import cache
@@ -11,12 +12,14 @@ import numpy as np
 START = "<s>"
 
 _STEPS_PER_NAT = 12  # as scripts/build_english.py stores probabilities
+_ACCENTS = re.compile("[\u0300-\u036f]")
 _TOKEN = re.compile(r"[A-Z]+(?:'[A-Z]+)?|[.?!\n]")
 
 
 def tokens(text: str) -> list[str]:
     """The words of a text in capitals, with ``START`` wherever a sentence begins."""
-    found = _TOKEN.findall(text.upper().replace("’", "'"))
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))  # the keys have none
+    found = _TOKEN.findall(plain.upper().replace("’", "'"))
     return [START, *(token if token[0].isalpha() else START for token in found)]
 
 

@@ -91,6 +91,7 @@ def test_it_learns_words_and_phrases(editor):
     assert "ZBIGNIEW" not in words(editor("CALL Z"))
     writing = "Please call Zbigniew. Feed the axolotl now."
     assert "ZBIGNIEW" in words(editor("PLEASE CALL ", writing))
+    assert "ZOLTANNE" in words(editor("ASK ", "Ask Zoltánne."))
     assert "AXOLOTL" in words(editor("FEED THE ", writing))
     assert "ZBIGNIEW" in words(editor("ZBIGNIEW CAME. ASK Z"))  # from this very text
 

@@ -35,7 +35,7 @@ class _Table:
     width: int
 
     def column(self, *names: str) -> int | None:
-        lower = [name.lower() for name in self.header]
+        lower = [re.sub(r"[ _]", "", name.lower()) for name in self.header]
         return next((lower.index(name) for name in names if name in lower), None)
 
     def read(
@@ -65,7 +65,7 @@ def read_table(path: Path) -> Take:
     require_room(4 * path.stat().st_size)
     table = _find_table(read_text(path, fallback="cp1252"))
     first = table.header[0].lower() if table.header else "sample index"
-    reader = _emotiv if any(name.startswith("EEG.") for name in table.header) else _muse
+    reader = _emotiv if any(name.upper().startswith("EEG.") for name in table.header) else _muse
     if first == "sample index":
         reader = _openbci
     elif first.startswith(("time:", "time (")):
@@ -113,7 +113,9 @@ def _jumps(times: np.ndarray, least: float) -> list[int]:
 
 def _emotiv(table: _Table) -> Take:
     columns = [
-        n for n, name in enumerate(table.header) if name.startswith("EEG.") and position(name[4:])
+        n
+        for n, name in enumerate(table.header)
+        if name.upper().startswith("EEG.") and position(name[4:])
     ]
     require(columns, "it has no EEG columns")
     data, notes = table.read(
@@ -141,7 +143,7 @@ def _openvibe(table: _Table) -> Take:
     own = ("epoch", "event id", "event date", "event duration", "sampling rate", "")
     columns = [n for n, name in enumerate(table.header) if n and name.lower() not in own]
     require(columns, "it has no EEG columns")
-    data, notes = table.read([0, *columns], [table.column("event id")])
+    data, notes = table.read([0, *columns], [table.column("eventid")])
     sfreq = _rate(re.search(r"(\d+) ?Hz", table.header[0]), data[0])
     markers = [(sample, _label(each)) for sample, (ids,) in notes for each in ids.split(":")]
     names = [table.header[column] for column in columns]
@@ -153,6 +155,6 @@ def _openbci(table: _Table) -> Take:
     count = sum(name.startswith("EXG") for name in table.header) or int(stated[1] if stated else 8)
     rate = re.search(r"Sample Rate\s*=\s*(\d+(?:[.,]\d+)?)", table.preamble)
     require(rate and 0 < count <= 256, "its lines that state the rate and the channels are missing")
-    data, notes = table.read(range(count + 1), [table.column("marker", "marker channel")])
+    data, notes = table.read(range(count + 1), [table.column("marker", "markerchannel")])
     markers = [(sample, _label(value)) for sample, (value,) in notes]
     return Take([f"ch{n + 1}" for n in range(count)], _rate(rate, data[0]), data[1:], None, markers)

@@ -1,0 +1,61 @@
+"""What a release stored must open, whole, in every later one. Never regenerate these files.
+
+fixtures/version-1 is a data folder, written by the program with the simulated participant.
+"""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from bci_speller.messages import Selection
+from bci_speller.session.commands import Rerun
+from bci_speller.session.runner import Runner
+from bci_speller.session.runs import find_interrupted
+from bci_speller.sources.replay import open_replay
+from bci_speller.storage.amplifiers import recognise
+from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.history import all_writing, load_history
+from bci_speller.storage.journal import Journal
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.profiles import Profile
+from bci_speller.storage.recordings import read_recording
+from tests.support import of
+
+
+@pytest.fixture
+def profile(home):
+    shutil.copytree(Path(__file__).parent / "fixtures" / "version-1", home)
+    profile = Profile.open("Sample")
+    yield profile
+    assert profile.problems() == []
+
+
+def test_text_history_and_settings(profile):
+    assert (profile.source, profile.load_text()) == ("synthetic", "HELLO")
+    assert [message.text for message in load_history(profile)] == ["Good morning."]
+    assert all_writing(profile) == "Feed the axolotl.\nGood morning."
+    settings = Layers().load(profile.folder)
+    assert (settings.stimulus.pause_s, settings.display.delay_ms) == (1, 12.5)
+    keyboard = load_keyboard(settings.replace(stimulus={"layout": "small"}), profile.folder)
+    assert (keyboard.main.n_rows, keyboard.pages["phrases 1"][0].value) == (2, "Tea, please")
+    assert recognise("obci_eeg1", "EEG", 2).labels == ["Cz", "Pz"]
+    assert load_protocol("brief").text == "WAX"
+
+
+def test_a_model_with_all_that_it_has_learnt(profile):
+    epochs = profile.load_calibration().epochs
+    assert (epochs.ch_names, epochs.cued.sum()) == (("Cz", "Pz", "Oz"), 108)
+    assert len(epochs) > 108
+    assert (epochs.borrowed.shape, epochs.cleaning.shape) == ((3, 14), (3, 3))
+
+
+def test_journals(profile, settings):
+    typing, _ = profile.files("recordings")
+    assert read_recording(typing).facts["typed"] == "Hello"
+    assert find_interrupted(profile).n_letters == 1
+    source, runner = open_replay([typing], 1), Runner(settings, None)
+    messages = [source._info, Rerun(source.run), *source._messages]
+    replayed = of(Selection, [event for each in messages for event in runner.handle(each)])
+    recorded = of(Selection, Journal(typing).messages())
+    assert [each.key for each in replayed] == [each.key for each in recorded]
