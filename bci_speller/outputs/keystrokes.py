@@ -9,6 +9,10 @@ import sys
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
 
+# pynput garbles kanji under X11, and on macOS it may abort unless it has a main thread of its own.
+_XDOTOOL = ["xdotool", "type", "--clearmodifiers", "--delay", "60", "--file", "-"]
+_PYNPUT = "import sys, pynput; pynput.keyboard.Controller().type(sys.stdin.buffer.read().decode())"
+
 
 def obstacle() -> str:
     """Why this desktop will not take keystrokes; empty if it will."""
@@ -33,13 +37,8 @@ def type_text(text: str) -> None:
     if problem := obstacle():
         raise SpellerError(problem)
     text = "".join(each if each.isprintable() else " " for each in text)
-    if sys.platform != "linux":
-        from pynput.keyboard import Controller
-
-        Controller().type(text)
-        return
-    # pynput garbles kanji under X11. The text goes in on stdin, so it cannot become an option.
-    command = ["xdotool", "type", "--clearmodifiers", "--delay", "60", "--file", "-"]
+    # The text goes in on stdin, so it cannot become an option.
+    command = _XDOTOOL if sys.platform == "linux" else [sys.executable, "-c", _PYNPUT]
     environment = os.environ | {"LC_ALL": "C.UTF-8"}
     result = subprocess.run(command, input=text.encode(), capture_output=True, env=environment)
     if result.returncode:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Notice, Selection, Trial
@@ -51,6 +52,8 @@ class Keeper:
         if self._journal and wire.is_journalled(message):
             journal, self._journal = self._journal, None  # a journal with a hole would mislead
             with self._guard(_RECORDING):
+                if isinstance(message, Trial):  # its text only repeats the last selection's
+                    message = replace(message, text="", shown="")
                 journal.write(message)
                 self._journal = journal
                 if isinstance(message, Trial):

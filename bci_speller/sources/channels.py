@@ -43,7 +43,7 @@ class Declared:
                     high=high,
                 )
             )
-        if len(self.labels) > MAX_CHANNELS:
+        if sum(map(is_eeg_label, self.labels)) > MAX_CHANNELS:
             raise InputError(
                 tr(
                     "{name} has {n_labels} channels, but at most {max_channels} are allowed. "

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 from bci_speller.analysis.inspection import describe
 from bci_speller.api import evaluate, load
 from bci_speller.cli import main
 from bci_speller.errors import InputError
 from bci_speller.storage.formats import take
+from bci_speller.storage.formats.markers import understand
 from tests.storage import makers
 
 MAKERS = {
@@ -109,6 +111,29 @@ def test_other_matrix_sizes(tmp_path):
         "ov.csv": (2, 3, "F"),
     }
     assert load(tmp_path / "a.dat").eeg[:, 0].tolist() == [6, 4]
+
+
+def test_variants_that_the_formats_allow(tmp_path):
+    code, is_target = makers.flashes(6, 6, [8, 21], rows_first=True)
+    run = {"X": np.ones((len(code), 2)), "y": (code > 0) + is_target, "y_stim": code}
+    savemat(tmp_path / "runs.mat", {"data": [run | {"classes_stim": ["Row1", "Row2"]}] * 2})
+    assert facts(tmp_path / "runs.mat")["text"] == "IVIV"
+
+    single = np.r_[np.zeros(50), np.repeat(np.c_[np.arange(1, 37), np.zeros(36)].ravel(), 8)]
+    savemat(
+        tmp_path / "s1.mat", {"s1": {"train": [np.arange(626) / 256, single, single, single == 3]}}
+    )
+    assert facts(tmp_path / "s1.mat")["text"] == "C"
+
+    (tmp_path / "old.csv").write_text(
+        "title:x, sampling:128, labels:COUNTER AF3 O1 MARKER\n0,1,2,0\n1,3,4,7\n2,5,6,0\n"
+    )
+    old = facts(tmp_path / "old.csv")
+    assert (old["channels"], old["markers"], old["run_samples"]) == (["AF3", "O1"], {"7": 1}, [3])
+
+    markers = [(10, "p300,m,4,4,2,4"), (20, "p300,m,4,4,1,3")]
+    from_one = understand(take.Take(["Cz"], 100, np.zeros((1, 99)), markers=markers), None)
+    assert (from_one.keys, list(from_one.is_target)) == ([(1, 3), (0, 2)], [True, False])
 
 
 def test_competition_three_is_letters_by_samples_by_channels(tmp_path):

@@ -12,7 +12,7 @@ from bci_speller.storage.formats.take import BadFile, Take, from_codes, require,
 
 _TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _NUMBER = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)([A-Za-z]*)")
-_UNITS = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "muV": 1.0, "mV": 1e3, "V": 1e6}
+_UNITS = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "nV": 1e-3, "uV": 1.0, "muV": 1.0, "mV": 1e3, "V": 1e6}
 _SPECIAL = {" ": "<space>", "_": "<space>", "<BS>": "<backspace>"}
 
 Parameters = dict[str, list[str]]
@@ -42,7 +42,8 @@ def read_bci2000(path: Path) -> Take:
     states = {
         name: _state(frames["bits"], int(length), 8 * int(byte) + int(bit))
         for name, length, byte, bit in re.findall(
-            r"(?m)^(Stimulus(?:Code|Type)|PhaseInSequence) (\d+) \d+ (\d+) (\d+)", header
+            r"(?m)^(Stimulus(?:Code|Type)|PhaseInSequence|SpellerMenu) (\d+) \d+ (\d+) (\d+)",
+            header,
         )
     }
     offset, gain = (
@@ -56,8 +57,13 @@ def read_bci2000(path: Path) -> Take:
     if "StimulusCode" not in states:
         return take
     stimuli = from_codes(
-        states["StimulusCode"], states.get("StimulusType"), _layout(parameters), True
+        states["StimulusCode"],
+        states.get("StimulusType"),
+        _layout(parameters, "list NumMatrixRows=" in header),
+        True,
     )
+    menus = states.get("SpellerMenu", states["StimulusCode"] * 0)[stimuli.onset]
+    require(len(set(menus)) <= 1, "it changes between menus, and only one matrix can be read")
     if "PhaseInSequence" in states and stimuli.layout:
         sequences_begun = np.cumsum(np.diff(states["PhaseInSequence"] == 2, prepend=False))
         stimuli = replace(stimuli, trial=sequences_begun[stimuli.onset])
@@ -105,20 +111,22 @@ def _numbers(parameters: Parameters, name: str, count: int) -> np.ndarray:
     return np.array([[_number(entry)] for entry in entries], dtype=np.float32)
 
 
-def _layout(parameters: Parameters) -> Layout | None:
-    """The first menu of a P3Speller; None for any other task."""
+def _layout(parameters: Parameters, listed: bool) -> Layout | None:
+    """The menu that a P3Speller began with; None for any other task."""
     tokens = parameters.get("TargetDefinitions") or parameters.get("TargetDefinitionMatrix")
     if not tokens or "NumMatrixColumns" not in parameters:
         return None
-    # Newer versions list one size for each menu, and older ones hold a plain number.
-    listed = "TargetDefinitions" in parameters
-    n_rows, n_columns = (int(parameters[f"NumMatrix{k}"][listed]) for k in ("Rows", "Columns"))
-    _, rest = _dimension(tokens)
-    width, rest = _dimension(rest)
+    # Newer versions have a size for each menu, and older ones one plain number.
+    menu = int(parameters.get("FirstActiveMenu", ["1"])[0])
+    sizes = (parameters[f"NumMatrix{name}"] for name in ("Rows", "Columns"))
+    n_rows, n_columns = (int(each[menu] if listed else each[0]) for each in sizes)
+    width, rest = _dimension(_dimension(tokens)[1])
     if rest[:2] == ["{", "matrix"]:
-        width, rest = _dimension(_dimension(rest[2:])[1])
+        starts = [at for at, token in enumerate(rest) if token == "matrix" and rest[at - 1] == "{"]
+        width, rest = _dimension(_dimension(rest[starts[menu - 1] + 1 :])[1])
     require(0 < n_rows * n_columns * width <= len(rest), "its matrix has fewer keys than it says")
-    entered = [_text(token) for token in rest[min(1, width - 1) :: width][: n_rows * n_columns]]
+    cells = rest[min(1, width - 1) :: width][: n_rows * n_columns]
+    entered = [re.sub(r"(?<=.)<GTO ?\d+>", "", _text(token)) for token in cells]
     keys = (_SPECIAL.get(text, text) for text in entered)
     known = _SPECIAL.values()
     return Layout(

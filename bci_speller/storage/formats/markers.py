@@ -90,9 +90,11 @@ def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli:
 
 
 def _openvibe(markers: Markers, layout: Layout | None) -> Stimuli:
-    """A flash's line and kind are the last ones named before it, or at its very sample."""
+    """A flash's line and kind are the last ones named before it, or within two samples."""
     flashes, line, is_target, trial = [], 0, False, 0
-    for sample, label in sorted(markers, key=lambda marker: (marker[0], marker[1] == _FLASH_START)):
+    for sample, label in sorted(
+        markers, key=lambda marker: marker[0] + 2.5 * (marker[1] == _FLASH_START)
+    ):
         line = _LABELS.get(label, line)
         is_target = label == _TARGET or (is_target and label != _NON_TARGET)
         trial += label == _TRIAL_START
@@ -115,18 +117,17 @@ def _bci_essentials(markers: Markers) -> Stimuli:
         trial += label == "Trial Started"
         if label.startswith("p300,"):
             count, target, *keys = map(int, label.split(",")[2:])
-            require(
-                0 < count <= 1024 and all(0 <= key < count for key in keys),
-                f"{label!r} is impossible",
-            )
-            flashes.append((sample, tuple(sorted(keys)), target in keys, trial))
-    n_rows = next(n for n in range(isqrt(count), 0, -1) if count % n == 0)
+            flashes.append((sample, sorted(keys), target in keys, trial))
     onset, lit, labels, trials = zip(*flashes, strict=True)
-    known = np.array(labels) if any(labels) else None
-    return Stimuli(
-        np.array(onset),
-        known,
-        placeholder_layout(n_rows, count // n_rows),
-        [*lit],
-        np.array(trials),
+    used = {key for keys in lit for key in keys}
+    first = int(count in used)  # newer versions count from 1
+    require(
+        0 < count <= 1024 and used <= set(range(first, first + count)), "its objects are impossible"
     )
+    n_rows = next(n for n in range(isqrt(count), 0, -1) if count % n == 0)
+    layout, known = (
+        placeholder_layout(n_rows, count // n_rows),
+        np.array(labels) if any(labels) else None,
+    )
+    indices = [tuple(key - first for key in keys) for keys in lit]
+    return Stimuli(np.array(onset), known, layout, indices, np.array(trials))

@@ -39,8 +39,9 @@ def read_matlab(path: Path) -> Take:
     for value in (*content.values(), content):
         if isinstance(value, dict) and "train" in value:
             return _gtec([value[run] for run in ("train", "test") if run in value])
-        if isinstance(value, dict) and {"X", "y"} <= set(value):
-            return _bnci(value)
+        runs = value if isinstance(value, list) and value else [value]
+        if all(isinstance(run, dict) and {"X", "y"} <= set(run) for run in runs):
+            return _bnci(runs)
     found = ", ".join(name for name in content if not name.startswith("__"))
     raise BadFile(
         f"its variables ({found}) are not those of BCI Competition II or III, g.tec or BNCI"
@@ -108,15 +109,25 @@ def _gtec(runs: list[np.ndarray]) -> Take:
     """The rows are time, the channels, the flash's code and whether it was a target."""
     table = np.hstack(runs)
     sfreq = round(1 / float(np.median(np.diff(table[0]))), 3)
-    stimuli = from_codes(table[-2], table[-1], _matrix(table[-2], _GTEC))
+    if table[-2].max() == len(_GTEC.keys):  # each key flashed alone
+        stimuli = from_codes(table[-2], table[-1], None)
+        keys = [(int(code) - 1,) for code in table[-2, stimuli.onset]]
+        stimuli = replace(stimuli, layout=_GTEC, keys=list(keys))
+    else:
+        stimuli = from_codes(table[-2], table[-1], _matrix(table[-2], _GTEC))
     starts = np.cumsum([0, *(run.shape[1] for run in runs[:-1])]).tolist()
     return Take(_names(len(table) - 3, [*STANDARD]), sfreq, table[1:-2], stimuli, run_start=starts)
 
 
-def _bnci(data: dict[str, Any]) -> Take:
+def _bnci(runs: list[dict[str, Any]]) -> Take:
     """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
-    code = data.get("y_stim")
-    layout = None if code is None else _matrix(code, _WADSWORTH)
-    stimuli = from_codes(data["y"] if code is None else code, data["y"] == 2, layout)
-    names = _names(data["X"].shape[1], [str(name).strip() for name in data.get("channels", [])])
-    return Take(names, float(data.get("fs", 256)), data["X"].T, stimuli)
+    about = runs[0]
+    X, y = (np.concatenate([run[name] for run in runs]) for name in ("X", "y"))
+    stimuli = from_codes(y, y == 2, None)
+    if "y_stim" in about:
+        code = np.concatenate([run["y_stim"] for run in runs])
+        rows_first = "row" in str(np.ravel(about.get("classes_stim", ""))[0]).lower()
+        stimuli = from_codes(code, y == 2, _matrix(code, _WADSWORTH), rows_first)
+    names = _names(X.shape[1], [str(name).strip() for name in about.get("channels", [])])
+    starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
+    return Take(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)

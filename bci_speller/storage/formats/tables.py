@@ -77,6 +77,10 @@ def read_table(path: Path) -> Take:
 def _find_table(text: str) -> _Table:
     lines = io.StringIO(text)
     top = [line.lstrip() for line in islice(lines, 60)]
+    if top and (labels := re.search(r"labels:([^,\n]+)", top[0])):  # Emotiv's first layout
+        header = [f"EEG.{name}" for name in labels[1].split()]
+        rows = enumerate(csv.reader(text.splitlines()[1:]), start=2)
+        return _Table(top[0], header, (each for each in rows if each[1]), len(header))
     for number, line in enumerate(top):
         preamble = "".join(top[:number])
         match = _HEADER.match(line) or ("OpenBCI" in preamble and _OPENBCI_ROW.match(line))
@@ -119,14 +123,15 @@ def _emotiv(table: _Table) -> Take:
     ]
     require(columns, "it has no EEG columns")
     data, notes = table.read(
-        [0, *columns], [table.column("markervalueint"), table.column("markerindex")]
+        [0, *columns], [table.column("markervalueint", "eeg.marker"), table.column("markerindex")]
     )
     markers = [
         (sample, _label(value) or f"index {_label(index)}") for sample, (value, index) in notes
     ]
-    sfreq = _rate(re.search(r"eeg_(\d+)", table.preamble), data[0])
+    sfreq = _rate(re.search(r"(?:eeg_|sampling:)(\d+)", table.preamble), data[0])
     names = [table.header[column][4:] for column in columns]
-    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], 0.25))
+    timed = table.header[0].lower().startswith("time")
+    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], 0.25) if timed else [])
 
 
 def _muse(table: _Table) -> Take:
