@@ -19,6 +19,7 @@ import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
+from sklearn.utils.validation import validate_data
 
 from bci_speller.analysis.evaluation import split
 from bci_speller.analysis.parallel import map_in_parallel
@@ -53,6 +54,9 @@ def contenders() -> dict[str, list[Fit]]:
     from pyriemann.estimation import XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
     from toeplitzlda.classification import ToeplitzLDA
+
+    # toeplitzlda 0.4.1 calls a method that scikit-learn has since made a function.
+    ToeplitzLDA._validate_data = validate_data
 
     def riemann(filters: int, strength: float) -> Callable[[int], Any]:
         steps = XdawnCovariances(filters, estimator="lwf", xdawn_estimator="lwf"), TangentSpace()

@@ -173,7 +173,7 @@ def _command(
             )
         return Resume(found, as_it_is=how == "use")
     run = source.run if isinstance(source, ReplaySource) else None
-    if run and not arguments.train_letters and calibrating == (run.plan.kind == "calibration"):
+    if run and not arguments.train_letters and calibrating == bool(run.plan.protocol):
         return Rerun(run)
     if trains or profile is None:
         protocol = load_protocol(settings.calibration.protocol)

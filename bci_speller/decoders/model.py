@@ -1,5 +1,6 @@
 """A fitted decoder with everything it takes to turn an epoch into evidence."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from bci_speller.i18n import tr
 from bci_speller.settings import DecoderSettings
 
 _MAX_FOLDS = 5
+_SAME_SCALE = 1.5  # EEG varies by less than this factor from one sitting to the next
 _MOST_MISSING = 0.2  # of the epochs, before an electrode is left out
 
 
@@ -49,12 +51,26 @@ class Model:
             scores[usable] = _decide(self.estimator, data[usable])
         return scores
 
+    def sizes(self, data: np.ndarray) -> np.ndarray:
+        """How many times its usual size each usable epoch is."""
+        sizes = np.median(epoch_size(data) / self.usual_size, axis=-1)
+        return np.asarray(sizes[sizes > 0])
+
+
+def unit_gain(sizes: Collection[float]) -> float:
+    """The factor between a stream's unit and the model's, if epochs' ``sizes`` show one."""
+    if not len(sizes):
+        return 1.0
+    gain = float(np.median(list(sizes)))
+    margin = _SAME_SCALE + 3 / len(sizes)  # a few epochs tell only roughly
+    return 1.0 if 1 / margin < gain < margin else gain
+
 
 def fit_model(
     epochs: EpochSet, settings: DecoderSettings, estimator: BaseEstimator | None = None
 ) -> Model:
     """Fit the decoder that ``settings`` names, or ``estimator``, with out-of-fold evidence."""
-    epochs = epochs.pick(_working_channels(epochs))
+    epochs = epochs.pick(working_channels(epochs))
     if epochs.cleaning is not None:
         epochs = replace(epochs, data=epochs.cleaning @ epochs.data)
     usual_size = np.nanmedian(epoch_size(epochs.data), axis=0)
@@ -115,7 +131,7 @@ def epoch_size(data: np.ndarray) -> np.ndarray:
     return np.sqrt(np.square(data, dtype=np.float64).mean(axis=-1))
 
 
-def _working_channels(epochs: EpochSet) -> list[str]:
+def working_channels(epochs: EpochSet) -> list[str]:
     present = epoch_size(epochs.data[epochs.cued]) > 0  # neither NaN nor flat
     needed = max(1, (1 - _MOST_MISSING) * present.sum(axis=0).max(initial=0))
     working = [name for name, n in zip(epochs.ch_names, present.sum(0), strict=True) if n >= needed]

@@ -102,7 +102,7 @@ class Editor:
             prior = (1 - _RUNNER_UP) * _normalised(prior) + _RUNNER_UP * _normalised(others)
             prior[undone.index] = 0.05 * prior.max()  # the backspace may have been the mistake
         prior = _normalised(prior)
-        if backspace is not None and self.text:
+        if backspace is not None and (self.text or self._steps):
             doubt = np.clip(self._steps[-1].doubt if self._steps else 0, *_BACKSPACE)
             prior *= 1 - doubt
             prior[backspace] = doubt

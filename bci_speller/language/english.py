@@ -1,6 +1,6 @@
 """English: a prior over letters, and completions and next words, from word trigrams."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from string import ascii_uppercase
 
 import numpy as np
@@ -15,7 +15,7 @@ _SPACE = Key.parse("<space>")
 
 _OVERLOOKED = 0.05  # how often someone goes on spelling a word that is on a key
 _UNKNOWN = 0.02  # the chance of a word that is in no list, after words that were
-_RECENT = 4000  # characters of the present text that count as the person's own writing
+_RECENT = 2000  # characters of the present text that count as the person's own writing
 _DOUBT = (1500, 12, 3)  # after no, one and two words: the shipped model is worth this many counts
 _OWN_SHARE = 0.3  # the most that own words get, whatever the context
 
@@ -26,11 +26,16 @@ class English(Language):
     def __init__(self, writing: str = "") -> None:
         self._model = trigrams()
         self._earlier: dict[tuple[str, ...], Counter[str]] = {}
+        self._listed = np.zeros(len(self._model.words))  # uses of each word, as an array for speed
         super().__init__(writing)
 
     def learn(self, text: str) -> None:
         for history, words in count(tokens(text)).items():
             self._earlier.setdefault(history, Counter()).update(words)
+        alone = self._earlier.get((), Counter())
+        for word in [word for word in alone if word in self._model.number]:
+            self._listed[self._model.number[word]] += alone.pop(word)
+        self._n_listed = int(self._listed.sum())
         self._cached: tuple[str, _Candidates] | None = None
 
     def display(self, text: str) -> str:
@@ -62,20 +67,23 @@ class English(Language):
     def _candidates(self, before: str) -> "_Candidates":
         words = tokens(before)
         history, present = context(words), count(words)
-        share, own = 1.0, dict[str, float]()
+        share, own, usual = 1.0, defaultdict[str, float](float), np.zeros(1)
         for length in reversed(range(len(history) + 1)):
             key = history[len(history) - length :]
             seen = [counts[key] for counts in (self._earlier, present) if key in counts]
-            if total := sum(each.total() for each in seen):
+            if total := sum(each.total() for each in seen) + (0 if key else self._n_listed):
                 doubt = _DOUBT[length] * (5 if key == (START,) else 1)
                 trust = min(total / (total + doubt), 0.8 if length else _OWN_SHARE)
                 for word, n in (item for each in seen for item in each.items()):
-                    own[word] = own.get(word, 0.0) + share * trust * n / total
+                    own[word] += share * trust * n / total
+                usual = usual if key else self._listed * (share * trust / total)
                 share *= 1 - trust
         latest = [word for word in words[-3:] if word != START]
         strange = sum(word not in self._model.number for word in latest)
-        candidates = _Candidates(share * self._model.after(history), _UNKNOWN + 0.3 * strange)
-        candidates.add(own)
+        candidates = _Candidates(
+            share * self._model.after(history) + usual, _UNKNOWN + 0.3 * strange
+        )
+        candidates.add(own, self._listed > 0)
         return candidates
 
 
@@ -95,7 +103,9 @@ class _Candidates:
         twin._unlisted, twin._hidden = dict(self._unlisted), self._hidden.copy()
         return twin
 
-    def add(self, own: dict[str, float]) -> None:
+    def add(self, own: dict[str, float], used: np.ndarray) -> None:
+        """``used`` marks more words that the person has written, which may all be offered."""
+        self._hidden &= ~used
         listed = {
             self._model.number[word]: p for word, p in own.items() if word in self._model.number
         }

@@ -50,19 +50,29 @@ class Speech:
         self._requests.put(("quit", ""))
 
     def _serve(self) -> None:
-        action, voice = "", self._start()
+        action, voice, calling = "", self._start(), False
         while action != "quit":
-            action, text = self._requests.get()
-            if voice.poll() is not None and action != "quit":  # its engine has crashed
-                self._stop(voice)
-                voice = self._start()
-            reading, locale = self._language.reading(text), self._language.locale
-            request = {"do": action, "text": text, "reading": reading, "locale": locale}
             try:
-                print(json.dumps(request), file=voice.stdin, flush=True)
-            except OSError:
-                self._on_report({"problem": "no sound"})
+                action, text = self._requests.get(timeout=1)
+            except queue.Empty:
+                action = text = ""
+            calling = action == "call" or (calling and action != "hush")
+            if voice.poll() is not None and action != "quit" and (action or calling):
+                self._stop(voice)  # its engine has crashed
+                voice = self._start()
+                if calling and action != "call":
+                    self._send(voice, "call", self._language.call)
+            if action:
+                self._send(voice, action, text)
         self._stop(voice)
+
+    def _send(self, voice: "subprocess.Popen[str]", action: str, text: str) -> None:
+        reading, locale = text and self._language.reading(text), self._language.locale
+        request = {"do": action, "text": text, "reading": reading, "locale": locale}
+        try:
+            print(json.dumps(request), file=voice.stdin, flush=True)
+        except OSError:
+            self._on_report({"problem": "no sound"})
 
     def _start(self) -> "subprocess.Popen[str]":
         command, pipe = [sys.executable, "-m", "bci_speller.outputs.voice"], subprocess.PIPE

@@ -10,9 +10,7 @@ from bci_speller.i18n import tr
 from bci_speller.messages import Chunk, Hold, Release
 from bci_speller.sources.base import Source, SourceLost
 
-SILENCE_S = 0.8  # longer than the half-second bursts of a USB serial port
-
-_GIVE_UP_S = 4.0
+_GIVE_UP_S = 3.0
 _RETRY_S = 0.5
 
 
@@ -49,12 +47,12 @@ class Acquisition:
                     heard = time.perf_counter()
                     self._report("")
             silence = time.perf_counter() - heard
-            if self._source.is_live and silence > SILENCE_S:
+            if self._source.is_live and silence > self._source.silence_s:
                 trouble = tr(
                     "No EEG is arriving from {name}. Check its power and cable.",
                     name=self._source.name,
                 )
-                if silence > _GIVE_UP_S:
+                if silence > self._source.silence_s + _GIVE_UP_S:
                     raise SourceLost(trouble)
                 self._report(trouble)
 

@@ -109,7 +109,8 @@ class Check:
 
     def prepare(self, context: Context, notes: list[str]) -> Run:
         settings = context.settings_for(context.model().about)
-        return Run(context.plan(settings.replace(calibration={"stop_early": False}), self.protocol))
+        plan = context.plan(settings.replace(calibration={"stop_early": False}), self.protocol)
+        return Run(plan.model_copy(update={"kind": "check"}))
 
 
 @dataclass(frozen=True)

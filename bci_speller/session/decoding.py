@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.decoders.evidence import beats_chance
-from bci_speller.decoders.model import TooLittleData, epoch_size
+from bci_speller.decoders.model import TooLittleData, unit_gain
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.montage import match_channels
 from bci_speller.errors import InputError
@@ -16,8 +16,6 @@ from bci_speller.messages import Epoch, Notice, Spoiled
 from bci_speller.session.learning import Learner, Learnt
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
-
-_SAME_SCALE = 1.5  # EEG varies by less than this factor from one sitting to the next
 
 
 class Decoding:
@@ -70,7 +68,9 @@ class Decoding:
         )
         data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
         for name in self._working:
-            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / self._gain()
+            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / unit_gain(
+                self._sizes or ()
+            )
         return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
 
     def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:
@@ -91,17 +91,9 @@ class Decoding:
         """Score one epoch of the stream. NaN means that it is not usable."""
         data = data[self._rows]
         if self._sizes is not None:
-            size = float(np.median(epoch_size(data) / self.model.usual_size))
-            self._sizes.extend([size] * (size > 0))
-        return float(self.model.score(data[np.newaxis] / self._gain())[0])
+            self._sizes.extend(self.model.sizes(data[np.newaxis]))
+        return float(self.model.score(data[np.newaxis] / unit_gain(self._sizes or ()))[0])
 
     def why_unusable(self, data: np.ndarray) -> str:
         silent = np.isnan(data[self._rows]).any()
         return later("an electrode gave no data") if silent else later("artifact")
-
-    def _gain(self) -> float:
-        if not self._sizes:
-            return 1.0
-        gain = float(np.median(self._sizes))
-        margin = _SAME_SCALE + 3 / len(self._sizes)  # a few epochs tell only roughly
-        return 1.0 if 1 / margin < gain < margin else gain

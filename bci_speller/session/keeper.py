@@ -28,6 +28,7 @@ class Keeper:
         self._journal: JournalWriter | None = None
         self._keeps_text = False
         self._about: About | None = None
+        self._unsaved: list[str] = []
         self._warnings: list[Notice] = []
 
     def begin(self, run: Run, record: bool, keep_text: bool) -> None:
@@ -42,9 +43,12 @@ class Keeper:
     def keep(self, message: object) -> None:
         """Call this before a message has any effect, so that nothing shown can be lost."""
         if isinstance(message, Selection) and self._profile and self._keeps_text:
+            if message.message and message.key.action != "say":
+                self._unsaved.append(message.message)
             with self._guard(_TEXT):
-                if message.message and message.key.action != "say":  # before the text is emptied
-                    add_message(self._profile, message.message)
+                while self._unsaved:  # the text that held them is not overwritten until they are
+                    add_message(self._profile, self._unsaved[0])
+                    del self._unsaved[0]
                 self._profile.save_text(message.text)
         if isinstance(message, Learnt) and self._profile and self._keeps_text and self._about:
             with self._guard(_MODEL):

@@ -61,6 +61,7 @@ class LiveSession:
         self._inbox: queue.Queue[object] = queue.Queue(_QUEUE_SIZE)
         self._outbox: queue.Queue[object] = queue.Queue(_QUEUE_SIZE)
         self._room = threading.Semaphore(_QUEUE_SIZE // 2)  # so EEG never crowds out commands
+        self._source_waits = not source.is_live
         self._stopping = threading.Event()
         self._after: LiveSession | None = None
         self._acquisition = Acquisition(source, self._from_source, self._stopping)
@@ -81,6 +82,8 @@ class LiveSession:
         """Pass on a command, a marker, a hold or a gaze."""
         if isinstance(message, Marker | Gaze | Hold | Release):
             self._show_source(message)
+        if self._source_waits and isinstance(message, Hold | Release):
+            return  # a replay simply stands still, so that a pause changes no selection
         with suppress(queue.Full):  # only if the decoder has died, which has been reported
             self._inbox.put_nowait(message)
 

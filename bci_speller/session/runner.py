@@ -144,7 +144,9 @@ class Runner:
         settings = self._plan.settings
         n_lines = sequence_length(settings, self._plan.layout)
         if isinstance(self._command, Check):
-            outcome = judge_check(self._context().model().epochs, task.epochs(), settings, n_lines)
+            last = self._context().model()
+            rescale = last.about.scale_guessed or self._plan.info.scale_guessed
+            outcome = judge_check(last.epochs, task.epochs(), settings, n_lines, rescale)
         else:
             outcome = judge(task.epochs(), settings, n_lines)
         if outcome.accepted:

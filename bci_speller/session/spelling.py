@@ -118,6 +118,8 @@ class SpellingTask(Task):
         if editor.press(belief.best, belief.probabilities):
             if self._unconfirmed:
                 self._unconfirmed.pop()
+        elif key.action in ("delete-word", "clear"):  # what they remove may have been wrong
+            self._unconfirmed.clear()
         elif self._settings.decoder.learn and editor.text != before and key.action != "backspace":
             self._unconfirmed.append(self._choice.labelled(belief.best))
         return Selection(

@@ -1,11 +1,12 @@
 """From a calibration's epochs to a model, a stopping rule and a forecast."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bci_speller.decoders.evidence import auc, beats_chance
-from bci_speller.decoders.model import Model, TooLittleData, fit_model
+from bci_speller.decoders.model import Model, TooLittleData, fit_model, unit_gain, working_channels
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
@@ -68,17 +69,26 @@ def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
     return Outcome(epochs, model, measure(_courses(model, epochs), rule, timing(settings)))
 
 
-def judge_check(known: EpochSet, word: EpochSet, settings: Settings, n_lines: int) -> Outcome:
-    """Score a checking word with the last model. If that still fits, the word joins it."""
-    known, word = known.with_channels_of(word)
-    working = [name for n, name in enumerate(word.ch_names) if np.isfinite(word.data[:, n]).any()]
-    if working and word.is_target.any():
-        model = fit_model(known.pick(working), settings.decoder)
-        scores = np.nan_to_num(
-            model.score(word.pick(model.ch_names).data), nan=model.evidence.centre
-        )
-        if beats_chance(auc(scores, word.is_target), word.is_target):
-            return judge(known.then(word).newest(cued=_MOST_CUED), settings, n_lines)
+def judge_check(
+    known: EpochSet, word: EpochSet, settings: Settings, n_lines: int, rescale: bool
+) -> Outcome:
+    """Score a checking word with the last model. If that fits, a word with all channels joins it.
+
+    ``rescale`` is for units that had to be guessed, as in typing.
+    """
+    shared, word = known.with_channels_of(word)
+    with suppress(TooLittleData):
+        model = fit_model(shared.pick(working_channels(word)), settings.decoder)
+        data = word.pick(model.ch_names).data
+        gain = unit_gain(model.sizes(data)) if rescale else 1.0
+        scores = np.nan_to_num(model.score(data / gain), nan=model.evidence.centre)
+        if word.is_target.any() and beats_chance(auc(scores, word.is_target), word.is_target):
+            if (
+                set(model.ch_names) >= set(working_channels(known))
+                and shared.ch_names == known.ch_names
+            ):
+                known = known.then(replace(word, data=word.data / gain)).newest(cued=_MOST_CUED)
+            return judge(known, settings, n_lines)
     cause = tr("The last model no longer fits. Check how the cap sits, or calibrate again.")
     return Outcome(word, None, causes=(cause, *map(tr, _USUAL_CAUSES[:2])))
 

@@ -66,11 +66,17 @@ class Amplifier(Source):
         self.judge = StampJudge(declared.sfreq, first, shared=declared.script is not None)
         restamped = [self.judge.restamp(self._eeg(pull)) for pull in first]
         self.clock = SampleClock(declared.sfreq, restamped)
-        self._backlog = [Notice(text) for text in self._remarks(first)]
+        sfreq = (
+            self.clock.sfreq
+            if abs(self.clock.sfreq / declared.sfreq - 1) > 0.02
+            else declared.sfreq
+        )
+        waits = np.diff([pull.arrived for pull in first])
+        burst = float(np.median(waits[waits > _BURST_S])) if (waits > _BURST_S).sum() >= 3 else 0.0
+        self.silence_s = max(Source.silence_s, 1.5 * burst)
+        self._backlog = [Notice(text) for text in self._remarks(sfreq, burst)]
         for pull, ours in zip(first, restamped, strict=True):
             self._backlog += self._time(pull, ours)
-        wrong_rate = abs(self.clock.sfreq / declared.sfreq - 1) > 0.02
-        sfreq = self.clock.sfreq if wrong_rate else declared.sfreq
         channels = self.channels
         device = Device(declared.name, declared.kind, channels.labels, float(channels.scale[0]))
         guessed = bool(channels.note)
@@ -115,23 +121,22 @@ class Amplifier(Source):
         chunks = self.clock.add(ours, pull.stamps, skipped)
         return [replace(chunk, arrived=chunk.arrived / self.speed) for chunk in chunks]
 
-    def _remarks(self, first: list[Pull]) -> list[str]:
+    def _remarks(self, sfreq: float, burst: float) -> list[str]:
         remarks = [self.channels.note] if self.channels.note else []
-        if abs(self.clock.sfreq / self.declared.sfreq - 1) > 0.02:
+        if sfreq != self.declared.sfreq:
             text = tr(
                 "{name} declares {declared:g} Hz but sends {rate:.0f} Hz. The true rate is used.",
                 name=self.name,
                 declared=self.declared.sfreq,
-                rate=self.clock.sfreq,
+                rate=sfreq,
             )
             remarks.append(text)
-        waits = np.diff([pull.arrived for pull in first])
-        if (waits > _BURST_S).sum() >= 3:
+        if burst:
             text = tr(
                 "{name} sends its data in bursts, {seconds:.1f} s apart, which slows typing. "
                 "Set the latency timer of its USB serial port to 1 ms.",
                 name=self.name,
-                seconds=np.median(waits[waits > _BURST_S]),
+                seconds=burst,
             )
             remarks.append(text)
         return remarks

@@ -19,10 +19,13 @@ class Source(ABC):
         What to call the source in messages.
     is_live : bool
         Whether silence is a fault.
+    silence_s : float
+        How long it may be silent before flashing pauses.
     """
 
     name: str
     is_live = True
+    silence_s = 0.8  # longer than the half-second bursts of a USB serial port
 
     @abstractmethod
     def open(self) -> StreamInfo:

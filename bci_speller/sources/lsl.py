@@ -56,6 +56,7 @@ class LslSource(Amplifier):
         self._markers: MarkerInlet | None = None
         self._run_began = self._following = False
         self._previous: Any = None  # the stream that was open last
+        self._neighbours: set[str] = set()  # the others that were there then
         self._offset = self._correction = self._last_heard = 0.0
 
     def _connect(self) -> Declared:
@@ -67,6 +68,7 @@ class LslSource(Amplifier):
             self._offset = clock_offset()
             self._correction = self._inlet.time_correction(_TIMEOUT_S)
             self._previous, self.name = stream, stream.name()
+            self._neighbours = {each.uid() for each in streams}
             self._last_heard = time.perf_counter()
             script = self._find_flashes(details, streams)
             self._inlet.open_stream(_TIMEOUT_S)
@@ -164,8 +166,10 @@ class LslSource(Amplifier):
             return named if self._address else is_eeg(stream)
         # A restarted outlet is born after ours fell silent. One that lived beside it is another.
         born = stream.created_at() + self._correction + self._offset
+        rebooted = stream.created_at() < previous.created_at()  # its computer's clock began again
+        restarted = stream.uid() not in self._neighbours and (born > self._last_heard or rebooted)
         same_device = addresses(stream)[:-1] == addresses(previous)[:-1]
-        return bool(stream.uid() == previous.uid() or (same_device and born > self._last_heard))
+        return bool(stream.uid() == previous.uid() or (same_device and restarted))
 
     def _find_flashes(self, details: Any, streams: list[Any]) -> Script | None:
         replay = details.desc().child("bci_speller")

@@ -36,7 +36,7 @@ _PLAN, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
 class RunPlan(BaseModel, frozen=True):
     """How a run was set up."""
 
-    kind: Literal["calibration", "typing"]
+    kind: Literal["calibration", "check", "typing"]
     started: str
     info: StreamInfo
     settings: Settings

@@ -43,7 +43,8 @@ def application(summary: Summary) -> Iterator[QApplication]:
         summary.failure = Failure(
             tr("The speller met a fault of its own ({why!r}). Start it again.", why=error)
         )
-        app.quit()
+        handler, summary.on_fault = summary.on_fault, None
+        handler(summary.failure) if handler else app.quit()
 
     sys.excepthook = fail
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -38,7 +38,7 @@ class Flasher(QObject):
     def handle(self, event: object) -> None:
         now = self._clock()
         self.pacer.handle(event, now)
-        if isinstance(event, Paused) or (isinstance(event, Trial | Selection) and self._dark_at):
+        if isinstance(event, Paused) or (isinstance(event, Trial | Selection) and self._is_busy()):
             self._darken()
         elif isinstance(event, Replayed):
             duration = min(self.pacer.duration, 0.6 * (now - self._onset))
@@ -54,6 +54,10 @@ class Flasher(QObject):
         spare = min(_QUIET_BEFORE_S, self.pacer.interval / 3)
         after = min(_QUIET_AFTER_S, self.pacer.interval / 5)
         return now > self._onset + after and (due is None or due > now + spare)
+
+    def _is_busy(self) -> bool:
+        """Whether a flash is lit, or on its way to the screen."""
+        return self._dark_at is not None
 
     def _arm(self) -> None:
         raise NotImplementedError
@@ -119,8 +123,11 @@ class FrameFlasher(Flasher):
         self._coming: Flash | None = None
         canvas.frameSwapped.connect(self._swapped)
 
+    def _is_busy(self) -> bool:
+        return super()._is_busy() or self._coming is not None
+
     def _arm(self) -> None:
-        if self._dark_at or self._coming or self.pacer.due is not None:
+        if self._is_busy() or self.pacer.due is not None:
             self._frames.update()
 
     def _darken(self) -> None:

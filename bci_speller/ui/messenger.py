@@ -33,10 +33,13 @@ class Messenger(QObject):
             case "say" | "speak" if selection.message:
                 self.speech.say(selection.message)
             case "call":
-                self.speech.call()
-                self.calling.emit(True)
+                self.call()
             case "new" if selection.message:
                 self._send(selection.message)
+
+    def call(self) -> None:
+        self.speech.call()
+        self.calling.emit(True)
 
     def acknowledge(self) -> None:
         self.speech.hush()

@@ -33,6 +33,7 @@ class Summary:
     outcome: Outcome | None = None
     failure: Failure | None = None
     notices: list[str] = field(default_factory=list)
+    on_fault: Callable[[Failure], None] | None = None  # set while a run is on the screen
     onset_errors: Delays = field(default_factory=Delays)
     latency: Delays = field(default_factory=Delays)
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from PyQt6.QtCore import QObject, QRect, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QGuiApplication, QKeySequence, QScreen, QShortcut
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeySequence, QShortcut
 
 from bci_speller.i18n import later, tr
 from bci_speller.language.registry import LANGUAGES
@@ -24,12 +24,14 @@ from bci_speller.session.commands import Command, Stop
 from bci_speller.session.training import Outcome
 from bci_speller.sources.story import Copyist
 from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.ui.arrangement import arrange
+from bci_speller.ui.awake import KeepAwake
 from bci_speller.ui.console import Console
 from bci_speller.ui.fonts import NO_JAPANESE_FONT, has_japanese
 from bci_speller.ui.messenger import Messenger
 from bci_speller.ui.sitting import Sitting
 from bci_speller.ui.stimulus import StimulusWindow
-from bci_speller.ui.vsync import chosen_screen, frame_period
+from bci_speller.ui.vsync import frame_period
 
 SAFETY = later(
     "Flashing light can cause seizures in people with photosensitive epilepsy. "
@@ -37,9 +39,7 @@ SAFETY = later(
     "This is not a medical device. Never rely on it alone to call for help."
 )
 WARNING_MS = 4000
-
-_CONSOLE_WIDTH = 460
-_TITLE_BAR = 36
+STRANDED_MS = 30_000
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,17 @@ class Stage(QObject):
         self._n_selections, self.reached_ending = 0, False
 
         display, screens = sitting.settings.display, QGuiApplication.screens()
-        screen, frame = chosen_screen(display), frame_period(display)
+        frame = frame_period(display)
         self.window = StimulusWindow(sitting.settings, sitting.summary.onset_errors, frame)
         self.console = Console(title, self.window.flasher.is_quiet)
         folder = sitting.profile.folder if sitting.profile else None
         language = LANGUAGES[load_keyboard(sitting.settings, folder).language]
         self.messenger = Messenger(language, sitting.settings.output.to)
+        self._awake = KeepAwake()
+        self._stranded = QTimer(self)  # a user who cannot type cannot call either
+        self._stranded.setSingleShot(True)
         self._connect()
-        self._arrange(screen, screens)
+        arrange(self.window, self.console, sitting.settings)
         remarks = {
             tr("There is no display {n}, so the first is used.", n=display.screen): display.screen
             > len(screens),
@@ -126,6 +129,9 @@ class Stage(QObject):
             self._closing = True
             return
         self.messenger.speech.close()
+        self._awake.release()
+        self._stranded.stop()
+        self._sitting.summary.on_fault = None
         self._over = True
         self.window.say("", "")
         self._sitting.happened.disconnect(self._handle)
@@ -138,6 +144,8 @@ class Stage(QObject):
 
     def _connect(self) -> None:
         self._sitting.happened.connect(self._handle)
+        self._sitting.summary.on_fault = self._handle
+        self._stranded.timeout.connect(self._call_for_help)
         self.window.flasher.marked.connect(self._sitting.send)
         self.window.hovered.connect(lambda key: self._sitting.send(Gaze(key)))
         self.window.exposed.connect(self._exposed)
@@ -153,36 +161,11 @@ class Stage(QObject):
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
         QShortcut(QKeySequence(Qt.Key.Key_Space), self.window, self.resume)
 
-    def _arrange(self, screen: QScreen, screens: list[QScreen]) -> None:
-        """Put the console on another display if there is one, else to the right."""
-        other = next((each for each in screens if each is not screen), screen)
-        area, side = (
-            s.availableGeometry().adjusted(8, _TITLE_BAR, -8, -8) for s in (screen, other)
-        )
-        left, settings = side.right() - _CONSOLE_WIDTH, self._sitting.settings
-        console = QRect(left, side.top(), _CONSOLE_WIDTH, min(side.height(), 820))
-        matrix = area.adjusted(0, 0, -(_CONSOLE_WIDTH + 10) * (other is screen), 0)
-        if (
-            aside := settings.output.to == "keystrokes"
-        ):  # the other program needs room, and the focus
-            matrix.setWidth(min(matrix.width(), area.width() // 2))
-            console.setTop(console.center().y())
-            for window in (self.window, self.console):
-                window.setWindowFlags(
-                    Qt.WindowType.WindowStaysOnTopHint | Qt.WindowType.WindowDoesNotAcceptFocus
-                )
-                window.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
-            self.console.hint.setText(tr("Esc goes to the other program."))
-        self.console.setGeometry(console)
-        self.console.show()
-        self.window.setScreen(screen)
-        self.window.setGeometry(matrix)
-        if settings.display.fullscreen and not (aside and other is screen):
-            self.window.showFullScreen()
-        else:
-            self.window.show()
-        if not aside:
-            self.window.activateWindow()
+    def _call_for_help(self) -> None:
+        """Ring if a fault has stopped someone who was typing, and a carer is there to hear."""
+        info, typing = self._sitting.info, self._sitting.summary.earlier_text is not None
+        if typing and self._ending.linger and not self._held and info and not info.script:
+            self.messenger.call()
 
     def _answer(self) -> None:
         self.messenger.acknowledge()
@@ -206,8 +189,14 @@ class Stage(QObject):
             self._sitting.send(Release("window") if exposed else Hold("window", reason))
 
     def _handle(self, event: object) -> None:
-        if not (self._held and isinstance(event, Trial | Plan | Replayed | Paused)):
+        covered = self._held or not self._warned  # by a message that must stay
+        if not (covered and isinstance(event, Trial | Plan | Replayed | Paused)):
             self.window.handle(event)
+        if isinstance(event, Trial):
+            self._stranded.stop()
+            self._awake.nudge()
+        elif isinstance(event, Paused) and not self._stranded.isActive():
+            self._stranded.start(STRANDED_MS)
         self.console.handle(event)
         intent = self._ending.intent
         match event:
@@ -225,7 +214,9 @@ class Stage(QObject):
                     self.stop()
             case End():
                 self._finish()
-            case Failure():
+            case Failure(text):
+                self._call_for_help()
+                self.console.handle(Notice(text))
                 self.stop()
 
     def _finish(self) -> None:

@@ -125,6 +125,7 @@ def test_clearing_needs_confirmation_and_can_be_undone(editor):
     assert made.text == "HELLO"
     press(made, "clear")
     assert made.text == ""
+    assert chance(made, "backspace") > 0.02
     press(made, "backspace")
     assert made.text == "HELLO"
 

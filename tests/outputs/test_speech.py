@@ -67,3 +67,16 @@ def test_a_call_rings_again_and_again(speak):
     speech, report = speak(English, "mock")
     speech.call()
     assert sum("rang" in report() for _ in range(6)) >= 2
+
+
+def test_a_call_outlives_a_crash_of_the_voice(speak, monkeypatch):
+    voices, start = [], Speech._start
+    monkeypatch.setattr(Speech, "_start", lambda self: voices.append(start(self)) or voices[-1])
+    speech, report = speak(English, "mock")
+    speech.call()
+    while "rang" not in report():
+        pass
+    voices[0].kill()
+    while "rang" not in report():
+        pass
+    assert len(voices) == 2

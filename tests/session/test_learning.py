@@ -7,7 +7,8 @@ from bci_speller.messages import Gaze, Notice, Selection, Trial
 from bci_speller.session.commands import Calibrate, Check
 from bci_speller.session.learning import Learner, Learnt
 from bci_speller.session.runner import Runner
-from bci_speller.session.training import Outcome
+from bci_speller.session.runs import find_interrupted
+from bci_speller.session.training import Outcome, judge_check
 from bci_speller.session.virtual import VirtualRig, calibrate_quickly
 from bci_speller.sources.participant import Participant
 from bci_speller.storage.config import load_protocol
@@ -94,3 +95,22 @@ def test_a_calibration_stops_early_only_when_it_is_already_good(settings, attent
     person = Participant(seed=0, attention=attention)
     outcome, _ = calibrate_quickly(person, settings, load_protocol("standard"), 0)
     assert len(outcome.epochs.letters()) == letters
+
+
+@pytest.mark.parametrize("mishap", ["an electrode fails", "other units"])
+def test_a_check_passes_despite_a_mishap_and_does_the_model_no_harm(settings, calibration, mishap):
+    known, word = calibration.epochs[:540], calibration.epochs[540:]
+    data = word.data * (10 if mishap == "other units" else 1)
+    if mishap == "an electrode fails":
+        data[60:, 3] = np.nan
+    outcome = judge_check(known, replace(word, data=data), settings, 12, rescale=True)
+    assert outcome.accepted and outcome.model.ch_names == known.ch_names
+    assert outcome.epochs.data[-100:].std() == pytest.approx(known.data.std(), rel=0.3)
+
+
+def test_an_interrupted_check_is_no_calibration_to_resume(settings, calibration):
+    (profile := Profile.open("Ann", create=True)).save_calibration(calibration)
+    rig = VirtualRig(runner := Runner(settings, profile, 0), Participant(seed=0), settings)
+    assert of(Trial, [*rig.send(Check(load_protocol("check"))), *rig.run(32)])[-1].number == 2
+    runner.close()
+    assert find_interrupted(profile) is None

@@ -1,12 +1,16 @@
 import pytest
 
 from bci_speller.errors import InputError
+from bci_speller.keys import Key
+from bci_speller.messages import Selection
+from bci_speller.session.keeper import Keeper
 from bci_speller.storage.history import (
     add_message,
     all_writing,
     import_writing,
     save_history_as_text,
 )
+from bci_speller.storage.journal import Run
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 
@@ -55,3 +59,16 @@ def test_messages_are_listed_once_and_saved_as_text(profile, tmp_path):
         "Hello",
         "痛い",
     ]
+
+
+def test_a_message_that_could_not_be_saved_is_saved_later(profile, monkeypatch):
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    keeper = Keeper(profile)
+    keeper.begin(Run(None), record=False, keep_text=True)
+    with monkeypatch.context() as full:
+        full.setattr("os.fsync", refuse)
+        keeper.keep(Selection(0, Key.parse("<new>"), "", 1, 1, 0, message="Hello"))
+    keeper.keep(Selection(0, Key.parse("A"), "A", 1, 1, 0))
+    assert (all_writing(profile), profile.load_text()) == ("Hello", "A")

@@ -16,6 +16,7 @@ from bci_speller.messages import (
     Hold,
     Marker,
     Notice,
+    Posterior,
     Release,
     Selection,
     StreamInfo,
@@ -73,7 +74,10 @@ def test_a_replayed_journal_gives_the_same_selections(eventful, settings):
     session = LiveSession(source, settings.replace(stopping={"rule": "fixed"}))
     session.start()
     session.send(Rerun(source.run))
-    again = wait_for(session, lambda events: of(End, events))
+    again = wait_for(session, lambda events: len(of(Posterior, events)) > 40)
+    for message in (Hold("operator", "a look"), Release("operator")):
+        session.send(message)
+    again += wait_for(session, lambda later: of(End, [*again, *later]))
     session.close()
     session.join()
     assert of(Selection, again) == of(Selection, events) == of(Selection, Journal(path).messages())

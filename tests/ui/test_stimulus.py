@@ -93,3 +93,15 @@ def test_vsync_is_believed_only_when_it_is_measured(qapp):
     assert not judge_swaps(np.cumsum(rng.uniform(0.008, 0.025, 40)), 60).locked
     measured = measure_refresh(qapp.primaryScreen())  # a virtual display claims 60 Hz
     assert measured is None or not measured.locked
+
+
+def test_a_selection_cancels_a_flash_that_is_on_its_way(settings, layout):
+    display, markers = VirtualDisplay(), []
+    flasher = FrameFlasher(display, settings.stimulus, Delays(), 1 / 60, lambda: display.now)
+    flasher.marked.connect(markers.append)
+    for trial, frames in enumerate([range(1), range(1, 200)]):
+        flasher.handle(Trial(trial, layout, "", wait=2.0 * trial))
+        flasher.handle(Plan((Flash(trial, layout.lines[trial]),)))
+        for frame in frames:
+            display.swap(frame / 60)
+    assert [(marker.flash.trial, round(marker.time, 1)) for marker in markers] == [(1, 2.0)]

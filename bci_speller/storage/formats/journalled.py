@@ -22,7 +22,7 @@ def read_journal(path: Path) -> Recording:
     targets: dict[int, int] = {}
     standing: list[int] = []
     selections: list[Selection] = []
-    trial = 0
+    trial, text = 0, plan.text
     for message in opened.messages():
         match message:
             case Chunk():
@@ -36,10 +36,11 @@ def read_journal(path: Path) -> Recording:
             case Selection(index=index, key=key) if key.action != "wake":
                 targets[trial] = index
                 selections.append(message)
-                if key.action != "backspace":
-                    standing.append(trial)
-                elif standing:
+                if key.action == "backspace" and standing:
                     del targets[standing.pop()]
+                elif key.action != "backspace" and message.text != text:
+                    standing.append(trial)
+                text = message.text
     if not chunks:
         raise InputError(f"{path} holds no EEG: its run ended as it began. Choose another.")
 

@@ -79,8 +79,8 @@ def _find_table(text: str) -> _Table:
     top = [line.lstrip() for line in islice(lines, 60)]
     if top and (labels := re.search(r"labels:([^,\n]+)", top[0])):  # Emotiv's first layout
         header = [f"EEG.{name}" for name in labels[1].split()]
-        rows = enumerate(csv.reader(text.splitlines()[1:]), start=2)
-        return _Table(top[0], header, (each for each in rows if each[1]), len(header))
+        numbered = enumerate(csv.reader(text.splitlines()[1:]), start=2)
+        return _Table(top[0], header, (each for each in numbered if each[1]), len(header))
     for number, line in enumerate(top):
         preamble = "".join(top[:number])
         match = _HEADER.match(line) or ("OpenBCI" in preamble and _OPENBCI_ROW.match(line))

@@ -31,7 +31,7 @@ class RunsTab(Tab):
         self._paths = self.profile.files("recordings")[::-1]
         self.runs.clear()
         for path in self._paths:
-            kind = tr("Calibration") if "calibration" in path.name else tr("Typed text")
+            kind = tr("Typed text") if "typing" in path.name else tr("Calibration")
             ended, size = datetime.fromtimestamp(path.stat().st_mtime), path.stat().st_size / 1e6
             self.runs.addItem(f"{ended:%Y-%m-%d %H:%M}    {kind}    {size:.1f} MB")
         self.runs.setCurrentRow(0)

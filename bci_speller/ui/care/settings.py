@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
+from bci_speller.keys import MENU, Keyboard
 from bci_speller.outputs import keystrokes
 from bci_speller.session.commands import STALE
 from bci_speller.storage.config import available, save_settings
@@ -137,7 +138,7 @@ class SettingsTab(Tab):
         keyboard = load_keyboard(self.settings, self._folder)
         self.preview.show_settings(self.settings.stimulus, keyboard.main)
         self.picture.setVisible(self.settings.stimulus.look == "picture")
-        announce(self.warning, "\n".join(self._warnings(keyboard.language)))
+        announce(self.warning, "\n".join(self._warnings(keyboard)))
 
     def _found(self, key: str) -> Choices:
         if key == "stimulus.layout":
@@ -151,7 +152,7 @@ class SettingsTab(Tab):
         numbers = range(1, len(QGuiApplication.screens()) + 1)
         return {tr(text, n=n): (n, full) for n in numbers for text, full in kinds}
 
-    def _warnings(self, language: str) -> list[str]:
+    def _warnings(self, keyboard: Keyboard) -> list[str]:
         warnings = []
         with suppress(InputError):  # not calibrated yet
             made_with = self.profile.load_calibration().about.stimulus if self.profile else None
@@ -161,7 +162,9 @@ class SettingsTab(Tab):
             warnings.append(
                 tr("Choose a picture, such as a familiar face. Until then keys brighten.")
             )
-        if language != "english" and not has_japanese():
+        if keyboard.main.find("page", MENU) is keyboard.main.find("call") is None:
+            warnings.append(tr("These keys have no menu, so the person cannot speak or call."))
+        if keyboard.language != "english" and not has_japanese():
             warnings.append(NO_JAPANESE_FONT)
         if self.settings.output.to == "keystrokes" and (problem := keystrokes.obstacle()):
             warnings.append(tr("{problem} The clipboard is used instead.", problem=problem))
