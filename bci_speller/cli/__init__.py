@@ -5,6 +5,7 @@ import importlib
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
@@ -36,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, and idle BLAS threads would spin on the cores that time flashes.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    warnings.filterwarnings("ignore", "pkg_resources is deprecated")  # BrainFlow's, on Python 3.11
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "app")

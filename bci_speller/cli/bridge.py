@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _announce(name: str, hint: str = "") -> None:
-    print(f"Publishing. Read it with --source lsl:{name}{hint}. Ctrl+C ends it.", file=sys.stderr)
+    print(f"Publishing. It is the source lsl:{name}.{hint} Ctrl+C ends it.", file=sys.stderr)
 
 
 def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
@@ -78,7 +78,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     keyboard = load_keyboard(settings)
     goal = check_goal(keyboard, arguments.text or sample_sentence(keyboard))
     person = Participant(electrodes(dress), dress.sfreq, arguments.seed, arguments.attention, goal)
-    _announce(dress.name, " --markers")
+    _announce(dress.name, " Start the speller with --markers.")
     publish_participant(person, dress, settings.lsl.network)
 
 

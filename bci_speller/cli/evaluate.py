@@ -58,15 +58,31 @@ def run(arguments: argparse.Namespace) -> None:
     if len(everyone) == 1:
         raise InputError("--others needs the recordings of at least two people.")
     job = _Job(reading, settings, arguments.train_letters, everyone, arguments.eyes, arguments.cv)
-    evaluations = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
-    rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
-    if arguments.json:
-        print_json({"recordings": rows, "mean": mean})
-        return
-    width = max(len(each.name) for each in evaluations) + 2
-    print(f"{'':{width}}  AUC      F  right  flashes  chars/min  from all flashes")
-    for values in (*rows, {"name": "mean", **mean}):
-        print(f"{values['name']:{width}}{_figures(values)}")
+    results = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
+    evaluations = [each for each in results if isinstance(each, Evaluation)]
+    skipped = [each for each in results if isinstance(each, str)]
+    if evaluations:
+        rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
+        if arguments.json:
+            print_json({"recordings": rows, "mean": mean, "skipped": skipped})
+        else:
+            _print_table([*rows, {"name": "mean", **mean}])
+    if skipped:
+        raise InputError("\n".join(skipped))
+
+
+def _print_table(rows: list[dict[str, Any]]) -> None:
+    width = max(len(row["name"]) for row in rows) + 2
+    print(
+        f"{'':{width}}letters    AUC  F-meas  right  flashes  chars/min  decoded from all flashes"
+    )
+    for row in rows:
+        tested = f"+{len(row['expected'])}" if row.get("expected") else ""
+        letters = f"{row['train_letters']}{tested}" if tested else ""
+        print(f"{row['name']:{width}}{letters:>7}  {_figures(row)}")
+    print(
+        "Letters are trained on + tested. Speed assumes 175 ms a flash. An oddball has no letters."
+    )
 
 
 @dataclass(frozen=True)
@@ -78,12 +94,16 @@ class _Job:
     eyes: bool
     ring: tuple[int, int] | None
 
-    def run(self, paths: list[Path]) -> Evaluation:
-        recording = read_recording(paths, self.reading)
+    def run(self, paths: list[Path]) -> Evaluation | str:
+        """Return why, if the recording is of no use: the others' results are still wanted."""
         others = [epochs for path, epochs in self.everyone.items() if path != paths[0]]
-        return evaluate(
-            recording, self.settings, self.train_letters, None, others, self.eyes, self.ring
-        )
+        try:
+            recording = read_recording(paths, self.reading)
+            return evaluate(
+                recording, self.settings, self.train_letters, None, others, self.eyes, self.ring
+            )
+        except InputError as error:
+            return str(error)
 
 
 def _fraction(text: str) -> tuple[int, int]:
@@ -94,7 +114,7 @@ def _fraction(text: str) -> tuple[int, int]:
 
 
 def _figures(values: dict[str, Any]) -> str:
-    line = f"{values['auc']:.3f}{values['f_measure']:7.3f}"
+    line = f"{values['auc']:.3f}{values['f_measure']:8.3f}"
     if stop := values["stopping"]:
         line += (
             f"{stop['accuracy']:7.0%}{stop['mean_flashes']:9.1f}{stop['chars_per_minute']:11.1f}"

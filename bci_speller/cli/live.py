@@ -129,6 +129,8 @@ def run_with_source(arguments: argparse.Namespace, calibrating: bool) -> int:
     unattended = arguments.exit or arguments.offscreen
     if unattended and not person and name.startswith(("lsl", "brainflow")):
         person, trains = GUEST, True  # a real person is always recorded
+    if arguments.speed != 1 and not name.startswith("replay:"):
+        raise InputError("--speed is for --source replay:FILE. A live source keeps its own pace.")
     if name and not name.startswith("replay:"):
         create_source(name, SourceOptions())  # a wrong name creates no profile
     profile = Profile.open(person, create=trains) if person else None

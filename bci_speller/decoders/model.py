@@ -80,11 +80,11 @@ def fit_model(
     if len(letters) < 2 or min(clean.is_target.sum(), (~clean.is_target).sum()) < 8:
         raise TooLittleData(
             tr(
-                "Only {n_clean} of {n_epochs} flashes, in {n_letters} letter(s), have "
-                "usable EEG. At least two letters are needed.",
-                n_clean=len(clean),
-                n_epochs=len(epochs),
-                n_letters=len(letters),
+                "There is too little to train on: {n} usable target flashes, in {letters} "
+                "letter(s). "
+                "At least 8 are needed, in two letters.",
+                n=clean.is_target.sum(),
+                letters=len(letters),
             )
         )
     if settings.name not in DECODERS:

@@ -27,6 +27,11 @@ class Language(ABC):
     def __init__(self, writing: str = "") -> None:
         self.learn(writing)
 
+    @staticmethod
+    def obstacle() -> str:
+        """Why this language cannot be used here; empty if it can."""
+        return ""
+
     def learn(self, text: str) -> None:  # noqa: B027
         """Take in more of the person's own writing."""
 

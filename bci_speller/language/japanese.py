@@ -11,7 +11,7 @@ from bci_speller.keys import Key
 from bci_speller.language.base import Forecast, Language
 from bci_speller.language.edits import unfinished
 from bci_speller.language.kana import HALF_VOICED, SMALL, VOICED, continuations, strokes, to_kana
-from bci_speller.language.lexicon import is_hiragana, lexicon, reading, split
+from bci_speller.language.lexicon import is_hiragana, lexicon, missing_extra, reading, split
 
 _LETTERS = {letter: Key.parse("<long>" if letter == "L" else letter) for letter in ascii_uppercase}
 _SIGNS = {VOICED: "<voiced>", HALF_VOICED: "<half-voiced>", SMALL: "<small>"}
@@ -25,6 +25,7 @@ _RUN_OF_KANA = 0.2  # the chance that what is typed is several short words, to c
 class _Japanese(Language):
     locale = "ja"
     call = "来てください。"
+    obstacle = staticmethod(missing_extra)
 
     @staticmethod
     def reading(text: str) -> str:

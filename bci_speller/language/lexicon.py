@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
@@ -15,19 +16,24 @@ _JAPANESE = re.compile(r"[ぁ-ゖァ-ヶー一-鿿々]+")
 _HIRAGANA = re.compile(r"[ぁ-ゖー]+")
 
 
+def missing_extra() -> str:
+    """What to do if the Japanese packages are not installed; empty if they are."""
+    if all(map(find_spec, ("fugashi", "ipadic", "wordfreq"))):
+        return ""
+    return tr(
+        "Japanese keys need the japanese extra. Install the speller again as '.[japanese]', "
+        "or choose English keys in the settings."
+    )
+
+
 @cache
 def _libraries() -> tuple[Any, Callable[[str], dict[str, float]]]:
-    try:
-        import fugashi
-        import ipadic
-        from wordfreq import get_frequency_dict
-    except ImportError as error:
-        raise SpellerError(
-            tr(
-                "Japanese needs its extra packages. Install them with: "
-                "pip install wordfreq fugashi ipadic"
-            )
-        ) from error
+    if problem := missing_extra():
+        raise SpellerError(problem)
+    import fugashi
+    import ipadic
+    from wordfreq import get_frequency_dict
+
     return fugashi.GenericTagger(ipadic.MECAB_ARGS), get_frequency_dict
 
 

@@ -90,11 +90,11 @@ def check_goal(keyboard: Keyboard, goal: str) -> str:
     needed = _JAPANESE.sub("", goal) if keyboard.language == "japanese" else strokes(goal)
     if not goal:
         raise InputError(tr("Give some text to type."))
-    if strangers := "".join(sorted(set(needed) - set(allowed))):
+    if strangers := set(needed) - set(allowed):
         raise InputError(
             tr(
                 "The matrix has no key for {keys!r}. Use these: {allowed}",
-                keys=strangers,
+                keys="".join(dict.fromkeys(c for c in goal if set(strokes(c)) & strangers)),
                 allowed=allowed,
             )
         )

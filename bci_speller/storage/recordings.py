@@ -41,6 +41,8 @@ def expand(name: str) -> list[Path]:
     path = Path(name).expanduser()
     if path.is_dir():
         found = sorted(each for each in path.iterdir() if each.suffix.lower() in READERS)
+        # Beside other recordings, these are notes and lists.
+        found = [each for each in found if each.suffix.lower() not in (".txt", ".tsv")] or found
     else:  # Windows shells pass patterns on as they are
         found = [path] if path.is_file() else sorted(path.parent.glob(path.name))
     if not found:

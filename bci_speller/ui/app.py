@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
@@ -21,12 +21,18 @@ from bci_speller.ui.sitting import Summary
 _log = logging.getLogger(__name__)
 
 
+def _qt_message(kind: object, context: object, text: str | None) -> None:
+    if text and "This plugin does not support" not in text:  # which offscreen says of each window
+        print(text, file=sys.stderr)
+
+
 def dress(app: QApplication) -> None:
     """Apply the theme, whatever the desktop's own colours are."""
     app.setStyle("Fusion")
     palette = QPalette(QColor(theme.CARD), QColor(theme.PAPER))
     palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.ACCENT))
     palette.setColor(QPalette.ColorRole.Accent, QColor(theme.ACCENT))
+    palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.CARD))
     app.setPalette(palette)
     app.setStyleSheet(theme.STYLE)
     app.setQuitOnLastWindowClosed(False)
@@ -35,6 +41,7 @@ def dress(app: QApplication) -> None:
 @contextmanager
 def application(summary: Summary) -> Iterator[QApplication]:
     """Yield an application whose faults end up in ``summary``, and wait for its threads."""
+    qInstallMessageHandler(_qt_message)
     app = QApplication(["bci-speller"])
     dress(app)
 

@@ -143,6 +143,8 @@ class Console(Screen):
         self.status.setText(doing if typing else tr("Calibrating"))
         self._layout = trial.layout
         self._latest.pop(Posterior, None)
+        self._sureness.setText("–")
+        self._sureness_caption.setText(tr("likeliest key"))
         self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))
         self._length = len(trial.text)
         # Only rounds that end in a selection count towards the speed.

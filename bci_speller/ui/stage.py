@@ -84,7 +84,7 @@ class Stage(QObject):
             tr("There is no display {n}, so the first is used.", n=display.screen): display.screen
             > len(screens),
             tr(
-                "The picture for flashes could not be read, so keys brighten instead."
+                "No readable picture is chosen for flashes, so keys brighten instead."
             ): self.window.matrix.lacks_picture,
             NO_JAPANESE_FONT: language.locale == "ja" and not has_japanese(),
         }
@@ -152,6 +152,7 @@ class Stage(QObject):
         self.window.closed.connect(lambda: self.stop(for_good=True))
         self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
         self.console.call_answered.connect(self._answer)
+        self.window.bar.clicked.connect(self._answer)
         self.messenger.calling.connect(self.console.show_call)
         self.messenger.calling.connect(self.window.bar.show_call)
         self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
@@ -222,7 +223,7 @@ class Stage(QObject):
     def _finish(self) -> None:
         self.reached_ending = True
         if self._ending.linger:
-            self.pause()
+            self._escape()
             self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
         else:
             self.stop(for_good=True)

@@ -1,7 +1,7 @@
 """The strip above the matrix."""
 
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
+from PyQt6.QtCore import QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.i18n import tr
@@ -11,6 +11,8 @@ from bci_speller.ui.matrix import Colours
 
 class TextBar(QWidget):
     """One line with the end of the text, under a caption or the banner of a call."""
+
+    clicked = pyqtSignal()
 
     def __init__(self, colours: Colours, text_size: float) -> None:
         super().__init__()
@@ -31,6 +33,9 @@ class TextBar(QWidget):
         self.calling = calling
         self.update()
 
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self.clicked.emit()
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
         height, colours = self.height(), self._colours
         box = QRectF(self.rect()).adjusted(height / 4, height / 12, -height / 4, -height / 20)
@@ -44,7 +49,11 @@ class TextBar(QWidget):
             painter.setPen(QColor("white" if self.calling else self._caption_colour))
             if self.calling:
                 painter.fillRect(0, 0, self.width(), int(0.39 * height), QColor(theme.BAD))
-            caption = tr("Calling the carer…") if self.calling else self.standing or self.caption
+            caption = (
+                tr("Calling the carer… To answer, click here or press Enter.")
+                if self.calling
+                else self.standing or self.caption
+            )
             painter.drawText(box, Qt.AlignmentFlag.AlignTop, caption)
             font.setPixelSize(max(6, int(height * 0.42 * self._size)))
             painter.setFont(font)

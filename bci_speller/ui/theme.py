@@ -32,7 +32,9 @@ QPushButton {{
 QPushButton:hover {{ background: {TINT}; }}
 QPushButton[role="primary"] {{ background: {ACCENT}; border-color: {ACCENT}; color: white; }}
 QPushButton[role="alarm"] {{ background: {BAD}; color: white; font-size: 19px; padding: 16px; }}
-QTabBar::tab {{ padding: 8px 20px; }}
+QTabBar::tab {{ padding: 8px 20px; color: {MUTED}; border: none; }}
+QTabBar::tab:selected {{ color: {ACCENT}; background: {TINT}; border-bottom: 3px solid {ACCENT}; }}
+QComboBox {{ selection-color: white; selection-background-color: {ACCENT}; combobox-popup: 0; }}
 QPushButton[role="tile"] {{ border-radius: 14px; }}
 QPushButton:focus {{ border-color: {INK}; }}
 QPushButton[role="tile"]:focus {{ border-color: {ACCENT}; }}

@@ -1,9 +1,11 @@
+import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from bci_speller.analysis.evaluation import evaluate, mean_of
+from bci_speller.cli import main
 from bci_speller.errors import InputError
 from bci_speller.messages import End, Selection, StreamInfo
 from bci_speller.session.commands import Calibrate
@@ -83,3 +85,13 @@ def test_learning_helps_but_never_on_the_letter_being_scored(shared, settings):
     still = settings.replace(decoder={"learn": False})
     assert evaluate(recording, settings, 2).auc > evaluate(recording, still, 2).auc + 0.01
     assert evaluate(recording, settings, 15).auc == evaluate(recording, still, 15).auc
+
+
+def test_one_bad_file_costs_no_other_its_result(fake_file, tmp_path, capsys):
+    shutil.copy(fake_file, tmp_path)
+    for name in ("notes.txt", "cut.dat"):
+        (tmp_path / name).write_text("Tired today.")
+    assert main(["evaluate", str(tmp_path)]) == 2
+    printed = capsys.readouterr()
+    assert "5+4" in printed.out and "HELP" in printed.out
+    assert "cut.dat" in printed.err and "notes" not in printed.err

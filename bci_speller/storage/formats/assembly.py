@@ -109,13 +109,18 @@ def join(runs: Sequence[Recording]) -> Recording:
     markers: list[Marker] = []
     times, run_start, n_samples = [np.zeros(1)], [], 0
     for run in runs:
-        if run.eeg is None or any(
-            getattr(run, k) != getattr(first, k) for k in ("ch_names", "sfreq", "layout")
-        ):
+        kinds = {"ch_names": "channels", "sfreq": "rate", "layout": "matrix"}
+        differing = [
+            word for key, word in kinds.items() if getattr(run, key) != getattr(first, key)
+        ]
+        if run.eeg is None or differing:
+            why = (
+                f"they differ in {' and '.join(differing)}"
+                if differing
+                else "it holds only cut epochs"
+            )
             raise InputError(
-                f"{run.name} cannot be joined to {first.name}: runs must be continuous EEG "
-                "with the "
-                "same channels, rate and matrix. Give them separately."
+                f"{run.name} cannot be joined to {first.name}: {why}. Take them one at a time."
             )
         shift, n_trials = (
             times[-1][-1] + _BETWEEN_RUNS_S - run.times[0],

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.settings import Section
 from bci_speller.storage.formats.take import Stimuli, Take, lines_of, placeholder_layout, require
@@ -67,10 +68,8 @@ def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli:
     wanted = set(codes) or targets | others
     found = ", ".join(sorted({label for _, label in take.markers})[:40]) or "none"
     present = {label for _, label in markers}
-    require(
-        wanted & present and (targets & present or not targets),
-        f"the map fits none of its markers: {found}",
-    )
+    if not wanted & present or (targets and not targets & present):
+        raise InputError(f"The markers that you named are not in the file. It has: {found}.")
     flashes = [(sample, label) for sample, label in markers if label in wanted]
     onset = np.array([sample for sample, _ in flashes])
     if not codes:

@@ -6,12 +6,13 @@ from PyQt6.QtGui import QHideEvent
 from PyQt6.QtWidgets import QFileDialog, QListWidget
 
 from bci_speller.i18n import later, tr
+from bci_speller.language.edits import sentence_case
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.storage.history import Message, import_writing, load_history, save_history_as_text
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.care.tab import Tab
 from bci_speller.ui.messenger import Messenger
-from bci_speller.ui.parts import announce, button, column, label, named, row
+from bci_speller.ui.parts import announce, banner, button, column, label, named, row
 
 
 class MessagesTab(Tab):
@@ -23,6 +24,7 @@ class MessagesTab(Tab):
         self.messages.setWordWrap(True)
         self.messages.itemActivated.connect(self._speak)
         self.speak, self.status = button(tr("Speak again"), self._speak), label(role="muted")
+        self.present = banner("heading")
         self.messenger: Messenger | None = None
         self._history: list[Message] = []
         buttons = row(
@@ -31,7 +33,9 @@ class MessagesTab(Tab):
             None,
             button(tr("Import their writing…"), self._import),
         )
-        self.setLayout(column(self.messages, self.status, buttons, self.error, margin=12))
+        self.setLayout(
+            column(self.present, self.messages, self.status, buttons, self.error, margin=12)
+        )
 
     def load(self) -> None:
         assert self.profile is not None
@@ -41,9 +45,14 @@ class MessagesTab(Tab):
             f"{m.time[:16].replace('T', ' ')}    {m.text}" for m in self._history
         )
         self.messages.setCurrentRow(0)
+        unfinished = sentence_case(self.profile.load_text()[-300:])
+        announce(self.present, unfinished and tr("Being written: {text}", text=unfinished))
         self.speak.setEnabled(bool(self._history))
         self.status.setText(
-            tr("Word keys learn from these messages, and from letters or diaries that you import.")
+            tr(
+                "A message is listed once it is spoken or finished. Word keys learn from "
+                "these, and from writing that you import."
+            )
         )
 
     def hideEvent(self, event: QHideEvent | None) -> None:

@@ -13,6 +13,7 @@ from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.keys import MENU, Keyboard
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.outputs import keystrokes
 from bci_speller.session.commands import STALE
 from bci_speller.storage.config import available, save_settings
@@ -164,6 +165,8 @@ class SettingsTab(Tab):
             )
         if keyboard.main.find("page", MENU) is keyboard.main.find("call") is None:
             warnings.append(tr("These keys have no menu, so the person cannot speak or call."))
+        if problem := LANGUAGES[keyboard.language].obstacle():
+            warnings.append(problem)
         if keyboard.language != "english" and not has_japanese():
             warnings.append(NO_JAPANESE_FONT)
         if self.settings.output.to == "keystrokes" and (problem := keystrokes.obstacle()):

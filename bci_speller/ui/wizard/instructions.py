@@ -17,10 +17,10 @@ from bci_speller.ui.stage import SAFETY
 from bci_speller.ui.wizard.page import Page, Setup
 
 _CALIBRATING = (
-    later("One letter will be marked in yellow. Keep looking at it."),
+    later("One letter is marked for a moment. Keep looking at it after the mark has gone."),
     later("Rows and columns will flash. Count silently each time your letter lights up."),
     later("Ignore the other letters. It does not matter if you lose count."),
-    later("Try to keep still, and to blink between letters. There is a rest between words."),
+    later("Try to keep still, and to blink between letters. There is a rest on the way."),
 )
 _TYPING = (
     later("Look at the key that you want."),

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
+from bci_speller.errors import SpellerError
 from bci_speller.i18n import later
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.typist import sample_sentence
 from bci_speller.storage.config import Layers, save_settings
@@ -40,6 +42,8 @@ class Setup:
 
     def source_options(self) -> SourceOptions:
         keyboard = load_keyboard(self.settings, self.profile.folder if self.profile else None)
+        if problem := LANGUAGES[keyboard.language].obstacle():
+            raise SpellerError(problem)
         goal = self.options.goal or sample_sentence(keyboard)
         return replace(self.options, network=self.settings.lsl.network, goal=goal)
 

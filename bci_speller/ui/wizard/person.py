@@ -82,3 +82,4 @@ class PersonPage(Page):
         if not (self.setup.calibrating or profile.files("models")):
             raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
         self.setup.choose(profile)
+        self.setup.source_options()  # so that a fault in their keys is named now

@@ -24,7 +24,7 @@ class ResultPage(Page):
             label(tr("of selections should be right")),
             None,
             self.speed,
-            label(tr("characters a minute, letter by letter")),
+            label(tr("characters a minute, letter by letter. Word keys make it faster.")),
             None,
             self._basis,
             margin=20,
