@@ -7,7 +7,6 @@ of flashes after the last target. It leaves out fatigue, reading time and distra
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.keys import ASLEEP, MAIN, Keyboard
 from bci_speller.language.editor import Editor
+from bci_speller.language.edits import shared_length
 from bci_speller.language.registry import language_for
 from bci_speller.messages import Epoch, Marker, Selection, StreamInfo, Trial
 from bci_speller.selection.recovery import RESTED
@@ -27,12 +27,11 @@ from bci_speller.session.engine import Engine
 from bci_speller.session.pacing import Pacer
 from bci_speller.session.spelling import SpellingTask
 from bci_speller.settings import Settings
-from bci_speller.sources.typist import is_finished, wanted_key
+from bci_speller.sources.typist import PATIENCE, is_finished, wanted_key
 from bci_speller.storage.keyboards import load_keyboard
 
 _GAP_CLASSES = (2, 3, 5, 8)  # gaps of 1, 2, 3–4, 5–7 and 8 or more flashes
 _WAKES = 20
-_PATIENCE = 4  # selections a character, before a sentence is given up
 # An epoch ends just as the fourth flash after it is drawn, and so too late to help choose that one.
 _IN_FLIGHT = round(Timing().epoch / Timing().interval)
 
@@ -140,7 +139,7 @@ def simulate_typing(person: Person, sentences: Sequence[str]) -> Typing:
     seconds, verdicts = 0.0, []
     for goal in sentences:
         loop = Loop(person)
-        for _ in range(_PATIENCE * len(goal)):
+        for _ in range(PATIENCE * len(goal)):
             key = wanted_key(loop.screen, goal)
             if selection := loop.attend(key):
                 verdicts.append(selection.index == key)
@@ -149,7 +148,7 @@ def simulate_typing(person: Person, sentences: Sequence[str]) -> Typing:
                 break
         else:
             given_up += 1
-        characters += len(commonprefix([loop.screen.text, goal]))  # noqa: RUF071
+        characters += shared_length(loop.screen.text, goal)
         seconds += loop.seconds
     n_selections = max(1, len(verdicts))
     return Typing(

@@ -6,13 +6,13 @@ import math
 import random
 from dataclasses import dataclass
 from itertools import product
-from os.path import commonprefix
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
 from bci_speller.keys import Keyboard
+from bci_speller.language.edits import shared_length
 from bci_speller.messages import Selection, Trial
 from bci_speller.settings import Section, Settings
 from bci_speller.sources.typist import check_goal, wanted_key
@@ -95,7 +95,7 @@ class Scorer:
             "selections": count,
             "seconds": self._seconds,
             "accuracy": accuracy,
-            "chars_per_minute": len(commonprefix([self._text, block.phrase])) / minutes,  # noqa: RUF071
+            "chars_per_minute": shared_length(self._text, block.phrase) / minutes,
             "itr_bits_per_minute": bits_per_selection(accuracy, n_keys) * count / minutes,
             "utility": max(0, 2 * accuracy - 1) * math.log2(n_keys - 1) * count / minutes / 60,
         }

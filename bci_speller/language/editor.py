@@ -53,8 +53,14 @@ class Editor:
 
     def message(self, key: Key) -> str:
         """What pressing a key would speak or finish."""
-        texts = {"say": key.value, "speak": last_sentence(self.shown), "new": self.shown.strip()}
-        return texts.get(key.action, "")
+        match key.action:
+            case "say":
+                return key.value
+            case "speak":
+                return last_sentence(self.shown)
+            case "new":
+                return self.shown.strip()
+        return ""
 
     def press(self, index: int, belief: np.ndarray) -> bool:
         """Act on a key that was chosen with this belief; return whether it undid a step."""

@@ -1,6 +1,7 @@
 """What a key does to a text. English is kept in capitals, as on the keys, and cased for show."""
 
 import re
+from os.path import commonprefix
 
 from bci_speller.keys import Key
 from bci_speller.language.kana import commit, mark
@@ -39,6 +40,11 @@ def apply(text: str, key: Key) -> str:
         case "backspace":
             return text[:-1]
     return text
+
+
+def shared_length(text: str, other: str) -> int:
+    """How many characters two texts share from their start."""
+    return len(commonprefix([text, other]))  # noqa: RUF071
 
 
 def sentence_case(text: str) -> str:

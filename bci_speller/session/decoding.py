@@ -67,10 +67,9 @@ class Decoding:
             results, is_target, tuple(self._ch_names), known.data.shape[2], n_keys
         )
         data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
+        gain = unit_gain(self._sizes or ())
         for name in self._working:
-            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / unit_gain(
-                self._sizes or ()
-            )
+            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / gain
         return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
 
     def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:

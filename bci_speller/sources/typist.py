@@ -10,6 +10,8 @@ from bci_speller.language.kana import shift, strokes, to_romaji
 from bci_speller.language.lexicon import is_hiragana, split
 from bci_speller.messages import Trial
 
+PATIENCE = 4  # selections a character, before a sentence is given up
+
 _SENTENCES = {"japanese": "ありがとう。", "kana": "ありがとう。"}
 _WRITING = ("type", "word", "commit", "mark")
 _JAPANESE = re.compile(r"[ぁ-ゖァ-ヶー一-鿿々]")

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import takewhile
 from typing import Any
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
+from bci_speller.language.edits import shared_length
 from bci_speller.messages import Failure, Notice, Selection, StreamInfo, Trial
 from bci_speller.session.live import LiveSession
 from bci_speller.session.stopwatch import Delays
@@ -40,10 +40,7 @@ class Summary:
     @property
     def typed(self) -> str:
         """What this sitting added to the text."""
-        pairs = zip(self.earlier_text or "", self.text, strict=False)
-        return self.text[
-            sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs)) :
-        ].rstrip(" ")
+        return self.text[shared_length(self.earlier_text or "", self.text) :].rstrip(" ")
 
     def trouble(self) -> str:
         """Why the run failed or its calibration was refused; empty if neither."""

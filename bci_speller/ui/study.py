@@ -12,12 +12,11 @@ from bci_speller.i18n import tr
 from bci_speller.session.commands import Spell
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.story import Copyist
+from bci_speller.sources.typist import PATIENCE
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
 from bci_speller.ui.sitting import Sitting, Summary
 from bci_speller.ui.stage import Ending, Stage
-
-_PATIENCE = 4  # selections a character
 
 
 def run_study(
@@ -43,7 +42,7 @@ def run_study(
 
 
 def _run_block(sitting: Sitting, block: Block, number: int, total: int) -> bool:
-    ending = Ending(Copyist(block.phrase), _PATIENCE * len(block.phrase))
+    ending = Ending(Copyist(block.phrase), PATIENCE * len(block.phrase))
     title = tr("Phrase {n} of {total}", n=number, total=total)
     stage, loop = Stage(sitting, title, ending, warned=number > 1), QEventLoop()
     stage.window.bar.standing = tr("Copy: {phrase}", phrase=block.phrase)
