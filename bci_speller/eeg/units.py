@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 _NOT_EEG = re.compile(
     r"count|batt|mark|trig|stim|status|event|time|packet|sample|valid|interpol|digital|aux"
-    r"|acc|gyr|analog|photo|impedance|quality"
-    r"|(?<![a-z])(?:[ce]q|e[ckm]g|resp|gsr|temp|plet|erg)(?![a-z])",
+    r"|acc|gyr|analog|photo|impedance|quality|sync|clock|magnet|quaternion|annotation"
+    r"|(?<![a-z])(?:[ce]q|e[ckm]g|resp|gsr|temp|plet|erg|eda|ppg|spo2|pulse"
+    r"|trg|ttl|sti|dio|din|mrk|cnt|index|button|diode|rssi|[xyz][ _-]?(?:dir|axis))(?![a-z])",
     re.IGNORECASE,
 )
 _MICROVOLTS = {"uv": 1.0, "μv": 1.0, "microvolt": 1.0, "mv": 1e3, "millivolt": 1e3}
