@@ -169,6 +169,8 @@ def _holding_kind(values: np.ndarray, sfreq: float) -> str:
         return BATTERY
     if len(levels) < 3 or _is_railed(levels, lengths) or _is_quantised(levels, lengths, sfreq):
         return ""
+    if _is_test_signal(levels, lengths, sfreq):
+        return ""
     if (changes > 0).all():
         return CLOCK if levels[0] > _UNIX_TIME else COUNTER
     return TRIGGER
@@ -182,6 +184,13 @@ def _is_restless(starts: np.ndarray, levels: np.ndarray, sfreq: float) -> bool:
     returns_to_rest = np.unique(levels, return_counts=True)[1].max() > 0.47 * len(levels)
     too_fast = not returns_to_rest and np.median(two_pulses) < _FOUR_CODES_S
     return bool(too_fast or np.mean(two_pulses < _TWO_PULSES_S) > 0.1)
+
+
+def _is_test_signal(levels: np.ndarray, lengths: np.ndarray, sfreq: float) -> bool:
+    """A slow and even square wave is what amplifiers put on an electrode's channel to test it."""
+    halves = lengths[1:-1]
+    even = len(halves) > 2 and halves.max() < 1.2 * halves.min()
+    return bool(even and halves.min() >= sfreq and len(np.unique(levels)) == 2)
 
 
 def _is_railed(levels: np.ndarray, lengths: np.ndarray) -> bool:
