@@ -17,6 +17,9 @@ from bci_speller.i18n import tr
 
 _ACCENT, _GREY = "#0f6e70", "#93a3a8"
 MOST_PANELS = 16
+_LEAST_REACH_MS = 30.0  # of the timing histogram, to each side
+_MOST_BINS = 60
+_MANY_VALUES = 8
 
 matplotlib.rcParams.update(
     {"text.parse_math": False, "font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
@@ -86,16 +89,33 @@ def scalp_maps(response: Response) -> bytes | None:
 
 
 def intervals(milliseconds: np.ndarray) -> bytes:
+    """A histogram. Far outliers, such as pauses, are counted in its corners and not drawn."""
     figure = Figure((9, 2.2), layout="constrained")
-    middle = float(np.median(milliseconds))
-    axes = figure.subplots()
-    axes.hist(
-        milliseconds.clip(middle - 30, middle + 30),
-        list(middle + np.arange(-30.5, 31)),
-        color=_ACCENT,
-    )
+    axes, edges = figure.subplots(), interval_bins(milliseconds)
+    below, above = milliseconds < edges[0], milliseconds > edges[-1]
+    axes.hist(milliseconds[~(below | above)], list(edges), color=_ACCENT)
+    if below.any():
+        axes.set_title(f"< {edges[0]:.0f} ms: {below.sum()}", loc="left", fontsize=9)
+    if above.any():
+        axes.set_title(f"> {edges[-1]:.0f} ms: {above.sum()}", loc="right", fontsize=9)
     axes.set(xlabel=tr("ms from one flash to the next"), ylabel=tr("flashes"))
     return _png(figure)
+
+
+def interval_bins(milliseconds: np.ndarray) -> np.ndarray:
+    """Edges that span the intervals, however widely they were meant to vary."""
+    low, middle, high = np.percentile(milliseconds, [5, 50, 95], method="nearest")
+    reach = max(high - low, _LEAST_REACH_MS)
+    near = milliseconds[(low - reach <= milliseconds) & (milliseconds <= high + reach)]
+    first = min(near.min(), middle - _LEAST_REACH_MS)
+    last = max(near.max(), middle + _LEAST_REACH_MS)
+    # A file's intervals are whole samples, and bins that hold unequal numbers of them are ragged.
+    distances = np.diff(np.unique(near.round(3)))
+    grain = float(np.median(distances)) if len(distances) > _MANY_VALUES else 1.0
+    grain = max(grain, 1.0)
+    width = grain * np.ceil((last - first) / grain / _MOST_BINS)
+    before, after = np.ceil((middle - first) / width), np.ceil((last - middle) / width)
+    return np.asarray(middle - grain / 2 + width * np.arange(-before, after + 2))
 
 
 def shares(
