@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.storage.formats.other_channels import is_flat
+from bci_speller.storage.gaps import true_run_starts
 
 
 def describe(recording: Recording) -> dict[str, Any]:
     layout, eeg, moments = recording.layout, recording.eeg, [m.time for m in recording.markers]
     onsets = recording.times.searchsorted(moments)
-    edges = [*recording.run_start, len(recording.times)]
+    edges = [*true_run_starts(recording), len(recording.times)]
     n_letters = len(recording.targets)
     found = {
         "name": recording.name,
@@ -27,13 +29,15 @@ def describe(recording: Recording) -> dict[str, Any]:
         if layout and n_letters
         else None,
         "cannot_evaluate": recording.obstacle() or None,
+        "warnings": [],
+        "lost_seconds": 0.0,
     }
     if eeg is not None:
         found |= {
             "first_onset": int(onsets[0]) if moments else None,
             "first_values_uV": np.nan_to_num(eeg[0, :3]).astype(float).round(3).tolist(),
             "flat_channels": [
-                n for n, row in zip(recording.ch_names, eeg, strict=True) if not np.ptp(row) > 0
+                n for n, row in zip(recording.ch_names, eeg, strict=True) if is_flat(row)
             ],
             "run_samples": np.diff(edges).tolist(),
             "run_flashes": np.histogram(onsets, edges)[0].tolist(),

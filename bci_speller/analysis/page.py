@@ -16,6 +16,7 @@ _PAGE = """<!doctype html>
 body {{ font: 16px/1.5 system-ui, sans-serif; color: #1d2b32; max-width: 56rem; margin: 2rem auto;
   padding: 0 1rem; overflow-wrap: anywhere }}
 h2 {{ margin-top: 2rem; border-bottom: 2px solid #d3dcda }}
+.warning {{ background: #fdf3d8; border-left: 4px solid #b7791f; padding: .4rem .8rem }}
 img {{ max-width: 100% }}
 th, td {{ text-align: left; padding: .15rem 2rem .15rem 0; vertical-align: top }}
 th {{ overflow-wrap: normal; min-width: 11rem }}
@@ -35,6 +36,10 @@ def page(title: str, sections: Iterable[str]) -> str:
 
 def section(title: str, text: str, *parts: str) -> str:
     return f"<h2>{escape(title)}</h2><p>{escape(text)}</p>{''.join(parts)}"
+
+
+def notices(sentences: Iterable[str]) -> str:
+    return "".join(f'<p class="warning" lang="en">{escape(each)}</p>' for each in sentences)
 
 
 def table(rows: Iterable[tuple[str, object]]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from bci_speller.analysis import figures
 from bci_speller.analysis.evaluation import accuracy_by_sequences
-from bci_speller.analysis.page import image, page, section, table
+from bci_speller.analysis.page import image, notices, page, section, table
 from bci_speller.decoders.evidence import auc
 from bci_speller.decoders.model import TooLittleData, fit_model
 from bci_speller.eeg.epoch_set import EpochSet
@@ -42,6 +42,7 @@ def write_report(recording: Recording, settings: Settings, path: Path) -> None:
 
 def _sections(recording: Recording, settings: Settings) -> Iterator[str]:
     yield _overview(recording)
+    yield notices(recording.facts.get("warnings", []))
     if recording.eeg is not None:
         yield _quality(recording)
         yield _timing(recording)

@@ -1,6 +1,7 @@
 """Write a recording as BIDS, EDF+ or CSV. The first two need the lab extra."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from bci_speller.cli.files import add_files, add_output, one_recording, output_from
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     recording = one_recording(arguments)
+    for warning in recording.facts["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
     recording = anonymised(recording) if arguments.anonymise else recording
     if arguments.format == "bids":
         write_bids(recording, path := arguments.output or Path("bids"), arguments.subject)

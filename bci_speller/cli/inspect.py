@@ -20,14 +20,19 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(found)
         return
+    warnings = found.pop("warnings")
     for key, value in found.items():
         if text := _as_text(value):
-            head = f"{key.replace('_', ' '):16} "
-            print(
-                textwrap.fill(
-                    text, 100, initial_indent=head, subsequent_indent=" " * 17, max_lines=8
-                )
-            )
+            _print_field(key.replace("_", " "), text, max_lines=8)
+    for warning in warnings or ["none"]:
+        _print_field("warning" if warnings else "warnings", warning)
+
+
+def _print_field(name: str, text: str, max_lines: int | None = None) -> None:
+    head, margin = f"{name:16} ", " " * 17
+    print(
+        textwrap.fill(text, 100, initial_indent=head, subsequent_indent=margin, max_lines=max_lines)
+    )
 
 
 def _as_text(value: object) -> str:

@@ -24,7 +24,7 @@ def unpack_arrays(file: BinaryIO) -> dict[str, np.ndarray]:
                 sum(entry.file_size for entry in arrays.zip.infolist()) if arrays.zip else 0
             )
             return {name: np.asarray(arrays[name]) for name in arrays.files}
+    except BadFile:
+        raise
     except _DAMAGE as error:
-        raise BadFile(
-            f"it is damaged, or holds Python objects and not plain arrays ({error})"
-        ) from error
+        raise BadFile("it is damaged, or holds Python objects and not plain arrays") from error

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import tempfile
 import warnings
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -14,7 +15,11 @@ import numpy as np
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
+from bci_speller.storage.bids_tables import append_rows, read_rows, write_rows
+from bci_speller.storage.cells import MISSING, as_one_cell, as_unquoted_cell
+from bci_speller.storage.cells import as_text_cell as as_text_cell
 from bci_speller.storage.files import make_private_folder, write_atomically
+from bci_speller.storage.gaps import BRIDGED_S, with_holes_filled
 from bci_speller.storage.lab import lab_module
 
 _COLUMNS = {
@@ -22,11 +27,6 @@ _COLUMNS = {
     "keys": "The keys that lit, counted from 0 along the rows of the matrix.",
     "target_key": "The key attended to: _ is the space, and # any key that is no character.",
 }
-
-
-def as_text_cell(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    return "'" + text if text.lstrip()[:1] in tuple("=+-@") else text
 
 
 def anonymised(recording: Recording) -> Recording:
@@ -47,13 +47,16 @@ def anonymised(recording: Recording) -> Recording:
 
 
 def _events(recording: Recording) -> list[dict[str, Any]]:
-    """One row a flash that was shown."""
+    """One row a flash that was shown, and has its EEG."""
     if recording.eeg is None:
         raise InputError(f"{recording.name} holds only cut epochs. Export a continuous recording.")
     rows, layout, sfreq = [], recording.layout, recording.sfreq
     for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
         sample = int(recording.times.searchsorted(marker.time - 0.5 / sfreq))
-        if marker.shown and sample < len(recording.times):
+        has_eeg = (
+            sample < len(recording.times) and recording.times[sample] - marker.time < BRIDGED_S
+        )
+        if marker.shown and has_eeg:
             flash = marker.flash
             row = {
                 "sample": sample,
@@ -64,13 +67,17 @@ def _events(recording: Recording) -> list[dict[str, Any]]:
                 row["trial_type"] = "unlabelled"
             if layout:
                 row["keys"] = " ".join(map(str, flash.keys))
-                row["target_key"] = as_text_cell(layout.spell(recording.targets[flash.trial :][:1]))
+                row["target_key"] = as_one_cell(layout.spell(recording.targets[flash.trial :][:1]))
             rows.append(row)
     return rows
 
 
 def to_mne(recording: Recording) -> Any:
-    """An ``mne.io.RawArray`` in volts, with flashes and the breaks between runs as annotations."""
+    """An ``mne.io.RawArray`` in volts, with flashes and the breaks between runs as annotations.
+
+    Holes of a few samples are filled by interpolation.
+    """
+    recording = with_holes_filled(recording)
     mne, events, sfreq = lab_module("mne"), _events(recording), recording.sfreq
     info = mne.create_info(list(recording.ch_names), sfreq, "eeg")
     raw = mne.io.RawArray(np.asarray(recording.eeg, dtype=float) * 1e-6, info, verbose="error")
@@ -85,12 +92,13 @@ def to_mne(recording: Recording) -> Any:
 
 def write_csv(recording: Recording, path: Path) -> None:
     """One row a sample, in µV; the columns of a flash are filled in at its onset."""
+    recording = with_holes_filled(recording)
     events = {row.pop("sample"): row for row in _events(recording)}
     assert recording.eeg is not None
     with write_atomically(path) as file:
         text = io.TextIOWrapper(file, "utf-8-sig", newline="")
         writer, extra = csv.writer(text), list(next(iter(events.values()), {}))
-        writer.writerow(["time", *map(as_text_cell, recording.ch_names), *extra])
+        writer.writerow(["time", *map(as_one_cell, recording.ch_names), *extra])
         for sample, (time, values) in enumerate(
             zip(recording.times - recording.times[0], recording.eeg.T, strict=True)
         ):
@@ -104,7 +112,7 @@ def write_edf(recording: Recording, path: Path) -> None:
     edfio, raw, sfreq = lab_module("edfio"), to_mne(recording), recording.sfreq
     duration = next((n for n in range(1, 11) if abs(n * sfreq - round(n * sfreq)) < 1e-6), 10)
     size = round(duration * sfreq)
-    data = np.nan_to_num(raw.get_data() * 1e6)
+    data = np.nan_to_num(raw.get_data() * 1e6, posinf=0, neginf=0)
     data = np.pad(data, [(0, 0), (0, -data.shape[1] % size)], "edge")
     signals = [
         edfio.EdfSignal(
@@ -143,9 +151,26 @@ def write_bids(recording: Recording, root: Path, subject: str) -> None:
         )
     if not re.fullmatch("[A-Za-z0-9]+", subject := subject or "01"):
         raise InputError(f"--subject is {subject!r}, but BIDS allows only letters and digits.")
-    bids, raw = lab_module("mne_bids"), to_mne(recording)
     make_private_folder(root)
-    run = 1 + len(list(root.glob(f"sub-{subject}/eeg/*_eeg.vhdr")))
+    taken_runs = (re.search(r"_run-(\d+)", p.name) for p in root.glob(f"sub-{subject}/eeg/*_eeg.*"))
+    run = 1 + max((int(found[1]) for found in taken_runs if found), default=0)
+    # mne-bids rewrites the tables that it finds, and changes what people have typed into them.
+    with tempfile.TemporaryDirectory(prefix=".", dir=root) as folder:
+        _write_run(with_holes_filled(recording), Path(folder), subject, run)
+        for new in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
+            old = root / new.relative_to(folder)
+            old.parent.mkdir(parents=True, exist_ok=True)
+            if not old.exists():
+                new.replace(old)
+            elif new.name.endswith(("participants.tsv", "_scans.tsv")):
+                append_rows(old, read_rows(new))
+
+
+def _write_run(recording: Recording, root: Path, subject: str, run: int) -> None:
+    """Write a new data set that has only this run."""
+    # channels.tsv must name the channels just as the recording's header does.
+    names = tuple(map(as_unquoted_cell, recording.ch_names))
+    bids, raw = lab_module("mne_bids"), to_mne(replace(recording, ch_names=names))
     place = bids.BIDSPath(subject=subject, task="speller", run=run, datatype="eeg", root=root)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -167,23 +192,14 @@ def _amend(sidecar: Path, values: dict[str, Any]) -> None:
 
 
 def _add_columns(path: Path, events: dict[int, dict[str, Any]]) -> None:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    rows = [
-        row if row["trial_type"].startswith("BAD") else row | events.get(int(row["sample"]), {})
-        for row in rows
-    ]
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(
-            file,
-            list({name: None for row in rows for name in row}),
-            "n/a",
-            delimiter="\t",
-            lineterminator="\n",
-        )
-        writer.writeheader()
-        writer.writerows(rows)
+    rows = read_rows(path)
+    for row in rows:
+        if not row["trial_type"].startswith("BAD"):
+            flash = events.get(int(row["sample"]), {})
+            row |= {name: str(value) or MISSING for name, value in flash.items()}
+    write_rows(path, rows)
 
 
 def _ascii(text: str) -> str:
-    return text.encode("ascii", errors="replace").decode()
+    """EDF's header allows only printable ASCII."""
+    return re.sub(r"[^ -~]", "?", text)

@@ -8,6 +8,7 @@ from bci_speller.errors import InputError
 from bci_speller.storage.recordings import READERS, session_of
 
 _COMPANIONS = (".prm", ".applog", ".json")  # which a * sweeps up with them
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
 def find_people(names: Sequence[str]) -> list[list[Path]]:
@@ -26,7 +27,7 @@ def find_people(names: Sequence[str]) -> list[list[Path]]:
             )
             raise InputError(f"There is no recording at {name}. {remedy}")
         people += found
-    headers = {runs[0]: runs for runs in people if runs[0].suffix.lower() == ".vhdr"}
+    headers = {runs[0]: runs for runs in people if runs[0].suffix.lower() in _HEADERS.values()}
     people = [runs for runs in people if headers.get(runs[0], runs) is runs]  # once, not thrice
     return [runs for runs in people if runs[0].suffix.lower() not in _COMPANIONS] or people
 
@@ -44,8 +45,8 @@ def find_runs(*names: str) -> list[Path]:
 
 
 def _header_of(path: Path) -> Path:
-    """Any of BrainVision's three files stands for the recording."""
-    return path.with_suffix(".vhdr") if path.suffix.lower() in (".eeg", ".vmrk") else path
+    """Any of BrainVision's three files, or of EEGLAB's two, stands for the recording."""
+    return path.with_suffix(_HEADERS.get(path.suffix.lower(), path.suffix))
 
 
 def _inside(folder: Path) -> list[Path]:

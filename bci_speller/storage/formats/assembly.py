@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from math import isclose
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +14,16 @@ from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker
 from bci_speller.selection.recovery import as_mask
-from bci_speller.storage.formats.take import Stimuli, Take, require
+from bci_speller.storage.formats.other_channels import without_channels
+from bci_speller.storage.formats.take import LEAST_RATE, Stimuli, Take, require
+from bci_speller.storage.gaps import loss_warning
 
-_BETWEEN_RUNS_S = 1.0  # files do not say how long the breaks were
+BETWEEN_RUNS_S = 1.0  # where files do not say how long the breaks were
+
+_MOST_RATE = 1e5
+_LONGEST_S = 366 * 24 * 3600
+_SAME_RATE = 0.005  # two measurements of one amplifier's rate differ by less
+_RESPONSE_S = 0.8  # how long the EEG after a flash matters
 _ODDBALL_GROUP = 180  # flashes that stand in for one letter where there are none
 
 
@@ -23,25 +32,63 @@ def oddball_trials(n_flashes: int) -> np.ndarray:
     return np.arange(n_flashes) // max(1, min(_ODDBALL_GROUP, -(-n_flashes // 3)))
 
 
-def assemble(name: str, take: Take, stimuli: Stimuli | None) -> Recording:
+def checked(take: Take) -> Take:
+    """With its samples as float32, if their shape and rate are those of EEG."""
     with np.errstate(over="ignore", invalid="ignore"):
         eeg = np.asarray(take.eeg, dtype=np.float32)
     shape = f"its EEG has shape {eeg.shape}, but must be {len(take.ch_names)} channels × samples"
     require(eeg.ndim == 2 and len(eeg) == len(take.ch_names) and eeg.size, shape)
-    require(50 <= take.sfreq <= 1e5, f"its rate is {take.sfreq:g} Hz, and at least 50 are needed")
+    rate = f"its rate is {take.sfreq:g} Hz, and {LEAST_RATE:g} to {_MOST_RATE:g} are needed"
+    require(LEAST_RATE <= take.sfreq <= _MOST_RATE, rate)
+    return replace(take, eeg=eeg)
+
+
+def assemble(name: str, take: Take, stimuli: Stimuli | None) -> Recording:
+    take = checked(take)
+    n_samples = take.eeg.shape[1]
     stimuli = stimuli or Stimuli(np.empty(0, dtype=int))
     run_start = np.union1d(take.run_start, [0]).astype(int)
     for samples in (stimuli.onset, run_start):
-        in_order = (np.diff(np.r_[0, samples, eeg.shape[1] - 1]) >= 0).all()
+        in_order = (np.diff(np.r_[0, samples, n_samples - 1]) >= 0).all()
         require(in_order, "its flashes and runs must start at rising samples within its EEG")
-    sample = np.arange(eeg.shape[1])
-    times = sample / take.sfreq + _BETWEEN_RUNS_S * run_start[1:].searchsorted(sample, "right")
-    names = distinct(take.ch_names)
-    facts = take.facts | {"markers": dict(Counter(label for _, label in take.markers))}
-    recording = with_flashes(name, names, take.sfreq, stimuli, times[stimuli.onset])
-    return replace(
-        recording, eeg=eeg, times=times, run_start=tuple(run_start.tolist()), facts=facts
+    missing = np.zeros(n_samples)
+    missing[run_start[1:]] = [take.gaps.get(start, BETWEEN_RUNS_S) for start in run_start[1:]]
+    times = np.arange(n_samples) / take.sfreq + missing.cumsum()
+    require(times[-1] < _LONGEST_S, "its timestamps span more than a year")
+    moments = np.interp(stimuli.onset, np.arange(n_samples), times)
+    recording = with_flashes(name, distinct(take.ch_names), take.sfreq, stimuli, moments)
+
+    in_doubt = np.zeros(len(moments), dtype=bool)
+    for first, last in take.doubtful:
+        in_doubt |= (times[first] - _RESPONSE_S < moments) & (moments <= times[last])
+    markers = tuple(
+        replace(marker, shown=False) if doubted else marker
+        for marker, doubted in zip(recording.markers, in_doubt, strict=True)
     )
+    facts = take.facts | {"markers": dict(Counter(label for _, label in take.markers))}
+    facts |= _losses(replace(take, warnings=take.warnings + stimuli.warnings), int(in_doubt.sum()))
+    return replace(
+        recording,
+        markers=markers,
+        eeg=take.eeg,
+        times=times,
+        run_start=tuple(run_start.tolist()),
+        facts=facts,
+    )
+
+
+def _losses(take: Take, n_in_doubt: int) -> dict[str, Any]:
+    """The seconds that were lost, and the take's warnings with what is to be said of them."""
+    suspects = np.flatnonzero(np.isnan(take.eeg[0]))
+    n_empty = np.isnan(take.eeg[:, suspects]).all(axis=0).sum()
+    seconds = float(take.lost_seconds + n_empty / take.sfreq)
+    warnings = take.warnings + loss_warning(seconds, take.eeg.shape[1] / take.sfreq)
+    if n_in_doubt:
+        warnings.append(
+            f"{n_in_doubt} flash(es) near a loss cannot be matched to their EEG. They give no "
+            "evidence, and are counted as not shown."
+        )
+    return {"warnings": warnings, "lost_seconds": round(seconds, 3)}
 
 
 def with_flashes(
@@ -103,16 +150,21 @@ def answer(recording: Recording, text: str) -> Recording:
 
 def join(runs: Sequence[Recording]) -> Recording:
     """Put one person's runs one after another."""
-    first = runs[0]
     if len(runs) == 1:
-        return first
+        return runs[0]
+    # A trigger that is silent in one run looks like a flat electrode there.
+    others = list({name: None for run in runs for name in run.facts.get("other_channels", [])})
+    runs = [without_channels(run, others) for run in runs]
+    first = runs[0]
     markers: list[Marker] = []
     times, run_start, n_samples = [np.zeros(1)], [], 0
     for run in runs:
-        kinds = {"ch_names": "channels", "sfreq": "rate", "layout": "matrix"}
-        differing = [
-            word for key, word in kinds.items() if getattr(run, key) != getattr(first, key)
-        ]
+        same = {
+            "channels": run.ch_names == first.ch_names,
+            "rate": isclose(run.sfreq, first.sfreq, rel_tol=_SAME_RATE),
+            "matrix": run.layout == first.layout,
+        }
+        differing = [word for word, alike in same.items() if not alike]
         if run.eeg is None or differing:
             why = (
                 f"they differ in {' and '.join(differing)}"
@@ -122,7 +174,7 @@ def join(runs: Sequence[Recording]) -> Recording:
             raise InputError(
                 f"{run.name} cannot be joined to {first.name}: {why}. Take them one at a time."
             )
-        shift = times[-1][-1] + _BETWEEN_RUNS_S - run.times[0]
+        shift = times[-1][-1] + BETWEEN_RUNS_S - run.times[0]
         n_trials = markers[-1].flash.trial + 1 if markers else 0
         markers += [
             Marker(replace(m.flash, trial=m.flash.trial + n_trials), m.time + shift, m.shown)
@@ -141,7 +193,17 @@ def join(runs: Sequence[Recording]) -> Recording:
         times=np.concatenate(times[1:]),
         run_start=tuple(run_start),
         self_labelled=any(run.self_labelled for run in runs),
-        facts={
-            "markers": dict(sum((Counter(run.facts.get("markers")) for run in runs), Counter()))
-        },
+        facts=_joined_facts(runs) | ({"other_channels": others} if others else {}),
     )
+
+
+def _joined_facts(runs: Sequence[Recording]) -> dict[str, Any]:
+    warned: dict[str, list[str]] = {}
+    for run in runs:
+        for warning in run.facts.get("warnings", []):
+            warned.setdefault(warning, []).append(run.name)
+    return {
+        "markers": dict(sum((Counter(run.facts.get("markers")) for run in runs), Counter())),
+        "warnings": [f"{', '.join(names)}: {warning}" for warning, names in warned.items()],
+        "lost_seconds": round(sum(run.facts.get("lost_seconds", 0.0) for run in runs), 3),
+    }

@@ -8,7 +8,14 @@ from urllib.parse import unquote
 import numpy as np
 
 from bci_speller.keys import Key, Layout
-from bci_speller.storage.formats.take import BadFile, Take, from_codes, require, require_room
+from bci_speller.storage.formats.take import (
+    BadFile,
+    Take,
+    code_markers,
+    from_codes,
+    require,
+    require_room,
+)
 
 _TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _NUMBER = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)([A-Za-z]*)")
@@ -29,7 +36,8 @@ def read_bci2000(path: Path) -> Take:
         start, width, n_states = (
             int(first[k]) for k in ("HeaderLen", "SourceCh", "StatevectorLen")
         )
-        require(0 < start < size and 0 < width <= 4096 and 0 < n_states < 1e5, "its header lies")
+        require(start < size, "it is cut short")
+        require(start > 0 and 0 < width <= 4096 and 0 < n_states < 1e5, "its header lies")
         header = file.read(max(0, start - file.tell())).decode("latin-1")
         frame = np.dtype(
             [("eeg", _TYPES[first.get("DataFormat", "int16")], width), ("bits", "u1", (n_states,))]
@@ -71,7 +79,7 @@ def read_bci2000(path: Path) -> Take:
     mode, copying = ("OnlineMode", "0") if old else ("InterpretMode", "2")
     if parameters.get(mode, [copying])[0] == copying and stimuli.is_target is None:
         stimuli = replace(stimuli, text=_text(parameters.get("TextToSpell", ["%"])[0]))
-    return replace(take, stimuli=stimuli)
+    return replace(take, stimuli=stimuli, markers=code_markers(states["StimulusCode"]))
 
 
 def _state(bits: np.ndarray, length: int, position: int) -> np.ndarray:

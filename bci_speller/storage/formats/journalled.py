@@ -10,6 +10,8 @@ from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.messages import Aim, Chunk, Marker, Selection, Trial
 from bci_speller.storage import journal
+from bci_speller.storage.formats.other_channels import keep_recorded_eeg
+from bci_speller.storage.gaps import holes, loss_warning
 from bci_speller.storage.profiles import Profile
 
 
@@ -58,7 +60,7 @@ def read_journal(path: Path) -> Recording:
     ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]
     starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
     model = opened.run.calibration if plan.kind == "typing" else None
-    return Recording(
+    recording = Recording(
         path.stem,
         plan.info.ch_names,
         plan.info.sfreq,
@@ -78,6 +80,12 @@ def read_journal(path: Path) -> Recording:
         self_labelled=bool(model and not aims),
         facts=about | (_typing(plan.text, selections, chunks) if model else {}),
     )
+    lost = sum(holes(recording).values())
+    losses = {
+        "warnings": loss_warning(lost, len(recording.times) / recording.sfreq),
+        "lost_seconds": round(float(lost), 3),
+    }
+    return keep_recorded_eeg(replace(recording, facts=recording.facts | losses))
 
 
 def _person(path: Path) -> str:

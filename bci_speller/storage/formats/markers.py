@@ -1,6 +1,8 @@
 """Which of a file's markers are flashes: by a known scheme, or by the user's map."""
 
 import re
+from collections import Counter
+from collections.abc import Collection
 from math import isqrt
 from typing import Literal
 
@@ -10,15 +12,21 @@ from pydantic import Field
 from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.settings import Section
-from bci_speller.storage.formats.take import Stimuli, Take, lines_of, placeholder_layout, require
-
-Markers = list[tuple[int, str]]
+from bci_speller.storage.formats.take import (
+    Markers,
+    Stimuli,
+    Take,
+    lines_of,
+    placeholder_layout,
+    require,
+)
 
 # OpenViBE's stimulation codes.
 _TRIAL_START, _FLASH_START, _TARGET, _NON_TARGET = "32773", "32779", "33285", "33286"
 _LABELS = {str(33024 + n): n for n in range(1, 64)}
 
 _NEAR_S = 0.05
+_MOST_LISTED = 40
 
 
 class MarkerMap(Section):
@@ -31,6 +39,35 @@ class MarkerMap(Section):
     rows: list[str | int] = Field(default_factory=list)
     matrix: list[str] = Field(default_factory=list)
     text: str = ""
+
+    def labels(self) -> list[str]:
+        """Every marker that it names."""
+        named = (*self.target, *self.nontarget, *self.columns, *self.rows)
+        return [str(label).strip() for label in named if str(label).strip()]
+
+
+def check_map(given: MarkerMap, present: Collection[str], name: str) -> None:
+    """Refuse a map that names a marker twice, or one that is not ``present`` in any run.
+
+    Such a typo would silently leave out flashes.
+    """
+    if bool(given.columns) != bool(given.rows):
+        raise InputError("The map needs the markers of both its columns and its rows.")
+    lines = [_plain(label) for label in (*given.columns, *given.rows)]
+    twice = [label for label, count in Counter(lines).items() if count > 1]
+    twice += sorted({*map(_plain, given.target)} & {*map(_plain, given.nontarget)} - {""})
+    if twice:
+        raise InputError(f"You named the marker {twice[0]} twice. Give each marker one meaning.")
+    known, named = set(map(_plain, present)), set(map(_plain, given.labels()))
+    if absent := [label for label in given.labels() if _plain(label) not in known]:
+        found = ", ".join(sorted(present)[:_MOST_LISTED]) or "none"
+        unnamed = sorted(label for label in present if _plain(label) not in named)
+        hint = f" Of these you did not name: {', '.join(unnamed[:_MOST_LISTED])}."
+        raise InputError(
+            f"The marker(s) {', '.join(absent)} that you named are not in the file {name}. "
+            f"It has: {found}.{hint if 0 < len(unnamed) < len(present) else ''} Correct the "
+            "name, or leave it out."
+        )
 
 
 def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
@@ -48,32 +85,37 @@ def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
     by_name = {
         kind: [k for k, word in spelled.items() if word == kind] for kind in ("target", "nontarget")
     }
-    usual = take.facts.get("usual_markers") if labels == {"1", "2"} else None
-    return (
-        _by_map(take, MarkerMap(**usual or by_name), None)
-        if usual or all(by_name.values())
-        else None
-    )
+    if all(by_name.values()):
+        return _by_map(
+            take, MarkerMap(target=[*by_name["target"]], nontarget=[*by_name["nontarget"]]), None
+        )
+    usual = MarkerMap(**take.facts.get("usual_markers", {}))
+    own = {label for label in labels if "/" not in label}  # and not a second column's
+    return _by_map(take, usual, None) if own and own == set(usual.labels()) else None
 
 
 def _plain(label: object) -> str:
     """BrainVision's "Stimulus/S  7" may be given as "S 7", "s7" or "7"."""
-    return re.sub(r"^(stimulus/)?s(?=\d)", "", "".join(str(label).lower().split()))
+    text = re.sub(r"^(stimulus/)?s(?=\d)", "", "".join(str(label).lower().split()))
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
 
 
-def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli:
+def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli | None:
     markers = [(sample, _plain(label)) for sample, label in take.markers]
     targets, others = ({*map(_plain, each)} for each in (given.target, given.nontarget))
     codes = {_plain(label): n for n, label in enumerate([*given.columns, *given.rows], start=1)}
-    wanted = set(codes) or targets | others
-    found = ", ".join(sorted({label for _, label in take.markers})[:40]) or "none"
-    present = {label for _, label in markers}
-    if not wanted & present or (targets and not targets & present):
-        raise InputError(f"The markers that you named are not in the file. It has: {found}.")
+    wanted = (set(codes) or targets | others) - {""}
     flashes = [(sample, label) for sample, label in markers if label in wanted]
+    if not flashes:
+        return None
     onset = np.array([sample for sample, _ in flashes])
     if not codes:
-        return Stimuli(onset, np.array([label in targets for _, label in flashes]))
+        labelled = np.array([label in targets for _, label in flashes])
+        swapped = (
+            f"{labelled.sum()} of the {len(labelled)} flashes are targets, which should be rare. "
+            "If the two kinds are swapped, name them with --target and --nontarget."
+        )
+        return Stimuli(onset, labelled, warnings=[swapped] if labelled.mean() > 0.5 else [])
     layout = layout or placeholder_layout(len(given.rows), len(given.columns))
     require(
         (layout.n_rows, layout.n_columns) == (len(given.rows), len(given.columns)),
@@ -85,7 +127,13 @@ def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli:
         near = _NEAR_S * take.sfreq
         is_target = marked[marked.searchsorted(onset - near)] <= onset + near
     keys = lines_of(layout, np.array([codes[label] for _, label in flashes]), rows_first=False)
-    return Stimuli(onset, is_target, layout, keys)
+    counts = Counter(label for _, label in flashes).most_common()
+    (commonest, most), (rarest, least) = counts[0], counts[-1]
+    uneven = (
+        f"Rows and columns should flash equally often, but marker {commonest} comes {most} times "
+        f"and {rarest} only {least}. Check the map."
+    )
+    return Stimuli(onset, is_target, layout, keys, warnings=[uneven] if most > 2 * least else [])
 
 
 def _openvibe(markers: Markers, layout: Layout | None) -> Stimuli:

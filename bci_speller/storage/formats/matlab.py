@@ -1,23 +1,23 @@
 """MATLAB files of BCI Competitions II and III, and of g.tec and BNCI Horizon."""
 
-import struct
-import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat
 
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.keys import Layout
+from bci_speller.storage.formats.eeglab import eeglab_dataset, take_of_dataset
+from bci_speller.storage.formats.matfile import load_variables
+from bci_speller.storage.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
 from bci_speller.storage.formats.take import (
     BadFile,
     Take,
+    code_markers,
     from_codes,
     placeholder_layout,
     require,
-    require_room,
 )
 
 _WADSWORTH = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
@@ -30,8 +30,9 @@ _LEAD_IN = 180  # samples
 
 
 def read_matlab(path: Path) -> Take:
-    _check_elements(path)
-    content = loadmat(path, simplify_cells=True)
+    content = load_variables(path, "Save it again with -v7")
+    if dataset := eeglab_dataset(content):
+        return take_of_dataset(dataset, path)
     if "StimulusCode" in content and "signal" in content:
         return _wadsworth(content["signal"], content)
     if "StimulusCode" in content and "Signal" in content:
@@ -39,31 +40,16 @@ def read_matlab(path: Path) -> Take:
     for value in (*content.values(), content):
         if isinstance(value, dict) and "train" in value:
             return _gtec([value[run] for run in ("train", "test") if run in value])
+        if isinstance(value, dict) and {"fs", "y", "trig"} <= set(value):
+            return _gtec_with_trigger(value)
         runs = value if isinstance(value, list) and value else [value]
         if all(isinstance(run, dict) and {"X", "y"} <= set(run) for run in runs):
             return _bnci(runs)
-    found = ", ".join(name for name in content if not name.startswith("__"))
     raise BadFile(
-        f"its variables ({found}) are not those of BCI Competition II or III, g.tec or BNCI"
+        f"its variables ({', '.join(content)}) are not those of BCI Competition II or III, "
+        "g.tec, BNCI or EEGLAB",
+        "Save the rate as fs, the EEG as y and a code for each sample as trig",
     )
-
-
-def _check_elements(path: Path) -> None:
-    """Walk the file's variables, and inflate them without keeping any, before SciPy trusts it."""
-    size, total = path.stat().st_size, 0
-    with path.open("rb") as file:
-        head = file.read(128)
-        require(b"MATLAB 7.3" not in head, "it is in the HDF5 format. Save it again with -v7")
-        require(head[126:] in (b"IM", b"MI"), "it has no MATLAB header")
-        while tag := file.read(8):
-            kind, length = struct.unpack("<II" if head[126:] == b"IM" else ">II", tag)
-            require(file.tell() + length <= size, "it ends in the middle of a variable")
-            inflater, rest = zlib.decompressobj(), file.read(length)
-            total += length
-            while kind == 15 and rest and not inflater.eof:
-                require_room(total := total + len(inflater.decompress(rest, 1 << 24)))
-                rest = inflater.unconsumed_tail
-            require_room(total)
 
 
 def _names(count: int, usual: list[str]) -> list[str]:
@@ -79,7 +65,8 @@ def _matrix(code: np.ndarray, usual: Layout) -> Layout:
 def _wadsworth(signal: np.ndarray, states: dict[str, Any]) -> Take:
     code, is_target = states["StimulusCode"], states.get("StimulusType")
     stimuli = from_codes(code, is_target, _matrix(code, _WADSWORTH))
-    return Take(_names(signal.shape[1], _WADSWORTH_CAP.split()), _WADSWORTH_HZ, signal.T, stimuli)
+    names = _names(signal.shape[1], _WADSWORTH_CAP.split())
+    return Take(names, _WADSWORTH_HZ, signal.T, stimuli, code_markers(code))
 
 
 def _competition_three(content: dict[str, Any]) -> Take:
@@ -116,7 +103,19 @@ def _gtec(runs: list[np.ndarray]) -> Take:
     else:
         stimuli = from_codes(table[-2], table[-1], _matrix(table[-2], _GTEC))
     starts = np.cumsum([0, *(run.shape[1] for run in runs[:-1])]).tolist()
-    return Take(_names(len(table) - 3, [*STANDARD]), sfreq, table[1:-2], stimuli, run_start=starts)
+    names = _names(len(table) - 3, [*STANDARD])
+    return Take(names, sfreq, table[1:-2], stimuli, code_markers(table[-2]), starts)
+
+
+def _gtec_with_trigger(content: dict[str, Any]) -> Take:
+    """``y`` is the EEG, and ``trig`` is usually 1 at a target and −1 at a non-target."""
+    code, eeg = np.ravel(content["trig"]).astype(float), np.atleast_2d(content["y"])
+    eeg = eeg.T if len(eeg) == len(code) else eeg
+    require(eeg.ndim == 2 and eeg.shape[1] == len(code), "trig must have a value a sample of y")
+    sfreq = float(content["fs"])
+    names = _names(len(eeg), [*UNICORN_CAP] if sfreq == UNICORN_HZ else [])
+    facts = {"usual_markers": {"target": ["1"], "nontarget": ["-1"]}}
+    return Take(names, sfreq, eeg, markers=code_markers(code), facts=facts)
 
 
 def _bnci(runs: list[dict[str, Any]]) -> Take:

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.units import is_eeg_label
 from bci_speller.keys import Layout
 from bci_speller.storage.arrays import read_arrays
-from bci_speller.storage.formats.assembly import assemble, with_flashes
+from bci_speller.storage.formats.assembly import assemble, checked, with_flashes
+from bci_speller.storage.formats.other_channels import keep_eeg, without_channels
 from bci_speller.storage.formats.take import Stimuli, Take, lines_of, require
 
 
@@ -18,13 +20,16 @@ def read_npz(path: Path) -> Recording:
     require(0 < sfreq < np.inf, f"sfreq is {sfreq}, but must be a rate in Hz")
     stimuli = _stimuli(arrays)
     if "epochs" not in arrays:
-        take = Take(ch_names, sfreq, arrays["eeg"], run_start=list(arrays.get("run_start", [])))
-        return assemble(path.stem, take, stimuli)
+        run_start = list(arrays.get("run_start", []))
+        take = Take(ch_names, sfreq, arrays["eeg"], stimuli, run_start=run_start)
+        return assemble(path.stem, keep_eeg(checked(take)), stimuli)
     epochs, count = arrays["epochs"].astype(np.float32), len(stimuli.onset)
     fits = epochs.ndim == 3 and epochs.shape[:2] == (count, len(set(ch_names))) and epochs.size
     require(fits, f"epochs has shape {epochs.shape}, but must be flashes × channels × samples")
     recording = with_flashes(path.stem, tuple(ch_names), sfreq, stimuli, np.full(count, np.nan))
-    return replace(recording, epochs=epochs)
+    # Filtered values no longer tell a trigger from EEG, so only the names can.
+    others = [name for name in ch_names if not is_eeg_label(name)]
+    return without_channels(replace(recording, epochs=epochs), others)
 
 
 def _stimuli(arrays: dict[str, np.ndarray]) -> Stimuli:

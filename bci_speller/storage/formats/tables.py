@@ -1,205 +1,200 @@
-"""The text exports of EmotivPRO, muse-lsl, OpenViBE and the OpenBCI GUI; and our own.
+"""Recordings as text, with one row a sample.
 
-They are read as a spreadsheet may have saved them again: under a title, with semicolons or tabs,
-decimal commas, empty rows and columns in another order.
+``table_text`` finds the table and reads its cells. ``table_layouts`` and ``table_headerless`` know
+each program's columns.
 """
 
-import csv
-import io
 import re
-from array import array
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.montage import position
-from bci_speller.eeg.units import is_eeg_label
+from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.storage.files import read_text
-from bci_speller.storage.formats.take import BadFile, Take, require, require_room
+from bci_speller.storage.formats.assembly import BETWEEN_RUNS_S
+from bci_speller.storage.formats.other_channels import merged_markers, trigger_markers
+from bci_speller.storage.formats.pauses import with_pauses
+from bci_speller.storage.formats.table_headerless import columns_without_header
+from bci_speller.storage.formats.table_layouts import Columns, columns_by_header
+from bci_speller.storage.formats.table_text import Cells, Table, find_table, label_in
+from bci_speller.storage.formats.take import (
+    LEAST_RATE,
+    BadFile,
+    Markers,
+    Take,
+    as_label,
+    require,
+    require_room,
+)
+from bci_speller.storage.formats.timeline import Timeline, find_timeline
+from bci_speller.storage.gaps import BRIDGED_S
 
-_TIME = re.compile(r"(?i)timestamps?|time(:\d+ ?hz| \(s\))?|sample index")
-_OPENBCI_ROW = re.compile(r'"?\d+(?:[.,]0+)?"?\s*([,;\t])')
-_USUAL_RATES = np.array([125, 128, 200, 220, 240, 250, 256, 500, 512, 600, 1000, 1024, 1200, 2048])
-
-
-@dataclass
-class _Table:
-    """``preamble`` is the text above the header. Old OpenBCI files have no header."""
-
-    preamble: str
-    header: list[str]
-    rows: Iterator[tuple[int, list[str]]]
-    width: int
-
-    @property
-    def time(self) -> int:
-        return next((n for n, name in enumerate(self.header) if _TIME.fullmatch(name)), 0)
-
-    def column(self, *names: str) -> int | None:
-        lower = [re.sub(r"[ _]", "", name.lower()) for name in self.header]
-        return next((lower.index(name) for name in names if name in lower), None)
-
-    def read(
-        self, numeric: Sequence[int], texts: Sequence[int | None] = ()
-    ) -> tuple[np.ndarray, list[tuple[int, list[str]]]]:
-        """Return the numeric columns, and with its row each set of ``texts`` that is not empty."""
-        values, notes, count = array("d"), [], 0
-        for line, row in self.rows:
-            require(len(row) > max(numeric), f"line {line} is cut short")
-            if not any(row[column].strip() for column in numeric[1:]):
-                continue  # a row of another sensor
-            try:
-                values.extend([float(row[column].replace(",", ".") or "nan") for column in numeric])
-            except ValueError as error:
-                raise BadFile(
-                    f"line {line} holds something that is no plain number ({error})"
-                ) from error
-            said = [row[n].strip() if n is not None and n < len(row) else "" for n in texts]
-            if any(_label(each) for each in said):
-                notes.append((count, said))
-            count += 1
-        require(count > 1, "it has no rows of samples")
-        return np.frombuffer(values).reshape(count, -1).T, notes
+_TICKS = (1.0, 1e3, 1e6, 1e9)  # a second, of stamps in s, ms, µs or ns
+_LATEST_UNIX_TIME = 1e11
+_SPARSE = 0.2  # a column with fewer of its cells filled holds markers
+_NEVER_AT_REST = 0.9  # with more, its resting level is not zero
+_OVERLAP_S = 0.005
 
 
 def read_table(path: Path) -> Take:
     require_room(4 * path.stat().st_size)
-    table = _find_table(read_text(path, fallback="cp1252"))
-    take = _reader_for(table)(table)
-    return replace(take, facts=take.facts | {"file_columns": table.width})
+    table = find_table(read_text(path, fallback="cp1252"))
+    columns = columns_by_header(table) if table.header else columns_without_header(table)
+    require(columns.eeg, "it has no EEG columns")
+    extras = {columns.counter, *columns.spare, columns.validity and columns.validity[0]}
+    cells = table.read(
+        list(columns.eeg), [n for n in extras if n is not None], list(columns.markers), columns.time
+    )
+    names, labelled = _signals_and_markers(columns, cells)
+    eeg = np.array([cells.numbers[column] for column in names])
+    timeline = _timeline(table, columns, cells, eeg)
+    facts = columns.facts | {"file_columns": table.width}
+    if triggers := [name for name in labelled if re.search(r"(?i)trg|trig|ttl|status", name)]:
+        facts["other_channels"] = triggers
+    take = Take(
+        list(names.values()),
+        timeline.sfreq,
+        eeg,
+        markers=_markers(columns, labelled, eeg.shape[1], timeline.sfreq),
+        facts=facts,
+        spare={name: cells.numbers[column] for column, name in columns.spare.items()},
+        warnings=columns.warnings,
+    )
+    if columns.validity:
+        column, received = columns.validity
+        take = _with_made_up(take, abs(cells.numbers[column] - received) > 0)
+    return _with_timeline(take, timeline, columns)
 
 
-def _reader_for(table: _Table) -> Callable[[_Table], Take]:
-    if not table.header or table.column("sampleindex") is not None:
-        return _openbci
-    if table.header[table.time].lower().startswith(("time:", "time (")):
-        return _openvibe
-    if table.header[table.time].lower() == "time":
-        return _exported
-    return _emotiv if any(name.upper().startswith("EEG.") for name in table.header) else _muse
-
-
-def _header_in(line: str) -> tuple[str, list[str]] | None:
-    """The separator and the names, if one of these is that of a column of times."""
-    for separator in ",;\t":
-        names = [name.strip().strip('"') for name in line.split(separator)]
-        if sum(map(bool, names)) > 1 and any(map(_TIME.fullmatch, names)):
-            return separator, names
-    return None
-
-
-def _find_table(text: str) -> _Table:
-    lines = io.StringIO(text)
-    top = [line.lstrip() for line in islice(lines, 60)]
-    if top and (labels := re.search(r"labels:([^,\n]+)", top[0])):  # Emotiv's first layout
-        header = [f"EEG.{name}" for name in labels[1].split()]
-        numbered = enumerate(csv.reader(text.splitlines()[1:]), start=2)
-        return _Table(top[0], header, (each for each in numbered if each[1]), len(header))
-    titles = max((n for n, line in enumerate(top[:10]) if _header_in(line)), default=0)
-    for number, line in islice(enumerate(top), titles, None):  # one of them may say "Time" too
-        preamble = "".join(top[:number])
-        bare = "OpenBCI" in preamble and _OPENBCI_ROW.match(line)
-        if found := _header_in(line) or (bare and (bare[1], [])):
-            separator, header = found
-            lines.seek(0)
-            first = number + bool(header)
-            reader = csv.reader(
-                islice(lines, first, None), delimiter=separator, skipinitialspace=True
+def _signals_and_markers(
+    columns: Columns, cells: Cells
+) -> tuple[dict[int, str], dict[str, Markers]]:
+    """A column of words, or one that is mostly empty, holds markers whatever its name."""
+    labelled = {name: cells.labels[column] for column, name in columns.markers.items()}
+    filled = {n: np.flatnonzero(np.nan_to_num(cells.numbers[n])) for n in columns.eeg}
+    fullest, names = max(map(len, filled.values())), {}
+    for column, name in columns.eeg.items():
+        values, words = cells.numbers[column], cells.words.get(column, [])
+        codes = values[filled[column]]
+        few_codes = len(codes) < _SPARSE * fullest and (codes == codes.round()).all()
+        if few_codes and (words or (len(codes) and np.isnan(values).mean() > 1 - _SPARSE)):
+            found = [(int(n), as_label(values[n])) for n in filled[column]]
+            found += [(sample, label) for sample, _, text in words if (label := label_in(text))]
+            labelled[name] = sorted(found)
+        elif words:
+            _, line, text = words[0]
+            raise BadFile(
+                f"line {line} holds {text[:30]!r} under {name}, which is no plain number",
+                "Correct that cell, or export the file again without formatting its numbers",
             )
-            rows = ((first + reader.line_num, row) for row in reader if "".join(row).strip())
-            return _Table(preamble, header, rows, len(header) or line.count(separator) + 1)
-    raise BadFile("it has no header row of EmotivPRO, muse-lsl, OpenViBE or the OpenBCI GUI")
+        else:
+            names[column] = name
+    return names, labelled
 
 
-def _label(cell: str) -> str:
-    """A marker as its number is usually written; empty for none."""
-    return re.sub(r"[.,]0*$", "", cell).lstrip("0")
-
-
-def _rate(stated: re.Match[str] | None, times: np.ndarray) -> float:
-    if stated:
-        return float(stated[1].replace(",", "."))
-    steps = np.diff(times[np.isfinite(times)])
-    steps = steps[abs(steps) < 0.25]
-    require(steps.sum() > 0, "its timestamps tell no sampling rate")
-    measured = len(steps) / steps.sum()
-    usual = float(_USUAL_RATES[abs(_USUAL_RATES - measured).argmin()])
-    return usual if abs(usual / measured - 1) < 0.01 else float(measured)
-
-
-def _jumps(times: np.ndarray, least: float) -> list[int]:
-    return list(np.flatnonzero(abs(np.diff(times)) > least) + 1)
-
-
-def _emotiv(table: _Table) -> Take:
-    columns = [
-        n
-        for n, name in enumerate(table.header)
-        if name.upper().startswith("EEG.") and position(name[4:])
-    ]
-    require(columns, "it has no EEG columns")
-    data, notes = table.read(
-        [table.time, *columns],
-        [table.column("markervalueint", "eeg.marker"), table.column("markerindex")],
+def _markers(
+    columns: Columns, labelled: dict[str, Markers], n_samples: int, sfreq: float
+) -> Markers:
+    if columns.program == "emotiv":  # some versions leave the value empty
+        indices = {sample: f"index {label}" for sample, label in labelled.get("index", [])}
+        return sorted((indices | dict(labelled.get("value", []))).items())
+    markers = merged_markers(
+        {name: _onsets(found, n_samples, sfreq) for name, found in labelled.items()}
     )
-    markers = [
-        (sample, _label(value) or f"index {_label(index)}") for sample, (value, index) in notes
-    ]
-    sfreq = _rate(re.search(r"(?:eeg_|sampling:)(\d+)", table.preamble), data[0])
-    names = [table.header[column][4:] for column in columns]
-    timed = table.header[table.time].lower().startswith("time")
-    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], 0.25) if timed else [])
+    if columns.program == "openvibe":
+        return [(sample, label_in(each)) for sample, ids in markers for each in ids.split(":")]
+    if columns.program == "mind monitor":
+        return [(sample, label.removeprefix("/Marker/")) for sample, label in markers]
+    return markers
 
 
-def _muse(table: _Table) -> Take:
-    columns = [n for n, name in enumerate(table.header) if name and is_eeg_label(name)]
-    require(columns, "it has no EEG columns")
-    data, notes = table.read([table.time, *columns], [table.column("marker", "marker0")])
-    names = [table.header[column] for column in columns]
-    markers = [(sample, _label(value)) for sample, (value,) in notes]
-    facts = {"usual_markers": {"target": ["2"], "nontarget": ["1"]}}
-    return Take(names, _rate(None, data[0]), data[1:], None, markers, _jumps(data[0], 0.25), facts)
+def _onsets(cells: Markers, n_samples: int, sfreq: float) -> Markers:
+    """A marker that is held over several rows counts once."""
+    if len(cells) > _NEVER_AT_REST * n_samples:
+        try:
+            values = np.zeros(n_samples)
+            values[[int(sample) for sample, _ in cells]] = [float(label) for _, label in cells]
+            return trigger_markers(values, sfreq)
+        except ValueError:
+            pass  # they are words
+    present = set(cells)
+    return [(sample, label) for sample, label in cells if (sample - 1, label) not in present]
 
 
-def _openvibe(table: _Table) -> Take:
-    own = ("epoch", "event id", "event date", "event duration", "sampling rate", "")
-    columns = [
-        n for n, name in enumerate(table.header) if n != table.time and name.lower() not in own
-    ]
-    require(columns, "it has no EEG columns")
-    data, notes = table.read([table.time, *columns], [table.column("eventid")])
-    sfreq = _rate(re.search(r"(\d+) ?Hz", table.header[table.time]), data[0])
-    markers = [(sample, _label(each)) for sample, (ids,) in notes for each in ids.split(":")]
-    names = [table.header[column] for column in columns]
-    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], 1.5 / (sfreq or 1)))
+def _timeline(table: Table, columns: Columns, cells: Cells, eeg: np.ndarray) -> Timeline:
+    stamps, stated = cells.stamps, columns.sfreq
+    counter = None if columns.counter is None else cells.numbers[columns.counter]
+    if stamps is not None:
+        steps = np.diff(stamps)
+        if stated and np.mean(steps == 1) > 0.9 and not stamps[0] > _LATEST_UNIX_TIME:
+            stamps, counter = None, stamps  # BciPy's "timestamp" numbers the samples
+        else:
+            name = table.header[columns.time or 0] if table.header else ""
+            stamps = stamps / _ticks(name, stamps, stated)
+    # OpenViBE works its times out, so that any step back is a new epoch.
+    exact = {"step_back_s": _OVERLAP_S} if columns.program == "openvibe" else {}
+    timeline = find_timeline(eeg.shape[1], stated, stamps, counter, **exact)
+    if timeline.sfreq < LEAST_RATE or _is_slow(stamps):
+        raise _too_slow(columns, stamps, timeline.sfreq)
+    if counter is None:
+        kinds = non_eeg_rows(eeg, timeline.sfreq)
+        if rows := [row for row, kind in kinds.items() if kind == COUNTER]:
+            return find_timeline(eeg.shape[1], stated, stamps, eeg[rows[0]], **exact)
+    return timeline
 
 
-def _openbci(table: _Table) -> Take:
-    stated = re.search(r"channels\s*=\s*(\d+)", table.preamble)
-    named = {
-        int(m[1]): n for n, name in enumerate(table.header) if (m := re.match(r"EXG\D*(\d+)", name))
-    }
-    count = len(named) or int(stated[1] if stated else 8)
-    rate = re.search(r"Sample Rate\s*=\s*(\d+(?:[.,]\d+)?)", table.preamble)
-    require(rate and 0 < count <= 256, "its lines that state the rate and the channels are missing")
-    columns = [named[channel] for channel in sorted(named)] or range(1, count + 1)
-    data, notes = table.read(
-        [table.column("sampleindex") or 0, *columns], [table.column("marker", "markerchannel")]
+def _ticks(name: str, stamps: np.ndarray, stated: float | None) -> float:
+    """How many of a column's units make a second: by its name, its size, or the stated rate."""
+    known = stamps[np.isfinite(stamps)]
+    if re.search(r"(?i)[ _(\[]ms\b", name):
+        return 1e3
+    if len(known) < 2:
+        return 1.0
+    if (size := np.median(known)) > _LATEST_UNIX_TIME:
+        return next((ticks for ticks in _TICKS if size / ticks < _LATEST_UNIX_TIME), 1.0)
+    step = np.median(np.diff(known))
+    if stated and step > 0:
+        return next((ticks for ticks in _TICKS if 0.3 < step * stated / ticks < 3), 1.0)
+    return 1.0
+
+
+def _is_slow(stamps: np.ndarray | None) -> bool:
+    return stamps is not None and bool(np.mean(np.diff(stamps) > 1 / LEAST_RATE) > 0.9)
+
+
+def _too_slow(columns: Columns, stamps: np.ndarray | None, sfreq: float) -> BadFile:
+    step = 1 / sfreq if stamps is None else np.nanmedian(np.diff(stamps))
+    pace = "a second" if 0.9 < step < 1.1 else f"every {step:.2g} s"
+    remedy = "Export the raw EEG at its full rate; or, if the times are in ms, call them time_ms"
+    if columns.program == "mind monitor":
+        remedy = "In Mind Monitor's settings, set Recording Interval to Constant, and record again"
+    return BadFile(
+        f"it is whole, but has only one row {pace}, and a P300 needs a sampling rate of at "
+        f"least {LEAST_RATE:g} Hz",
+        remedy,
     )
-    markers = [(sample, _label(value)) for sample, (value,) in notes]
-    return Take([f"ch{n + 1}" for n in range(count)], _rate(rate, data[0]), data[1:], None, markers)
 
 
-def _exported(table: _Table) -> Take:
-    own = ("trial_type", "letter", "keys", "target_key", "")
-    columns = [
-        n for n, name in enumerate(table.header) if name.lower() not in own and is_eeg_label(name)
-    ]
-    require(columns, "it has no EEG columns")
-    data, notes = table.read([table.time, *columns], [table.column("trialtype", "marker")])
-    names = [table.header[column] for column in columns]
-    markers, sfreq = [(sample, _label(kind)) for sample, (kind,) in notes], _rate(None, data[0])
-    return Take(names, sfreq, data[1:], None, markers, _jumps(data[0], max(0.02, 2 / sfreq)))
+def _with_made_up(take: Take, made_up: np.ndarray) -> Take:
+    """Some programs fill in for lost samples, and flag what they filled in."""
+    if made_up.all():  # then the column means something else
+        return take
+    edges = np.flatnonzero(np.diff(made_up, prepend=False, append=False)).reshape(-1, 2).tolist()
+    long = [(first, end - 1) for first, end in edges if end - first > BRIDGED_S * take.sfreq]
+    return replace(take, doubtful=long, lost_seconds=made_up.sum() / take.sfreq)
+
+
+def _with_timeline(take: Take, timeline: Timeline, columns: Columns) -> Take:
+    """A jump of the times is a loss, except between an export's runs and OpenViBE's epochs."""
+    gaps, n_samples = timeline.fit.gaps, take.eeg.shape[1]
+    meant: dict[int, float] = {}
+    if columns.program == "export":
+        meant = {n: s for n, s in gaps.items() if abs(s - BETWEEN_RUNS_S) < 1.5 / take.sfreq}
+    elif columns.program == "openvibe" and len(set(np.diff([0, *gaps, n_samples]))) == 1:
+        meant = gaps
+    lost = {sample: seconds for sample, seconds in gaps.items() if sample not in meant}
+    take = replace(timeline, fit=replace(timeline.fit, gaps=lost)).applied_to(take)
+    if columns.program == "export":
+        return replace(take, run_start=sorted({*take.run_start, *meant}))
+    return with_pauses(take, meant)

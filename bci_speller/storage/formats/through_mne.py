@@ -1,73 +1,119 @@
-"""EDF+, BDF, GDF, BrainVision and FIF, which MNE reads."""
+"""EDF+, BDF, BrainVision and FIF, which MNE reads."""
 
-import csv
 import io
 import re
 import warnings
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.units import is_eeg_label
-from bci_speller.storage.files import read_text
-from bci_speller.storage.formats.take import Take, require, require_room
+from bci_speller.eeg.units import is_eeg_label, may_be_trigger
+from bci_speller.storage.cells import from_text_cell
+from bci_speller.storage.formats.other_channels import trigger_markers
+from bci_speller.storage.formats.pauses import brainvision_pauses, with_edf_pauses, with_pauses
+from bci_speller.storage.formats.take import (
+    BadFile,
+    Markers,
+    Take,
+    require,
+    require_room,
+    size_in_microvolts,
+)
 from bci_speller.storage.lab import lab_module
 
 # MNE reads on past these, and so would hide that a file has been cut short.
 _CUT_SHORT = re.compile("does not match the file size|Invalid tag|truncated")
-# BrainVision states no length, so only its markers tell. OpenViBE's own last one may lie outside.
+# BrainVision states no length, so only its markers tell.
 _MARKERS_BEYOND = re.compile("Omitted .* outside data range")
-# No EEG changes by more from one sample to the next. MNE takes a unit that it does not know, or
-# none, for volts.
-_MOST_STEP_UV = 1e4
+_NO_MARKER_FILE = re.compile("(?i)marker ?file.*no annotations")
 
 
 def read_with_mne(path: Path) -> Take:
-    mne = lab_module("mne")
+    mne, suffix = lab_module("mne"), path.suffix.lower()
     with (
         warnings.catch_warnings(record=True) as caught,
         mne.use_log_level("warning"),
         redirect_stdout(io.StringIO()),
     ):
         warnings.simplefilter("always")
-        raw = mne.io.read_raw(path)
-        sign = _MARKERS_BEYOND if path.suffix.lower() == ".vhdr" else _CUT_SHORT
-        require(not any(sign.search(str(each.message)) for each in caught), "it is cut short")
+        raw = _open(mne, path)
+        said = "\n".join(str(each.message) for each in caught)
+        sign = _MARKERS_BEYOND if suffix == ".vhdr" else _CUT_SHORT
+        require(not sign.search(said), "it is cut short")
         require_room(8.0 * len(raw.ch_names) * raw.n_times)
         on_disk = sum(Path(name).stat().st_size for name in raw.filenames)
         require(len(raw.ch_names) * raw.n_times <= 64 * on_disk, "it claims more than it holds")
-        kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-        names = [name for name, kind in kinds.items() if kind == "eeg" and is_eeg_label(name)]
-        require(names, "it has no EEG channel")
+        require(raw.n_times, "it has no samples")
+        take, triggers = _signals(raw), _stim_markers(raw)
         onsets = raw.time_as_index(raw.annotations.onset - raw.first_time, use_rounding=True)
-        markers = list(zip(onsets.tolist(), map(str, raw.annotations.description), strict=True))
-        for name in (name for name, kind in kinds.items() if kind == "stim"):
-            code = raw.get_data([name])[0].astype(np.int64) & 0xFFFF
-            changes = np.flatnonzero((np.diff(code, prepend=code[0]) != 0) & (code > 0))
-            markers += [(int(sample), str(code[sample])) for sample in changes]
-        eeg = raw.get_data(names) * 1e6
-    labels = {label.rpartition("/")[2] for _, label in markers}
-    markers += [event for event in _bids_events(path, raw.info["sfreq"]) if event[1] not in labels]
-    if np.median(abs(np.diff(eeg[:, :10_000]))) > _MOST_STEP_UV:
-        eeg /= 1e6
-    breaks = [sample for sample, label in markers if label.endswith("BAD boundary")]
+    onsets = onsets.clip(0, raw.n_times - 1).tolist()
+    notes = zip(onsets, map(str, raw.annotations.description), strict=True)
+    take = replace(take, markers=sorted([*notes, *triggers], key=lambda marker: marker[0]))
+    if suffix in (".edf", ".bdf"):
+        take = with_edf_pauses(take, path, triggers)
+    elif suffix == ".vhdr":
+        take = with_pauses(take, brainvision_pauses(path, take.sfreq))
+    if _NO_MARKER_FILE.search(said):
+        missing = f"{path.stem}.vmrk, which has the markers, is missing. Put it beside {path.name}."
+        take = replace(take, warnings=[*take.warnings, missing])
+    breaks = {int(sample) for sample, label in take.markers if label.endswith("BAD boundary")}
+    return replace(take, run_start=sorted({*take.run_start, *breaks}))
+
+
+def _open(mne: Any, path: Path) -> Any:
+    try:
+        return mne.io.read_raw(path)
+    except FileNotFoundError as error:
+        if path.suffix.lower() != ".vhdr" or not path.is_file():
+            raise
+        name = Path(error.filename).name if error.filename else f"{path.stem}.eeg"
+        raise BadFile(
+            f"its samples are in {name}, which is missing",
+            "Put that file beside it, under the name that the header gives",
+        ) from error
+    except Exception as error:
+        if not isinstance(error.__cause__, UnicodeDecodeError):
+            raise
+        return mne.io.read_raw(path, encoding="latin1")  # as older EDF+ programs annotate
+
+
+def _signals(raw: Any) -> Take:
+    kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    names = [name for name, kind in kinds.items() if kind == "eeg" and is_eeg_label(name)]
+    require(names, "it has no EEG channel")
     others = [name for name in kinds if name not in names]
+    eeg = raw.get_data(names)
+    eeg *= size_in_microvolts(eeg)  # MNE takes a unit that it does not know, or none, for volts
+    spare = {
+        name: _as_stored(raw.get_data([name])[0])
+        for name in others
+        if kinds[name] != "stim" and may_be_trigger(name)
+    }
     return Take(
-        names,
+        list(map(from_text_cell, names)),
         raw.info["sfreq"],
         eeg,
-        markers=sorted(markers, key=lambda m: m[0]),
-        run_start=[sample for sample in breaks if sample < eeg.shape[1]],
         facts={"other_channels": others},
+        spare=spare,
     )
 
 
-def _bids_events(path: Path, sfreq: float) -> list[tuple[int, str]]:
-    """In BIDS, a table beside the recording names the events that the recording only numbers."""
-    table = path.with_name(path.stem.removesuffix("_eeg") + "_events.tsv")
-    if not (path.stem.endswith("_eeg") and table.is_file()):
-        return []
-    rows = csv.DictReader(read_text(table).splitlines(), delimiter="\t")
-    named = (row for row in rows if row.get("trial_type", "n/a") != "n/a" != row["onset"])
-    return [(round(float(row["onset"]) * sfreq), row["trial_type"]) for row in named]
+def _as_stored(values: np.ndarray) -> np.ndarray:
+    """Codes that MNE took for µV, and so made volts of."""
+    return values * 1e6 if np.ptp(values) < 0.1 else values
+
+
+def _stim_markers(raw: Any) -> Markers:
+    markers: Markers = []
+    for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
+        if kind == "stim":
+            code = raw.get_data([name])[0].astype(np.int64) & 0xFFFF  # higher bits are status
+            changes = np.flatnonzero((np.diff(code, prepend=code[0]) != 0) & (code > 0))
+            if len(changes) > len(code) / 4:  # it came through an analog input
+                markers += trigger_markers(raw.get_data([name])[0], raw.info["sfreq"])
+            else:
+                markers += [(int(sample), str(code[sample])) for sample in changes]
+    return markers

@@ -1,85 +1,134 @@
 """XDF, as LabRecorder writes it and pyxdf reads it."""
 
+import logging
+from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
-from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
+from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
+from bci_speller.eeg.units import distinct, is_eeg_label, is_eeg_type, microvolts_in
 from bci_speller.storage.amplifiers import recognise
-from bci_speller.storage.formats.take import BadFile, Take, require, require_room
+from bci_speller.storage.formats.other_channels import trigger_markers
+from bci_speller.storage.formats.take import BadFile, Take, as_label, require, require_room
+from bci_speller.storage.formats.timeline import find_timeline, place_events
 from bci_speller.storage.lab import lab_module
 
-_FLOOR_S = 3.0  # within this, some sample has been stamped without delay
-_LEAST_LOSS_S, _SURE_LOSS_S = 0.015, 0.3
+_FEW_OUTSIDE = 0.1  # of the markers, which may well come before the EEG starts or after it ends
 
 
 def read_xdf(path: Path) -> Take:
-    _check_chunks(path)
-    streams = lab_module("pyxdf").load_xdf(str(path), dejitter_timestamps=False, verbose=False)[0]
-    signals = [s for s in streams if _about(s, "channel_format") != "string" and _rate(s) > 0]
-    signals = [s for s in signals if len(s["time_stamps"])]
-    require(signals, "it has no stream of samples")
-    eeg = max(signals, key=lambda s: (_about(s, "type").upper() == "EEG", s["time_series"].size))
-    stamps, sfreq = eeg["time_stamps"], _rate(eeg)
-    starts = _losses(stamps, sfreq)
-    times = np.concatenate([_straightened(stretch) for stretch in np.split(stamps, starts)])
-    events = [
-        (stamp, values[0] if isinstance(values[0], str) else f"{values[0]:g}")
-        for stream in streams
-        if _rate(stream) == 0
-        for stamp, values in zip(stream["time_stamps"], stream["time_series"], strict=True)
-    ]
-    markers = [
-        (int(times.searchsorted(stamp - 0.5 / sfreq)), label)
-        for stamp, label in sorted(events)
-        if times[0] <= stamp <= times[-1]
-    ]
-    facts: dict[str, Any] = {"streams": {_about(s, "name"): _summary(s) for s in streams}}
-    if events and not markers:
+    streams, warnings = _load(path)
+    stream, rivals = _eeg_stream(streams)
+    if rivals:
+        warnings.append(
+            f"Of the file's EEG streams, the largest is read: {_about(stream, 'name')}, and "
+            f"not {', '.join(rivals)}."
+        )
+    take, counter = _channels(stream)
+    stamps = stream["time_stamps"]
+    timeline = find_timeline(len(stamps), _rate(stream), stamps, counter)
+    times, margin = timeline.fit.times, 0.5 / timeline.sfreq
+    events = sorted(event for each in streams if each is not stream for event in _events(each))
+    inside = [event for event in events if times[0] - margin <= event[0] <= times.max() + margin]
+    samples = place_events(times, np.array([stamp for stamp, _ in inside]), timeline.sfreq)
+    facts = take.facts | {"streams": {_about(s, "name"): _summary(s) for s in streams}}
+    if events and not inside:
         facts["markers_on_another_clock"] = len(events)
-    return Take(*_channels(eeg), None, markers, starts.tolist(), facts)
+    if (outside := len(events) - len(inside)) > max(2, _FEW_OUTSIDE * len(events)):
+        warnings.append(
+            f"{outside} of {len(events)} markers lie outside the EEG, and are left out."
+        )
+    # Where the clock went back, two samples have each moment.
+    twice = np.flatnonzero(times < np.maximum.accumulate(times) - 1 / timeline.sfreq)
+    doubtful = [
+        (int(np.argmax(times >= times[part[0]])), int(part[-1]))
+        for part in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1)
+        if len(part)
+    ]
+    markers = list(zip(samples, (label for _, label in inside), strict=True))
+    take = replace(take, markers=markers, facts=facts, warnings=warnings, doubtful=doubtful)
+    return timeline.applied_to(take)
 
 
-def _channels(stream: Any) -> tuple[list[str], float, np.ndarray]:
-    """The names, the rate and the µV of the EEG, with what is known of the amplifier."""
-    labels, units = (_channel_field(stream, name) for name in ("label", "unit"))
+def _load(path: Path) -> tuple[list[Any], list[str]]:
+    """pyxdf skips what is damaged, and says so only in its log."""
+    _check_chunks(path)
+    pyxdf, logger, log = lab_module("pyxdf"), logging.getLogger("pyxdf"), BufferingHandler(10**6)
+    logger.addHandler(log)
+    try:
+        streams = pyxdf.load_xdf(str(path), dejitter_timestamps=False, verbose=False)[0]
+    finally:
+        logger.removeHandler(log)
+    damaged = any(record.levelno >= logging.ERROR for record in log.buffer)
+    warning = "Parts of the file are damaged, and are skipped. Copy it again if you can."
+    return streams, [warning] if damaged else []
+
+
+def _eeg_stream(streams: list[Any]) -> tuple[Any, list[str]]:
+    """The largest of the streams that are likeliest to be EEG, and the names of the others."""
+
+    def likelihood(stream: Any) -> tuple[bool, bool]:
+        kind = _about(stream, "type")
+        return kind.upper() == "EEG", is_eeg_type(kind)
+
+    signals = [
+        stream
+        for stream in streams
+        if _about(stream, "channel_format") != "string"
+        and len(stream["time_stamps"]) > 1
+        and (_rate(stream) > 0 or _about(stream, "type").upper() == "EEG")
+    ]
+    require(signals, "it has no stream of samples")
+    best = max(signals, key=lambda stream: (likelihood(stream), stream["time_series"].size))
+    rivals = (s for s in signals if s is not best and likelihood(s) == likelihood(best))
+    return best, [_about(stream, "name") for stream in rivals]
+
+
+def _channels(stream: Any) -> tuple[Take, np.ndarray | None]:
+    """The EEG in µV, with what is known of the amplifier; and its sample counter, if any."""
+    labels = _channel_field(stream, "label", "name")
+    types, units = _channel_field(stream, "type"), _channel_field(stream, "unit")
     scale, dropped = np.nan_to_num(list(map(microvolts_in, units)), nan=1.0), set()
     if known := recognise(_about(stream, "name"), _about(stream, "type"), len(labels)):
         labels = known.labels if len(known.labels) == len(labels) else labels
         scale[:] = known.microvolts_per_unit or scale
         dropped = {name.casefold() for name in known.drop}
-    names = distinct(labels)
+    names, data = distinct(labels), stream["time_series"].T
     rows = [
         n for n, name in enumerate(names) if is_eeg_label(name) and name.casefold() not in dropped
     ]
-    return [names[row] for row in rows], _rate(stream), (stream["time_series"] * scale).T[rows]
+    rows = [row for row in rows if is_eeg_type(types[row])] or rows
+    require(rows, f"none of the channels of {_about(stream, 'name')} is EEG")
+    spare = {name: data[row] for row, name in enumerate(names) if row not in rows}
+    take = Take(
+        [names[row] for row in rows],
+        _rate(stream),
+        data[rows] * scale[rows, np.newaxis],
+        facts={"other_channels": list(spare)} if spare else {},
+        spare=spare,
+    )
+    suspects = [row for row in range(len(names)) if row not in rows]
+    kinds = non_eeg_rows(data[suspects], _rate(stream)) if suspects and _rate(stream) > 0 else {}
+    return take, next((data[suspects[n]] for n, kind in kinds.items() if kind == COUNTER), None)
 
 
-def _losses(stamps: np.ndarray, sfreq: float) -> np.ndarray:
-    """The samples before which some are missing: there the lower edge of the stamps rises for good.
-
-    One straight line across even a short loss would shift every marker of the recording.
-    """
-    lag = min(round(2 * sfreq), len(stamps) // 4) or 1
-    period = np.median(stamps[lag:] - stamps[:-lag]) / lag if len(stamps) > lag else 0.0
-    late = stamps - period * np.arange(len(stamps))
-    half = max(1, round(_FLOOR_S * sfreq / 2))
-    ahead = minimum_filter1d(late, 2 * half + 1, mode="nearest", origin=-half)
-    behind = minimum_filter1d(late, 2 * half + 1, mode="nearest", origin=half)
-    wander = np.percentile(abs(np.diff(ahead[:: 2 * half], prepend=ahead[0])), 75, method="lower")
-    least = np.full(len(stamps) - 1, max(_LEAST_LOSS_S, 1.5 * period, 6 * wander))
-    least[-2 * half :] = max(least.max(initial=0), _SURE_LOSS_S)  # too near the end to see the edge
-    return np.flatnonzero((np.diff(ahead) > least) & (ahead[1:] - behind[:-1] > least)) + 1
-
-
-def _straightened(stamps: np.ndarray) -> np.ndarray:
-    """Stamps jitter, so an unbroken stretch gets the straight line through them."""
-    if len(stamps) < 2:
-        return stamps
-    index = np.arange(len(stamps))
-    return np.asarray(stamps[0] + np.polyval(np.polyfit(index, stamps - stamps[0], 1), index))
+def _events(stream: Any) -> list[tuple[float, str]]:
+    """The stamps and labels of a stream of markers, which may claim a rate or even have one."""
+    stamps, values = stream["time_stamps"], stream["time_series"]
+    if _about(stream, "channel_format") == "string":
+        return [(stamp, row[0]) for stamp, row in zip(stamps, values, strict=True)]
+    typed_as_markers = _about(stream, "type").lower().startswith(("marker", "trig", "stim"))
+    if _rate(stream) > 0 and not typed_as_markers:
+        return []
+    if _rate(stream) > 0 and len(stamps) > 1 and np.mean(np.diff(values[:, 0]) == 0) > 0.5:
+        sampled = abs(np.median(np.diff(stamps)) * _rate(stream) - 1) < 0.5
+        if sampled:
+            onsets = trigger_markers(values[:, 0], _rate(stream))
+            return [(stamps[int(sample)], label) for sample, label in onsets]
+    return [(stamp, as_label(row[0])) for stamp, row in zip(stamps, values, strict=True)]
 
 
 def _check_chunks(path: Path) -> None:
@@ -108,12 +157,15 @@ def _about(stream: Any, name: str) -> str:
     return str(stream["info"][name][0] or "") if stream["info"][name] else ""
 
 
-def _channel_field(stream: Any, name: str) -> list[str]:
+def _channel_field(stream: Any, *keys: str) -> list[str]:
+    """For each channel, what it has under the first of the keys that it uses."""
     count = int(_about(stream, "channel_count"))
     try:
+        channels = stream["info"]["desc"][0]["channels"][0]["channel"]
         values = [
-            str(each[name][0] or "") for each in stream["info"]["desc"][0]["channels"][0]["channel"]
+            next((str(each[key][0]) for key in keys if each.get(key) and each[key][0]), "")
+            for each in channels
         ]
-    except (TypeError, IndexError):
+    except (TypeError, IndexError, AttributeError):
         values = []
     return values if len(values) == count else [""] * count

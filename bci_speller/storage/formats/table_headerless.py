@@ -1,0 +1,123 @@
+"""What the columns of a table are where there is no header: BrainFlow's and Unicorn Recorder's."""
+
+from typing import Any
+
+import numpy as np
+
+from bci_speller.eeg.channel_values import CLOCK, COUNTER, non_eeg_rows
+from bci_speller.storage.formats.other_channels import is_flat
+from bci_speller.storage.formats.table_layouts import (
+    UNICORN_CAP,
+    UNICORN_HZ,
+    Columns,
+    openbci_columns,
+)
+from bci_speller.storage.formats.table_text import Table
+from bci_speller.storage.formats.take import BadFile
+
+Board = dict[str, Any]  # as BrainFlow describes one
+
+_ROWS_TO_JUDGE = 4000
+_UNIX_TIME = 1e9
+_LONGEST_SILENCE_S = 1.0
+_SAME_RATE = 0.01
+# After the EEG come six of motion, the battery, the counter and the validity of the sample.
+_UNICORN_COUNTER, _UNICORN_VALID, _UNICORN_WIDTH = 15, 16, 17
+_UNICORN_EXTRAS = 2  # it may add the time since the last sample, and a trigger
+
+
+def columns_without_header(table: Table) -> Columns:
+    if "OpenBCI" in table.preamble:
+        return openbci_columns(table)
+    first = table.peek(_ROWS_TO_JUDGE)
+    if columns := _brainflow(first) or _unicorn(first):
+        return columns
+    raise BadFile(
+        f"it has no header row, and its {table.width} columns are not those of a BrainFlow "
+        "board or of Unicorn Recorder",
+        "Add a first row that names them, such as time,Fz,Cz,marker, with times in seconds",
+    )
+
+
+def _brainflow(first: np.ndarray) -> Columns | None:
+    """The file does not name its board, so go by the number of columns and by the rate."""
+    if not (first[-2:, -1] > _UNIX_TIME).any():
+        return None
+    boards = [
+        board
+        for board in _boards()
+        if board["num_rows"] == len(first) and first[board["timestamp_channel"], -1] > _UNIX_TIME
+    ]
+    if not boards:
+        return None
+    steps = np.diff(first[boards[0]["timestamp_channel"]])
+    steps = steps[abs(steps) < _LONGEST_SILENCE_S]
+    if steps.sum() > 0:
+        off = [abs(np.log(board["sampling_rate"] * steps.mean())) for board in boards]
+        # The stamps of a few seconds cannot tell 250 from 256 Hz.
+        slack = _SAME_RATE + steps.max() / steps.sum()
+        ranked = sorted(zip(off, boards, strict=True), key=lambda pair: pair[0])
+        boards = [board for each, board in ranked if each <= min(off) + slack]
+    board = max(boards, key=lambda each: _fitness(each, first))
+    rows = board["eeg_channels"]
+    alike = [each for each in boards if each["eeg_channels"] == rows]
+    montages = {each.get("eeg_names", "") for each in alike}
+    names = montages.pop().split(",") if len(montages) == 1 else []
+    if len(names) != len(rows):
+        names = [f"ch{n + 1}" for n in range(len(rows))]
+    warnings = []
+    if len(alike) < len(boards):
+        warnings.append(
+            f"The file does not name its BrainFlow board, and is read as that of a "
+            f"{board['name']}, with {len(rows)} channels. If that is wrong, add a header row."
+        )
+    return Columns(
+        dict(zip(rows, names, strict=True)),
+        float(board["sampling_rate"]),
+        board["timestamp_channel"],
+        board.get("package_num_channel"),
+        {board["marker_channel"]: "marker"},
+        {row: f"Analog {n}" for n, row in enumerate(board.get("analog_channels", []))},
+        warnings=warnings,
+    )
+
+
+def _boards() -> list[Board]:
+    from brainflow.board_shim import BoardIds, BoardShim  # loads a native library
+
+    real = (each for each in BoardIds if each >= BoardIds.SYNTHETIC_BOARD)
+    boards = (BoardShim.get_board_descr(each.value) for each in real)
+    needed = {"eeg_channels", "timestamp_channel", "marker_channel", "sampling_rate"}
+    return [board for board in boards if needed <= set(board)]
+
+
+def _fitness(board: Board, first: np.ndarray) -> float:
+    """Prefer the board that has its EEG where the signals are, and only there."""
+    eeg = first[board["eeg_channels"]]
+    others = non_eeg_rows(eeg, board["sampling_rate"])
+    alive = sum(not is_flat(row) and n not in others for n, row in enumerate(eeg))
+    return alive - (len(eeg) - alive) / 2
+
+
+def _unicorn(first: np.ndarray) -> Columns | None:
+    """It writes the EEG alone or all its signals, and either with a trigger or without."""
+    kinds, width = non_eeg_rows(first, UNICORN_HZ), len(first)
+    eeg = dict(enumerate(UNICORN_CAP))
+    if any(kinds.get(row) in (CLOCK, COUNTER) for row in eeg):
+        return None
+    if 0 <= width - _UNICORN_WIDTH <= _UNICORN_EXTRAS and kinds.get(_UNICORN_COUNTER) == COUNTER:
+        spare = {n: f"Trigger (column {n + 1})" for n in range(_UNICORN_WIDTH, width)}
+        markers = {n: name for n, name in spare.items() if np.mean(first[n] == 0) > 0.5}
+        spare = {n: name for n, name in spare.items() if n == width - 1 and n not in markers}
+        return Columns(
+            eeg, UNICORN_HZ, None, _UNICORN_COUNTER, markers, spare, (_UNICORN_VALID, 1.0)
+        )
+    with_trigger = width == len(eeg) + 1 and np.mean(np.diff(first[-1]) == 0) > 0.5
+    if width != len(eeg) and not with_trigger:
+        return None
+    guess = (
+        f"The file has no header, and is read as Unicorn Recorder's, at {UNICORN_HZ:g} Hz. If "
+        "that is wrong, add a line such as sample_rate,256 and a row of the channels' names."
+    )
+    markers = {len(eeg): "Trigger"} if with_trigger else {}
+    return Columns(eeg, UNICORN_HZ, markers=markers, warnings=[guess])
