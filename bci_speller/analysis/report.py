@@ -26,6 +26,9 @@ from bci_speller.storage.files import write_atomically
 _STATES = {
     "good": later("good"),
     "missing": later("no data"),
+    "trigger": later("a trigger or a counter"),
+    "reference": later("the same as all others"),
+    "bridged": later("bridged"),
     "flat": later("flat"),
     "railed": later("off the scale"),
     "mains": later("strong mains hum"),

@@ -9,6 +9,10 @@ from bci_speller.eeg.recording import Recording
 BRIDGED_S = 0.1  # a hole up to this long spoils no flash
 
 
+def is_bridged(seconds: float, sfreq: float) -> bool:
+    return round(seconds * sfreq) <= round(BRIDGED_S * sfreq)
+
+
 def holes(recording: Recording) -> dict[int, float]:
     """The seconds that are missing before each ``run_start`` but the first."""
     times, period = recording.times, 1 / recording.sfreq
@@ -20,7 +24,8 @@ def holes(recording: Recording) -> dict[int, float]:
 
 def true_run_starts(recording: Recording) -> list[int]:
     """The first samples of the runs, not counting holes that are bridged."""
-    return [0, *(start for start, seconds in holes(recording).items() if seconds > BRIDGED_S)]
+    missing = holes(recording)
+    return [0, *(start for start in missing if not is_bridged(missing[start], recording.sfreq))]
 
 
 def with_holes_filled(recording: Recording) -> Recording:
@@ -30,7 +35,8 @@ def with_holes_filled(recording: Recording) -> Recording:
         return recording
     added = np.zeros(len(recording.times), dtype=int)
     for start, seconds in holes(recording).items():
-        added[start] = round(seconds * recording.sfreq) if seconds <= BRIDGED_S else 0
+        added[start] = round(seconds * recording.sfreq)
+    added[starts] = 0
     old = np.arange(len(added)) + added.cumsum()
     new = np.arange(old[-1] + 1)
     return replace(

@@ -7,10 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bci_speller.analysis.figures import interval_bins
+from bci_speller.analysis.inspection import describe
 from bci_speller.analysis.report import write_report
 from bci_speller.api import load, to_mne
 from bci_speller.cli import main
-from bci_speller.storage.export import write_csv, write_edf
+from bci_speller.keys import Key, Layout
+from bci_speller.messages import Chunk
+from bci_speller.storage.export import write_bids, write_csv, write_edf
+from bci_speller.storage.journal import Journal
 from bci_speller.storage.profiles import Profile
 from tests.support import cli_json, run_until, start_typing, typed
 
@@ -76,6 +81,80 @@ def test_an_export_comes_back_with_its_flashes_and_runs(fake_file, tmp_path, for
         original.times.searchsorted(m.time) for m in original.markers
     ]
     assert list(again.is_target) == list(original.is_target)
+
+
+def test_a_lossy_journal_is_one_run_and_is_exported_whole(journal, settings, tmp_path, monkeypatch):
+    whole, messages = load(journal), Journal.messages
+
+    def lossy(opened):
+        for n, each in enumerate(messages(opened)):
+            loses = isinstance(each, Chunk) and n % 7 == 0 and n > 20 and len(each.times) > 2
+            yield Chunk(each.data[:, 2:], each.times[2:], after_gap=True) if loses else each
+
+    monkeypatch.setattr(Journal, "messages", lossy)
+    recording = load(journal)
+    n_lost, found = len(whole.times) - len(recording.times), describe(recording)
+    assert n_lost > 50
+    assert found["lost_seconds"] == pytest.approx(n_lost / whole.sfreq, abs=0.01)
+    assert found["run_samples"] == [len(recording.times)]
+
+    filled, original = to_mne(recording), to_mne(whole)
+    assert filled.n_times == original.n_times
+    np.testing.assert_array_equal(filled.annotations.onset, original.annotations.onset)
+    assert np.corrcoef(filled.get_data()[0], original.get_data()[0])[0, 1] > 0.9
+    write_csv(recording, tmp_path / "a.csv")
+    assert load(tmp_path / "a.csv").run_start == (0,)
+    write_report(recording, settings, tmp_path / "a.html")
+    assert "s of samples were lost" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_the_timing_histogram_spans_jitter_and_leaves_out_pauses():
+    steps = np.tile(np.arange(126, 183), 20) * 1000 / 256
+    counts, edges = np.histogram(steps, interval_bins(np.r_[steps, 5000.0]))
+    assert set(counts[counts > 0]) == {20}
+    assert (counts.sum(), edges[-1] < 730) == (len(steps), True)
+
+
+def test_bids_tables_keep_text_as_text(fake_file, tmp_path):
+    import mne_bids
+
+    names = ("=1+1", '"Cz', "a\tb", "c\nd", "n/a", "@x", 'P"z, é', "007")
+    recording, root = load(fake_file), tmp_path / "bids"
+    keys = list(recording.layout.keys)
+    for key, text in zip(recording.targets, ['"', "=", "\t", "\n"], strict=False):
+        keys[key] = Key(text, "type", text)
+    recording = replace(recording, ch_names=names, layout=Layout(tuple(keys), 6))
+    write_bids(recording, root, "01")
+    for path in root.rglob("*.tsv"):
+        lines = path.read_text(encoding="utf-8-sig").splitlines()
+        rows = list(csv.reader(lines, delimiter="\t"))
+        assert [len(row) for row in rows] == [len(rows[0])] * len(lines)
+        assert {line.count("\t") for line in lines} == {len(rows[0]) - 1}
+        assert not [cell for row in rows for cell in row if cell.startswith(("=", "@"))]
+    again = load(root)
+    assert (again.ch_names, list(again.is_target)) == (names, list(recording.is_target))
+    place = mne_bids.BIDSPath(subject="01", task="speller", run=1, datatype="eeg", root=root)
+    assert len(mne_bids.read_raw_bids(place, verbose="error").ch_names) == len(names)
+
+    typed_in = 'participant_id\tnotes\tdose\nsub-01\t"a\tb, ""c"""\t1,50\n'
+    (root / "participants.tsv").write_text(typed_in)
+    for subject in ("01", "02"):
+        write_bids(recording, root, subject)
+    assert (root / "participants.tsv").read_text() == typed_in + "sub-02\tn/a\tn/a\n"
+    assert len(next(root.glob("sub-01/*_scans.tsv")).read_text().splitlines()) == 3
+
+    write_csv(recording, tmp_path / "a.csv")
+    assert load(tmp_path / "a.csv").ch_names == names
+    write_edf(recording, tmp_path / "a.edf")
+    assert load(tmp_path / "a.edf").ch_names[2:4] == ("a?b", "c?d")
+
+
+@pytest.mark.parametrize("cell", ['"', '"x\ty"', '"x\ny"', "x\u2028y", "n/a"])
+def test_a_cell_of_an_events_table_swallows_no_row(fake_file, tmp_path, cell):
+    write_edf(load(fake_file), path := tmp_path / "sub-1_eeg.edf")
+    rows = "".join(f"{onset}\tcue\t{cell}\n" for onset in range(1, 5))
+    (tmp_path / "sub-1_events.tsv").write_text("onset\ttrial_type\tkey\n" + rows, "utf-8")
+    assert load(path).facts["markers"]["cue"] == 4
 
 
 def test_edf_starts_at_the_local_time(fake_file, tmp_path):

@@ -73,6 +73,7 @@ ELECTRODES = {
     "coarse": lambda n: (eeg(n) / 10).round(),
     "very coarse": lambda n: (eeg(n) / 40).round(),
     "settling": lambda n: -9e4 * np.exp(-np.arange(n) / RATE) + eeg(n) / 10,
+    "a test signal": lambda n: 1875.0 * (np.arange(n) // 512 % 2),
     "with spikes": lambda n: eeg(n) / 2 + 300 * pulses(n, [1]),
     "with shifts": lambda n: eeg(n) + np.repeat(noise(n, 2e4), n // 6)[:n],
 }

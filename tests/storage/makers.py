@@ -5,6 +5,18 @@ import struct
 import numpy as np
 from scipy.io import savemat
 
+from bci_speller.analysis.inspection import describe
+from bci_speller.api import load
+
+
+def facts(*paths, **options):
+    """What ``inspect`` says."""
+    return describe(load(*paths, **options))
+
+
+def onsets(recording):
+    return recording.times.searchsorted([marker.time for marker in recording.markers]).tolist()
+
 
 def flashes(n_rows, n_columns, targets, sequences=2, rows_first=False):
     """Per-sample codes and labels, with a pause before each letter."""
@@ -86,27 +98,152 @@ def openvibe(path):
     return path
 
 
-def xdf(path, data, stamps, marker_stamps, name="Amp", kind="EEG"):
-    """Channels × samples at 250 Hz, with no labels, and a stream of "target" markers."""
+def xdf(path, data, stamps, marker_stamps, name="Amp", kind="EEG", channels="", more=()):
+    """Channels × samples at 250 Hz, and a stream of "target" markers.
+
+    ``channels`` is the XML that describes them. Each of ``more`` is a further stream's name, type,
+    rate, channels × samples and stamps.
+    """
 
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
 
-    def stream(number, fields, samples):
+    def stream(number, fields, samples, about=""):
         names = ("name", "type", "channel_count", "nominal_srate", "channel_format")
         info = "".join(f"<{k}>{v}</{k}>" for k, v in zip(names, fields, strict=True))
         rows = [struct.pack("<Bd", 8, stamp) + values for stamp, values in samples]
         return (
-            chunk(2, struct.pack("<I", number) + f"<info>{info}<desc/></info>".encode())
+            chunk(
+                2, struct.pack("<I", number) + f"<info>{info}<desc>{about}</desc></info>".encode()
+            )
             + chunk(3, struct.pack("<IBI", number, 4, len(rows)) + b"".join(rows))
             + chunk(4, struct.pack("<Idd", number, stamps[0], 0))
         )
 
-    eeg = zip(stamps, map(bytes, data.T.astype("<f4", order="C")), strict=True)
+    def numbers(number, name, kind, rate, values, moments, about=""):
+        samples = zip(moments, map(bytes, values.T.astype("<f4", order="C")), strict=True)
+        return stream(number, (name, kind, len(values), rate, "float32"), samples, about)
+
     path.write_bytes(
         b"XDF:"
         + chunk(1, b"<info><version>1.0</version></info>")
-        + stream(1, (name, kind, len(data), 250, "float32"), eeg)
+        + numbers(1, name, kind, 250, data, stamps, f"<channels>{channels}</channels>")
+        + b"".join(numbers(number, *each) for number, each in enumerate(more, start=3))
         + stream(2, ("m", "Markers", 1, 0, "string"), ((t, b"\1\6target") for t in marker_stamps))
     )
+    return path
+
+
+def noise(n_channels, n_samples, seed=0):
+    return np.random.default_rng(seed).normal(0, 10, (n_channels, n_samples))
+
+
+def table(path, columns, preamble="", separator=",", header=True):
+    """``columns`` maps each name to its cells."""
+    rows = (separator.join(map(str, row)) for row in zip(*columns.values(), strict=True))
+    names = separator.join(columns) + "\n" if header else ""
+    path.write_text(preamble + names + "\n".join(rows) + "\n", encoding="utf-8")
+    return path
+
+
+def edf(path, data, starts, notes, discontinuous=True):
+    """EDF+ or BDF+ at 100 Hz and 1 µV a step, with a record of 1 s from each of ``starts``."""
+    width, kind = (3, "BDF") if path.suffix == ".bdf" else (2, "EDF")
+    count, room = len(data) + 1, 120
+
+    def fields(size, each, last=None):
+        values = [each] * (count - 1) if isinstance(each, str | int) else each
+        return "".join(f"{value:<{size}}" for value in [*values, each if last is None else last])
+
+    head = (
+        f"{'X X X X':80}{'Startdate X X X X':80}01.01.2500.00.00{256 * (count + 1):<8}"
+        f"{kind + ('+D' if discontinuous else '+C'):44}{len(starts):<8}{1:<8}{count:<4}"
+        + fields(16, [f"E{n}" for n in range(len(data))], f"{kind} Annotations")
+        + fields(80, "")
+        + fields(8, "uV", "")
+        + 2 * (fields(8, -32768) + fields(8, 32767))
+        + fields(80, "")
+        + fields(8, 100, room)
+        + fields(32, "")
+    )
+    content = (b"\xffBIOSEMI" if width == 3 else b"0       ") + head.encode()
+    for n, (start, end) in enumerate(zip(starts, [*starts[1:], np.inf], strict=True)):
+        values = data[:, 100 * n : 100 * n + 100].round().astype("<i4").reshape(-1, 1)
+        said = "".join(f"+{at:g}\x14{text}\x14\0" for at, text in notes if start <= at < end)
+        content += values.view("u1")[:, :width].tobytes()
+        content += f"+{start:g}\x14\x14\0{said}".encode("latin-1").ljust(width * room, b"\0")
+    path.write_bytes(content)
+    return path
+
+
+def brainvision(path, data, markers, names=None):
+    """At 250 Hz. Each marker is the text of its line after the equals sign."""
+    names = names or [f"E{n}" for n in range(len(data))]
+    common = f"[Common Infos]\nDataFile={path.stem}.eeg\n"
+    path.write_text(
+        f"Brain Vision Data Exchange Header File Version 1.0\n{common}"
+        f"MarkerFile={path.stem}.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        f"NumberOfChannels={len(data)}\nSamplingInterval=4000\n"
+        "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n[Channel Infos]\n"
+        + "".join(f"Ch{n}={name},,1\n" for n, name in enumerate(names, start=1))
+    )
+    path.with_suffix(".vmrk").write_text(
+        f"Brain Vision Data Exchange Marker File, Version 1.0\n{common}[Marker Infos]\n"
+        + "".join(f"Mk{n}={line}\n" for n, line in enumerate(markers, start=1))
+    )
+    data.T.astype("<f4").tofile(path.with_suffix(".eeg"))
+    return path
+
+
+GDF_TYPES = {1: "i1", 3: "<i2", 4: "<u2", 5: "<i4", 7: "<i8", 16: "<f4", 17: "<f8", 279: "<i4"}
+
+
+def gdf(path, digital, version="2.22", kinds=(3,), events=None, event_rate=200):
+    """At 200 Hz, in records of 50 samples. A step is 0.5 µV, which version 2 states in mV."""
+    count, number = len(digital), float(version)
+    old, kinds = number < 1.9, np.resize(kinds, count)
+    head = bytearray(256 * (count + (1 if old else 2)))  # version 2 with a block for tags
+    head[:8] = f"GDF {version}".encode()
+    struct.pack_into("<q" if old else "<H", head, 184, len(head) // (1 if old else 256))
+    struct.pack_into("<qIII", head, 236, digital.shape[1] // 50, 1, 4, count)
+    if number >= 2.21:
+        struct.pack_into("<d", head, 244, 0.25)
+    limit, top = ("<i8", 50) if old else ("<f8", 0.05)
+    unit = (96, "S8", b"uV") if old else (102, "<u2", 4274)
+    for offset, kind, values in [
+        (0, "S16", [f"E{n}" for n in range(count)]),
+        unit,
+        *[(104, "<f8", -top), (112, "<f8", top), (120, limit, -100), (128, limit, 100)],
+        *[(216, "<u4", 50), (220, "<u4", kinds)],
+    ]:
+        stored = np.resize(np.array(values, kind), count).tobytes()
+        head[256 + offset * count : 256 + offset * count + len(stored)] = stored
+    for start in range(0, digital.shape[1], 50):
+        for row, kind in zip(digital[:, start : start + 50], kinds, strict=True):
+            stored = row.astype(GDF_TYPES[kind]).reshape(-1, 1).view("u1")
+            head += stored[:, : 3 if kind == 279 else None].tobytes()
+    if events is not None:
+        short, long = (event_rate, len(events)) if old else (len(events), event_rate)
+        head += b"\1" + short.to_bytes(3, "little") + struct.pack("<I" if old else "<f", long)
+        head += np.array(list(events), "<u4").tobytes()
+        head += np.array(list(events.values()), "<u2").tobytes()
+    path.write_bytes(head)
+    return path
+
+
+def eeglab(path, data, events=(), fdt=False, nested=True, **changes):
+    """At 250 Hz. Each event is a type, a latency that counts from 1, and a duration."""
+    places = [(f"E{n}", "") for n in range(len(data))]
+    dataset = {
+        "nbchan": len(data),
+        "pnts": data.shape[1],
+        "trials": 1,
+        "srate": 250.0,
+        "data": path.with_suffix(".fdt").name if fdt else data.astype("f4"),
+        "chanlocs": np.array(places, [("labels", "O"), ("type", "O")]),
+        "event": np.array(list(events), [("type", "O"), ("latency", "O"), ("duration", "O")]),
+    } | changes
+    if fdt:
+        data.T.astype("<f4").tofile(path.with_suffix(".fdt"))
+    savemat(path, {"EEG": dataset} if nested else dataset, appendmat=False)
     return path

@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from bci_speller.analysis.inspection import describe
 from bci_speller.api import evaluate, load
 from bci_speller.cli import main
 from bci_speller.eeg.montage import position
@@ -19,6 +18,7 @@ from bci_speller.storage.formats import take
 from bci_speller.storage.formats.markers import understand
 from bci_speller.storage.formats.xdf import read_xdf
 from tests.storage import makers
+from tests.storage.makers import facts
 
 MAKERS = {
     "a.dat": makers.bci2000,
@@ -26,10 +26,6 @@ MAKERS = {
     "muse.csv": makers.muse,
     "ov.csv": makers.openvibe,
 }
-
-
-def facts(*paths, **options):
-    return describe(load(*paths, **options))
 
 
 def test_every_real_file_gives_its_known_values(shared):
@@ -57,6 +53,8 @@ def test_every_real_file_gives_its_known_values(shared):
             counted |= {
                 key: dict(zip(("train", "test"), runs, strict=True)) for key, runs in by_run.items()
             }
+        assert found["lost_seconds"] == 0, name
+        assert len(found["warnings"]) == ("time_jumps" in known), name
         prose = {"repo", "path", "note", "has_StimulusType", "other_markers", "example_marker"}
         for key in set(known) - prose:
             if key == "annotations":  # a trigger channel may add markers of its own

@@ -21,6 +21,7 @@ from bci_speller.storage.gaps import loss_warning
 BETWEEN_RUNS_S = 1.0  # where files do not say how long the breaks were
 
 _MOST_RATE = 1e5
+_MANY_CHANNELS = 4
 _LONGEST_S = 366 * 24 * 3600
 _SAME_RATE = 0.005  # two measurements of one amplifier's rate differ by less
 _RESPONSE_S = 0.8  # how long the EEG after a flash matters
@@ -79,9 +80,8 @@ def assemble(name: str, take: Take, stimuli: Stimuli | None) -> Recording:
 
 def _losses(take: Take, n_in_doubt: int) -> dict[str, Any]:
     """The seconds that were lost, and the take's warnings with what is to be said of them."""
-    suspects = np.flatnonzero(np.isnan(take.eeg[0]))
-    n_empty = np.isnan(take.eeg[:, suspects]).all(axis=0).sum()
-    seconds = float(take.lost_seconds + n_empty / take.sfreq)
+    runs = np.split(take.eeg, [n for n in sorted(take.run_start) if n not in take.gaps], axis=1)
+    seconds = float(take.lost_seconds + sum(map(_count_empty, runs)) / take.sfreq)
     warnings = take.warnings + loss_warning(seconds, take.eeg.shape[1] / take.sfreq)
     if n_in_doubt:
         warnings.append(
@@ -89,6 +89,18 @@ def _losses(take: Take, n_in_doubt: int) -> dict[str, Any]:
             "evidence, and are counted as not shown."
         )
     return {"warnings": warnings, "lost_seconds": round(seconds, 3)}
+
+
+def _count_empty(eeg: np.ndarray) -> int:
+    """The samples, between good ones, that are NaN or zero on every channel."""
+    zero_is_no_chance = len(eeg) >= _MANY_CHANNELS
+    empty = np.ones(eeg.shape[1], dtype=bool)
+    for channel in eeg:
+        empty &= np.isnan(channel) | ((channel == 0) & zero_is_no_chance)
+        if not empty.any():
+            return 0
+    good = np.flatnonzero(~empty)
+    return int(empty[good[0] : good[-1]].sum()) if len(good) > empty.sum() else 0
 
 
 def with_flashes(

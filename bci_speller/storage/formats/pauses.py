@@ -11,7 +11,7 @@ import numpy as np
 
 from bci_speller.storage.formats.take import Take, require
 from bci_speller.storage.formats.timeline import place_events
-from bci_speller.storage.gaps import BRIDGED_S
+from bci_speller.storage.gaps import is_bridged
 
 # EDF+'s "time-stamped annotation list": an onset, perhaps a duration, and texts.
 _ANNOTATIONS = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
@@ -25,7 +25,7 @@ def with_pauses(take: Take, pauses: dict[int, float]) -> Take:
     if not pauses:
         return take
     # The two sides need not belong together, so a pause is never bridged.
-    known = {n: seconds for n, seconds in pauses.items() if BRIDGED_S < seconds < math.inf}
+    known = {n: s for n, s in pauses.items() if math.isfinite(s) and not is_bridged(s, take.sfreq)}
     length = f", for {sum(known.values()):.1f} s in all" if len(known) == len(pauses) else ""
     warning = (
         f"The recording is interrupted {len(pauses)} time(s){length}. Each part is a run, and "
@@ -66,7 +66,7 @@ def with_edf_pauses(take: Take, path: Path, triggers: list[tuple[float, str]]) -
     samples = place_events(times, np.array([onset for onset, _ in notes]), take.sfreq)
     markers = [*zip(samples, (text for _, text in notes), strict=True), *triggers]
     gaps = {int(n + 1) * per_record: float(missing[n]) for n in np.flatnonzero(missing > tolerance)}
-    lost = {sample: seconds for sample, seconds in gaps.items() if seconds <= BRIDGED_S}
+    lost = {sample: seconds for sample, seconds in gaps.items() if is_bridged(seconds, take.sfreq)}
     take = replace(
         take,
         markers=sorted(markers, key=lambda marker: marker[0]),

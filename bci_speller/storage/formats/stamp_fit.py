@@ -40,6 +40,8 @@ class Fit:
         First and last samples of the stretches within which a loss cannot be placed.
     trickle : float
         Seconds that were lost too gradually to make a gap.
+    delayed : list
+        First and last samples of the stretches whose stamps are all late, and then catch up.
     """
 
     period: float
@@ -48,6 +50,7 @@ class Fit:
     gaps: dict[int, float] = field(default_factory=dict)
     doubtful: list[tuple[int, int]] = field(default_factory=list)
     trickle: float = 0.0
+    delayed: list[tuple[int, int]] = field(default_factory=list)
 
 
 def fit_exact(stamps: np.ndarray) -> Fit | None:
@@ -107,7 +110,10 @@ def fit_lower_edge(stamps: np.ndarray, index: np.ndarray) -> Fit | None:
     # An error in the rate looks like a trickle too, but is the less likely on a link with gaps.
     drift = (1 if gaps else 3) * error * period * index[-1]
     is_drift = trickle < max(_SURE_LOSS_S / 2, drift)
-    return Fit(period, error, times, gaps, doubtful, 0.0 if is_drift else float(trickle))
+    lowest = _lowest_in_blocks(delay - level, block)
+    late = np.flatnonzero((delay - level)[lowest] > max(_NARROW_S, least)).tolist()
+    delayed = [(n * block, (n + 1) * block - 1) for n in late]
+    return Fit(period, error, times, gaps, doubtful, 0.0 if is_drift else float(trickle), delayed)
 
 
 def _fit_brief(stamps: np.ndarray, index: np.ndarray) -> Fit | None:
@@ -193,7 +199,7 @@ def _losses(
         steps = np.diff(delay[last_below_new : first_on_new + 1])
         cuts.append(int(last_below_new + 1 + steps.argmax()))
         if rise > _HARMLESS_S and (last - first) * period > _NARROW_S:
-            doubtful.append((first, last))
+            doubtful.append((max(first - burst, 0), last))
     return cuts, doubtful
 
 

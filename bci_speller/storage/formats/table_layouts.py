@@ -66,7 +66,7 @@ def columns_by_header(table: Table) -> Columns:
         return replace(columns, eeg=raw, spare={}, program="mind monitor")
     if rate := re.search(r":(\d+) ?hz", clock):
         return replace(columns, sfreq=float(rate[1]), program="openvibe")
-    if table.column("eventid") is not None:
+    if table.column("eventdate") is not None:
         return replace(columns, program="openvibe")
     if table.column("trialtype") is not None:
         return replace(columns, program="export")

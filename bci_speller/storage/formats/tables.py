@@ -64,7 +64,7 @@ def read_table(path: Path) -> Take:
     if columns.validity:
         column, received = columns.validity
         take = _with_made_up(take, abs(cells.numbers[column] - received) > 0)
-    return _with_timeline(take, timeline, columns)
+    return _with_timeline(_with_delays(take, timeline.fit.delayed), timeline, columns)
 
 
 def _signals_and_markers(
@@ -183,6 +183,16 @@ def _with_made_up(take: Take, made_up: np.ndarray) -> Take:
     edges = np.flatnonzero(np.diff(made_up, prepend=False, append=False)).reshape(-1, 2).tolist()
     long = [(first, end - 1) for first, end in edges if end - first > BRIDGED_S * take.sfreq]
     return replace(take, doubtful=long, lost_seconds=made_up.sum() / take.sfreq)
+
+
+def _with_delays(take: Take, delayed: list[tuple[int, int]]) -> Take:
+    """The program put each marker on a row by the stamps, so wrong stamps have moved it."""
+    moved = sum(any(first <= n <= last for first, last in delayed) for n, _ in take.markers)
+    warning = (
+        f"The timestamps run late for a while, so the program that recorded may have put {moved} "
+        "marker(s) on the wrong rows. Let a stream settle before the flashes start."
+    )
+    return replace(take, warnings=[*take.warnings, warning]) if moved else take
 
 
 def _with_timeline(take: Take, timeline: Timeline, columns: Columns) -> Take:
