@@ -45,6 +45,14 @@ def test_a_second_marker_column_keeps_its_name(tmp_path):
     assert (found["markers"], found["flashes"]) == ({"1": 12, "2": 4, "Marker1/1": 4}, 16)
 
 
+def test_what_people_add_to_a_table_changes_nothing(tmp_path):
+    expected = facts(muse(tmp_path, stim=CODES))
+    lines = muse(tmp_path, remarks=["ok"] * N, stim=CODES).read_text().splitlines()
+    lines = [lines[0], "s,µV,µV,,", *lines[1:9], "% a comment", *lines[9:], "Total,1,2,,20"]
+    (path := tmp_path / "a.csv").write_text("\n".join(lines), encoding="utf-8")
+    assert facts(path) == expected | {"file_columns": 5}
+
+
 def test_a_word_among_the_samples_is_named(tmp_path):
     with pytest.raises(InputError, match=r"line 7 holds '#REF!' under Cz, which is no plain"):
         load(muse(tmp_path, Cz=[*noise(1, 5)[0], "#REF!", *noise(1, N - 6)[0]]))
@@ -116,6 +124,9 @@ def test_mind_monitor_is_read_at_its_full_rate_only(tmp_path):
     recording = load(mind_monitor(tmp_path / "a.csv", 256), target=[3])
     assert (recording.ch_names, recording.sfreq, onsets(recording)) == (("TP9", "AF7"), 256, [700])
     assert recording.facts["lost_seconds"] == 0
+    path = tmp_path / "a.csv"
+    path.write_text(path.read_text().replace("2025-01-0", "1/2025 "))
+    assert load(path).run_start == (0,)  # though it passes midnight, with dates that are not read
     with pytest.raises(InputError, match=r"one row every 0.5 s.*Recording Interval"):
         load(mind_monitor(tmp_path / "a.csv", 2))
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from math import isqrt
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 from pydantic import Field
@@ -81,7 +82,7 @@ def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
         return _openvibe(take.markers, layout)
     if any(label.startswith("p300,") for label in labels):
         return _bci_essentials(take.markers)
-    spelled = {label: re.sub(r"[\W_]", "", label.lower().split("/")[-1]) for label in labels}
+    spelled = {label: re.sub(r"[\W_]", "", _plain(label).split("/")[-1]) for label in labels}
     by_name = {
         kind: [k for k, word in spelled.items() if word == kind] for kind in ("target", "nontarget")
     }
@@ -96,7 +97,8 @@ def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
 
 def _plain(label: object) -> str:
     """BrainVision's "Stimulus/S  7" may be given as "S 7", "s7" or "7"."""
-    text = re.sub(r"^(stimulus/)?s(?=\d)", "", "".join(str(label).lower().split()))
+    text = "".join(normalize("NFKC", str(label)).lower().split())
+    text = re.sub(r"^(stimulus/)?s(?=\d)", "", text)
     return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
 
 

@@ -74,9 +74,10 @@ def trigger_markers(channel: np.ndarray, sfreq: float) -> Markers:
 
 
 def merged_markers(sources: dict[str, Markers]) -> Markers:
-    """The first source that has markers keeps its labels. Another's become "its name/label"."""
+    """The first source with more than notes keeps its labels. Another's become "name/label"."""
+    few = _FEW_MARKERS * max(map(len, sources.values()), default=0)
     merged: Markers = []
-    for name, markers in sources.items():
+    for name, markers in sorted(sources.items(), key=lambda source: len(source[1]) < few):
         prefix = f"{name}/" if merged else ""
         merged += [(sample, prefix + label) for sample, label in markers]
     return sorted(merged, key=lambda marker: marker[0])

@@ -19,7 +19,7 @@ _STATED_RATE = re.compile(
     r"(?: ?\(?hz\)?)?[\s\"=:,;]*(?:eeg_)?(\d+(?:[.,]\d+)?)"
 )
 _MARKERS = re.compile(
-    r"(?i)mark|stim|event|trig|trg|ttl|annot|label"
+    r"(?i)(?<!re)mark|stim|event|trig|trg|ttl|annot|label"
     r"|^(trial_?type|status|tags?|code|class|condition|(is_?)?target|elements)$"
 )
 _ABOUT_MARKERS = re.compile(r"(?i)date|duration|time|onset|latency")
@@ -62,7 +62,9 @@ def columns_by_header(table: Table) -> Columns:
         return openbci_columns(table)
     columns = _named(table)
     clock = "" if columns.time is None else names[columns.time].lower()
-    if raw := {n: name[4:] for n, name in enumerate(names) if re.match(r"(?i)RAW_[A-Z]+\d", name)}:
+    if raw := {
+        n: name[4:] for n, name in enumerate(names) if re.match(r"(?i)RAW[_ ][A-Z]+\d", name)
+    }:
         return replace(columns, eeg=raw, spare={}, program="mind monitor")
     if rate := re.search(r":(\d+) ?hz", clock):
         return replace(columns, sfreq=float(rate[1]), program="openvibe")

@@ -15,6 +15,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import chain, islice
+from unicodedata import normalize
 
 import numpy as np
 
@@ -30,6 +31,9 @@ _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)(?: ?[AP]M)?$")
 _NO_VALUE = {"", "n/a", "na", "#n/a", "null", "none", "nan"}
 _NO_MARKER = {"", "0", "0.0"}
 _LEAST_BARE_COLUMNS = 4
+_COMMENT = ("%", "#", "```")
+_SUMMARY = re.compile(r"(?i)\s*(grand )?(total|sum|average|mean)")
+_CLOCK_FACES_S = (24 * 3600, 12 * 3600, 3600)  # after which a time without its date comes round
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,8 @@ class Table:
         first = list(islice(self.rows, n_rows))
         self.rows = chain(first, self.rows)
         padded = ((row + [""] * self.width)[: self.width] for _, row in first)
-        return np.array([list(map(_seconds, row)) for row in padded]).reshape(-1, self.width).T
+        values = np.array([list(map(_seconds, row)) for row in padded]).reshape(-1, self.width)
+        return values[~np.isnan(values).all(axis=1)].T
 
     def skip_row(self) -> None:
         next(self.rows, None)
@@ -85,8 +90,13 @@ class Table:
         words, labels = defaultdict(list), {column: Markers() for column in texts}
         for line, row in self.rows:
             if len(row) <= needed:
+                if row[0].startswith(_COMMENT):
+                    continue
                 raise BadFile(f"line {line} is cut short")
             row += [""] * (self.width - len(row))
+            is_units = not count and _is_units_row([row[column] for column in signals])
+            if is_units or _SUMMARY.match(row[time or 0]):
+                continue
             for column in texts:
                 if row[column] not in _NO_MARKER and (label := label_in(row[column])):
                     labels[column].append((count, label))
@@ -107,8 +117,21 @@ class Table:
             dict(zip(numeric, np.frombuffer(values).reshape(count, -1).T, strict=True)),
             words,
             {column: [m for m in found if m[0] < count] for column, found in labels.items()},
-            None if time is None else np.frombuffer(stamps),
+            None if time is None else _past_midnight(np.frombuffer(stamps)),
         )
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    return all(
+        cell.strip().lower() not in _NO_VALUE and math.isnan(_number(cell)) for cell in cells
+    )
+
+
+def _past_midnight(stamps: np.ndarray) -> np.ndarray:
+    steps = np.diff(stamps, prepend=stamps[0])
+    for face in _CLOCK_FACES_S:
+        stamps = stamps + face * (abs(steps + face) < 1).cumsum()
+    return stamps
 
 
 def find_table(text: str) -> Table:
@@ -163,17 +186,18 @@ def _header_in(line: str) -> tuple[str, list[str]] | None:
 
 
 def _numbers_in(line: str) -> tuple[str, list[str]] | None:
-    """The separator and no names, if the line has only numbers."""
+    """The separator and no names, if the line is of numbers, but for a stray cell."""
     for separator in "\t;,":
         cells = [cell for cell in _split(line, separator) if cell]
-        if len(cells) >= _LEAST_BARE_COLUMNS and not any(math.isnan(_number(c)) for c in cells):
+        n_numbers = sum(not math.isnan(_number(cell)) for cell in cells)
+        if n_numbers >= max(_LEAST_BARE_COLUMNS, 0.8 * len(cells)):
             return separator, []
     return None
 
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(normalize("NFKC", cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
 
@@ -192,7 +216,7 @@ def _seconds(cell: str) -> float:
 
 def label_in(cell: str) -> str:
     """A marker, with a number as it is usually written; empty for none."""
-    text = cell.strip()
+    text = normalize("NFC", cell.strip())
     if text.startswith("[") and text.endswith("]"):  # a list of one, as LSL gives a marker
         text = text[1:-1].strip("'\"")
     if math.isfinite(number := _number(text)):

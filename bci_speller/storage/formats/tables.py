@@ -48,6 +48,7 @@ def read_table(path: Path) -> Take:
     )
     names, labelled = _signals_and_markers(columns, cells)
     eeg = np.array([cells.numbers[column] for column in names])
+    eeg[np.isinf(eeg)] = np.nan
     timeline = _timeline(table, columns, cells, eeg)
     facts = columns.facts | {"file_columns": table.width}
     if triggers := [name for name in labelled if re.search(r"(?i)trg|trig|ttl|status", name)]:
@@ -118,6 +119,8 @@ def _onsets(cells: Markers, n_samples: int, sfreq: float) -> Markers:
             return trigger_markers(values, sfreq)
         except ValueError:
             pass  # they are words
+    if len(cells) == n_samples and len({label for _, label in cells}) == 1:
+        return []
     present = set(cells)
     return [(sample, label) for sample, label in cells if (sample - 1, label) not in present]
 
