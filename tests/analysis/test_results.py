@@ -67,11 +67,13 @@ def test_bids_is_read_back_by_mne_bids(fake_file, tmp_path):
     assert '"target_key"' in next(root.rglob("*run-*2_events.json")).read_text()
 
 
-@pytest.mark.parametrize("form", ["edf", "csv", "fif"])
+@pytest.mark.parametrize("form", ["edf", "csv", "fif", "bids"])
 def test_an_export_comes_back_with_its_flashes_and_runs(fake_file, tmp_path, form):
     original, path = load(fake_file, fake_file), tmp_path / f"a_raw.{form}"
     if form == "fif":
         to_mne(original).save(path, verbose="error")
+    elif form == "bids":
+        write_bids(original, path, "01")
     else:
         (write_edf if form == "edf" else write_csv)(original, path)
     again = load(path)

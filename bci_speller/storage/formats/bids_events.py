@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bci_speller.storage.bids_tables import read_rows
 from bci_speller.storage.cells import MISSING, from_text_cell
+from bci_speller.storage.formats.pauses import with_marked_breaks
 from bci_speller.storage.formats.take import BadFile, Markers, Take
 
 
@@ -23,7 +24,7 @@ def with_bids_events(take: Take, path: Path) -> Take:
             "that its onsets are in seconds."
         )
     markers = sorted(take.markers + inside, key=lambda marker: marker[0])
-    return replace(take, markers=markers, warnings=warnings)
+    return with_marked_breaks(replace(take, markers=markers, warnings=warnings))
 
 
 def _events(table: Path, sfreq: float) -> Markers:

@@ -39,6 +39,12 @@ def with_pauses(take: Take, pauses: dict[int, float]) -> Take:
     )
 
 
+def with_marked_breaks(take: Take) -> Take:
+    """MNE, and so the speller's exports, mark where two runs were joined."""
+    breaks = {int(sample) for sample, label in take.markers if label.endswith("BAD boundary")}
+    return replace(take, run_start=sorted({*take.run_start, *breaks}))
+
+
 def with_edf_pauses(take: Take, path: Path, triggers: list[tuple[float, str]]) -> Take:
     """Each record states its start. Where they leave a gap, place the annotations anew.
 

@@ -13,7 +13,12 @@ import numpy as np
 from bci_speller.eeg.units import is_eeg_label, may_be_trigger
 from bci_speller.storage.cells import from_text_cell
 from bci_speller.storage.formats.other_channels import trigger_markers
-from bci_speller.storage.formats.pauses import brainvision_pauses, with_edf_pauses, with_pauses
+from bci_speller.storage.formats.pauses import (
+    brainvision_pauses,
+    with_edf_pauses,
+    with_marked_breaks,
+    with_pauses,
+)
 from bci_speller.storage.formats.take import (
     BadFile,
     Markers,
@@ -59,8 +64,7 @@ def read_with_mne(path: Path) -> Take:
     if _NO_MARKER_FILE.search(said):
         missing = f"{path.stem}.vmrk, which has the markers, is missing. Put it beside {path.name}."
         take = replace(take, warnings=[*take.warnings, missing])
-    breaks = {int(sample) for sample, label in take.markers if label.endswith("BAD boundary")}
-    return replace(take, run_start=sorted({*take.run_start, *breaks}))
+    return with_marked_breaks(take)
 
 
 def _open(mne: Any, path: Path) -> Any:
