@@ -51,6 +51,13 @@ class Chunk:
 
 
 @dataclass(frozen=True, slots=True)
+class StampDoubt:
+    """From now on the EEG may be ``seconds`` later than its times say; 0 ends the doubt."""
+
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
 class End:
     """The source has no more data, or the run is stopped."""
 
@@ -116,10 +123,21 @@ class Aim:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Epoch:
-    """The features (channels × bins) that follow a flash; NaN where an electrode had none."""
+    """The features (channels × bins) that follow a flash; NaN where an electrode had none.
+
+    While the stamps are in doubt, ``rival`` has the features under the other alignment.
+    """
 
     marker: Marker
     data: np.ndarray
+    rival: np.ndarray | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Realigned:
+    """The responses have shown the EEG to be ``seconds`` later than its times, since the doubt."""
+
+    seconds: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -213,10 +231,11 @@ class Notice:
 
 @dataclass(frozen=True, slots=True)
 class Failure:
-    """The run cannot go on."""
+    """The run cannot go on. ``device`` is there if choosing its channels would help."""
 
     text: str
     bad_input: bool = False
+    device: Device | None = None
 
 
 # ---- From the session around the engine

@@ -44,6 +44,10 @@ class DisplaySettings(Section):
     delay_ms: float = Field(ge=-200, le=500)
 
 
+class SignalSettings(Section):
+    adapt: bool = False  # as in the journals that lack it
+
+
 class FeatureSettings(Section):
     highpass_hz: float = Field(ge=0.05, le=3)
     lowpass_hz: float = Field(ge=5, le=40)
@@ -121,6 +125,7 @@ class Settings(Section):
     preset: str
     stimulus: StimulusSettings
     display: DisplaySettings
+    signal: SignalSettings = SignalSettings()
     features: FeatureSettings
     decoder: DecoderSettings
     stopping: StoppingSettings

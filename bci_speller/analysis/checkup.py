@@ -8,15 +8,18 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Literal
 
+import numpy as np
 from brainflow.board_shim import BoardShim
 
 from bci_speller import __version__
+from bci_speller.eeg.holes import HoleBridge
 from bci_speller.eeg.quality import FAULTS, ElectrodeMonitor, advice
+from bci_speller.eeg.stream_health import HIGH_PASSED, ORDINARY_LOSS, is_high_passed
 from bci_speller.errors import SpellerError
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
 from bci_speller.sources.lsl_network import liblsl, own_configuration
-from bci_speller.sources.probe import listen
+from bci_speller.sources.probe import Heard, listen
 from bci_speller.storage.files import data_folder, make_private_folder
 from bci_speller.storage.profiles import list_profiles
 
@@ -81,8 +84,20 @@ def check_source(source: Source, seconds: float) -> Iterator[Finding]:
     yield from (Finding("source", "note", text) for text in heard.notices)
     if isinstance(source, Amplifier):
         yield from _check_clock(source, sum(len(chunk.times) for chunk in heard.chunks), seconds)
+    yield from _check_signal(heard)
+
+
+def _check_signal(heard: Heard) -> Iterator[Finding]:
+    info = heard.info
+    bridge = HoleBridge(len(info.ch_names), info.sfreq)
+    chunks = [bridged for chunk in heard.chunks for bridged in bridge(chunk)]
+    if chunks and is_high_passed(np.hstack([chunk.data for chunk in chunks]), info.sfreq):
+        yield Finding("signal", "problem", HIGH_PASSED)
+    if (share := bridge.n_bridged / max(1, sum(len(each.times) for each in chunks))) > 0:
+        text = f"{share:.1%} of the samples were missing in short holes, which are filled in."
+        yield Finding("signal", "note", text, {"bridged": bridge.n_bridged})
     monitor = ElectrodeMonitor(info.ch_names, info.sfreq)
-    reports = [report for report in map(monitor.add_chunk, heard.chunks) if report]
+    reports = [report for report in map(monitor.add_chunk, chunks) if report]
     if reports:
         states = reports[-1].states
         verdict: Verdict = "problem" if FAULTS & set(states.values()) else "note"
@@ -101,10 +116,17 @@ def _check_clock(source: Amplifier, n_samples: int, seconds: float) -> Iterator[
         text = (
             f"{lost} samples ({share:.1%}) were lost. Bring the receiver closer, away from Wi-Fi."
         )
-        yield Finding("loss", "problem" if share > 0.01 else "note", text, {"lost": lost})
+        yield Finding("loss", "problem" if share > ORDINARY_LOSS else "note", text, {"lost": lost})
     else:
         yield Finding("loss", "ok", f"None of {n_samples} samples was lost.", {"lost": 0})
     if distrust := source.judge.distrust:
         yield Finding("clock", "note", f"Its timestamps {distrust}, so times of arrival are used.")
-    else:
+    if doubt := source.judge.doubt:
+        text = (
+            f"Its samples arrive {abs(doubt):.2f} s from their timestamps, so either the data is "
+            "slow or the stamps are wrong. The speller tries both, until the brain's responses "
+            "show which."
+        )
+        yield Finding("clock", "note", text, {"age_s": doubt})
+    if not (distrust or doubt):
         yield Finding("clock", "ok", "Its timestamps agree with this computer's clock.")

@@ -3,15 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
+from itertools import compress
 
 import numpy as np
 from scipy.special import logit
 from sklearn.base import BaseEstimator
 from sklearn.metrics import f1_score
 
-from bci_speller.decoders.evidence import auc
+from bci_speller.decoders.evidence import auc, beats_chance
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
+from bci_speller.decoders.gain import describe_change, levelled
 from bci_speller.decoders.model import TooLittleData
 from bci_speller.decoders.transfer import pool, sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
@@ -39,6 +41,7 @@ class Evaluation:
     accuracy_by_sequences: list[float] | None = None
     stopping: Performance | None = None
     labels: str = "cues"  # or "own selections", which flatter the decoder that made them
+    warnings: tuple[str, ...] = ()
 
 
 def split(
@@ -101,8 +104,17 @@ def evaluate(
         artifact=sum(each.n_artifacts for each in scored)
     )
     f_measure = float(f1_score(is_target, said))
+    area, n_letters = auc(values, is_target), len(folds[0][0].letters())
+    warnings = [*recording.facts.get("warnings", ()), *(w for s in scored for w in s.warnings)]
+    if beats_chance(1 - area, is_target):
+        warnings.append("Targets score below the other flashes: the signal may be upside down.")
     result = Evaluation(
-        recording.name, len(folds[0][0].letters()), auc(values, is_target), f_measure, dict(spoiled)
+        recording.name,
+        n_letters,
+        area,
+        f_measure,
+        dict(spoiled),
+        warnings=(*dict.fromkeys(warnings),),
     )
     if (layout := recording.layout) is None:
         return result
@@ -126,6 +138,7 @@ class Scored:
     n_artifacts: int
     courses: list[Course]
     rule: StoppingRule
+    warnings: tuple[str, ...] = ()
 
 
 def score_letters(
@@ -135,7 +148,15 @@ def score_letters(
     settings: Settings,
     estimator: BaseEstimator | None = None,
 ) -> Scored:
-    """If the settings say to learn, each letter is learnt from after it has been scored."""
+    """If the settings say to learn, each letter is learnt from after it has been scored.
+
+    As in live typing, a change of gain is followed and a failed electrode is done without.
+    """
+    warnings: list[str] = []
+    if recording.eeg is not None and settings.signal.adapt:
+        train, earlier = levelled(train)
+        test, later = levelled(test, like=train)
+        warnings += map(describe_change, [*earlier, *later])
     learner = Learner(train, settings.decoder, estimator)
     try:
         learner.use_channels(list(train.ch_names))
@@ -144,15 +165,22 @@ def score_letters(
     first, layout = learner.model, recording.layout
     values, evidence, courses = np.empty(len(test)), np.empty(len(test)), []
     for flashes in test.letters():
-        letter, model = test[flashes], learner.model
+        letter = test[flashes]
+        failed = _failed_channels(letter, first.ch_names)
+        usable = learner.do_with([name for name in first.ch_names if name not in failed])
+        model = learner.model if usable else first
         scores = model.score(letter.pick(model.ch_names).data)
+        if failed:
+            outcome = "scored without them" if usable else "not scored, since too few are left"
+            warnings.append(f"Letters during which {', '.join(failed)} had failed are {outcome}.")
+            scores = scores if usable else np.nan * scores
         values[flashes] = model.evidence.standardise(scores)
         evidence[flashes] = model.evidence(scores, _USUAL_GAP)
         if layout:
             courses.append(
                 model.evidence.course(scores, letter.lit, recording.targets[letter.trial[0]])
             )
-            if settings.decoder.learn:  # only now, and from its own decision
+            if settings.decoder.learn and usable:  # only now, and from its own decision
                 believed = letter.lit[:, courses[-1].best[-1]]
                 learner.learn(replace(letter, is_target=believed, cued=~letter.cued))
     rule = (
@@ -166,7 +194,15 @@ def score_letters(
         int((np.isnan(values) & np.isfinite(test.data).any(axis=(1, 2))).sum()),
         courses,
         rule,
+        tuple(warnings),
     )
+
+
+def _failed_channels(letter: EpochSet, names: Sequence[str]) -> list[str]:
+    """Those that would cost the letter over a tenth of the flashes that have any EEG."""
+    present = np.isfinite(letter.pick(names).data).all(axis=2)
+    present = present[present.any(axis=1)]
+    return list(compress(names, present.sum(axis=0) < 0.9 * len(present)))
 
 
 def accuracy_by_sequences(courses: Sequence[Course], n_lines: int) -> list[float]:

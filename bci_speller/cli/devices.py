@@ -1,6 +1,7 @@
 """List the LSL streams and USB serial ports that are there.
 
-With --source, show one amplifier's channels; --labels, --drop and --scale correct them for good.
+With --source, show one amplifier's channels; --labels, --keep, --drop and --scale correct them
+for good. Channels go by name or number, and a dash makes a range: Cz,3,A5-A8.
 """
 
 import argparse
@@ -9,10 +10,11 @@ from dataclasses import asdict
 from itertools import compress, count
 
 from bci_speller.cli.options import add_json, add_network, layers_from, print_json, within
+from bci_speller.eeg.units import is_eeg_label
 from bci_speller.errors import InputError
-from bci_speller.messages import StreamInfo
+from bci_speller.messages import Device, StreamInfo
 from bci_speller.sources.boards import BOARDS
-from bci_speller.sources.channels import correct_channels, find_channel
+from bci_speller.sources.channels import ChannelsNeeded, correct_channels, find_channels
 from bci_speller.sources.discovery import discover, serial_ports
 from bci_speller.sources.probe import listen
 from bci_speller.sources.registry import SourceOptions, create_source
@@ -25,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--boards", action="store_true", help="list the boards that BrainFlow knows")
     flag("--source", metavar="S", help="lsl[:NAME] or brainflow:BOARD")
     flag("--labels", metavar="A,B,…", help="a name for each channel")
-    flag("--drop", metavar="A,B,…", help='names or numbers of channels to leave out; "" for none')
+    flag("--keep", metavar="A,B,…", help="the only channels to use")
+    flag("--drop", metavar="A,B,…", help='channels to leave out; "" for none')
     flag(
         "--scale", type=within(float, 1e-9, 1e9), metavar="X", help="µV for one unit of the stream"
     )
@@ -35,11 +38,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     network = layers_from(arguments).load().lsl.network
-    correcting = any(x is not None for x in (arguments.labels, arguments.drop, arguments.scale))
+    changes = (arguments.labels, arguments.keep, arguments.drop, arguments.scale)
+    correcting = any(each is not None for each in changes)
     if arguments.source:
         if correcting:
-            _correct(_open(arguments.source, network), arguments)
-        _show_channels(_open(arguments.source, network), arguments.json)
+            _correct(*_channels_in_use(arguments.source, network), arguments)
+        try:
+            _show_channels(_open(arguments.source, network), arguments.json)
+        except ChannelsNeeded as error:
+            numbered = (f"{n} {label}" for n, label in enumerate(error.device.labels, start=1))
+            raise InputError(f"{error}\nIts channels are: {', '.join(numbered)}") from error
     elif correcting:
         raise InputError("Say whose channels to change, with --source.")
     elif arguments.boards:
@@ -71,11 +79,20 @@ def _open(name: str, network: str) -> StreamInfo:
     return info
 
 
-def _correct(info: StreamInfo, arguments: argparse.Namespace) -> None:
-    device = info.device
-    assert device is not None
+def _channels_in_use(name: str, network: str) -> tuple[Device, list[bool]]:
+    try:
+        info = _open(name, network)
+    except ChannelsNeeded as error:
+        return error.device, [is_eeg_label(label) for label in error.device.labels]
+    assert info.device is not None
+    return info.device, [label in info.ch_names for label in info.device.labels]
+
+
+def _correct(device: Device, in_use: list[bool], arguments: argparse.Namespace) -> None:
     labels = list(device.labels)
-    in_use = [label in info.ch_names for label in labels]
+    if arguments.keep is not None:
+        kept = find_channels(device.labels, arguments.keep)
+        in_use = [row in kept for row in range(len(labels))]
     if arguments.labels is not None:
         given = [label.strip() for label in arguments.labels.split(",")]
         rows = range(len(labels)) if len(given) == len(labels) else list(compress(count(), in_use))
@@ -86,10 +103,12 @@ def _correct(info: StreamInfo, arguments: argparse.Namespace) -> None:
             )
         for row, label in zip(rows, given, strict=True):
             labels[row] = label
+        if not any(in_use):  # the old names were what ruled them out
+            in_use = [is_eeg_label(label) for label in labels]
     if arguments.drop is not None:
-        names = filter(str.strip, arguments.drop.split(","))
-        dropped = {find_channel(tuple(labels), name) for name in names}
-        in_use = [row not in dropped for row in range(len(labels))]
+        dropped = find_channels(tuple(labels), arguments.drop)
+        anew = arguments.keep is None  # then all but these are used
+        in_use = [(anew or used) and row not in dropped for row, used in enumerate(in_use)]
     correct_channels(device, labels, in_use, arguments.scale)
 
 

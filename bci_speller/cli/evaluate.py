@@ -79,6 +79,9 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
         letters = f"{row['train_letters']}+{len(row['expected'])}" if row.get("expected") else ""
         print(f"{row['name']:{width}}{letters:>7}  {_figures(row)}")
     print("Letters are trained on + tested. Speed is at 175 ms a flash, whatever the file's pace.")
+    for row in rows:
+        for warning in row.get("warnings", ()):
+            print(f"{row['name']}: {warning}")
     if not all(row["stopping"] for row in rows):
         print("An oddball recording has no letters.")
 

@@ -56,6 +56,7 @@ def report(summary: Summary, as_json: bool) -> int:
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
                 "onset_error_ms": summary.onset_errors.summary_ms(),
                 "decision_latency_ms": summary.latency.summary_ms(),
+                "warnings": summary.warnings,
                 "error": trouble or None,
             }
         )

@@ -40,8 +40,11 @@ class Evidence:
 
     def __call__(self, scores: np.ndarray, gap: np.ndarray | int = RESTED) -> np.ndarray:
         """Return log P(score | target) / P(score | non-target). A NaN score gives 0."""
+        return self.of_standardised(self.standardise(scores), gap)
+
+    def of_standardised(self, z: np.ndarray, gap: np.ndarray | int = RESTED) -> np.ndarray:
         expected = self.separation * (recovery(np.asarray(gap)) if self.gap_aware else 1.0)
-        ratio = expected * (self.standardise(scores) - expected / 2)
+        ratio = expected * (z - expected / 2)
         return np.where(np.isnan(ratio), 0.0, ratio.clip(-self.bound, self.bound))
 
     def course(self, scores: np.ndarray, lit: np.ndarray, target: int) -> Course:

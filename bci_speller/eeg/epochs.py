@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bci_speller.eeg.filters import CausalFilter
+from bci_speller.eeg.resampling import bin_means
 from bci_speller.eeg.ring import RingBuffer
 from bci_speller.i18n import later
 from bci_speller.messages import Chunk, Epoch, Marker, Spoiled, Traces
@@ -21,6 +22,12 @@ class Epocher:
 
     Bins are means over spans of time, not counts of samples, so features mean the same at
     any sampling rate.
+
+    Attributes
+    ----------
+    lags : tuple of float
+        Seconds by which the EEG is later than its times say. A second value gives each epoch
+        its ``rival``.
     """
 
     def __init__(self, n_channels: int, sfreq: float, features: FeatureSettings) -> None:
@@ -33,6 +40,7 @@ class Epocher:
             self._edges = np.r_[-features.baseline_ms / 1000, self._edges]
         self._holes: deque[tuple[float, float, str]] = deque()  # start, end, reason
         self.waiting: deque[Marker] = deque()
+        self.lags: tuple[float, ...] = (0.0,)
 
     def add_chunk(self, chunk: Chunk) -> None:
         held, start = self._ring.times, float(chunk.times[0])
@@ -53,8 +61,15 @@ class Epocher:
     def ready(self) -> Iterator[Epoch | Spoiled]:
         """Yield the epochs whose last sample has arrived."""
         times = self._ring.times
-        while self.waiting and len(times) and self.waiting[0].time + self._edges[-1] <= times[-1]:
-            yield self._cut(self.waiting.popleft())
+        while self.waiting and len(times):
+            if self.waiting[0].time - min(self.lags) + self._edges[-1] > times[-1]:
+                return
+            marker = self.waiting.popleft()
+            result, *rivals = (self._cut(marker, lag) for lag in self.lags)
+            if rivals and isinstance(rival := rivals[0], Epoch):
+                data = result.data if isinstance(result, Epoch) else np.nan * rival.data
+                result = Epoch(marker, data, rival.data)
+            yield result
 
     def abandon(self, reason: str) -> Iterator[Spoiled]:
         """Give up the markers that still wait for their EEG."""
@@ -67,10 +82,10 @@ class Epocher:
         shown = slice(-1, -round(seconds * self._sfreq), -step)
         return Traces(self._ring.data[:, shown][:, ::-1].copy(), times[shown][::-1] - times[-1:])
 
-    def _cut(self, marker: Marker) -> Epoch | Spoiled:
+    def _cut(self, marker: Marker, lag: float) -> Epoch | Spoiled:
         if not marker.shown:
             return Spoiled(marker, later("flash not shown"))
-        edges, times = marker.time + self._edges, self._ring.times
+        edges, times = marker.time - lag + self._edges, self._ring.times
         for start, end, reason in self._holes:
             if start < edges[-1] and edges[0] < end:
                 return Spoiled(marker, reason)
@@ -78,16 +93,14 @@ class Epocher:
             return Spoiled(marker, later("marker too late"))
         first = int(times.searchsorted(edges[0], side="right")) - 1
         span = slice(first, int(times.searchsorted(edges[-1])) + 1)
-        means = _bin_means(self._ring.data[:, span], times[span], edges)
+        means = bin_means(self._ring.data[:, span], times[span], edges)
         return Epoch(marker, means[:, 1:] - means[:, :1] if self._baseline else means)
 
 
-def _bin_means(data: np.ndarray, times: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """Average between edges, each sample standing for the moments nearest to it."""
-    position = np.interp(edges, times, np.arange(len(times))) + 0.5
-    sample = position.astype(int)
-    area = data.cumsum(axis=1, dtype=np.float64)[:, sample]
-    area -= (sample + 1 - position) * data[:, sample]
-    means = np.diff(area) / np.diff(position)
-    means[np.isnan(area[:, -1])] = np.nan
-    return means.astype(np.float32)
+def without_channels(result: Epoch | Spoiled, failed: np.ndarray) -> Epoch | Spoiled:
+    """Put NaN in place of the channels for which ``failed`` is true."""
+    if not (isinstance(result, Epoch) and failed.any()):
+        return result
+    blank = np.where(failed, np.nan, 0).astype(np.float32)[:, np.newaxis]
+    rival = None if result.rival is None else result.rival + blank
+    return Epoch(result.marker, result.data + blank, rival)

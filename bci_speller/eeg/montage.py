@@ -39,9 +39,12 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[
     """Find each of a model's channels in a stream, and say what the user should know."""
     in_stream = {name.casefold(): row for row, name in enumerate(present)}
     rows = {name: in_stream[name.casefold()] for name in wanted if name.casefold() in in_stream}
-    unlabelled = any(all(re.fullmatch(r"ch\d+", n) for n in names) for names in (wanted, present))
-    if not rows and unlabelled and len(wanted) == len(present):
-        note = tr("The channels have no names, so they are taken in the calibration's order.")
+    placeless = any(not any(map(position, names)) for names in (wanted, present))
+    if not rows and placeless and len(wanted) == len(present):
+        note = tr(
+            "The channels are not named after places on the head, so they are taken in the "
+            "calibration's order."
+        )
         return {name: row for row, name in enumerate(wanted)}, note
     if not rows:
         raise InputError(

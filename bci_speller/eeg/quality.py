@@ -4,25 +4,39 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from bci_speller.eeg.channel_values import non_eeg_rows
 from bci_speller.eeg.ring import RingBuffer
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Chunk, Quality
 
 ADVICE = {
     "missing": later("no data. Check the lead and its plug."),
+    "trigger": later("trigger codes or a counter, and no EEG. It is left out."),
     "flat": later("a flat line. Check that the lead is plugged in."),
     "railed": later("off the scale. Press the electrode onto the scalp and add gel."),
+    "reference": later(
+        "all show the same signal. Check the reference lead at the ear, and its plug."
+    ),
+    "bridged": later(
+        "the same signal, so they are bridged. Wipe away the gel between them, and check their "
+        "plugs."
+    ),
     "mains": later("strong mains hum. Part the hair under the electrode and add gel."),
     "hum": later("some mains hum. Check the ear or ground lead, and move power cables away."),
     "noisy": later("noisy. Ask the person to relax, and check that the electrode sits firmly."),
 }
-FAULTS = frozenset({"missing", "flat", "railed", "mains"})  # the others only warn
+FAULTS = frozenset(ADVICE) - {"hum", "noisy"}  # which only warn
 
 _WINDOW_S = 1.0
 _STEP_S = 0.5
 _CHECKS_TO_FAIL = 2
 _CHECKS_TO_RECOVER = 8
+_TRIGGER_WINDOW_S = 4.0
+_CHECKS_AS_TRIGGER = 120  # a trigger channel is silent between letters, and no better for it
 _LOUD_UV = 60.0  # RMS; resting EEG has 5 to 30
+# Two electrodes are bridged if their difference is this small in µV, and beside each of them.
+# In real recordings neighbours differ by 0.9 µV at the least.
+_BRIDGED_UV, _BRIDGED_SHARE = 0.75, 0.1
 
 
 def advice(states: Mapping[str, str]) -> list[str]:
@@ -46,22 +60,42 @@ def assess(raw: np.ndarray, sfreq: float) -> list[str]:
 
     taper = np.hanning(raw.shape[1])
     spectrum = np.fft.rfft((raw - level[:, np.newaxis]) * taper)
-    power = 2 * (spectrum.real**2 + spectrum.imag**2) / (len(taper) * (taper @ taper))
+    spectrum *= np.sqrt(2 / (len(taper) * (taper @ taper)))  # so that its norm is an RMS
+    power = spectrum.real**2 + spectrum.imag**2
     hz = np.fft.rfftfreq(len(taper), 1 / sfreq)
-    eeg = np.sqrt(power[:, (hz >= 2) & (hz <= 30)].sum(axis=1))
+    band = (hz >= 2) & (hz <= 30)
+    eeg = np.sqrt(power[:, band].sum(axis=1))
     hum = np.sqrt(power[:, (abs(hz - 50) <= 2) | (abs(hz - 60) <= 2)].sum(axis=1))
     alive = ~pinned if not pinned.all() else pinned
     usual_eeg, usual_hum = np.median(eeg[alive]), np.median(hum[alive])
+    flat = pinned | (eeg < 0.02 * usual_eeg)
+    copies = _copies(spectrum[:, band]) & ~flat & ~flat[:, np.newaxis]
+    all_alike = (~flat).sum() > 2 and copies[~flat].any(axis=1).all() and _is_one_group(copies)
 
     verdicts = {
         "missing": ~finite.all(axis=1),
         "railed": pinned & (np.maximum(top, -bottom)[:, 0] > 1000 + 2 * np.median(abs(level))),
-        "flat": pinned | (eeg < 0.02 * usual_eeg),
+        "flat": flat,
+        "reference" if all_alike else "bridged": copies.any(axis=1),
         "mains": hum > max(10 * usual_hum, 10 * usual_eeg, 2 * _LOUD_UV),
         "hum": (hum > _LOUD_UV) & (hum > 3 * eeg),
         "noisy": eeg > _LOUD_UV,
     }
     return [str(state) for state in np.select(list(verdicts.values()), list(verdicts), "good")]
+
+
+def _copies(spectrum: np.ndarray) -> np.ndarray:
+    """Channels × channels, true where two different ones carry the same signal."""
+    products = (spectrum @ spectrum.conj().T).real
+    power = products.diagonal()
+    difference = power + power[:, np.newaxis] - 2 * products
+    limit = np.minimum(_BRIDGED_SHARE**2 * np.minimum.outer(power, power), _BRIDGED_UV**2)
+    return np.asarray((difference < limit) & ~np.eye(len(power), dtype=bool))
+
+
+def _is_one_group(copies: np.ndarray) -> bool:
+    """Whether some channel is a copy of most of those that are copies at all."""
+    return bool(copies.sum(axis=1).max() >= copies.any(axis=1).sum() / 2 + 0.5)
 
 
 class ElectrodeMonitor:
@@ -71,7 +105,8 @@ class ElectrodeMonitor:
         self._ch_names = ch_names
         self._sfreq = sfreq
         self._window = round(_WINDOW_S * sfreq)
-        self._ring = RingBuffer(len(ch_names), self._window)
+        self._ring = RingBuffer(len(ch_names), round(_TRIGGER_WINDOW_S * sfreq))
+        self._triggers: dict[str, int] = {}  # for how many more checks each is taken for one
         self._until_check = self._window
         self._streak = dict.fromkeys(ch_names, 0)  # checks in a row that contradict `faults`
         self.faults: dict[str, str] = {}
@@ -82,7 +117,9 @@ class ElectrodeMonitor:
         if self._until_check > 0:
             return None
         self._until_check = round(_STEP_S * self._sfreq)
-        states = dict(zip(self._ch_names, assess(self._ring.data, self._sfreq), strict=True))
+        last_second = self._ring.data[:, -self._window :]
+        states = dict(zip(self._ch_names, assess(last_second, self._sfreq), strict=True))
+        states |= dict.fromkeys(self._find_triggers(last_second), "trigger")
         for name, state in states.items():
             failed = name in self.faults
             self._streak[name] = 0 if failed == (state in FAULTS) else self._streak[name] + 1
@@ -92,5 +129,19 @@ class ElectrodeMonitor:
             elif not failed and self._streak[name] >= _CHECKS_TO_FAIL:
                 self.faults[name] = state
                 self._streak[name] = 0
+        self.faults |= {n: states[n] for n in self.faults if states[n] in FAULTS}
         passing = {name: "noisy" if state in FAULTS else state for name, state in states.items()}
         return Quality(passing | self.faults)
+
+    def _find_triggers(self, last_second: np.ndarray) -> list[str]:
+        """Only a channel with sudden steps gets the closer look, which takes milliseconds."""
+        self._triggers = {name: left - 1 for name, left in self._triggers.items() if left}
+        steps = np.sort(abs(np.diff(last_second)), axis=1)
+        sudden = steps[:, -2] > 8 * steps[:, steps.shape[1] // 2]
+        fresh = [self._triggers.get(name, 0) < _CHECKS_AS_TRIGGER / 2 for name in self._ch_names]
+        suspects = np.flatnonzero(sudden & fresh)[:2]
+        if len(suspects) and 2 * sudden.sum() <= len(sudden):  # else it is an artifact
+            rows = [*suspects, *np.flatnonzero(~sudden)[:3]]
+            for found in non_eeg_rows(self._ring.data[rows], self._sfreq):
+                self._triggers[self._ch_names[rows[found]]] = _CHECKS_AS_TRIGGER
+        return list(self._triggers)

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.epochs import Epocher
+from bci_speller.eeg.epochs import Epocher, without_channels
+from bci_speller.eeg.holes import HoleBridge
+from bci_speller.eeg.quality import ElectrodeMonitor
 from bci_speller.keys import Layout
 from bci_speller.messages import Chunk, Epoch, Marker, Spoiled
 from bci_speller.settings import FeatureSettings
@@ -92,18 +94,26 @@ class Recording:
         yield from self.markers[sent:]
 
     def cut(self, features: FeatureSettings) -> EpochSet:
-        """Filter and cut with the code that runs live. Ready epochs are left as they are."""
+        """Filter and cut with the code that runs live. Ready epochs are left as they are.
+
+        An electrode is NaN for as long as it has failed.
+        """
         flashes = [marker.flash for marker in self.markers]
         n_keys = len(self.layout.keys) if self.layout else 0
         if self.epochs is not None:
             return EpochSet.of(self.epochs, flashes, self.is_target, self.ch_names, n_keys)
         epocher = Epocher(len(self.ch_names), self.sfreq, features)
+        bridge = HoleBridge(len(self.ch_names), self.sfreq)
+        monitor = ElectrodeMonitor(self.ch_names, self.sfreq)
         results: list[Epoch | Spoiled] = []
-        for message in self.play(chunk_s=2.0):
+        for message in self.play(chunk_s=0.5):
             if isinstance(message, Marker):
                 epocher.add_marker(message)
-            else:
-                epocher.add_chunk(message)
-                results += epocher.ready()
+                continue
+            for chunk in bridge(message):
+                epocher.add_chunk(chunk)
+                failed = np.array([name in monitor.faults for name in self.ch_names])
+                results += [without_channels(result, failed) for result in epocher.ready()]
+                monitor.add_chunk(chunk)
         results += epocher.abandon("recording ended")
         return EpochSet.collect(results, self.is_target, self.ch_names, features.n_bins, n_keys)

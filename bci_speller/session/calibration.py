@@ -6,14 +6,17 @@ from itertools import accumulate
 import numpy as np
 
 from bci_speller.decoders.eyes import EyeCleaner
+from bci_speller.decoders.gain import describe_change, levelled
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.epochs import without_channels
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import Epoch, Notice, Progress, Spoiled, StreamInfo, Trial
 from bci_speller.selection.registry import calibration_schedule, sequence_length
 from bci_speller.selection.schedules import Darkness
+from bci_speller.session.alignment import swapped
 from bci_speller.session.task import Events, Task
-from bci_speller.session.training import is_enough
+from bci_speller.session.training import is_clearly_better, is_enough
 from bci_speller.settings import Protocol, Settings
 
 EYE_STEPS = {
@@ -63,6 +66,7 @@ class CalibrationTask(Task):
         self._per_letter = protocol.sequences * sequence_length(settings, layout)
         self._letters: dict[int, list[Epoch | Spoiled]] = {}
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
+        self._n_gains = 0
 
     def begin(self) -> Events:
         if self.trial >= len(self._cues):
@@ -96,7 +100,13 @@ class CalibrationTask(Task):
 
     def epochs(self) -> EpochSet:
         """All that has been collected so far."""
-        results = [result for letter in self._letters.values() for result in letter]
+        epochs = self._collected(self._letters)
+        if self._settings.signal.adapt:
+            epochs, _ = levelled(epochs)
+        return epochs
+
+    def _collected(self, letters: dict[int, list[Epoch | Spoiled]]) -> EpochSet:
+        results = [result for letter in letters.values() for result in letter]
         is_target = [
             self._cues[each.marker.flash.trial] in each.marker.flash.keys for each in results
         ]
@@ -106,8 +116,7 @@ class CalibrationTask(Task):
         return epochs if self._earlier is None else self._earlier.then(epochs)
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
-        if isinstance(result, Epoch):
-            result = Epoch(result.marker, np.where(self._failed[:, None], np.nan, result.data))
+        result = without_channels(result, self._failed)
         if self.trial < 0:
             yield from self._watch_eyes(result)
             return
@@ -117,10 +126,23 @@ class CalibrationTask(Task):
             yield Progress(self.trial + min(0.999, len(letter) / self._per_letter), len(self._cues))
             return
         self.trial += 1
+        if self._settings.signal.adapt:
+            yield from self._check_signal()
         if self._settings.calibration.stop_early and is_enough(self.epochs(), self._settings):
             self.finished = True
         else:
             yield from self.begin()
+
+    def _check_signal(self) -> Events:
+        """Between two letters: has the gain changed, and is a rival lag the better one?"""
+        epochs, gains = levelled(self._collected(self._letters))
+        yield from (Notice(describe_change(gain)) for gain in gains[self._n_gains :])
+        self._n_gains = len(gains)
+        if len(self.alignment.lags) > 1:
+            letters = {n: list(map(swapped, letter)) for n, letter in self._letters.items()}
+            if is_clearly_better(levelled(self._collected(letters))[0], epochs, self._settings):
+                self._letters = letters
+                yield from self.alignment.swap()
 
     def _watch_eyes(self, result: Epoch | Spoiled) -> Events:
         if isinstance(result, Epoch):

@@ -1,13 +1,12 @@
 """A person's model, kept in step with the electrodes that work."""
 
-from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.decoders.evidence import beats_chance
-from bci_speller.decoders.model import TooLittleData, unit_gain
+from bci_speller.decoders.gain import GainTracker, RunningGain
+from bci_speller.decoders.model import working_channels
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.montage import match_channels
 from bci_speller.errors import InputError
@@ -21,8 +20,15 @@ from bci_speller.settings import Settings
 class Decoding:
     """Fits a stored calibration to a stream's channels, and scores that stream's epochs.
 
-    With ``rescale``, for units that had to be guessed, the stream is brought to the size that
-    the calibration had.
+    The stream is brought to the size that the calibration had. ``rescale`` says that a unit had
+    to be guessed, so that a difference is to be expected.
+
+    Attributes
+    ----------
+    polarity : int
+        -1 while the stream is taken to be upside down.
+    polarity_is_proven : bool
+        Whether the responses have lately borne that out.
     """
 
     def __init__(
@@ -36,26 +42,31 @@ class Decoding:
         self._learner, self._ch_names = Learner(calibration, settings.decoder), ch_names
         self._settings, self._n_lines = settings, n_lines
         self._row, self.note = match_channels(calibration.ch_names, ch_names)
-        self._sizes: deque[float] | None = deque(maxlen=120) if rescale else None
+        self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
+        self._tracker: GainTracker | RunningGain | None = None
         self._working: list[str] = []
+        self._tracked: list[int] = []
         self.usable = False
         if not self.do_without(()):
             raise InputError(
-                tr("Too few of the calibration's channels are left to type with. Calibrate again.")
+                tr(
+                    "Of the calibration's channels this source has only {names}, which is too "
+                    "little to type with. Connect the others, or calibrate again.",
+                    names=", ".join(self._row),
+                )
             )
+
+    def knows(self, name: str) -> bool:
+        """Whether the calibration has a use for this channel of the stream."""
+        known = working_channels(self._learner.epochs)
+        return any(self._ch_names[row] == name for own, row in self._row.items() if own in known)
 
     def do_without(self, failed: Collection[str]) -> bool:
         """Refit without these channels of the stream; return whether enough is left."""
         names = [name for name, row in self._row.items() if self._ch_names[row] not in failed]
         if names != self._working:
-            self._working, self.usable = names, False
-            try:
-                self._learner.use_channels(names)
-            except TooLittleData:
-                return False
-            whole = len(names) == len(self._learner.epochs.ch_names)
-            if whole or beats_chance(self._learner.model.auc, self._learner.fitted_to.is_target):
-                self.usable = True
+            self._working, self.usable = names, self._learner.do_with(names)
+            if self.usable:
                 self._adopt()
         return self.usable
 
@@ -67,7 +78,7 @@ class Decoding:
             results, is_target, tuple(self._ch_names), known.data.shape[2], n_keys
         )
         data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
-        gain = unit_gain(self._sizes or ())
+        gain = self.polarity * self.gain
         for name in self._working:
             data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / gain
         return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
@@ -85,13 +96,33 @@ class Decoding:
             self.model, self._learner.fitted_to, self._settings, self._n_lines
         )
         self._rows = [self._row[name] for name in self.model.ch_names]
+        if self._settings.signal.adapt:
+            if not self._tracker or self._tracked != self._rows:
+                usual = self._learner.fitted_to
+                self._tracker = GainTracker(usual.data[usual.cued], self._guessed, self.gain)
+        elif self._guessed:
+            self._tracker = RunningGain(self.model, getattr(self._tracker, "sizes", ()))
+        self._tracked = self._rows
+
+    @property
+    def gain(self) -> float:
+        return self._tracker.gain if self._tracker else 1.0
+
+    @property
+    def is_off_scale(self) -> bool:
+        return bool(self._tracker and self._tracker.is_in_doubt)
+
+    def follow_gain(self, data: np.ndarray) -> int:
+        """Take note of each epoch's size, once. See ``GainTracker.add`` for the result."""
+        return self._tracker.add(data[self._rows]) if self._tracker else 0
 
     def score(self, data: np.ndarray) -> float:
         """Score one epoch of the stream. NaN means that it is not usable."""
-        data = data[self._rows]
-        if self._sizes is not None:
-            self._sizes.extend(self.model.sizes(data[np.newaxis]))
-        return float(self.model.score(data[np.newaxis] / unit_gain(self._sizes or ()))[0])
+        return float(self.scores(data[np.newaxis])[0])
+
+    def scores(self, data: np.ndarray) -> np.ndarray:
+        """Score flashes × channels × bins of the stream."""
+        return self.model.score(data[:, self._rows] / (self.polarity * self.gain))
 
     def why_unusable(self, data: np.ndarray) -> str:
         silent = np.isnan(data[self._rows]).any()

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 
 from bci_speller.eeg.epochs import Epocher
-from bci_speller.eeg.quality import ElectrodeMonitor
+from bci_speller.eeg.holes import HoleBridge
+from bci_speller.eeg.quality import ElectrodeMonitor, advice
+from bci_speller.eeg.stream_health import StreamMonitor
 from bci_speller.messages import (
     Chunk,
     End,
@@ -13,6 +15,7 @@ from bci_speller.messages import (
     Paused,
     Release,
     Spoiled,
+    StampDoubt,
     StreamInfo,
 )
 from bci_speller.session.task import Events, Task
@@ -24,11 +27,15 @@ class Engine:
 
     What comes out depends only on what went in, and in which order. Events are yielded as they
     arise, so a driver can pass on the urgent ones before any slow work that follows. With no
-    task, the engine only watches the signal.
+    task, the engine only watches the signal. ``adapt`` is the setting ``signal.adapt``.
     """
 
-    def __init__(self, info: StreamInfo, features: FeatureSettings, task: Task | None) -> None:
+    def __init__(
+        self, info: StreamInfo, features: FeatureSettings, task: Task | None, adapt: bool = True
+    ) -> None:
         self.task = task
+        self._bridge = HoleBridge(len(info.ch_names), info.sfreq) if adapt else None
+        self._health = StreamMonitor(len(info.ch_names), info.sfreq)
         self.epocher = Epocher(len(info.ch_names), info.sfreq, features)
         self._monitor = ElectrodeMonitor(info.ch_names, info.sfreq)
         self._holds: dict[str, str] = {}
@@ -40,9 +47,11 @@ class Engine:
     def feed(self, message: object) -> Events:
         match message:
             case Chunk():
-                self.epocher.add_chunk(message)
-                yield from self._deliver(self.epocher.ready())
-                yield from self._check_electrodes(message)
+                for chunk in self._bridge(message) if self._bridge else [message]:
+                    yield from self._add_chunk(chunk)
+            case StampDoubt(seconds) if self.task and self._bridge:
+                yield from self.task.alignment.doubt(seconds)
+                self.epocher.lags = self.task.alignment.lags
             case Marker() if self._holds:
                 yield Spoiled(message, "paused")
             case Marker() if self.task:
@@ -58,12 +67,19 @@ class Engine:
             case End():
                 yield from self._deliver(self.epocher.abandon("recording ended"))
 
+    def _add_chunk(self, chunk: Chunk) -> Events:
+        self.epocher.add_chunk(chunk)
+        yield from self._deliver(self.epocher.ready())
+        yield from self._check_electrodes(chunk)
+        yield from self._health.add_chunk(chunk, self._bridge.n_bridged if self._bridge else 0)
+
     def _deliver(self, results: Iterable[Epoch | Spoiled]) -> Events:
         for result in results:
             if isinstance(result, Spoiled):
                 yield result
             if self.task:
                 yield from self.task.on_epoch(result)
+                self.epocher.lags = self.task.alignment.lags
                 if self.task.finished:  # the markers that still wait are the next task's
                     return
 
@@ -74,7 +90,8 @@ class Engine:
         if self.task and set(self._monitor.faults) != before:
             yield from self.task.on_faults(dict(self._monitor.faults))
             if self.task.obstacle:
-                yield from self._hold("electrodes", self.task.obstacle)
+                reasons = [self.task.obstacle, *advice(self._monitor.faults)]
+                yield from self._hold("electrodes", "\n".join(reasons))
             else:
                 yield from self._release("electrodes")
 

@@ -5,12 +5,15 @@ import logging
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.messages import Failure
+from bci_speller.sources.channels import ChannelsNeeded
 
 _log = logging.getLogger(__name__)
 
 
 def failure_of(error: BaseException) -> Failure:
     """The traceback of a fault of the program's own goes to the log."""
+    if isinstance(error, ChannelsNeeded):
+        return Failure(str(error), bad_input=True, device=error.device)
     if isinstance(error, SpellerError):
         return Failure(str(error), bad_input=isinstance(error, InputError))
     _log.error("An unexpected fault", exc_info=error)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from bci_speller.decoders.evidence import auc
-from bci_speller.decoders.model import Model, fit_model
+from bci_speller.decoders.evidence import auc, beats_chance
+from bci_speller.decoders.model import Model, TooLittleData, fit_model
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.settings import DecoderSettings
 
@@ -45,10 +45,25 @@ class Learner:
         self.fell_back = False
         self._settings, self._estimator = settings, estimator
         self._unfitted = 0
+        self._names: list[str] | None = None
+        self._enough = False
 
     def use_channels(self, names: list[str]) -> None:
         self._calibrated = self._fit(self.epochs[self.epochs.cued].pick(names))
         self._refit()
+        self._names, self._enough = list(self.model.ch_names), True
+
+    def do_with(self, names: list[str]) -> bool:
+        """Refit if these are other channels than before; return whether they are enough."""
+        if names != self._names:
+            try:
+                self.use_channels(names)
+                whole = len(names) == len(self.epochs.ch_names)
+                self._enough = whole or beats_chance(self.model.auc, self.fitted_to.is_target)
+            except TooLittleData:
+                self._enough = False
+            self._names = names
+        return self._enough
 
     def learn(self, selection: EpochSet) -> bool:
         """Add one selection's epochs, and return whether that led to a new fit."""

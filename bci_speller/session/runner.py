@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.resampling import Resampler
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
 from bci_speller.messages import (
@@ -13,6 +14,7 @@ from bci_speller.messages import (
     Marker,
     Notice,
     Release,
+    StampDoubt,
     StreamInfo,
     Training,
 )
@@ -27,6 +29,8 @@ from bci_speller.settings import Settings
 from bci_speller.storage.models import Calibration
 from bci_speller.storage.plans import RunPlan
 from bci_speller.storage.profiles import Profile
+
+_SAME_RATE = 0.05
 
 
 class Runner:
@@ -43,6 +47,9 @@ class Runner:
         self._command: Command | Stop = Stop()
         self._plan: RunPlan | None = None
         self._holds: dict[str, Hold] = {}
+        self._doubts: list[StampDoubt] = []  # the present one, if there is one
+        self._resampler: Resampler | None = None
+        self._order: list[int] | None = None  # of the channels, if a reconnection has changed it
 
     def handle(self, message: object) -> Events:
         try:
@@ -54,6 +61,9 @@ class Runner:
                 yield message
             elif isinstance(message, Aim):
                 self._keeper.keep(message)
+            elif isinstance(message, Chunk):
+                for chunk in self._as_first_connected(message):
+                    yield from self._feed(chunk)
             else:
                 yield from self._feed(self._as_seen(message))
         except SpellerError as error:
@@ -69,15 +79,35 @@ class Runner:
             self._info = info
             yield info
             yield from self._start(self._command)
-        elif info.ch_names == self._info.ch_names and abs(info.sfreq / self._info.sfreq - 1) < 0.05:
+        elif sorted(info.ch_names) == sorted(self._info.ch_names):
+            self._order = [info.ch_names.index(name) for name in self._info.ch_names]
+            self._resampler = None
+            if abs(info.sfreq / self._info.sfreq - 1) > _SAME_RATE:
+                self._resampler = Resampler(self._info.sfreq)
+                yield Notice(
+                    tr(
+                        "{name} has come back at {now:g} Hz, and is resampled to {then:g} Hz.",
+                        name=info.name,
+                        now=info.sfreq,
+                        then=self._info.sfreq,
+                    )
+                )
             yield from self._feed(Release("changed"))
         else:
             reason = tr(
-                "{name} has come back with other channels or another rate. "
+                "{name} has come back with other channels. "
                 "Set it as it was, or stop and start again.",
                 name=info.name,
             )
             yield from self._feed(Hold("changed", reason))
+
+    def _as_first_connected(self, chunk: Chunk) -> list[Chunk]:
+        """A run and its journal keep one order of channels and one rate."""
+        if "changed" in self._holds:
+            return []
+        if self._order:
+            chunk = replace(chunk, data=chunk.data[self._order])
+        return self._resampler(chunk) if self._resampler else [chunk]
 
     def _start(self, command: Command | Stop) -> Events:
         self._command, self._plan = command, None
@@ -95,7 +125,7 @@ class Runner:
             self._keeper.begin(run, self._settings.recording.enabled, keep_text)
             yield from map(Notice, context.notes)
         yield from self._pass_on(self.engine.start())
-        for message in (*self._holds.values(), *carried):
+        for message in (*self._doubts, *self._holds.values(), *carried):
             yield from self._feed(message)
 
     def _context(self) -> Context:
@@ -113,7 +143,9 @@ class Runner:
             self._holds[message.cause] = message
         elif isinstance(message, Release):
             self._holds.pop(message.cause, None)
-        if self.engine is None or (isinstance(message, Chunk) and "changed" in self._holds):
+        elif isinstance(message, StampDoubt):
+            self._doubts = [message]
+        if self.engine is None:
             return
         self._keeper.keep(message)
         yield from self._pass_on(self.engine.feed(message), ending=isinstance(message, End))

@@ -39,7 +39,7 @@ def build_engine(run: Run, scripted: bool) -> Engine:
             calibration.epochs, info.ch_names, settings, plan.sequence_length, rescale
         )
         task = SpellingTask(decoding, editor, settings, scripted, plan.seed)
-    return Engine(info, settings.features, task)
+    return Engine(info, settings.features, task, settings.signal.adapt)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from bci_speller.i18n import tr
 from bci_speller.language.edits import shared_length
-from bci_speller.messages import Failure, Selection, Trial
+from bci_speller.messages import Failure, Notice, Paused, Selection, Trial
 from bci_speller.session.stopwatch import Delays
 from bci_speller.session.training import Outcome
 
 _ACTIONS = ("wake", "speak", "say", "call", "new", "sleep")
+_MOST_WARNINGS = 500
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Summary:
     on_fault: Callable[[Failure], None] | None = None  # set while a run is on the screen
     onset_errors: Delays = field(default_factory=Delays)
     latency: Delays = field(default_factory=Delays)
+    warnings: list[str] = field(default_factory=list)  # each that the operator was shown, once
 
     @property
     def typed(self) -> str:
@@ -43,6 +45,13 @@ class Summary:
                 self.outcome = event
             case Failure():
                 self.failure = event
+            case Notice(text) | Paused(text):
+                self.warn(text)
+
+    def warn(self, text: str) -> None:
+        for line in text.splitlines():
+            if line not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+                self.warnings.append(line)
 
     def trouble(self) -> str:
         """Why the run failed or its calibration was refused; empty if neither."""

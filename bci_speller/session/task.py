@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_speller.messages import Epoch, Flash, Marker, Plan, Spoiled
 from bci_speller.selection.schedules import KeySet, Schedule
+from bci_speller.session.alignment import Alignment
 
 Events = Iterator[object]
 
@@ -20,12 +21,15 @@ class Task(ABC):
     ----------
     obstacle : str
         Why the task cannot go on with the present electrodes; empty if it can.
+    alignment : Alignment
+        At which lags the engine is to cut epochs.
     """
 
     def __init__(self, scripted: bool, seed: int | None) -> None:
         self.trial = 0
         self.finished = False
         self.obstacle = ""
+        self.alignment = Alignment()
         self._scripted = scripted
         self._rng = np.random.default_rng(seed)
         self._schedule: Schedule | None = None

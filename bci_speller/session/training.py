@@ -1,12 +1,13 @@
 """From a calibration's epochs to a model, a stopping rule and a forecast."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from bci_speller.decoders.evidence import auc, beats_chance
-from bci_speller.decoders.model import Model, TooLittleData, fit_model, unit_gain, working_channels
+from bci_speller.decoders.gain import levelled
+from bci_speller.decoders.model import Model, TooLittleData, fit_model, working_channels
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
@@ -17,6 +18,7 @@ _STARTS_PER_LETTER = 15
 _MOST_CUED = 2700  # flashes that checking words may bring a calibration to
 _WEAK_RATE = 3.0  # characters a minute; half of what is usual
 _GOOD_AUC, _LITTLE_AUC = 0.9, 0.005
+_CLEAR_AUC = 0.05
 
 _USUAL_CAUSES = (
     later(
@@ -86,15 +88,15 @@ def judge_check(
     shared, word = known.with_channels_of(word)
     with suppress(TooLittleData):
         model = fit_model(shared.pick(working_channels(word)), settings.decoder)
-        data = word.pick(model.ch_names).data
-        gain = unit_gain(model.sizes(data)) if rescale else 1.0
-        scores = np.nan_to_num(model.score(data / gain), nan=model.evidence.centre)
+        word, _ = levelled(word, like=shared, guessed=rescale)
+        scores = model.score(word.pick(model.ch_names).data)
+        scores = np.nan_to_num(scores, nan=model.evidence.centre)
         if word.is_target.any() and beats_chance(auc(scores, word.is_target), word.is_target):
             if (
                 set(model.ch_names) >= set(working_channels(known))
                 and shared.ch_names == known.ch_names
             ):
-                known = known.then(replace(word, data=word.data / gain)).newest(cued=_MOST_CUED)
+                known = known.then(word).newest(cued=_MOST_CUED)
             return judge(known, settings, n_lines)
     cause = tr("The last model no longer fits. Check how the cap sits, or calibrate again.")
     return Outcome(word, None, causes=(cause, *map(tr, _USUAL_CAUSES[:2])))
@@ -118,6 +120,17 @@ def is_enough(epochs: EpochSet, settings: Settings) -> bool:
     except TooLittleData:
         return False
     return (whole.auc - half.auc) / (len(letters) + 1) < _LITTLE_AUC
+
+
+def is_clearly_better(rival: EpochSet, present: EpochSet, settings: Settings) -> bool:
+    """Whether the same flashes, cut at another lag, can be decoded clearly better."""
+    areas = []
+    for epochs in (rival, present):
+        try:
+            areas.append(fit_model(epochs, settings.decoder).auc)
+        except TooLittleData:
+            areas.append(0.5)
+    return beats_chance(areas[0], rival.is_target) and areas[0] > areas[1] + _CLEAR_AUC
 
 
 def stopping_rule(model: Model, epochs: EpochSet, settings: Settings, n_lines: int) -> StoppingRule:

@@ -33,17 +33,23 @@ class Vigil:
 
     def __init__(self, decoding: Decoding, needed: float) -> None:
         self._decoding, self._needed = decoding, needed
-        self._sum = 0.0
+        self._sums = [0.0, 0.0]  # at the present lag, and at a rival one
         self.n_flashes = 0
 
     @property
     def progress(self) -> float:
         """From 0, to 1 for awake."""
-        return min(1.0, self._sum / self._needed)
+        return min(1.0, max(self._sums) / self._needed)
+
+    @property
+    def by_rival(self) -> bool:
+        return self._sums[1] > self._sums[0] + self._needed / 2
 
     def add(self, result: Epoch | Spoiled) -> None:
         self.n_flashes += 1
         if isinstance(result, Epoch) and result.marker.flash.keys:
-            score = np.asarray(self._decoding.score(result.data))
-            evidence = float(self._decoding.model.evidence(score, _DARK_TURNS[0] + 2))
-            self._sum = max(0.0, self._sum + min(evidence, _BOUND))
+            for which, data in enumerate((result.data, result.rival)):
+                if data is not None and not self._decoding.is_off_scale:
+                    score = np.asarray(self._decoding.score(data))
+                    evidence = float(self._decoding.model.evidence(score, _DARK_TURNS[0] + 2))
+                    self._sums[which] = max(0.0, self._sums[which] + min(evidence, _BOUND))

@@ -2,24 +2,35 @@
 
 import time
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from bci_speller.i18n import tr
-from bci_speller.messages import Chunk, Device, Notice, StreamInfo
+from bci_speller.messages import Chunk, Device, Notice, StampDoubt, StreamInfo
 from bci_speller.sources.base import Source, SourceLost
-from bci_speller.sources.channels import Channels, Declared, choose_channels
-from bci_speller.sources.clock import Pull, SampleClock
-from bci_speller.sources.stamps import PacketCounter, StampJudge, counter_step
+from bci_speller.sources.channels import (
+    Channels,
+    ChannelsNeeded,
+    Declared,
+    choose_channels,
+    has_other_unit,
+)
+from bci_speller.sources.clock import Pull, burst_length
+from bci_speller.sources.plausibility import check_is_eeg
+from bci_speller.sources.stamps import OTHER_CLOCK, StampJudge
+from bci_speller.sources.timing import Timekeeper
 from bci_speller.storage.amplifiers import recognise
 
 POLL_S = 0.004
 
 _WARM_UP_S = 2.2
+_LONG_WARM_UP_S = 4.5
 _FIRST_DATA_S = 5.0
-_BURST_S = 0.2
 _RATE_SLACK = 0.02  # within this, filters are designed for the declared rate
+_DOUBT_SLACK_S = 0.015
 
 
 class Amplifier(Source):
@@ -31,16 +42,20 @@ class Amplifier(Source):
         How much faster than real time the stream runs; above 1 only for a bridged replay.
     auxiliary : str
         Set it to a channel's label or number to read that one alone, and no EEG.
+    began : float or None
+        When the stream began, on our clock, if ``_connect`` can tell.
     declared, channels, clock, judge
         What was found out, once the source is open.
     """
 
     speed = 1.0
     auxiliary = ""
+    began: float | None = None
 
     def __init__(self) -> None:
         self._backlog: list[object] = []
         self._chosen: tuple[Declared, Channels] | None = None
+        self._doubt = 0.0
 
     @abstractmethod
     def _connect(self) -> Declared:
@@ -53,27 +68,36 @@ class Amplifier(Source):
     def _now(self) -> float:
         return time.perf_counter()
 
+    def _silence_hint(self) -> str:
+        """What else to try with this kind of device, if it connects but sends nothing."""
+        return ""
+
     def open(self) -> StreamInfo:
         self.declared = declared = self._connect()
-        declared.check_limits()
-        first = self._warm_up()
+        known = recognise(declared.name, declared.kind, len(declared.labels))
+        with suppress(ChannelsNeeded) if self.auxiliary else nullcontext():
+            declared.check_limits(known)
+        first = self._warm_up([], _WARM_UP_S)
+        nominal = declared.sfreq or _rate_of_arrival(first)
+        if self._chosen is None and self._judge(nominal, first).may_drift:
+            first = self._warm_up(first, _LONG_WARM_UP_S)
         data = np.concatenate([pull.data for pull in first], axis=1)
-        if self._chosen is None or self._chosen[0] != declared:  # a reconnection changes no scale
-            known = recognise(declared.name, declared.kind, len(declared.labels))
-            self._chosen = declared, choose_channels(declared, known, data, self.auxiliary)
-        self.channels = self._chosen[1]
-        row = self.channels.counter
-        self._counter = PacketCounter(0 if row is None else counter_step(data[row]) or 1)
-        self.judge = StampJudge(declared.sfreq, first, shared=declared.script is not None)
-        restamped = [self.judge.restamp(self._eeg(pull)) for pull in first]
-        self.clock = SampleClock(declared.sfreq, restamped)
-        misdeclared = abs(self.clock.sfreq / declared.sfreq - 1) > _RATE_SLACK
-        sfreq, burst = self.clock.sfreq if misdeclared else declared.sfreq, _burst_length(first)
-        self.silence_s = max(Source.silence_s, 1.5 * burst)
+        if not self.auxiliary:
+            check_is_eeg(self.name, data, _rate_of_arrival(first))
+        # Noise alone must not change a guessed scale at a reconnection.
+        if not self._chosen or self._chosen[0] != declared or has_other_unit(*self._chosen, data):
+            chosen = choose_channels(replace(declared, sfreq=nominal), known, data, self.auxiliary)
+            self._chosen = declared, chosen
+        self.channels = channels = self._chosen[1]
+
+        self._timekeeper = Timekeeper(nominal, first, self._judge(nominal, first), channels.counter)
+        self.judge, self.clock = self._timekeeper.judge, self._timekeeper.clock
+        misdeclared = abs(self.clock.sfreq / nominal - 1) > _RATE_SLACK
+        sfreq, burst = self.clock.sfreq if misdeclared else nominal, burst_length(first)
+        self._usual_silence_s = self.silence_s = max(Source.silence_s, 2.2 * burst)
+        self._distrust = OTHER_CLOCK if self.judge.distrust == OTHER_CLOCK else ""  # that is usual
         self._backlog = [Notice(text) for text in self._remarks(sfreq, burst)]
-        for pull, ours in zip(first, restamped, strict=True):
-            self._backlog += self._time(pull, ours)
-        channels = self.channels
+        self._backlog += [*self._stamp_news(), *map(self._eeg, self._timekeeper.first_chunks)]
         device = Device(declared.name, declared.kind, channels.labels, float(channels.scale[0]))
         guessed = bool(channels.note)
         return StreamInfo(self.name, channels.names, sfreq, declared.script, guessed, device)
@@ -81,7 +105,8 @@ class Amplifier(Source):
     def read(self) -> list[object]:
         messages, self._backlog = self._backlog, []
         if pull := self._next_pull():
-            messages += self._time(pull, self.judge.restamp(self._eeg(pull)))
+            messages += [*map(self._eeg, self._timekeeper.add(pull)), *self._stamp_news()]
+            self.silence_s = self._usual_silence_s + self.clock.is_holding * self.clock.patience
         return messages
 
     def _next_pull(self) -> Pull | None:
@@ -90,35 +115,45 @@ class Amplifier(Source):
             return None
         return Pull(data.astype(np.float64), stamps * self.speed, self._now() * self.speed)
 
-    def _warm_up(self) -> list[Pull]:
-        pulls: list[Pull] = []
+    def _warm_up(self, pulls: list[Pull], seconds: float) -> list[Pull]:
         heard = self._now()
-        while len(pulls) < 4 or pulls[-1].arrived - pulls[0].arrived < _WARM_UP_S:
+        while len(pulls) < 4 or pulls[-1].arrived - pulls[0].arrived < seconds:
             if pull := self._next_pull():
                 pulls.append(pull)
                 heard = self._now()
             elif self._now() - heard > _FIRST_DATA_S:
-                raise SourceLost(
-                    tr(
-                        "{name} is connected but sends no data. Check that the amplifier is on "
-                        "and that its program is streaming.",
-                        name=self.name,
-                    )
+                problem = tr(
+                    "{name} is connected but sends no data. Check that the amplifier is on "
+                    "and that its program is streaming.",
+                    name=self.name,
                 )
+                raise SourceLost(f"{problem} {self._silence_hint()}".strip())
         return pulls
 
-    def _eeg(self, pull: Pull) -> Pull:
-        data = pull.data[self.channels.rows] * self.channels.scale[:, np.newaxis]
-        return Pull(data.astype(np.float32), pull.stamps, pull.arrived)
+    def _judge(self, sfreq: float, first: list[Pull]) -> StampJudge:
+        lifetime = 0.0 if self.began is None else max(0.0, first[0].arrived - self.began)
+        return StampJudge(sfreq, first, self.speed != 1, lifetime)
 
-    def _time(self, pull: Pull, ours: Pull) -> list[Chunk]:
-        row = self.channels.counter
-        skipped = None if row is None else self._counter.skipped(pull.data[row])
-        chunks = self.clock.add(ours, pull.stamps, skipped)
-        return [replace(chunk, arrived=chunk.arrived / self.speed) for chunk in chunks]
+    def _eeg(self, chunk: Chunk) -> Chunk:
+        data = chunk.data[self.channels.rows] * self.channels.scale[:, np.newaxis]
+        return replace(chunk, data=data.astype(np.float32), arrived=chunk.arrived / self.speed)
+
+    def _stamp_news(self) -> Iterator[Notice | StampDoubt]:
+        if self.judge.distrust != self._distrust:
+            self._distrust = self.judge.distrust
+            yield Notice(
+                tr(
+                    "The timestamps of {name} {fault}, so times of arrival are used.",
+                    name=self.name,
+                    fault=tr(self._distrust),
+                )
+            )
+        if abs((doubt := self.judge.doubt) - self._doubt) > _DOUBT_SLACK_S:
+            self._doubt = doubt
+            yield StampDoubt(doubt)
 
     def _remarks(self, sfreq: float, burst: float) -> list[str]:
-        remarks = [self.channels.note] if self.channels.note else []
+        remarks = [*filter(None, [self.channels.note, *self.channels.remarks])]
         if sfreq != self.declared.sfreq:
             text = tr(
                 "{name} declares {declared:g} Hz but sends {rate:.0f} Hz. The true rate is used.",
@@ -138,7 +173,7 @@ class Amplifier(Source):
         return remarks
 
 
-def _burst_length(pulls: list[Pull]) -> float:
-    """The seconds between bursts; 0 for a steady stream."""
-    waits = np.diff([pull.arrived for pull in pulls])
-    return float(np.median(waits[waits > _BURST_S])) if (waits > _BURST_S).sum() >= 3 else 0.0
+def _rate_of_arrival(pulls: list[Pull]) -> float:
+    """Samples a second, roughly: a burst at either end counts in full."""
+    sent = np.cumsum([len(pull.stamps) for pull in pulls])
+    return float(np.polyfit([pull.arrived - pulls[0].arrived for pull in pulls], sent, 1)[0])

@@ -11,7 +11,7 @@ from bci_speller.i18n import tr
 from bci_speller.messages import Script, Trial
 from bci_speller.sources.amplifier import POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
-from bci_speller.sources.channels import Declared
+from bci_speller.sources.channels import SFREQ_RANGE, Declared, is_eeg_type
 from bci_speller.sources.lsl_markers import MarkerInlet
 from bci_speller.sources.lsl_network import clock_offset, find_streams, liblsl
 from bci_speller.storage import wire
@@ -22,12 +22,23 @@ _SEARCHES = 3
 
 
 def is_eeg(stream: Any) -> bool:
+    """Whether a stream is EEG by its type, or may be: OpenViBE, for one, calls it "signal"."""
+    fast = stream.nominal_srate() >= SFREQ_RANGE[0]
+    return _says_eeg(stream) or (fast and not _is_text(stream) and is_eeg_type(stream.type()))
+
+
+def _says_eeg(stream: Any) -> bool:
     known = recognise(stream.name(), stream.type(), stream.channel_count())
     return _is_signal(stream) and (stream.type().casefold() == "eeg" or known is not None)
 
 
+def _is_text(stream: Any) -> bool:
+    return bool(stream.channel_format() == liblsl().cf_string)
+
+
 def _is_signal(stream: Any) -> bool:
-    return bool(stream.channel_format() != liblsl().cf_string)
+    """Some programs send their numbers as text; markers have no rate."""
+    return not _is_text(stream) or bool(stream.nominal_srate())
 
 
 def addresses(stream: Any) -> list[str]:
@@ -54,7 +65,7 @@ class LslSource(Amplifier):
         self._address, self._network = address, network
         self._inlet: Any = None
         self._markers: MarkerInlet | None = None
-        self._run_began = self._following = False
+        self._run_began = self._following = self._sends_text = False
         self._previous: Any = None  # the stream that was open last
         self._neighbours: set[str] = set()  # the others that were there then
         self._offset = self._correction = self._last_heard = 0.0
@@ -81,7 +92,10 @@ class LslSource(Amplifier):
                     host=stream.hostname(),
                 )
             ) from error
-        labels, types, units = (_column(details, field) for field in ("label", "type", "unit"))
+        self.began = stream.created_at() + self._correction + self._offset
+        self._sends_text = _is_text(stream)
+        labels = _column(details, "label", "name")
+        types, units = _column(details, "type"), _column(details, "unit", "units")
         rate = details.nominal_srate()
         return Declared(self.name, details.type(), rate, labels, types, units, script)
 
@@ -89,7 +103,7 @@ class LslSource(Amplifier):
         # A chunk wakes us at once, but a stream of single samples is gathered into pulls.
         time.sleep(max(0.0, self._last_heard + POLL_S / self.speed - time.perf_counter()))
         try:
-            samples, stamps = self._inlet.pull_chunk(POLL_S, 4096, min_samples=1, as_numpy=True)
+            samples, stamps = self._pull_samples()
             if len(stamps):
                 self._last_heard = time.perf_counter()
                 self._correction = self._inlet.time_correction(0.0)
@@ -98,6 +112,20 @@ class LslSource(Amplifier):
         except liblsl().util.LostError as error:
             raise self._lost() from error
         return samples.T, stamps + self._correction + self._offset
+
+    def _pull_samples(self) -> tuple[np.ndarray, np.ndarray]:
+        if not self._sends_text:
+            return self._inlet.pull_chunk(POLL_S, 4096, min_samples=1, as_numpy=True)
+        rows, stamps = self._inlet.pull_chunk(POLL_S, 256, min_samples=1)
+        try:
+            return np.array(rows, dtype=np.float64), np.array(stamps)
+        except ValueError as error:
+            raise InputError(
+                tr(
+                    "{name} sends text, and not numbers. Choose the amplifier's stream of EEG.",
+                    name=self.name,
+                )
+            ) from error
 
     def read(self) -> list[object]:
         messages = super().read()
@@ -128,6 +156,8 @@ class LslSource(Amplifier):
             streams = find_streams(self._network)
             if matching := [stream for stream in streams if self._is_wanted(stream)]:
                 break
+        if not self._address:  # a stream that says it is EEG comes before one that only may be
+            matching = list(filter(_says_eeg, matching)) or matching
         if len(matching) == 1:
             return matching[0], streams
         if matching:
@@ -190,11 +220,15 @@ class LslSource(Amplifier):
         return script
 
 
-def _column(details: Any, field: str) -> tuple[str, ...]:
-    """One field of every channel. pylsl's own getters print to stdout when it is incomplete."""
+def _column(details: Any, *names: str) -> tuple[str, ...]:
+    """One field of every channel, under any of its names.
+
+    pylsl's own getters print to stdout when a field is incomplete.
+    """
+    keys = [key for name in names for key in (name, name.title())]
     values = []
     channel = details.desc().child("channels").child("channel")
     for _ in range(details.channel_count()):
-        values.append(channel.child_value(field))
+        values.append(next(filter(None, map(channel.child_value, keys)), ""))
         channel = channel.next_sibling()
     return tuple(values)

@@ -16,6 +16,7 @@ from bci_speller.messages import (
     Marker,
     Release,
     Script,
+    StampDoubt,
     StreamInfo,
     Training,
     Trial,
@@ -70,7 +71,7 @@ def _inputs(opened: journal.Journal) -> Iterator[object]:
     for message in opened.messages():
         if isinstance(message, Hold | Release):  # kept apart from the present operator's
             yield replace(message, cause=f"recorded {message.cause}")
-        elif isinstance(message, Chunk | Marker | End):
+        elif isinstance(message, Chunk | Marker | StampDoubt | End):
             yield message
 
 

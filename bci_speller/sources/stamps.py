@@ -1,25 +1,40 @@
-"""What a device says about its samples, and how far to believe it: stamps and counters."""
+"""How far to believe a device's stamps. They are held against the times at which data arrives."""
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from bci_speller.i18n import later
 from bci_speller.sources.clock import Pull
+from bci_speller.sources.counters import PacketCounter, counter_step, even_step
 
-_PLAUSIBLE_DELAY_S = (-0.1, 60.0)
-_WINDOW_S = 0.6
-_SLACK_S = 0.002  # the least delay wanders this much on a busy computer
-_MOST_DRIFT = 0.01
-_STEP_S = 0.03
+__all__ = ["PacketCounter", "StampJudge", "counter_step"]
+
+OTHER_CLOCK = later("are on another clock")
+JUMPED = later("have jumped")
+DRIFTING = later("are counted at the wrong rate")
+BEHIND = later("have fallen behind")
+
+_MOST_EARLY_S, _MOST_LATE_S = 0.1, 25.0  # the epocher keeps 30 s, so it can try both readings
+_WINDOW_S = 0.25  # the least delay in each such span is one point of the floor
+_FLOOR_POINTS = 480
+_LASTING_S = 2.5
+_STEP_S = 0.025  # a lasting change of the floor by more than this is no jitter
+_LEAST_STEP_S = 0.003  # that shows in evenly spaced stamps; LSL's own corrections are smaller
+_LEAST_DRIFT_S = 0.0007
+_FAR_DRIFT = 0.01
+_HARMLESS_S = 0.04  # a shift of the epochs that costs a decoder little
 
 
 class StampJudge:
-    """Keeps a device's stamps while they are on our clock, and else uses times of arrival.
+    """Keeps a device's stamps while they keep pace with the arrivals, and else uses those.
 
-    That makes Unix stamps, and steps of the wall clock, harmless. Stamps that were merely
-    counted out at the declared rate drift against the arrivals, and are moved along with
-    those, unless ``shared`` says that the markers are stamped by the same hand.
+    ``shared`` is for a replay that is sped up: its stamps are made by the same hand as its
+    markers, and its arrivals tell little. ``lifetime`` is for how many seconds the stream had
+    been running, if that is known.
 
     Attributes
     ----------
@@ -27,70 +42,105 @@ class StampJudge:
         Why the stamps are not used; empty while they are.
     """
 
-    def __init__(self, sfreq: float, first: Sequence[Pull], shared: bool = False) -> None:
+    def __init__(
+        self, sfreq: float, first: Sequence[Pull], shared: bool = False, lifetime: float = 0.0
+    ) -> None:
         delays = np.array([pull.arrived - pull.stamps[-1] for pull in first])
-        plausible = _PLAUSIBLE_DELAY_S[0] < delays.min() < _PLAUSIBLE_DELAY_S[1]
-        self.distrust = "" if plausible else "are on another clock"
-        self._delay = float(delays.min()) if plausible else 0.0
-        steps = np.diff(np.concatenate([pull.stamps for pull in first]))
-        self._counted = plausible and not shared and bool((abs(steps * sfreq - 1) < 1e-5).all())
-        early, _, late = (third.min() for third in np.array_split(delays, 3))
-        if self._counted and abs(late - early) > _MOST_DRIFT * (
-            first[-1].arrived - first[0].arrived
-        ):
-            self.distrust, self._delay = "are counted at the wrong rate", 0.0
-        self._floors = deque([0.0], maxlen=4)  # the least extra delay in each recent window
-        self._window_end = self._last_arrival = first[0].arrived
-        self._correction, self._last_stamp = 0.0, -np.inf
+        plausible = -_MOST_EARLY_S < delays.min() < _MOST_LATE_S * (1 + shared)
+        self.distrust = "" if plausible else OTHER_CLOCK
+        self._shared, self._lifetime = shared, lifetime
+        self._step = even_step(first)
+        # Such stamps may never have seen a clock, and then miss whatever the sender lost.
+        self._counted = abs(self._step * sfreq - 1) < 1e-5
+        # From a sample's stamp to its arrival, at the best of times.
+        self._delay = float(delays.min() if self._step else np.median(delays)) if plausible else 0.0
+        # A step beyond this is a jump at once. A smaller one must last, unless stamps are even.
+        jitter = 0.0 if self._step else float(np.median(abs(delays - np.median(delays))))
+        self._most_early = _MOST_EARLY_S + 20 * jitter
+        self._floor: deque[tuple[float, float]] = deque(maxlen=_FLOOR_POINTS)  # arrival, delay
+        self._n_judged = 0
+        self._last_stamp = first[0].stamps[0] - self._step
+        for pull in first:
+            self._trace_floor(pull)
+
+    @property
+    def may_drift(self) -> bool:
+        """Whether the stamps are over a sample old, and a drift not yet seen may be the cause."""
+        return self._counted and not (self.distrust or self._shared) and self._delay > self._step
+
+    @property
+    def doubt(self) -> float:
+        """By how many seconds the samples may be later than they are timed here; mostly 0.
+
+        Old stamps on prompt data look exactly like true stamps on slow data. Only the brain's
+        response can tell the two apart.
+        """
+        if self._shared:
+            return 0.0
+        present = min(self._recent_floor(), default=0.0)
+        doubt = {"": present, BEHIND: self._delay - present}.get(self.distrust, self._delay)
+        return doubt if _HARMLESS_S < abs(doubt) < _MOST_LATE_S else 0.0
 
     def restamp(self, pull: Pull) -> Pull:
-        delay = pull.arrived - pull.stamps[-1] - self._correction
-        sane = delay > _PLAUSIBLE_DELAY_S[0] and pull.stamps[-1] > self._last_stamp - 0.1
+        if not self.distrust and self._has_jumped(pull):
+            self.distrust = JUMPED
+        if pull.arrived > self._floor[-1][0]:  # else it is one of the first
+            self._trace_floor(pull)
+        if not self.distrust:
+            return pull
+        return replace(pull, stamps=np.full(len(pull.stamps), pull.arrived - self._delay))
+
+    def _has_jumped(self, pull: Pull) -> bool:
+        delay = pull.arrived - pull.stamps[-1]
+        steps = np.diff(pull.stamps, prepend=self._last_stamp)
         self._last_stamp = pull.stamps[-1]
-        self.distrust = self.distrust or ("" if sane else "have jumped")
-        if self.distrust:
-            stamps = np.full(len(pull.stamps), pull.arrived - self._delay)
-        else:
-            stamps = pull.stamps + (self._follow_drift(pull) if self._counted else 0.0)
-        return Pull(pull.data, stamps, pull.arrived)
+        if not delay > -self._most_early or steps.min() < -self._most_early:
+            return True
+        if self._shared or not self._step:
+            return False
+        back, ahead = self._step - steps.min(), steps.max() - self._step
+        if max(back, ahead) < _LEAST_STEP_S:
+            return False
+        # After a true loss, data takes as long to arrive as it did before.
+        sooner = min(self._recent_floor()) - delay
+        return bool(back > max(self._step, _LEAST_STEP_S) or min(ahead, 2 * sooner) > _STEP_S)
 
-    def _follow_drift(self, pull: Pull) -> float:
-        extra = pull.arrived - pull.stamps[-1] - self._delay
-        if pull.arrived > self._window_end:
-            self._floors.append(extra)
-            self._window_end = pull.arrived + _WINDOW_S
-        self._floors[-1] = min(self._floors[-1], extra)
-        behind = min(self._floors) - self._correction
-        if abs(behind) > _STEP_S:  # no drift, but samples that the sender never counted
-            self._correction += behind
-        elif abs(behind) > _SLACK_S:
-            allowed = _MOST_DRIFT * (pull.arrived - self._last_arrival)
-            self._correction += np.sign(behind) * min(abs(behind) - _SLACK_S, allowed)
-        self._last_arrival = pull.arrived
-        return self._correction
+    def _trace_floor(self, pull: Pull) -> None:
+        delay = float(pull.arrived - pull.stamps[-1])
+        if self._floor and pull.arrived // _WINDOW_S == self._floor[-1][0] // _WINDOW_S:
+            self._floor[-1] = min(self._floor[-1], (pull.arrived, delay), key=lambda p: p[1])
+            return
+        if len(self._floor) >= 4 and not (self.distrust or self._shared):
+            self._judge_floor()
+        self._floor.append((pull.arrived, delay))
 
+    def _recent_floor(self) -> list[float]:
+        since = self._floor[-1][0] - _LASTING_S
+        points = islice(reversed(self._floor), round(_LASTING_S / _WINDOW_S) + 1)
+        return [delay for arrival, delay in points if arrival >= since]
 
-def counter_step(values: np.ndarray) -> float:
-    """The step by which a channel counts up, or 0 if it is no counter."""
-    steps = np.diff(values)
-    step = float(np.median(steps)) if np.isfinite(steps).all() else 0.0
-    return step if step > 0 and np.mean(abs(steps - step) < 1e-3 * step) > 0.9 else 0.0
+    def _judge_floor(self) -> None:
+        recent = self._recent_floor()
+        self._n_judged += 1
+        if drift := (self._n_judged < 40 or self._n_judged % 8 == 0) and self._drift():
+            # What has built up since the stream began is no delay.
+            built_up = drift * self._lifetime
+            explained = abs(drift) > _FAR_DRIFT or abs(built_up) > abs(self._delay) / 2
+            self._delay = 0.0 if explained else max(0.0, self._delay - built_up)
+            self.distrust = DRIFTING
+        elif min(recent) - self._delay > _STEP_S and (self._counted or not self._step):
+            self.distrust = BEHIND
+        elif max(recent) < min(0.0, self._delay) - _STEP_S:
+            self.distrust = JUMPED
+        elif self._step:
+            self._delay = min(self._delay, *recent)
 
-
-class PacketCounter:
-    """Reads losses off a sample counter, and learns where it wraps."""
-
-    def __init__(self, step: float) -> None:
-        self._step = step
-        self._last: float | None = None
-        self._lowest, self._highest = np.inf, -np.inf
-
-    def skipped(self, values: np.ndarray) -> np.ndarray:
-        """How many samples are missing before each of these, short of whole wraps."""
-        counts = np.round(np.nan_to_num(values) / self._step)
-        self._lowest = min(self._lowest, counts.min())
-        self._highest = max(self._highest, counts.max())
-        steps = np.diff(counts, prepend=counts[0] - 1 if self._last is None else self._last)
-        self._last = counts[-1]
-        wrap = self._highest - self._lowest + 1
-        return np.maximum(np.where(steps < 0, steps + wrap, steps) - 1, 0)
+    def _drift(self) -> float:
+        """The floor's slope, in seconds a second, if it rises or falls steadily; else 0."""
+        arrival, delay = np.array(self._floor).T
+        lag, span = len(arrival) // 2, arrival[-1] - arrival[0]
+        slope = float(np.median((delay[lag:] - delay[:-lag]) / (arrival[lag:] - arrival[:-lag])))
+        rest = delay - slope * (arrival - arrival[0])
+        scatter = np.percentile(abs(rest - np.median(rest)), 75)
+        least = _LEAST_DRIFT_S * (3 if self._delay > _HARMLESS_S else 1)  # more is at stake
+        return slope if span > 1.4 and abs(slope) * span > least + 8 * scatter else 0.0

@@ -13,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.storage.bids_tables import append_rows, read_rows, write_rows
 from bci_speller.storage.cells import MISSING, as_one_cell, as_unquoted_cell
 from bci_speller.storage.cells import as_text_cell as as_text_cell
 from bci_speller.storage.files import make_private_folder, write_atomically
-from bci_speller.storage.gaps import BRIDGED_S, with_holes_filled
+from bci_speller.storage.gaps import with_holes_filled
 from bci_speller.storage.lab import lab_module
 
 _COLUMNS = {
@@ -54,7 +55,7 @@ def _events(recording: Recording) -> list[dict[str, Any]]:
     for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
         sample = int(recording.times.searchsorted(marker.time - 0.5 / sfreq))
         has_eeg = (
-            sample < len(recording.times) and recording.times[sample] - marker.time < BRIDGED_S
+            sample < len(recording.times) and recording.times[sample] - marker.time < LONGEST_HOLE_S
         )
         if marker.shown and has_eeg:
             flash = marker.flash

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import Recording
-
-BRIDGED_S = 0.1  # a hole up to this long spoils no flash
 
 
 def is_bridged(seconds: float, sfreq: float) -> bool:
-    return round(seconds * sfreq) <= round(BRIDGED_S * sfreq)
+    return round(seconds * sfreq) <= round(LONGEST_HOLE_S * sfreq)
 
 
 def holes(recording: Recording) -> dict[int, float]:
@@ -53,6 +52,6 @@ def loss_warning(seconds: float, total_seconds: float) -> list[str]:
         return []
     return [
         f"{round(seconds, 3):g} s of samples were lost, in a recording of {total_seconds:.0f} s. "
-        f"Holes of up to {BRIDGED_S:g} s are bridged; flashes at longer ones give no evidence. If "
-        "it is much, bring a wireless amplifier nearer to its receiver."
+        f"Holes of up to {LONGEST_HOLE_S:g} s are bridged; flashes at longer ones give no "
+        "evidence. If it is much, bring a wireless amplifier nearer to its receiver."
     ]

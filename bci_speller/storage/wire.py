@@ -20,6 +20,8 @@ _KINDS: dict[str, type] = {
     "hold": messages.Hold,
     "release": messages.Release,
     "training": messages.Training,
+    "stamp_doubt": messages.StampDoubt,
+    "realigned": messages.Realigned,
     "end": messages.End,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}

@@ -50,6 +50,7 @@ class Console(Screen):
     pause_pressed = pyqtSignal()
     stop_pressed = pyqtSignal()
     call_answered = pyqtSignal()
+    warned = pyqtSignal(str)
 
     def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
         super().__init__()
@@ -59,6 +60,7 @@ class Console(Screen):
         self._layout: Layout | None = None
         self._notices: dict[str, float] = {}
         self._trouble: list[str] = []
+        self._told_of_losses = False
         self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
         self._started: float | None = None  # of the present stretch of typing
         self._seconds, self._written, self._length = 0.0, 0, 0
@@ -206,3 +208,7 @@ class Console(Screen):
             if count >= _WORTH_A_WORD
         ]
         announce(self.warning, "\n".join([*self._trouble, *losses, *list(self._notices)[-3:]]))
+        self.warned.emit(
+            "\n".join([*self._trouble, *losses * (not self._told_of_losses), *self._notices])
+        )
+        self._told_of_losses = bool(losses)  # their count changes all the time

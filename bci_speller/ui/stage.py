@@ -114,6 +114,7 @@ class Stage(QObject):
         self.window.exposed.connect(self._exposed)
         self.window.closed.connect(lambda: self.stop(for_good=True))
         self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
+        self.console.warned.connect(self.sitting.summary.warn)
         self.console.call_answered.connect(self._answer)
         self.window.bar.clicked.connect(self._answer)
         self.messenger.calling.connect(self.console.show_call)

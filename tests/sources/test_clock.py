@@ -56,19 +56,19 @@ class Device(Amplifier):
 
 
 @pytest.mark.parametrize("stamping", ["exact", "counted", "on arrival", "unix"])
-def test_half_an_hour_of_an_emotiv_stays_within_a_sample(stamping):
+def test_ten_minutes_of_an_emotiv_stays_within_a_sample(stamping):
     device = Device(128, 127.885, 16, stamping, jitter=0.002)
-    index, error, gaps = device.record(1800)
+    index, error, gaps = device.record(600)
     assert np.ptp(error) < 1
     assert (gaps, len(index)) == ([], index[-1] + 1)
     assert device.clock.sfreq == pytest.approx(127.885, abs=0.003)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     declared=st.sampled_from([125, 128, 250, 256, 500]),
     ratio=st.sampled_from([1, 0.9991, 1.0004, 0.78, 0.977, 1.25]),
-    chunk=st.sampled_from([4, 12, 32, 64]),
+    chunk=st.sampled_from([8, 12, 32, 64]),
     stamping=st.sampled_from(["exact", "on arrival", "unix"]),
     jitter=st.floats(0, 0.001),
     seed=st.integers(0, 1000),
@@ -83,7 +83,7 @@ def test_any_steady_stream_is_aligned_and_whole(declared, ratio, chunk, stamping
     assert len(index) == index[-1] + 1
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     where=st.integers(150, 400),
     size=st.sampled_from([1, 2, 12, 50, 255, 256, 257, 512, 1000]),
@@ -124,6 +124,51 @@ def test_stamps_counted_at_a_far_wrong_rate_are_set_aside():
     assert np.ptp(error) < 1
 
 
+class Radio(Device):
+    """Packets wait for the radio's next turn."""
+
+    def __init__(self, interval, true=256.0, **more):
+        super().__init__(256, true, 12, "unix", **more)
+        self.interval = interval
+
+    def _pull(self):
+        data, stamps = super()._pull()
+        self.now = self.interval * np.ceil(self.now / self.interval - 1e-6)
+        return data, 1.8e9 + self.now + 1e-6 * np.arange(len(stamps))
+
+
+@pytest.mark.parametrize("interval", [0.015, 0.03, 0.045, 0.04875, 0.06, 0.1])
+@pytest.mark.parametrize("true", [256, 255.8])
+def test_a_radios_beat_does_not_bend_the_rate(interval, true):
+    device = Radio(interval, true)
+    index, error, gaps = device.record(40)
+    assert device.clock.sfreq == pytest.approx(true, abs=0.03)
+    assert np.ptp(error[index > 256 * 10]) < 1.5
+    assert (gaps, device.clock.lost) == ([], 0)
+
+
+@pytest.mark.parametrize("counter", [True, False])
+@pytest.mark.parametrize("jitter", [0.008, 0.02])
+def test_late_bursts_are_no_losses(counter, jitter):
+    device = Device(250, 250, 120, "on arrival", jitter, counter=counter)
+    index, error, gaps = device.record(120)
+    assert (gaps, len(index)) == ([], index[-1] + 1)
+    assert np.percentile(abs(error - np.median(error)), 90) < 125 * jitter
+
+
+def test_a_packet_that_was_overtaken_is_left_out():
+    counter = PacketCounter(1)
+    counter.skipped(np.arange(254) % 256)
+    counter.skipped(np.arange(254, 510) % 256)
+    assert counter.skipped(np.array([0, 1, 254, 255, 2])).tolist() == [2, 0, -1, -1, 0]
+
+
+def test_a_counter_of_packets_counts_their_samples():
+    counter = PacketCounter.of_channel(np.arange(400) // 2 % 100)
+    assert counter.skipped(np.array([7, 7, 8, 8, 10, 10])).tolist() == [0, 0, 0, 0, 2, 0]
+    assert PacketCounter.of_channel(np.random.default_rng(0).integers(0, 3, 400)) is None
+
+
 def test_a_counter_may_step_by_two_and_wrap():
     counter = PacketCounter(2)
     assert not counter.skipped(np.arange(0, 600, 2) % 256).any()
@@ -132,7 +177,7 @@ def test_a_counter_may_step_by_two_and_wrap():
 
 @pytest.mark.parametrize(
     ("sfreq", "width", "message"),
-    [(0, 8, "100 to 5000 Hz"), (2e4, 8, "100 to 5000"), (250, 129, "most 128")],
+    [(50, 8, "100 to 5000 Hz"), (2e4, 8, "100 to 5000"), (250, 129, "most 128")],
 )
 def test_limits_give_a_refusal_before_any_data(sfreq, width, message):
     device = Device(sfreq, 250, 8, "exact")

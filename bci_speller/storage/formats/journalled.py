@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.messages import Aim, Chunk, Marker, Selection, Trial
+from bci_speller.messages import Aim, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
 from bci_speller.storage import journal
 from bci_speller.storage.formats.other_channels import keep_recorded_eeg
 from bci_speller.storage.gaps import holes, loss_warning
@@ -26,13 +26,20 @@ def read_journal(path: Path) -> Recording:
     chosen: dict[int, int] = {}
     standing: list[int] = []
     selections: list[Selection] = []
-    trial, text = 0, plan.text
+    lags: list[float] = []
+    trial, text, lag, in_doubt_from = 0, plan.text, 0.0, 0
     for message in opened.messages():
         match message:
             case Chunk():
                 chunks.append(message)
             case Marker():
                 markers.append(message)
+                lags.append(lag)
+            case StampDoubt() if not lag:
+                in_doubt_from = len(markers)
+            case Realigned(seconds=lag):  # a lag that was found held since the doubt began
+                since = in_doubt_from if lag else len(lags)
+                lags[since:] = [lag] * (len(lags) - since)
             case Aim():
                 aims.append(message)
             case Trial(number=trial, cue=int(cue)) if trial >= 0:
@@ -55,6 +62,7 @@ def read_journal(path: Path) -> Recording:
         attended = {aim.trial: aim.target(chosen.get(aim.trial)) for aim in aims}
         targets = {number: key for number, key in attended.items() if key is not None}
         about |= {"condition": aims[0].condition, "phrase": aims[0].phrase}
+    markers = [replace(m, time=m.time - lag) for m, lag in zip(markers, lags, strict=True)]
     markers = [marker for marker in markers if marker.flash.trial in targets]
     numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
     ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]

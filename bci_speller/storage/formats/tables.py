@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
+from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.storage.files import read_text
 from bci_speller.storage.formats.assembly import BETWEEN_RUNS_S
 from bci_speller.storage.formats.other_channels import merged_markers, trigger_markers
@@ -28,7 +29,6 @@ from bci_speller.storage.formats.take import (
     require_room,
 )
 from bci_speller.storage.formats.timeline import Timeline, find_timeline
-from bci_speller.storage.gaps import BRIDGED_S
 
 _TICKS = (1.0, 1e3, 1e6, 1e9)  # a second, of stamps in s, ms, µs or ns
 _LATEST_UNIX_TIME = 1e11
@@ -184,7 +184,7 @@ def _with_made_up(take: Take, made_up: np.ndarray) -> Take:
     if made_up.all():  # then the column means something else
         return take
     edges = np.flatnonzero(np.diff(made_up, prepend=False, append=False)).reshape(-1, 2).tolist()
-    long = [(first, end - 1) for first, end in edges if end - first > BRIDGED_S * take.sfreq]
+    long = [(first, end - 1) for first, end in edges if end - first > LONGEST_HOLE_S * take.sfreq]
     return replace(take, doubtful=long, lost_seconds=made_up.sum() / take.sfreq)
 
 

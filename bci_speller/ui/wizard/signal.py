@@ -6,7 +6,7 @@ from bci_speller.eeg.montage import match_channels
 from bci_speller.eeg.quality import FAULTS, advice
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Failure, Notice, Paused, Quality, StreamInfo, Traces
+from bci_speller.messages import Device, Failure, Notice, Paused, Quality, StreamInfo, Traces
 from bci_speller.session.training import Outcome
 from bci_speller.ui.head_map import HeadMap
 from bci_speller.ui.parts import announce, banner, button, card, column, label, row
@@ -29,6 +29,7 @@ class SignalPage(Page):
         pictures = row((card(self._traces, margin=6), 3), (card(self._head, margin=6), 2))
         self.channels = button(tr("Channels…"), self._edit_channels)
         self.dialog: ChannelsDialog | None = None
+        self._info: StreamInfo | None = None
         verdict = row((self.verdict, 1), self.channels)
         self.setLayout(
             column((pictures, 1), verdict, self.advice, self.notes, self.error, spacing=8)
@@ -54,6 +55,7 @@ class SignalPage(Page):
     def _handle(self, event: object) -> None:
         match event:
             case StreamInfo(ch_names=names, script=script):
+                self._info = event
                 self._traces.set_channels(names)
                 self.channels.setVisible(event.device is not None)
                 if script:
@@ -70,6 +72,11 @@ class SignalPage(Page):
                 self._show(False, tr("The signal has stopped."), reason)
             case Notice() if self.setup.sitting and self.isVisible():
                 announce(self.notes, "\n".join(self.setup.sitting.notices))
+            case Failure(text, device=Device() as device):
+                self._info = StreamInfo(device.name, (), 0, device=device)
+                self.channels.show()
+                self._show(False, tr("Which channels are to be used?"), "")
+                announce(self.error, text)
             case Failure(text):
                 self._show(False, tr("No signal"), tr("Go back to choose again."))
                 announce(self.error, text)
@@ -84,8 +91,8 @@ class SignalPage(Page):
             self._show(False, tr("This does not fit the calibration."), str(error))
 
     def _edit_channels(self) -> None:
-        if self.setup.sitting and (info := self.setup.sitting.info):
-            self.dialog = ChannelsDialog(info, self)
+        if self._info:
+            self.dialog = ChannelsDialog(self._info, self)
             self.dialog.accepted.connect(self.setup.disconnect)
             self.dialog.accepted.connect(self.enter)
             self.dialog.open()

@@ -1,0 +1,100 @@
+"""Other ways to read the same EEG: upside down, or at another lag.
+
+Either fault leaves the response there, and would silently give wrong letters. So each reading
+gathers evidence of its own, nothing is selected while a rival is ahead, and a rival that is far
+ahead takes over.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from bci_speller.i18n import tr
+from bci_speller.messages import Notice
+from bci_speller.session.alignment import Alignment, swapped
+from bci_speller.session.choice import Choice
+from bci_speller.session.decoding import Decoding
+
+# Log odds by which a rival must lead. Swapped leads are rare; a doubted lag is an even bet.
+_TO_INVERT = 8.0
+_TO_SHIFT = 5.0
+_TO_SELECT = 2.0  # by which an unproven reading must lead its rival
+_CHECK_EVERY = 12  # flashes
+
+
+class Rivals:
+    """Follows the rival readings through a run. A lead is carried from one round to the next."""
+
+    def __init__(self, decoding: Decoding, alignment: Alignment) -> None:
+        self._decoding, self._alignment = decoding, alignment
+        self._carried_inverted = self._carried_shifted = 0.0
+        self._inverted = self._shifted = -np.inf  # each one's lead in the present round
+        self._favourites: np.ndarray | None = None
+
+    def review(self, choice: Choice, deciding: bool) -> Generator[object, None, Choice]:
+        """Return the choice, weighed again if a rival has taken over."""
+        self._weigh_shifted(choice)
+        if self._shifted > _TO_SHIFT:
+            yield from self._alignment.swap()
+            return self._afresh(choice.again(swapped))
+        if deciding or len(choice.results) % _CHECK_EVERY == 0:
+            self._weigh_inverted(choice)
+        if self._inverted > _TO_INVERT and choice.contrast(-1) > _TO_INVERT / 2:
+            self._decoding.polarity *= -1
+            yield Notice(
+                tr(
+                    "The brain's responses have turned upside down, and that is allowed for. "
+                    "Check whether the reference and the electrodes have been swapped."
+                )
+            )
+            return self._afresh(choice.again())
+        return choice
+
+    def contest(self, choice: Choice) -> bool:
+        """Whether a rival is too close for anything to be selected."""
+        disagreeing = choice.rival is not None and choice.rival.best != choice.belief.best
+        margin = 0.0 if self._decoding.polarity_is_proven else _TO_SELECT
+        return self._inverted > -margin or (disagreeing and self._shifted > -_TO_SELECT)
+
+    def worth_flashing(self, choice: Choice) -> np.ndarray:
+        """The belief, with a leading rival's, whose key would else be flashed no more."""
+        beliefs = [choice.belief.probabilities]
+        if self._inverted > 0 and self._favourites is not None:
+            beliefs.append(self._favourites)
+        if choice.rival is not None and self._shifted > -_TO_SELECT:
+            beliefs.append(choice.rival.probabilities)
+        return beliefs[0] if len(beliefs) == 1 else np.mean(beliefs, axis=0)
+
+    def end_round(self, choice: Choice, selected: bool) -> None:
+        if not selected:
+            self._alignment.settled = False
+        elif choice.rival is not None:
+            self._alignment.settled = self._shifted < -_TO_SHIFT
+        if selected and self._inverted < -_TO_SELECT:
+            self._decoding.polarity_is_proven = True
+        self._carried_inverted = min(max(0.0, self._inverted), _TO_INVERT / 2)
+        self._carried_shifted = max(0.0, self._shifted)
+        self.begin_round()
+
+    def begin_round(self) -> None:
+        self._inverted = self._shifted = -np.inf
+
+    def _weigh_shifted(self, choice: Choice) -> None:
+        if choice.rival is not None:
+            lead = choice.rival.log_odds - max(0.0, choice.belief.log_odds)
+            self._shifted = self._carried_shifted + lead
+
+    def _weigh_inverted(self, choice: Choice) -> None:
+        if choice.n_usable:
+            odds = choice.inverted()
+            any_key = float(np.logaddexp.reduce(odds))
+            self._inverted = self._carried_inverted + any_key - max(0.0, choice.belief.log_odds)
+            self._favourites = np.exp(odds - any_key)
+            self._decoding.polarity_is_proven &= self._inverted < _TO_SELECT
+
+    def _afresh(self, choice: Choice) -> Choice:
+        self._carried_inverted = self._carried_shifted = 0.0
+        self.begin_round()
+        self._weigh_shifted(choice)
+        self._weigh_inverted(choice)
+        return choice

@@ -1,0 +1,1 @@
+"""Faulty amplifiers on real LSL, and a bench that types a real recording through each."""
