@@ -13,7 +13,7 @@ from logging.handlers import RotatingFileHandler
 
 from bci_speller import __version__
 from bci_speller.errors import InputError, SpellerError
-from bci_speller.storage.files import data_folder, make_private_folder
+from bci_speller.storage.files import data_folder, explain_os_error, make_private_folder
 
 COMMANDS = {
     "app": "open the home screen (the default)",
@@ -48,9 +48,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parser(words[0]).parse_args(words)
         _keep_log()
         return int(arguments.run(arguments) or 0)
-    except (SpellerError, OSError) as error:
+    except SpellerError as error:
         print(f"bci-speller: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        print(f"bci-speller: {explain_os_error(error)}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
 
@@ -87,5 +90,12 @@ def _keep_log() -> None:
             path = data_folder() / "faults.log"
             path.touch(mode=0o600)
             logger.addHandler(
-                RotatingFileHandler(path, maxBytes=1_000_000, backupCount=1, delay=True)
+                RotatingFileHandler(
+                    path,
+                    maxBytes=1_000_000,
+                    backupCount=1,
+                    encoding="utf-8",
+                    delay=True,
+                    errors="backslashreplace",
+                )
             )

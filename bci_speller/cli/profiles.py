@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 from bci_speller.cli.options import add_json, print_json
@@ -30,8 +31,9 @@ def run(arguments: argparse.Namespace) -> None:
         if not files:
             raise InputError("--teach needs a person's name and then at least one text file.")
         (profile := Profile.open(name)).lock()
-        length = sum(import_writing(profile, Path(file)) for file in files)
-        print(f"{length} characters were imported.", file=sys.stderr)
+        tell = partial(print, file=sys.stderr)
+        length = sum(import_writing(profile, Path(file), tell) for file in files)
+        tell(f"{length} characters were imported.")
     profiles, problems = list_profiles()
     rows = [
         {

@@ -4,11 +4,12 @@ import codecs
 import hashlib
 import os
 import re
-import tempfile
+import secrets
 import time
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,10 +17,12 @@ import platformdirs
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
+from bci_speller.storage.code_pages import first_line_not_western, is_shift_jis
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -48,24 +51,48 @@ def safe_name(name: str) -> str:
 
 
 def make_private_folder(path: Path) -> None:
-    if not path.is_dir():
-        make_private_folder(path.parent)
-        path.mkdir(mode=0o700, exist_ok=True)
+    """Create a folder, and any that are missing above it, for its owner alone."""
+    missing = list(takewhile(lambda folder: not folder.is_dir(), [path, *path.parents]))
+    for folder in reversed(missing):
+        folder.mkdir(mode=0o700, exist_ok=True)
+
+
+def check_writable(folder: Path) -> None:
+    """Create a folder if need be, and raise ``OSError`` unless a file can be written in it."""
+    with _scratch_file(folder / "test") as (file, _):
+        file.write(b"test")
+
+
+@contextmanager
+def _scratch_file(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
+    """A new private file beside ``path``, which is removed afterwards unless it was renamed.
+
+    ``tempfile`` will not do: on Windows it takes "access denied" for a name that is in use, and
+    tries two thousand million others.
+    """
+    make_private_folder(path.parent)
+    scratch = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        file = open(scratch, "xb", opener=lambda name, flags: os.open(name, flags, 0o600))  # noqa: SIM115
+    except OSError as error:
+        error.filename = str(path)  # the name that the user knows
+        raise
+    try:
+        with file:
+            yield file, scratch
+    finally:
+        scratch.unlink(missing_ok=True)
 
 
 @contextmanager
 def write_atomically(path: Path) -> Iterator[BinaryIO]:
     """Write a file that only its owner can read. It appears whole or not at all."""
-    make_private_folder(path.parent)
-    descriptor, temporary = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".partial")
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        _replace(Path(temporary), path)
-    finally:
-        Path(temporary).unlink(missing_ok=True)
+    with _scratch_file(path) as (file, scratch):
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()  # Windows renames no open file
+        _replace(scratch, path)
 
 
 def _replace(new: Path, old: Path) -> None:
@@ -78,30 +105,65 @@ def _replace(new: Path, old: Path) -> None:
     new.replace(old)
 
 
+def explain_os_error(error: OSError) -> str:
+    """What the system refused, and what to do about it, without Python's numbers and quotes."""
+    why = (error.strerror or str(error)).rstrip(".")
+    if error.filename is None:
+        return f"{why}."
+    return tr(
+        "Cannot use {path}: {why}. Check that its drive is connected and has room, and that you "
+        "may write there.",
+        path=error.filename,
+        why=why,
+    )
+
+
 def read_text(path: Path, fallback: str = "") -> str:
     """Read a file that a person may have saved from any editor.
 
     ``fallback`` is an encoding to guess, for files in which a wrong guess can change no number.
     """
+    return read_text_and_encoding(path, fallback)[0]
+
+
+def read_text_and_encoding(path: Path, fallback: str = "") -> tuple[str, str]:
+    """As ``read_text``, with Python's name for the encoding that the file was read in."""
     try:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(
             tr("Cannot read {path}: {why}. Check the name.", path=path, why=error.strerror)
         ) from error
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), "")
+    encoding = marked or "utf-8"
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode(fallback, errors="replace") if fallback else _as_shift_jis(content)
+    except UnicodeDecodeError as error:
+        if not fallback and (marked or b"\0" in content):
+            raise _unknown_encoding(path) from error
+        encoding = fallback or _code_page(path, content)
+        text = content.decode(encoding, errors="replace")
     if "\0" in text:
+        raise _unknown_encoding(path)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _code_page(path: Path, content: bytes) -> str:
+    if is_shift_jis(content):
+        return "cp932"
+    if line := first_line_not_western(content):
         raise InputError(
-            tr("{path} is not in a text encoding that can be told. Save it as UTF-8.", path=path)
+            tr(
+                "{path} is not in Unicode, and line {line} could be read in more than one way. "
+                "Save it as UTF-8.",
+                path=path,
+                line=line,
+            )
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return "cp1252"
 
 
-def _as_shift_jis(content: bytes) -> str:
-    """Most bytes decode as Shift-JIS, so it is believed only if kana come out."""
-    text = content.decode("cp932", errors="replace")
-    return text if len(re.findall("[ぁ-ゖァ-ヶ]", text)) > 1 and "\ufffd" not in text else "\0"
+def _unknown_encoding(path: Path) -> InputError:
+    return InputError(
+        tr("{path} is not in a text encoding that can be told. Save it as UTF-8.", path=path)
+    )

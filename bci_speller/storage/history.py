@@ -1,5 +1,6 @@
 """A person's finished messages, and the writing that their language model learns from."""
 
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -8,10 +9,11 @@ from pydantic import BaseModel
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.storage.files import read_text, write_atomically
+from bci_speller.storage.files import read_text_and_encoding, write_atomically
 from bci_speller.storage.profiles import Profile, write_json
 
 _MOST_WRITING = 300_000  # characters; the newest count
+_WORDS_SHOWN = 5
 
 
 class Message(BaseModel):
@@ -48,16 +50,32 @@ def save_history_as_text(profile: Profile, path: Path) -> None:
         file.write("".join(lines).encode("utf-8-sig"))  # the mark tells Windows what it is
 
 
-def import_writing(profile: Profile, path: Path) -> int:
-    """Add a text file to what the person has written, and return its length."""
+def import_writing(
+    profile: Profile, path: Path, remark: Callable[[str], None] | None = None
+) -> int:
+    """Add a text file to what the person has written, and return its length.
+
+    Nobody sees that text again, so ``remark`` is told if its encoding had to be inferred.
+    """
     if path.is_file() and path.stat().st_size > 100 * _MOST_WRITING:
         raise InputError(tr("{path} is too large. Import at most 30 MB of plain text.", path=path))
-    if not (text := read_text(path).strip()):
+    text, encoding = read_text_and_encoding(path)
+    if not (text := text.strip()):
         raise InputError(tr("{path} holds no text.", path=path))
     known = profile.read(_Writing, "writing.json").text
     if text not in known:
         joined = f"{known}\n{text}".strip()[-_MOST_WRITING:]
         write_json(profile.folder / "writing.json", _Writing(text=joined))
+    if remark and encoding == "cp1252":
+        accented = dict.fromkeys(word for word in text.split() if not word.isascii())
+        remark(
+            tr(
+                "{path} was read as Western European (Windows-1252): {words}. If that looks "
+                "wrong, save it as UTF-8 and import it again.",
+                path=path.name,
+                words=" ".join(list(accented)[:_WORDS_SHOWN]),
+            )
+        )
     return len(text)
 
 

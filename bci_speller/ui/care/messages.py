@@ -76,6 +76,7 @@ class MessagesTab(Tab):
     def _import(self) -> None:
         names = QFileDialog.getOpenFileNames(self, tr("Plain text files"), "", "*.txt *.md")[0]
         if names and (profile := self.profile):
-            done = tr("Imported. The word keys use it from the next start of typing.")
-            if self.attempt(lambda: [import_writing(profile, Path(name)) for name in names]):
-                self.status.setText(done)
+            lines = [tr("Imported. The word keys use it from the next start of typing.")]
+            paths = map(Path, names)
+            if self.attempt(lambda: [import_writing(profile, p, lines.append) for p in paths]):
+                self.status.setText("\n".join(lines))
