@@ -10,6 +10,7 @@ import sys
 import tempfile
 import uuid
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings as hypothesis_settings
@@ -115,3 +116,34 @@ def spawn():
 def fake_file(tmp_path_factory):
     """Synthetic EEG of WAXIT (to calibrate on) and HELP, in the recordings' layout."""
     return write_example(tmp_path_factory.mktemp("data") / "fake.npz")
+
+
+@pytest.fixture
+def x11():
+    """A connection to this worker's own X server."""
+    if os.environ["QT_QPA_PLATFORM"] != "xcb":
+        pytest.skip("this needs Xvfb")
+    from Xlib import X
+    from Xlib.display import Display
+
+    display = Display()
+    yield display
+    display.set_input_focus(X.PointerRoot, X.RevertToPointerRoot, X.CurrentTime)
+    display.sync()
+    display.close()
+
+
+@pytest.fixture
+def open_notepad(x11, spawn, tmp_path):
+    """Start another program that takes ``lag`` seconds over each key, and give it the focus."""
+    from Xlib import X
+
+    def start(lag=0.0):
+        (path := tmp_path / f"{uuid.uuid4().hex}.txt").touch()
+        process = spawn(ROOT / "tests/outputs/notepad.py", path, lag, stdout=subprocess.PIPE)
+        window = x11.create_resource_object("window", int(process.stdout.readline()))
+        window.set_input_focus(X.RevertToPointerRoot, X.CurrentTime)
+        x11.sync()
+        return SimpleNamespace(process=process, window=window, text=lambda: path.read_text("utf-8"))
+
+    return start

@@ -1,17 +1,33 @@
-"""Typing text into whichever window has the focus. Never a shortcut, and never Enter."""
+"""Typing text into whichever window has the focus. Never a shortcut, and never Enter.
+
+A process of its own presses the keys, so that it delays no flash, and because on macOS pynput may
+abort unless it has a main thread. It reads UTF-8, and fails with a key of ``_PROBLEMS``.
+"""
 
 import ctypes
+import logging
 import os
-import shutil
 import subprocess
 import sys
 
 from bci_speller.errors import SpellerError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 
-# pynput garbles kanji under X11, and on macOS it may abort unless it has a main thread of its own.
-_XDOTOOL = ["xdotool", "type", "--clearmodifiers", "--delay", "60", "--file", "-"]
 _PYNPUT = "import sys, pynput; pynput.keyboard.Controller().type(sys.stdin.buffer.read().decode())"
+_HELPERS = {
+    "linux": ["-m", "bci_speller.outputs.keys_x11"],
+    "win32": ["-m", "bci_speller.outputs.keys_windows"],
+}
+_FORBIDDEN = later("This desktop does not let one program type into another.")
+_PROBLEMS = {
+    "no focus": later("No program has the keyboard. Click in the one that is to get the text."),
+    "focus moved": later("Another window came to the front, so only part of the text was typed."),
+    "no answer": later("The program in front does not respond, so the text may be incomplete."),
+    "key held": later("A key such as Ctrl is held or locked, so typing stopped. Release it."),
+    "too many": later("The program in front cannot be sent so many different characters."),
+}
+
+_log = logging.getLogger(__name__)
 
 
 def obstacle() -> str:
@@ -24,22 +40,21 @@ def obstacle() -> str:
             )
     elif sys.platform == "linux":
         if os.environ.get("WAYLAND_DISPLAY") or not os.environ.get("DISPLAY"):
-            return tr("This desktop does not let one program type into another.")
-        if not shutil.which("xdotool"):
-            return tr(
-                "Keystrokes need xdotool (on Debian and Ubuntu: sudo apt-get install xdotool)."
-            )
+            return tr(_FORBIDDEN)
     return ""
 
 
 def type_text(text: str) -> None:
-    """This takes a while, so call it off the GUI thread."""
+    """This takes a while, so call it off the GUI thread, and for one text at a time."""
     if problem := obstacle():
         raise SpellerError(problem)
     text = "".join(each if each.isprintable() else " " for each in text)
+    command = [sys.executable, *_HELPERS.get(sys.platform, ["-c", _PYNPUT])]
     # The text goes in on stdin, so it cannot become an option.
-    command = _XDOTOOL if sys.platform == "linux" else [sys.executable, "-c", _PYNPUT]
-    environment = os.environ | {"LC_ALL": "C.UTF-8"}
-    result = subprocess.run(command, input=text.encode(), capture_output=True, env=environment)
+    result = subprocess.run(command, input=text.encode(), capture_output=True)
     if result.returncode:
-        raise SpellerError(tr("This desktop does not let one program type into another."))
+        said = result.stderr.decode(errors="replace").strip()
+        problem = said.rpartition("\n")[2]
+        if problem not in _PROBLEMS:
+            _log.error("The keys could not be pressed:\n%s", said)
+        raise SpellerError(tr(_PROBLEMS.get(problem, _FORBIDDEN)))

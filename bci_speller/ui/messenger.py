@@ -1,6 +1,7 @@
 """What leaves the speller when a key asks for it: speech, the call, and finished text."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -13,9 +14,11 @@ from bci_speller.language.base import Language
 from bci_speller.messages import Failure, Paused, Selection, Trial
 from bci_speller.outputs import keystrokes
 from bci_speller.outputs.speech import Speech, explain
-from bci_speller.ui.errand import Errand
+from bci_speller.session.faults import failure_of
 
 STRANDED_MS = 30_000
+
+_KEYSTROKES = ThreadPoolExecutor(1, "keystrokes")  # one message at a time, in their order
 
 
 class Messenger(QObject):
@@ -29,6 +32,7 @@ class Messenger(QObject):
     unheard = pyqtSignal(str)  # text that no voice could say
     calling = pyqtSignal(bool)
     reported = pyqtSignal(dict)
+    _typing_ended = pyqtSignal(str, str)  # the text, and any problem
 
     def __init__(
         self,
@@ -39,6 +43,9 @@ class Messenger(QObject):
         super().__init__()
         self._to, self._separator, self._is_stranded = to, language.separator, is_stranded
         self._saying = ""
+        self._n_typing = 0
+        self._untyped: list[str] = []
+        self._typing_ended.connect(self._fall_back)
         self.speech = Speech(language, self._report)
         self.reported.connect(self._explain)
         self._paused = QTimer(self)
@@ -80,17 +87,30 @@ class Messenger(QObject):
             self.call()
 
     def _send(self, text: str) -> None:
-        def fall_back(result: Failure | None) -> None:
-            if result:
-                _copy(text)
-                self.noticed.emit(
-                    tr("{problem} The text is on the clipboard.", problem=result.text)
-                )
-
         if self._to == "clipboard":
             _copy(text)
         elif self._to == "keystrokes":
-            Errand(self, lambda: keystrokes.type_text(text + self._separator), fall_back)
+            if not self._n_typing:
+                self._untyped.clear()
+            self._n_typing += 1
+            _KEYSTROKES.submit(self._type, text)
+
+    def _type(self, text: str) -> None:
+        problem = ""
+        try:
+            keystrokes.type_text(text + self._separator)
+        except Exception as error:
+            problem = failure_of(error).text
+        with suppress(RuntimeError):  # the window has closed meanwhile
+            self._typing_ended.emit(text, problem)
+
+    def _fall_back(self, text: str, problem: str) -> None:
+        """Messages that waited on one another and failed go to the clipboard together."""
+        self._n_typing -= 1
+        if problem:
+            self._untyped.append(text)
+            _copy(self._separator.join(self._untyped))
+            self.noticed.emit(tr("{problem} The text is on the clipboard.", problem=problem))
 
     def _report(self, report: dict[str, Any]) -> None:
         with suppress(RuntimeError):  # the window has closed meanwhile

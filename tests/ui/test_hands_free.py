@@ -1,5 +1,4 @@
-import shutil
-import subprocess
+import threading
 
 import pytest
 from PyQt6.QtCore import Qt
@@ -10,16 +9,6 @@ from bci_speller.language.english import English
 from bci_speller.messages import Failure, Hold, Selection
 from bci_speller.ui import stage as stage_module
 from bci_speller.ui.messenger import Messenger
-
-NOTEPAD = """
-from PyQt6.QtWidgets import QApplication, QPlainTextEdit
-app = QApplication([])
-pad = QPlainTextEdit()
-pad.textChanged.connect(lambda: open(sys.argv[1], "w", encoding="utf-8").write(pad.toPlainText()))
-pad.show()
-print(int(pad.winId()), flush=True)
-app.exec()
-"""
 
 
 def finished(text):
@@ -52,24 +41,36 @@ def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, monkeypatch):
     assert window.isVisible()
 
 
-def test_finished_text_is_typed_into_the_window_with_the_focus(
-    qtbot, qapp, open_app, spawn, tmp_path
-):
-    if qapp.platformName() != "xcb" or not shutil.which("xdotool"):
-        pytest.skip("this needs Xvfb and xdotool")
-    (written := tmp_path / "written").touch()
-    notepad = spawn("-c", "import sys" + NOTEPAD, written, stdout=subprocess.PIPE, text=True)
-    identity = notepad.stdout.readline().strip()
+def test_finished_text_is_typed_into_the_window_with_the_focus(qtbot, open_app, open_notepad):
     window, _ = open_app(output={"to": "keystrokes"})
     qtbot.wait(500)
-    subprocess.run(["xdotool", "windowfocus", "--sync", identity], check=True)
+    pad = open_notepad(lag=0.1)
     window.home.tiles["demo"].click()
     window.demo.steer.click()
     qtbot.wait(500)
     assert window.stage.window.windowFlags() & Qt.WindowType.WindowStaysOnTopHint
     window.stage.messenger.handle(finished("-w <b>$(x)\tctrl+a\n突然の雨"))
-    expected = "-w <b>$(x) ctrl+a 突然の雨 "
-    qtbot.waitUntil(lambda: written.read_text(encoding="utf-8") == expected, timeout=30_000)
+    window.stage.messenger.handle(finished("傘がない"))
+    expected = "-w <b>$(x) ctrl+a 突然の雨 傘がない "
+    qtbot.waitUntil(lambda: pad.text() == expected, timeout=60_000)
+
+
+def test_messages_that_fail_one_behind_another_are_all_on_the_clipboard(qtbot, qapp, monkeypatch):
+    both_sent = threading.Event()
+    monkeypatch.setattr(
+        "bci_speller.outputs.keystrokes.obstacle", lambda: both_sent.wait(30) and "Not here."
+    )
+    messenger, notices = Messenger(English, "keystrokes"), []
+    messenger.noticed.connect(notices.append)
+    messenger.handle(finished("One."))
+    messenger.handle(finished("Two."))
+    both_sent.set()
+    qtbot.waitUntil(lambda: len(notices) == 2)
+    assert qapp.clipboard().text() == "One. Two."
+    messenger.handle(finished("Three."))
+    qtbot.waitUntil(lambda: len(notices) == 3)
+    messenger.close()
+    assert qapp.clipboard().text() == "Three."
 
 
 @pytest.mark.parametrize("to", ["nowhere", "clipboard", "keystrokes"])
