@@ -77,7 +77,12 @@ class Speech:
     def _start(self) -> "subprocess.Popen[str]":
         command, pipe = [sys.executable, "-m", "bci_speller.outputs.voice"], subprocess.PIPE
         voice = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True
+            command,
+            stdin=pipe,
+            stdout=pipe,
+            stderr=subprocess.DEVNULL,
+            encoding="utf-8",
+            errors="replace",
         )
         threading.Thread(target=self._listen, args=(voice.stdout,), daemon=True).start()
         return voice
@@ -85,7 +90,7 @@ class Speech:
     def _listen(self, reports: Any) -> None:
         with reports:
             for line in reports:
-                with suppress(ValueError):  # engines print things of their own
+                with suppress(ValueError, TypeError):  # engines print things of their own
                     self._on_report(dict(json.loads(line)))
 
     def _stop(self, voice: "subprocess.Popen[str]") -> None:

@@ -1,4 +1,4 @@
-"""The process that speaks and sounds the alarm. It is run by ``outputs.speech``, never imported.
+"""The process that speaks and sounds the alarm. Only ``outputs.speech`` runs it.
 
 It reads one JSON request a line, and writes one JSON report a line. Speech engines can block for
 seconds, or crash; out here they can delay no flash.
@@ -22,6 +22,9 @@ from PyQt6.QtCore import QCoreApplication, QLocale, QObject, QTimer, QUrl, pyqtS
 
 _ALARM_EVERY_MS = 4000
 _RATE = 22_050
+# The engines of Windows and macOS, which may be ready and speak though nothing can be heard.
+# Those of Linux can reach a sound card that Qt does not see.
+_UNAWARE_OF_SILENCE = ("winrt", "sapi", "darwin", "macos")
 
 
 def report(**fields: object) -> None:
@@ -75,7 +78,10 @@ class Voice(QObject):
             self._engine.setLocale(fitting[0])
         # Some engines take text that begins with a tag for markup.
         self._engine.say(request["text"].replace("<", "＜"))  # noqa: RUF001
-        report(spoken=request["text"], by=self._engine.engine())
+        if self._engine.engine() in _UNAWARE_OF_SILENCE and _lacks_loudspeaker():
+            report(problem="no sound")
+        else:
+            report(spoken=request["text"], by=self._engine.engine())
 
     def _say_by_espeak(self, request: dict[str, Any]) -> None:
         """The text goes in on stdin, so none of it can become an option."""
@@ -123,12 +129,20 @@ def _qt_engine() -> Any:
     return None
 
 
+def _lacks_loudspeaker() -> bool:
+    try:
+        from PyQt6.QtMultimedia import QMediaDevices
+    except ImportError:
+        return False
+    return QMediaDevices.defaultAudioOutput().isNull()
+
+
 def _qt_effect(path: Path) -> Any:
     try:
-        from PyQt6.QtMultimedia import QMediaDevices, QSoundEffect
+        from PyQt6.QtMultimedia import QSoundEffect
     except ImportError:
         return None
-    if QMediaDevices.defaultAudioOutput().isNull():
+    if _lacks_loudspeaker():
         return None
     effect = QSoundEffect()
     effect.setSource(QUrl.fromLocalFile(str(path)))
@@ -155,7 +169,7 @@ def main() -> None:
         voice = Voice(Path(folder))
 
         def listen() -> None:
-            for line in sys.stdin:
+            for line in sys.stdin.buffer:
                 voice.requested.emit(json.loads(line))
             voice.requested.emit({"do": "quit"})
 

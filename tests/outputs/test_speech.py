@@ -1,12 +1,16 @@
 import os
 import queue
+import subprocess
 import sys
 import threading
+from unittest.mock import Mock
 
 import pytest
+from PyQt6.QtCore import QLocale
 
 from bci_speller.language.english import English
 from bci_speller.language.japanese import Romaji
+from bci_speller.outputs import voice
 from bci_speller.outputs.speech import Speech, explain
 
 AWKWARD = "-w /tmp/x <b>$(x)</b>"
@@ -80,3 +84,33 @@ def test_a_call_outlives_a_crash_of_the_voice(speak, monkeypatch):
     while "rang" not in report():
         pass
     assert len(voices) == 2
+
+
+@pytest.mark.parametrize(
+    ("engine", "has_loudspeaker", "heard"),
+    [("winrt", False, False), ("winrt", True, True), ("speechd", False, True)],
+)
+def test_a_voice_that_is_ready_without_a_loudspeaker_is_not_believed(
+    qapp, tmp_path, monkeypatch, engine, has_loudspeaker, heard
+):
+    ready, reports = Mock(), []
+    ready.engine.return_value = engine
+    ready.availableLocales.return_value = [QLocale("en")]
+    monkeypatch.setattr(voice, "_qt_engine", lambda: ready)
+    monkeypatch.setattr(voice, "_qt_effect", lambda _: None)
+    monkeypatch.setattr(voice, "_lacks_loudspeaker", lambda: not has_loudspeaker)
+    monkeypatch.setattr(voice, "report", lambda **fields: reports.append(fields))
+    monkeypatch.setitem(sys.modules, "PyQt6.QtMultimedia", None)
+    speaker = voice.Voice(tmp_path)
+    speaker.requested.emit({"do": "say", "text": "Help", "locale": "en"})
+    assert reports == [{"spoken": "Help", "by": engine} if heard else {"problem": "no sound"}]
+
+
+def test_whatever_an_engine_prints_the_reports_still_come(speak, monkeypatch):
+    noisy = r"import sys; sys.stdout.buffer.write(b'\x81\xff\n7\n{\"rang\": true}\n'); input()"
+    start = subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda _, **o: start([sys.executable, "-c", noisy], **o)
+    )
+    _, report = speak(English, "mock")
+    assert report() == {"rang": True}
