@@ -15,12 +15,25 @@ from bci_speller.i18n import tr
 from bci_speller.sources.amplifier import POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import Declared
+from bci_speller.sources.drivers import driver_failure
 
 BOARDS = {
     board.name.lower().removesuffix("_board"): int(board)
     for board in BoardIds
     if board != BoardIds.NO_BOARD
 }
+# Unless it is told to ask, BrainFlow assumes firmware 3, and silently misreads firmware 2.
+_GANGLIONS, _ASK_FOR_FIRMWARE = ("ganglion", "ganglion_native"), "fw:auto"
+# An Athena accepts a connection as any of these, and then sends nothing.
+_OLDER_MUSES = ("muse_2", "muse_s", "muse_2016", "muse_2_bled", "muse_s_bled", "muse_2016_bled")
+
+
+def load_brainflow() -> None:
+    """Load its native library, which the first call does, and keep it quiet."""
+    try:
+        BoardShim.disable_board_logger()
+    except (OSError, ImportError) as error:
+        raise driver_failure("brainflow", error) from error
 
 
 def board_id(name: str) -> int:
@@ -61,10 +74,12 @@ class BrainFlowSource(Amplifier):
         self._id = board_id(board)
         self.name = next(name for name, number in BOARDS.items() if number == self._id)
         self._parameters = _input_parameters(parameters or {})
+        if self.name in _GANGLIONS and not self._parameters.other_info:
+            self._parameters.other_info = _ASK_FOR_FIRMWARE
         self._shim: BoardShim | None = None
 
     def _connect(self) -> Declared:
-        BoardShim.disable_board_logger()
+        load_brainflow()
         try:
             # One shim for life: collecting a second one would release the live session.
             self._shim = self._shim or BoardShim(self._id, self._parameters)
@@ -110,6 +125,11 @@ class BrainFlowSource(Amplifier):
                 tr("The board {name} stopped ({why}).", name=self.name, why=error)
             ) from error
         return table[self._rows], table[self._stamp_row]
+
+    def _silence_hint(self) -> str:
+        if self.name not in _OLDER_MUSES:
+            return ""
+        return tr("If it is a Muse S Athena, choose the board muse_s_athena instead.")
 
     def close(self) -> None:
         with suppress(BrainFlowError):  # an unplugged board cannot say goodbye

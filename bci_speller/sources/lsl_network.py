@@ -5,8 +5,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from bci_speller.errors import SpellerError
-from bci_speller.i18n import tr
+from bci_speller.sources.drivers import driver_failure
 
 LOOPBACK = """\
 [ports]
@@ -45,9 +44,7 @@ def liblsl(network: str = "machine") -> Any:
     try:
         import pylsl
     except (RuntimeError, OSError) as error:
-        raise SpellerError(
-            tr("LSL did not load ({why}). Reinstall the pylsl package.", why=error)
-        ) from error
+        raise driver_failure("pylsl", error) from error
     if _loaded_for is None:
         if content := configuration(network):
             pylsl.set_config_content(content)
