@@ -18,8 +18,15 @@ _HIRAGANA = re.compile(r"[ぁ-ゖー]+")
 
 def missing_extra() -> str:
     """What to do if the Japanese packages are not installed; empty if they are."""
-    if all(map(find_spec, ("fugashi", "ipadic", "wordfreq"))):
+    missing = [name for name in ("fugashi", "ipadic", "wordfreq") if not find_spec(name)]
+    if not missing:
         return ""
+    if missing == ["fugashi"]:  # the extra leaves it out where it has no wheel
+        return tr(
+            "Japanese keys need the package fugashi, which could not be installed for this "
+            "Python. Install the speller with Python 3.11 to 3.14 (on Windows, its x64 version) "
+            "and run `pip install fugashi`, or choose English keys in the settings."
+        )
     return tr(
         "Japanese keys need the japanese extra. Install the speller again as '.[japanese]', "
         "or choose English keys in the settings."
@@ -30,11 +37,19 @@ def missing_extra() -> str:
 def _libraries() -> tuple[Any, Callable[[str], dict[str, float]]]:
     if problem := missing_extra():
         raise SpellerError(problem)
-    import fugashi
-    import ipadic
-    from wordfreq import get_frequency_dict
+    try:
+        import fugashi
+        import ipadic
+        from wordfreq import get_frequency_dict
 
-    return fugashi.GenericTagger(ipadic.MECAB_ARGS), get_frequency_dict
+        return fugashi.GenericTagger(ipadic.MECAB_ARGS), get_frequency_dict
+    except (ImportError, RuntimeError) as error:
+        raise SpellerError(
+            tr(
+                "The Japanese dictionary did not load. Reinstall fugashi and ipadic. On Windows, "
+                "also install the Microsoft Visual C++ Redistributable (x64)."
+            )
+        ) from error
 
 
 def split(text: str) -> list[tuple[str, str]]:

@@ -34,6 +34,14 @@ def dress(app: QApplication) -> None:
     app.setQuitOnLastWindowClosed(False)
 
 
+def switch_interval() -> float:
+    """The seconds that a thread may keep the interpreter's lock while another waits for it.
+
+    Windows waits in whole milliseconds. It would round less down to none, and spin.
+    """
+    return 0.001 if sys.platform == "win32" else 0.0005
+
+
 @contextmanager
 def application(summary: Summary) -> Iterator[QApplication]:
     """Yield an application whose faults end up in ``summary``, and wait for its threads."""
@@ -58,7 +66,7 @@ def application(summary: Summary) -> Iterator[QApplication]:
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(1000)
     # A flash must not wait 5 ms for the interpreter's lock, nor for a sweep of all modules.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(switch_interval())
     gc.freeze()
     try:
         yield app
