@@ -3,6 +3,10 @@
 A simulated person streams synthetic EEG through LSL from another process, on loopback.
 
     xvfb-run -s "-screen 0 1280x720x24" python scripts/bench_timing.py --channels 64 --rate 1000
+
+Xvfb has no vsync, so there flashes are timed by the clock. To have them locked to frames:
+
+    python scripts/bench_timing.py --frame-clock 60
 """
 
 import argparse
@@ -10,8 +14,11 @@ import json
 import multiprocessing
 import os
 import tempfile
+import time
+from contextlib import ExitStack
 from pathlib import Path
 
+from frame_clock import frame_clock
 from PyQt6.QtCore import QTimer
 from threadpoolctl import threadpool_limits
 
@@ -22,16 +29,21 @@ from bci_speller.session.commands import Spell
 from bci_speller.session.summary import Summary
 from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.sources.lsl import LslSource
-from bci_speller.sources.lsl_network import LOOPBACK
+from bci_speller.sources.lsl_network import LOOPBACK, liblsl
 from bci_speller.sources.participant import Participant
 from bci_speller.storage.amplifiers import Dress
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
+from bci_speller.ui.canvas import FrameCanvas
 from bci_speller.ui.sitting import Sitting
 from bci_speller.ui.stage import Stage
+from bci_speller.ui.stimulus import StimulusWindow
+from bci_speller.ui.vsync import chosen_screen
 
 GOAL = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG " * 20
+
+_AMPLIFIER_START_S = 60
 
 
 def montage(n_channels: int) -> list[str]:
@@ -49,6 +61,25 @@ def amplifier(names: list[str], sfreq: float) -> None:
     publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), dress, "machine")
 
 
+def count_frames(window: StimulusWindow, hz: float) -> dict[str, int] | None:
+    """Count, from now on, the frames that are shown and missed while flashes are planned."""
+    if not isinstance(canvas := window.canvas, FrameCanvas):
+        return None
+    counts = {"shown": 0, "dropped": 0}
+    previous: float | None = None
+
+    def swapped() -> None:
+        nonlocal previous
+        now = time.perf_counter()
+        if previous is not None:
+            counts["shown"] += 1
+            counts["dropped"] += max(0, round((now - previous) * hz) - 1)
+        previous = None if window.flasher.pacer.due is None else now
+
+    canvas.frameSwapped.connect(swapped)
+    return counts
+
+
 def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict[str, object]:
     settings = load_settings(preset).replace(lsl={"markers": True})
     person = Participant(names, sfreq, seed=0)
@@ -59,17 +90,24 @@ def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict
         counts["epochs"] += isinstance(event, Posterior)
         counts["spoiled"] += isinstance(event, Spoiled) and event.reason != "paused"
 
+    liblsl().resolve_byprop("name", "bench", timeout=_AMPLIFIER_START_S)
     source = LslSource("bench")
     with application(summary := Summary()) as app:
         sitting = Sitting(source, settings, Profile.open("bench", create=True), summary, seed=0)
         sitting.happened.connect(count)
         stage = Stage(sitting, "Timing benchmark")
+        flasher = type(stage.window.flasher).__name__
+        frames = count_frames(stage.window, chosen_screen(settings.display).refreshRate())
         stage.finished.connect(sitting.close)
         stage.finished.connect(app.quit)
         stage.run(Spell(calibration))
         QTimer.singleShot(round(1000 * seconds), stage.stop)
         app.exec()
+    if sitting.info is None:
+        raise SystemExit(f"The stream was never opened. {summary.trouble()}")
     return {
+        "flasher": flasher,
+        "frames": frames,
         "onset_error_ms": summary.onset_errors.summary_ms(),
         "decision_latency_ms": summary.latency.summary_ms(),
         **counts,
@@ -85,10 +123,15 @@ def main() -> None:
     parser.add_argument("--rate", type=float, default=256)
     parser.add_argument("--preset", default="default")
     parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument(
+        "--frame-clock", type=int, metavar="HZ", help="run under headless mutter, at this rate"
+    )
     arguments = parser.parse_args()
     names = montage(arguments.channels)
-    with tempfile.TemporaryDirectory() as home, threadpool_limits(1):
-        (config := Path(home) / "lsl.cfg").write_text("[log]\nlevel = -3\n" + LOOPBACK)
+    with tempfile.TemporaryDirectory() as home, threadpool_limits(1), ExitStack() as stack:
+        if arguments.frame_clock:
+            os.environ.update(stack.enter_context(frame_clock(arguments.frame_clock)))
+        (config := Path(home) / "lsl.cfg").write_text("[log]\nlevel = -3\n" + LOOPBACK, "utf-8")
         os.environ.update(BCI_SPELLER_HOME=home, LSLAPICFG=str(config))
         context = multiprocessing.get_context("spawn")
         context.Process(target=amplifier, args=(names, arguments.rate), daemon=True).start()

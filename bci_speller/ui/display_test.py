@@ -51,6 +51,13 @@ def check_display(settings: Settings) -> Iterator[Finding]:
         rate, jitter = 1 / refresh.period, 1000 * refresh.jitter
         text = f"The display refreshes at {rate:.2f} Hz, give or take {jitter:.1f} ms a frame."
         yield Finding("display", "ok", text, {"refresh_hz": rate, "jitter_ms": jitter})
+    elif refresh and not refresh.is_unthrottled(screen.refreshRate()):
+        text = (
+            f"The display claims {screen.refreshRate():.0f} Hz, but no steady vsync was found "
+            f"(frames came at {1 / refresh.period:.0f} Hz), so flashes may be timed by the clock "
+            "instead. Close other programs, plug in, and try again."
+        )
+        yield Finding("display", "note", text)
     else:
         seen = f"frames came at {1 / refresh.period:.0f} Hz" if refresh else "OpenGL does not work"
         text = f"The display claims {screen.refreshRate():.0f} Hz, but has no vsync ({seen}). "

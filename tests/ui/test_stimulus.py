@@ -14,7 +14,7 @@ from bci_speller.ui.flasher import FrameFlasher
 from bci_speller.ui.head_map import spread_out
 from bci_speller.ui.matrix import MatrixPainter, Scene, cell
 from bci_speller.ui.stimulus import StimulusWindow
-from bci_speller.ui.vsync import judge_swaps, measure_refresh
+from bci_speller.ui.vsync import Refresh, frame_period, judge_swaps, measure_refresh, settle
 
 
 def bright_keys(image, layout, size):
@@ -98,6 +98,30 @@ def test_vsync_is_believed_only_when_it_is_measured(qapp):
     assert not judge_swaps(np.cumsum(rng.uniform(0.008, 0.025, 40)), 60).locked
     measured = measure_refresh(qapp.primaryScreen())  # a virtual display claims 60 Hz
     assert measured is None or not measured.locked
+
+
+def test_a_busy_moment_does_not_hide_vsync():
+    stalls, steady = [0.1, 0.08, 0.003, 0.03] * 5, [1 / 60] * 30
+    assert settle(np.cumsum(stalls), 60) is None
+    assert not judge_swaps(np.cumsum(stalls + steady), 60).locked
+    assert settle(np.cumsum(stalls + steady), 60).locked
+    assert not settle(np.cumsum(stalls + [0.002] * 30), 60).locked
+    unsteady = np.cumsum(np.random.default_rng(0).uniform(0.008, 0.025, 300))
+    assert not any(settle(unsteady[:n], 60) for n in range(300))
+
+
+def test_a_beat_that_was_found_is_kept_and_a_doubt_is_told(settings, monkeypatch):
+    none, unsteady, steady = (
+        Refresh(0.002, 0, False),
+        Refresh(0.03, 0.02, False),
+        Refresh(1 / 60, 0, True),
+    )
+    measured, remarks = iter([none, unsteady, steady, unsteady]), []
+    monkeypatch.setattr("bci_speller.ui.vsync.measure_refresh", lambda _: next(measured))
+    monkeypatch.setattr("bci_speller.ui.vsync._known_periods", {})
+    periods = [frame_period(settings.display, remarks.append) for _ in range(4)]
+    assert periods == [None, None, 1 / 60, 1 / 60]
+    assert len(remarks) == 1 and "Close other programs" in remarks[0]
 
 
 def test_a_selection_cancels_a_flash_that_is_on_its_way(settings, layout):
