@@ -49,10 +49,16 @@ def test_finished_text_is_typed_into_the_window_with_the_focus(qtbot, open_app, 
     window.demo.steer.click()
     qtbot.wait(500)
     assert window.stage.window.windowFlags() & Qt.WindowType.WindowStaysOnTopHint
+    notices = []
+    window.stage.messenger.noticed.connect(notices.append)
     window.stage.messenger.handle(finished("-w <b>$(x)\tctrl+a\n突然の雨"))
     window.stage.messenger.handle(finished("傘がない"))
     expected = "-w <b>$(x) ctrl+a 突然の雨 傘がない "
-    qtbot.waitUntil(lambda: pad.text() == expected, timeout=60_000)
+
+    def has_arrived():
+        assert (pad.text(), notices) == (expected, [])
+
+    qtbot.waitUntil(has_arrived, timeout=60_000)
 
 
 def test_messages_that_fail_one_behind_another_are_all_on_the_clipboard(qtbot, qapp, monkeypatch):
