@@ -46,7 +46,9 @@ def _start_display(config):
     if sys.platform != "linux" or not shutil.which("Xvfb"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         return
-    options = "-displayfd 1 -screen 0 1280x720x24 -noreset -nolisten tcp"
+    # Left to choose, Xvfb would take the number of a server in another network namespace, and
+    # python-xlib, which goes by the socket's file, might then type into that one.
+    options = f":{1000 + os.getpid()} -displayfd 1 -screen 0 1280x720x24 -noreset -nolisten tcp"
     server = subprocess.Popen(
         ["Xvfb", *options.split()], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     )
