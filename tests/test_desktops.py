@@ -40,7 +40,8 @@ def uses_the_code_page(name, call):
     literals = [each.value for each in call.args if isinstance(each, ast.Constant)]
     modes = [each for each in literals if isinstance(each, str) and set(each) <= set("rwaxbt+")]
     is_method = isinstance(call.func, ast.Attribute)
-    if "encoding" in keywords or "utf-8" in literals:
+    positional = {"read_text": 0, "write_text": 1, "TextIOWrapper": 1}  # where an encoding may go
+    if "encoding" in keywords or len(call.args) > positional.get(name, len(call.args)):
         return False
     if name in ("open", "fdopen"):  # sources and profiles have an ``open`` too
         return "b" not in modes[0] if modes else not is_method or "newline" in keywords
