@@ -1,5 +1,6 @@
 """A person's finished messages, and the writing that their language model learns from."""
 
+import unicodedata
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -60,7 +61,8 @@ def import_writing(
     if path.is_file() and path.stat().st_size > 100 * _MOST_WRITING:
         raise InputError(tr("{path} is too large. Import at most 30 MB of plain text.", path=path))
     text, encoding = read_text_and_encoding(path)
-    if not (text := text.strip()):
+    # A Mac may keep an accent or a voicing mark apart from its letter, and no key types that.
+    if not (text := unicodedata.normalize("NFC", text).strip()):
         raise InputError(tr("{path} holds no text.", path=path))
     known = profile.read(_Writing, "writing.json").text
     if text not in known:

@@ -114,6 +114,12 @@ def test_mixed_or_unmarked_unicode_is_not_taken_for_a_code_page(profile, tmp_pat
         import_writing(profile, path)
 
 
+def test_marks_are_joined_to_their_letters(profile, tmp_path):
+    (path := tmp_path / "diary.txt").write_text("cafe\u0301 か\u3099", "utf-8")
+    import_writing(profile, path)
+    assert all_writing(profile) == "café が"
+
+
 def test_phrases_may_be_in_windows_1252(profile, settings):
     phrases = 'answers = ["Sí"]\n[pages]\n"Café" = ["I’m thirsty"]\n'
     (profile.folder / "phrases.toml").write_bytes(phrases.encode("cp1252"))
