@@ -64,7 +64,7 @@ def kill_once(profile: Profile, virtual: bool, delay: float) -> tuple[bool, floa
     """Return whether the text survived, and the seconds of EEG that the journal lacks."""
     before = profile.load_text()
     command = [sys.executable, __file__, "--victim", *["--virtual"] * virtual]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         assert process.stdout is not None
         lines = [process.stdout.readline() for _ in range(2)]
         time.sleep(delay)

@@ -84,7 +84,9 @@ def main() -> None:
     pairs |= {"lower": unigram[pairs["word"]], "weight": unigram[pairs["last"]]}
     triples["weight"] = unigram[triples["first"]] + pairs["log"][found]
 
-    listed = files("better_profanity").joinpath("profanity_wordlist.txt").read_text()
+    listed = (
+        files("better_profanity").joinpath("profanity_wordlist.txt").read_text(encoding="utf-8")
+    )
     profane = set(listed.splitlines()) - set(NEEDED.split())
     arrays = {
         "version": np.array(1),

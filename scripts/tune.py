@@ -22,7 +22,13 @@ from bci_speller.settings import Settings
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 
-SENTENCES = Path(__file__).with_name("tuning_sentences.txt").read_text().upper().splitlines()
+SENTENCES = (
+    Path(__file__)
+    .with_name("tuning_sentences.txt")
+    .read_text(encoding="utf-8")
+    .upper()
+    .splitlines()
+)
 
 
 def held_out_person(path: Path, settings: Settings) -> Person:

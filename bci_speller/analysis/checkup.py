@@ -2,14 +2,12 @@
 
 import platform
 import shutil
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Literal
 
 import numpy as np
-from brainflow.board_shim import BoardShim
 
 from bci_speller import __version__
 from bci_speller.eeg.holes import HoleBridge
@@ -18,9 +16,10 @@ from bci_speller.eeg.stream_health import HIGH_PASSED, ORDINARY_LOSS, is_high_pa
 from bci_speller.errors import SpellerError
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
+from bci_speller.sources.boards import load_brainflow
 from bci_speller.sources.lsl_network import liblsl, own_configuration
 from bci_speller.sources.probe import Heard, listen
-from bci_speller.storage.files import data_folder, make_private_folder
+from bci_speller.storage.files import check_writable, data_folder
 from bci_speller.storage.profiles import list_profiles
 
 Verdict = Literal["ok", "note", "problem"]
@@ -41,10 +40,10 @@ def check_install(network: str) -> Iterator[Finding]:
         "install", "ok", f"bci-speller {__version__} on Python {python}, with {packages}."
     )
     try:
-        BoardShim.get_sampling_rate(-1)
+        load_brainflow()
         liblsl(network)
-    except (SpellerError, OSError, ImportError) as error:
-        yield Finding("install", "problem", f"A driver does not load: {error}. Install again.")
+    except SpellerError as error:
+        yield Finding("install", "problem", str(error))
     else:
         scope = "on this computer only" if network == "machine" else "on the lab network"
         own = own_configuration()
@@ -58,9 +57,7 @@ def check_install(network: str) -> Iterator[Finding]:
 def _check_folder() -> Finding:
     folder = data_folder()
     try:
-        make_private_folder(folder)
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
-            file.write(b"test")
+        check_writable(folder)
     except OSError as error:
         remedy = "Free some space, or set BCI_SPELLER_HOME to another folder."
         return Finding("data", "problem", f"Cannot write to {folder}: {error.strerror}. {remedy}")

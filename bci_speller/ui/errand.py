@@ -7,7 +7,6 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from bci_speller.messages import Failure
 from bci_speller.session.faults import failure_of
 
 
@@ -27,8 +26,6 @@ class Errand(QObject):
     def _run(self, work: Callable[[], Any]) -> None:
         try:
             result = work()
-        except OSError as error:
-            result = Failure(str(error))
         except Exception as error:
             result = failure_of(error)
         with suppress(RuntimeError):  # the owner has been closed meanwhile

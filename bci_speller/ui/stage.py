@@ -42,7 +42,7 @@ class Stage(QObject):
         self._command: Command | None = None
         self._held = self._hidden = self._closing = self.is_over = False
         settings = sitting.settings
-        frame = frame_period(settings.display)
+        frame = frame_period(settings.display, sitting.notices.append)
         self.window = StimulusWindow(settings, sitting.summary.onset_errors, frame)
         self.console = Console(title, self.window.flasher.is_quiet)
         language = LANGUAGES[load_keyboard(settings, sitting.profile).language]

@@ -58,6 +58,7 @@ def test_the_test_letters_labels_change_no_decision(fake_file, settings):
 
 def test_evaluate_stops_where_the_live_engine_does(fake_file):
     recording, settings = read_recording(fake_file), load_settings("classic")
+    settings = settings.replace(signal={"adapt": False})  # which first makes sure of the polarity
     runner = Runner(settings, None)
     messages = [
         StreamInfo("fake", recording.ch_names, recording.sfreq, script_of(recording)),

@@ -47,7 +47,7 @@ def test_a_marker_carries_its_time_of_drawing_through_lsl():
     assert marker.time == pytest.approx(1234.5, abs=0.02)
 
 
-def test_a_fault_in_a_thread_reaches_the_user(settings):
+def test_a_fault_in_a_thread_reaches_the_user(settings, caplog):
     class Broken(Source):
         read = None
 
@@ -59,4 +59,5 @@ def test_a_fault_in_a_thread_reaches_the_user(settings):
     [failure] = of(Failure, wait_for(session, len))
     session.close()
     session.join()
-    assert "oops" in failure.text
+    assert "fault of its own" in failure.text and "oops" not in failure.text
+    assert "ZeroDivisionError: oops" in caplog.text

@@ -21,7 +21,16 @@ from bci_speller.ui.errand import Errand
 from bci_speller.ui.parts import Item, button, card, column, label, named, row
 from bci_speller.ui.wizard.page import Setup
 
-_USUAL_BOARDS = ("cyton", "cyton_daisy", "ganglion", "unicorn", "muse_2", "muse_s")
+_USUAL_BOARDS = (
+    "cyton",
+    "cyton_daisy",
+    "ganglion_native",
+    "ganglion",
+    "unicorn",
+    "muse_2",
+    "muse_s",
+    "muse_s_athena",
+)
 
 
 class Panel(QWidget):
