@@ -86,7 +86,7 @@ class Layout:
         size, width = len(self.keys), self.n_columns
         columns = [tuple(range(first, size, width)) for first in range(width)]
         rows = [tuple(range(first, first + width)) for first in range(0, size, width)]
-        return (*columns, *rows)
+        return (*columns, *rows) if len(rows) > 1 else tuple(columns)  # one row tells nothing
 
     def find(self, action: str, value: str = "") -> int | None:
         """Return the index of the first key that does this, if there is one."""

@@ -159,7 +159,7 @@ class Trial:
     cue: int | None = None
     rest: float = 0.0
     shown: str = ""  # the text as it is displayed, such as in sentence case
-    eyes: str = ""  # in place of a cue: "blink", "sideways" or "upwards"
+    eyes: str = ""  # in place of a cue: "blink", "sideways", "upwards", or "away" from the keys
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,6 +190,26 @@ class Selection:
     time: float
     shown: str = ""
     message: str = ""  # what the key speaks or finishes
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A run's forecast number ``number``, which a neural model helped with.
+
+    It is journalled so that a replay needs no such model.
+    """
+
+    number: int
+    words: tuple[Key, ...]
+    chances: tuple[tuple[Key, float], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class SearchLearnt:
+    """The person is now believed to take about ``median`` seconds to find a key."""
+
+    median: float
+    learnt: tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)

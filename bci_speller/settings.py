@@ -1,4 +1,7 @@
-"""What can be set, and the allowed values. The defaults are in config/presets/default.toml."""
+"""What can be set, and the allowed values. The defaults are in config/presets/default.toml.
+
+A value that stands here is for the journals and models that were stored without that setting.
+"""
 
 from typing import Annotated, Literal, Self
 
@@ -24,6 +27,7 @@ class StimulusSettings(Section):
     picture: str
     colours: Literal["dark", "contrast", "light"]
     text_size: float = Field(ge=0.6, le=1.6)
+    fit_pause: bool = False
 
     @property
     def interval(self) -> float:
@@ -45,7 +49,7 @@ class DisplaySettings(Section):
 
 
 class SignalSettings(Section):
-    adapt: bool = False  # as in the journals that lack it
+    adapt: bool = False
 
 
 class FeatureSettings(Section):
@@ -73,6 +77,7 @@ class DecoderSettings(Section):
     evidence_bound: float = Field(ge=0.5, le=20)
     gap_aware: bool
     learn: bool
+    robust: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -94,17 +99,24 @@ class StoppingSettings(Section):
 class LanguageSettings(Section):
     predict: bool
     interface: str
+    phrase_keys: bool = False
+    steady_keys: bool = False
+    tidy: bool = False
+    neural_model: str = "off"
 
 
 class AttentionSettings(Section):
     least_odds: float = Field(ge=0, le=1e6)
     sleep_after: int = Field(ge=0, le=100)
     wake_evidence: float = Field(ge=3, le=50)
+    searching: bool = False
+    fit_to_person: bool = False
 
 
 class CalibrationSettings(Section):
     protocol: str
     stop_early: bool
+    repeat_lost: bool = False
 
 
 class OutputSettings(Section):
@@ -160,6 +172,7 @@ class Protocol(Section):
     cue_s: float = Field(ge=0.2, le=30)
     rest_s: float = Field(ge=0, le=300)
     eyes: bool = False  # begin with guided blinks and eye movements
+    idle_s: float = Field(default=0, ge=0, le=300)  # end with flashes that nobody attends to
 
     @property
     def text(self) -> str:

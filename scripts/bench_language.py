@@ -1,40 +1,83 @@
-"""How fast the English model loads and answers: python scripts/bench_language.py TEXT
+"""What the English model saves, and how fast it answers.
 
-It types TEXT, a file of sentences, key by key; once as a new user, and once as one who has
-imported 300,000 characters of writing (drawn from the model's own words).
+    python scripts/bench_language.py TEXT [GGUF]
+
+A user who makes no errors types the first 100 sentences of TEXT, each from an empty text. With a
+neural model it also times that model's own process, and on Linux reads its peak memory.
 """
 
+import re
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
 
+from bci_speller.language.base import Advice
 from bci_speller.language.editor import Editor
-from bci_speller.language.english import English
 from bci_speller.language.ngrams import trigrams
+from bci_speller.language.registry import language_for
 from bci_speller.messages import Trial
+from bci_speller.neural.advisor import Advisor
+from bci_speller.settings import Settings
 from bci_speller.sources.typist import wanted_key
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.keyboards import load_keyboard
 
 
-def measure(name: str, writing: str, goal: str) -> None:
-    trigrams.cache_clear()
-    keyboard, start = load_keyboard(load_settings()), time.perf_counter()
-    editor = Editor(keyboard, English(writing))
-    loading, answers = time.perf_counter() - start, []
-    while (index := wanted_key(Trial(0, editor.layout, editor.text, 0), goal)) is not None:
-        start = time.perf_counter()
-        editor.press(index, editor.prior)
-        answers.append(1000 * (time.perf_counter() - start))
-    p50, p99 = np.percentile(answers, (50, 99))
-    print(f"{name}: loads in {loading:.2f} s; answers in {p50:.1f} ms (p99 {p99:.1f} ms)")
+def measure(
+    name: str, settings: Settings, goals: list[str], writing: str = "", advice: Advice | None = None
+) -> None:
+    keyboard, start = load_keyboard(settings), time.perf_counter()
+    language = language_for(keyboard, settings, writing, advice)
+    loading, answers, bits = time.perf_counter() - start, [], 0.0
+    for goal in goals:
+        editor = Editor(keyboard, language, settings=settings.language)
+        while (index := wanted_key(Trial(0, editor.layout, editor.text, 0), goal)) is not None:
+            bits -= np.log2(editor.prior[index])
+            start = time.perf_counter()
+            editor.press(index, np.eye(len(editor.prior))[index])
+            answers.append(1000 * (time.perf_counter() - start))
+    n_characters = sum(map(len, goals))
+    print(
+        f"{name}: {len(answers) / n_characters:.3f} selections and {bits / n_characters:.2f} bits "
+        f"a character; loads in {loading:.2f} s; answers in {np.percentile(answers, 99):.1f} ms "
+        "at p99",
+        flush=True,
+    )
+
+
+def measure_neural(path: Path, settings: Settings, goals: list[str]) -> None:
+    advisor, seconds = Advisor(path, patience=None), []
+    advisor.wait_until_loaded()
+
+    def timed(text: str) -> np.ndarray | None:
+        start, answer = time.perf_counter(), advisor(text)
+        seconds.append(time.perf_counter() - start)
+        return answer
+
+    measure("with the neural model", settings, goals, advice=timed)
+    measure("and as one running text", settings, [". ".join(goals[:40])], advice=timed)
+    print("The model answers in {:.2f} s (p99 {:.2f} s).".format(*np.percentile(seconds, (50, 99))))
+    if (status := Path(f"/proc/{advisor.pid}/status")).exists():
+        [peak] = re.findall(r"VmHWM:\s*(\d+)", status.read_text(encoding="utf-8"))
+        print(f"Its process took at most {int(peak) * 1024 / 1e6:.0f} MB.")
+    advisor.close()
+
+
+def main(text: str, model: str = "") -> None:
+    goals, settings = (
+        Path(text).read_text(encoding="utf-8").upper().splitlines()[:100],
+        load_settings(),
+    )
+    measure("one word a key", settings.replace(language={"phrase_keys": False}), goals)
+    measure("with phrases on keys", settings, goals)
+    words = np.random.default_rng(0).choice(trigrams().words, 60_000, p=trigrams().after(()))
+    measure("after the most writing, of random words", settings, goals, " ".join(words)[:300_000])
+    measure("after the same sentences once", settings, goals, "\n".join(goals))
+    if model:
+        measure_neural(Path(model), settings, goals)
 
 
 if __name__ == "__main__":
-    goal = ". ".join(Path(sys.argv[1]).read_text(encoding="utf-8").upper().splitlines()[:50])
-    model = trigrams()
-    words = np.random.default_rng(0).choice(model.words, 60_000, p=model.after(()))
-    measure("a new user", "", goal)
-    measure("with imported writing", " ".join(words)[:300_000], goal)
+    main(*sys.argv[1:])

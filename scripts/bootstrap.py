@@ -29,6 +29,7 @@ _COSTS = {
     "pybv": "BIDS cannot be exported",
     "edfio": "EDF+ cannot be exported",
     "pyxdf": "XDF recordings cannot be read",
+    "gguf": "the neural word model cannot be used",
     "distributed": "work cannot be sent to a cluster",
 }
 

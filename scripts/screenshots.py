@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -91,7 +92,9 @@ def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None
     wizard.advance()
     wizard.instructions.understood.setChecked(True)
     save("instructions")
-    brief = load_protocol("short").model_copy(update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 2})
+    brief = load_protocol("short").model_copy(
+        update={"rest_s": 2.0, "cue_s": 1.0, "sequences": 2, "idle_s": 3.0}
+    )
     wizard.instructions.protocol.setItemData(0, Calibrate(brief))
     wizard.advance()
     stage = cast(Stage, window.stage)
@@ -101,13 +104,21 @@ def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None
     save("rest")
     wait(lambda: stage.window.canvas.scene.cue)
     save("cue")
+    wait(lambda: stage.window.canvas.scene.lit)
+    save("dot")
+    wait(lambda: (scene := stage.window.canvas.scene).message and scene.dot is None)
+    save("away")
     wait(lambda: wizard.page is wizard.result)
     save("result")
+    assert summary.outcome is not None
+    summary.outcome = replace(summary.outcome, may_improve=True, dropped=(1,), stays_awake=True)
+    wizard._go_to(wizard.result)
+    save("weak")
 
 
 def main(folder: Path, language: str = "english", *parts: str) -> None:
     def save(name: str) -> None:
-        wait(at_least=0.0 if name in ("asleep", "menu", "typing") else 0.3)
+        wait(at_least=0.0 if name in ("asleep", "menu", "typing", "dot") else 0.3)
         screen = QApplication.primaryScreen()
         assert screen is not None
         screen.grabWindow().save(str(folder / f"{name}.png"))

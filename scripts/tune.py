@@ -3,11 +3,11 @@
 Flashes are answered by held-out scores of each person's five calibration letters, and the
 sentences are a model-written set of their own. Each change is laid over the preset alone.
 
-    python scripts/tune.py FOLDER fast stimulus.lit_keys=6 stopping.threshold=0.95
+    python scripts/tune.py FOLDER fast --search 3 stimulus.lit_keys=6 stopping.threshold=0.95
     python scripts/tune.py FOLDER default --idle attention.wake_evidence=8
 """
 
-import sys
+import argparse
 import tomllib
 from dataclasses import asdict, replace
 from functools import partial
@@ -16,43 +16,56 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.analysis.answers import Answers
+from bci_speller.analysis.evaluation import split
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import Answers, Person, enrol, simulate_idling, simulate_typing
+from bci_speller.analysis.simulation import Person, simulate_idling, simulate_typing
+from bci_speller.analysis.users import User
 from bci_speller.settings import Settings
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 
-SENTENCES = (
-    Path(__file__)
-    .with_name("tuning_sentences.txt")
-    .read_text(encoding="utf-8")
-    .upper()
-    .splitlines()
-)
+_TEXT = Path(__file__).with_name("tuning_sentences.txt").read_text(encoding="utf-8")
+SENTENCES = _TEXT.upper().splitlines()
 
 
-def held_out_person(path: Path, settings: Settings) -> Person:
+def held_out_person(path: Path, settings: Settings, user: User) -> Person:
+    """Each of their "epochs" is only a held-out score and its noise."""
+    settings = settings.replace(signal={"adapt": False}, calibration={"repeat_lost": False})
     recording = read_recording(path)
-    person, epochs = enrol(recording, settings, seed=0), recording.cut(settings.features)
-    scores = replace(epochs[epochs.trial < 5], data=person.decoding.model.held_out[:, None, None])
-    person.decoding.score = lambda data: float(data[0, 0])  # type: ignore[method-assign]
+    person, (epochs, _) = user.enrol(recording, settings), split(recording, settings, None)
+    model = person.decoding.model
+    noise = model.noise(epochs.pick(model.ch_names).data)
+    readings = np.column_stack([model.evidence.standardise(model.held_out), noise])
+    person.decoding.read = lambda data: (data[0], data[1])  # type: ignore[method-assign]
     person.decoding.why_unusable = lambda data: "artifact"  # type: ignore[method-assign]
-    return replace(person, answers=Answers(scores, person.rng))
+    return replace(person, answers=Answers(replace(epochs, data=readings), person.rng))
 
 
-def trial(path: Path, settings: Settings, idle: bool) -> dict[str, Any]:
-    person = held_out_person(path, settings)
-    return asdict(simulate_idling(person, 60) if idle else simulate_typing(person, SENTENCES))
+def trial(path: Path, settings: Settings, user: User, sentences: list[str]) -> dict[str, Any]:
+    person = held_out_person(path, settings, user)
+    return asdict(simulate_typing(person, sentences) if sentences else simulate_idling(person, 60))
 
 
-def main(folder: str, preset: str, *changes: str) -> None:
-    paths, idle = sorted(Path(folder).glob("*.npz")), "--idle" in changes
-    for change in ("", *(each for each in changes if each != "--idle")):
-        settings = load_settings(preset).replace(**tomllib.loads(change.replace(";", "\n")))
-        rows = map_in_parallel(partial(trial, settings=settings, idle=idle), paths, -1)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("preset")
+    parser.add_argument("changes", nargs="*")
+    parser.add_argument("--search", type=float)
+    parser.add_argument("--sentences", type=int, default=16)
+    parser.add_argument("--idle", action="store_true")
+    arguments = parser.parse_intermixed_args()
+    paths, user = sorted(arguments.folder.glob("*.npz")), User(search=arguments.search)
+    sentences = [] if arguments.idle else SENTENCES[: arguments.sentences]
+    for change in ("", *arguments.changes):
+        changes = tomllib.loads(change.replace(";", "\n"))
+        settings = load_settings(arguments.preset).replace(**changes)
+        work = partial(trial, settings=settings, user=user, sentences=sentences)
+        rows = map_in_parallel(work, paths, -1)
         means = (f"{key} {np.mean([row[key] for row in rows]):.3f}" for key in list(rows[0])[1:4])
-        print(f"{change or preset:32}", *means, sep="  ")
+        print(f"{change or arguments.preset:32}", *means, sep="  ", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

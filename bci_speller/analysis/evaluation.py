@@ -10,6 +10,7 @@ from scipy.special import logit
 from sklearn.base import BaseEstimator
 from sklearn.metrics import f1_score
 
+from bci_speller.analysis.idling import Idle, by_live_rule, idle_trials
 from bci_speller.decoders.evidence import auc, beats_chance
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
@@ -20,6 +21,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure
+from bci_speller.session import training
 from bci_speller.session.learning import Learner
 from bci_speller.session.training import STANDARD_LETTERS, stopping_rule
 from bci_speller.settings import Settings
@@ -42,17 +44,26 @@ class Evaluation:
     stopping: Performance | None = None
     labels: str = "cues"  # or "own selections", which flatter the decoder that made them
     warnings: tuple[str, ...] = ()
+    calibration_accepted: bool = True  # whether the app would have gone on to type
+    dropped_letters: tuple[int, ...] = ()  # of the calibration, as lost
+    separation: float = 0.0  # of the calibration's held-out scores, in standard deviations
+    right_when_sure: float | None = None  # of the selections at a posterior of 0.9 or more
+    idle: Idle | None = None
 
 
 def split(
     recording: Recording, settings: Settings, train_letters: int | None
 ) -> tuple[EpochSet, EpochSet]:
-    """Cut a recording into its calibration, which comes first, and its test flashes."""
+    """Cut a recording into its calibration, which comes first, and its test flashes.
+
+    Idle trials are in neither.
+    """
     if recording.calibration and train_letters is None and recording.markers:
         train, features = recording.calibration
         return train.with_channels_of(recording.cut(features))
     epochs = _cut(recording, settings)
-    n_letters = len(np.unique(epochs.trial))
+    letters = np.unique(epochs.trial)
+    n_letters = len(letters)
     if n_letters < 3:
         raise InputError(
             f"{recording.name} has {n_letters} letter(s) of flashes. At least 3 are needed: "
@@ -66,7 +77,8 @@ def split(
             f"{recording.name} has {n_letters} letters, so --train-letters must be from 2 to "
             f"{n_letters - 1}, not {train_letters}. Leave the flag out to let each file choose."
         )
-    return epochs[epochs.trial < train_letters], epochs[epochs.trial >= train_letters]
+    calibrating = epochs.trial < letters[train_letters]
+    return epochs[calibrating], epochs[~calibrating]
 
 
 def evaluate(
@@ -115,18 +127,30 @@ def evaluate(
         f_measure,
         dict(spoiled),
         warnings=(*dict.fromkeys(warnings),),
+        calibration_accepted=all(each.accepted for each in scored),
+        dropped_letters=scored[0].dropped,
+        separation=float(np.mean([each.separation for each in scored])),
     )
     if (layout := recording.layout) is None:
         return result
     courses = [course for each in scored for course in each.courses]
-    return replace(
+    stops = [course.stop(scored[0].rule) for course in courses]
+    sure = [
+        c.is_right(n) for c, n in zip(courses, stops, strict=True) if c.confidence[n - 1] >= 0.9
+    ]
+    result = replace(
         result,
         expected=layout.spell(course.target for course in courses),
         decoded=layout.spell(course.best[-1] for course in courses),
         accuracy_by_sequences=accuracy_by_sequences(courses, len(layout.lines)),
         stopping=measure(courses, scored[0].rule, Timing()),
+        right_when_sure=float(np.mean(sure)) if sure else None,
         labels="own selections" if recording.self_labelled else "cues",
     )
+    if idle_trials(recording) and not ring:
+        stopping, idle = by_live_rule(recording, scored[0].train, folds[0][1], settings, estimator)
+        result = replace(result, stopping=stopping, idle=idle)
+    return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +162,11 @@ class Scored:
     n_artifacts: int
     courses: list[Course]
     rule: StoppingRule
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    train: EpochSet  # without the letters that were `dropped`
+    dropped: tuple[int, ...]
+    accepted: bool
+    separation: float
 
 
 def score_letters(
@@ -157,9 +185,10 @@ def score_letters(
         train, earlier = levelled(train)
         test, later = levelled(test, like=train)
         warnings += map(describe_change, [*earlier, *later])
-    learner = Learner(train, settings.decoder, estimator)
     try:
-        learner.use_channels(list(train.ch_names))
+        train, model, dropped = training.train(train, settings, estimator)
+        learner = Learner(train, settings.decoder, estimator)
+        learner.start_from(model)
     except TooLittleData as error:
         raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
     first, layout = learner.model, recording.layout
@@ -169,7 +198,8 @@ def score_letters(
         failed = _failed_channels(letter, first.ch_names)
         usable = learner.do_with([name for name in first.ch_names if name not in failed])
         model = learner.model if usable else first
-        scores = model.score(letter.pick(model.ch_names).data)
+        data = letter.pick(model.ch_names).data
+        scores, noise = model.score(data), model.noise(data)
         if failed:
             outcome = "scored without them" if usable else "not scored, since too few are left"
             warnings.append(f"Letters during which {', '.join(failed)} had failed are {outcome}.")
@@ -178,7 +208,7 @@ def score_letters(
         evidence[flashes] = model.evidence(scores, _USUAL_GAP)
         if layout:
             courses.append(
-                model.evidence.course(scores, letter.lit, recording.targets[letter.trial[0]])
+                model.evidence.course(scores, letter.lit, recording.targets[letter.trial[0]], noise)
             )
             if settings.decoder.learn and usable:  # only now, and from its own decision
                 believed = letter.lit[:, courses[-1].best[-1]]
@@ -195,6 +225,10 @@ def score_letters(
         courses,
         rule,
         tuple(warnings),
+        train,
+        dropped,
+        training.is_acceptable(first, train),
+        first.evidence.separation,
     )
 
 
@@ -224,7 +258,8 @@ def _ring(
 def _cut(recording: Recording, settings: Settings) -> EpochSet:
     if problem := recording.obstacle():
         raise InputError(problem)
-    return recording.cut(settings.features)
+    epochs = recording.cut(settings.features)
+    return epochs[~np.isin(epochs.trial, idle_trials(recording))]
 
 
 def _sharing_channels(own: EpochSet, others: Sequence[EpochSet]) -> list[EpochSet]:
@@ -241,10 +276,21 @@ def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:
     stops = [asdict(each.stopping) for each in evaluations if each.stopping]
     by_sequences = [float(np.mean(values)) for values in zip(*curves, strict=False)]
     names = [field.name for field in fields(Performance)] if stops else []
+    sure = [each.right_when_sure for each in evaluations if each.right_when_sure is not None]
+    idle = [each.idle for each in evaluations if each.idle]
     return {
         "auc": float(np.mean([each.auc for each in evaluations])),
         "f_measure": float(np.mean([each.f_measure for each in evaluations])),
         "accuracy_by_sequences": by_sequences or None,
         "stopping": {name: float(np.mean([stop[name] for stop in stops])) for name in names}
         or None,
+        "calibration_accepted": float(np.mean([e.calibration_accepted for e in evaluations])),
+        "separation": float(np.mean([each.separation for each in evaluations])),
+        "right_when_sure": float(np.mean(sure)) if sure else None,
+        "idle": {
+            "trials": float(np.mean([each.trials for each in idle])),
+            "selections": float(np.mean([each.selections for each in idle])),
+        }
+        if idle
+        else None,
     }

@@ -145,7 +145,10 @@ def _decoding(recording: Recording, settings: Settings) -> Iterator[str]:
     yield from _responses(Response.of(usable, length), " ".join([text, *basis]))
     if recording.layout:
         letters = zip(epochs.letters(), recording.targets, strict=True)
-        courses = [model.evidence.course(scores[n], epochs.lit[n], key) for n, key in letters]
+        noise, follow = model.noise(epochs.pick(model.ch_names).data), model.evidence.course
+        courses = [
+            follow(scores[n], epochs.lit[n], key, noise[n]) for n, key in letters if key >= 0
+        ]
         yield from _selections(courses, len(recording.layout.lines), settings)
 
 

@@ -21,6 +21,7 @@ COMMANDS = {
     "calibrate": "calibrate a person",
     "spell": "type",
     "profiles": "list people, import their writing, or delete their data",
+    "words": "fetch or check the neural model for English word keys",
     "devices": "list amplifiers; name, drop or rescale their channels",
     "doctor": "check the installation, the display and a source",
     "bridge": "publish a recording, a simulated person or an A/D card as an LSL stream",

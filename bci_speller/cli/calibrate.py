@@ -20,6 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--others", action="store_true", help="with --exit: start from the other profiles here"
     )
     parser.add_argument(
+        "--extend",
+        action="store_true",
+        help="with --exit: go on with more letters, while a weak calibration gains by them",
+    )
+    parser.add_argument(
         "--interrupted",
         choices=("resume", "use"),
         help="with --exit: go on with a calibration that was cut short, or use it as it is",
@@ -40,4 +45,6 @@ def _command(request: Request) -> Command:
         return Resume(found, as_it_is=arguments.interrupted == "use")
     if request.journalled and request.journalled.plan.protocol:
         return Rerun(request.journalled)
-    return replace(request.calibration(), eyes=arguments.eyes, borrow=arguments.others)
+    return replace(
+        request.calibration(), eyes=arguments.eyes, borrow=arguments.others, extend=arguments.extend
+    )

@@ -3,11 +3,12 @@
 import argparse
 from dataclasses import replace
 
+from bci_speller.cli.options import within
 from bci_speller.cli.results import progress, report
 from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers, source_options
 from bci_speller.errors import InputError
 from bci_speller.keys import MENU
-from bci_speller.sources.typist import sample_sentence
+from bci_speller.sources.typist import TYPICAL_SEARCH_S, sample_sentence
 from bci_speller.storage.keyboards import load_keyboard
 
 EXAMPLE = 'bci-speller demo --text "HELLO WORLD" --exit --json'
@@ -15,6 +16,13 @@ EXAMPLE = 'bci-speller demo --text "HELLO WORLD" --exit --json'
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
+    parser.add_argument(
+        "--search",
+        type=within(float, 0, 60),
+        default=TYPICAL_SEARCH_S,
+        metavar="SECONDS",
+        help="about how long they take to find each key (default %(default)s)",
+    )
     parser.add_argument(
         "--mouse", action="store_true", help="they attend to the key under the mouse"
     )
@@ -34,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from bci_speller.ui import launch
 
-    options = replace(options, goal=goal, story=arguments.story)
+    options = replace(options, goal=goal, story=arguments.story, search=arguments.search)
     with progress() as watch:
         summary = launch.demo(layers, options, unattended, watch)
     return report(summary, arguments.json)

@@ -80,6 +80,13 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
         print(f"{row['name']:{width}}{letters:>7}  {_figures(row)}")
     print("Letters are trained on + tested. Speed is at 175 ms a flash, whatever the file's pace.")
     for row in rows:
+        if idle := row.get("idle") if row["name"] != "mean" else None:
+            print(f"{row['name']}: {idle['selections']} of {idle['trials']} idle trials selected.")
+        if row["calibration_accepted"] is False:
+            print(f"{row['name']}: The app would have refused this calibration.")
+        if dropped := row.get("dropped_letters"):
+            letters = ", ".join(str(index + 1) for index in dropped)
+            print(f"{row['name']}: Left out of the calibration as lost: letter {letters}.")
         for warning in row.get("warnings", ()):
             print(f"{row['name']}: {warning}")
     if not all(row["stopping"] for row in rows):

@@ -53,6 +53,7 @@ def report(summary: Summary, as_json: bool) -> int:
                 "actions": summary.actions,
                 "calibration_accepted": outcome.accepted if outcome else began_typing,
                 "calibration_auc": outcome.model.auc if outcome and outcome.model else None,
+                "dropped_letters": outcome.dropped if outcome else (),
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
                 "onset_error_ms": summary.onset_errors.summary_ms(),
                 "decision_latency_ms": summary.latency.summary_ms(),
@@ -66,6 +67,8 @@ def report(summary: Summary, as_json: bool) -> int:
                 f"Calibration accepted: expect about {outcome.expected.accuracy:.0%} right and "
                 f"{outcome.expected.chars_per_minute:.1f} characters a minute, letter by letter."
             )
+        if outcome and outcome.may_improve:
+            print("The response is weak but improving. --extend would go on with more letters.")
         if began_typing:
             print(f"Typed: {summary.typed}")
     if summary.failure and summary.failure.bad_input:

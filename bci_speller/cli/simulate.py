@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import Person, enrol, simulate_idling, simulate_typing
+from bci_speller.analysis.simulation import Person, simulate_idling, simulate_typing
+from bci_speller.analysis.users import User
 from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
     add_decoder,
@@ -40,6 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
     flag("--idle-minutes", type=within(float, 0.1, 1440), metavar="N", help="look away instead")
+    seconds: dict[str, Any] = {"type": within(float, 0, 60), "metavar": "SECONDS"}
+    flag(
+        "--search", help="the user's median time to find each key: 3 is typical, 5 slow", **seconds
+    )
+    flag("--read", default=0.0, help="with --search: more for each new word on a key", **seconds)
+    flag("--words", type=Path, metavar="GGUF", help="a neural model, as `bci-speller words` has")
     add_decoder(parser)
     add_seed(parser, default=0)
     add_settings(parser)
@@ -54,22 +61,30 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.text:
         sentences = _sentences(arguments.text, arguments.sentences, settings)
         task = partial(simulate_typing, sentences=sentences)
+    if arguments.read and arguments.search is None:
+        raise InputError("--read adds to the time of --search. Give that too.")
+    user = User(
+        arguments.seed,
+        arguments.search,
+        arguments.read,
+        arguments.words and arguments.words.resolve(),
+    )
     work = partial(
-        _simulate,
-        settings=settings,
-        seed=arguments.seed,
-        task=task,
-        reading=reading_from(arguments),
+        _simulate, settings=settings, user=user, task=task, reading=reading_from(arguments)
     )
     rows = map_in_parallel(work, people_from(arguments), arguments.jobs, arguments.scheduler)
     mean = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "name"}
     if arguments.json:
         print_json({"recordings": rows, "mean": mean})
         return
+    refused = [row["name"] for row in rows if not row["calibration_accepted"]]
+    mean = {key: value for key, value in mean.items() if key != "calibration_accepted"}
     width = max(len(row["name"]) for row in (*rows, {"name": "mean"})) + 2
     print(" " * width + "  ".join(mean))
     for row in (*rows, {"name": "mean", **mean}):
         print(f"{row['name']:{width}}" + "  ".join(f"{row[key]:{len(key)}.2f}" for key in mean))
+    if refused:
+        print(f"The app would have refused the calibration of {', '.join(refused)}.")
 
 
 def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
@@ -94,7 +109,7 @@ def _simulate(
     paths: list[Path],
     reading: Reading,
     settings: Settings,
-    seed: int,
+    user: User,
     task: Callable[[Person], Any],
 ) -> dict[str, Any]:
-    return asdict(task(enrol(read_recording(paths, reading), settings, seed)))
+    return asdict(task(user.enrol(read_recording(paths, reading), settings)))

@@ -6,16 +6,19 @@ from typing import Self
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
+from bci_speller.decoders.conditions import STEADY, Conditions
+from bci_speller.selection.belief import Belief, Likelihood
 from bci_speller.selection.recovery import RESTED, gaps, recovery
 from bci_speller.selection.stopping import Course
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Scores as two Gaussians of equal variance (Kaneda et al.).
+    """Scores as two bells of equal width (Kaneda et al.), under each of some ``conditions``.
 
     Fit it to out-of-fold scores only: in-sample scores look better separated than any later
-    ones will be, and make the belief too sure.
+    ones will be, and make the belief too sure. Wherever ``noise`` is asked for, it is each
+    epoch's factor on the spread (see ``Model.noise``).
     """
 
     centre: float  # of the non-targets
@@ -23,33 +26,81 @@ class Evidence:
     separation: float  # of the targets from them, in units of `spread`
     bound: float  # so that one blink cannot decide a letter
     gap_aware: bool = False  # then `separation` is that of a rested key
+    conditions: Conditions = STEADY
 
     @classmethod
     def fit(
-        cls, scores: np.ndarray, is_target: np.ndarray, bound: float, gap: np.ndarray | None = None
+        cls,
+        scores: np.ndarray,
+        is_target: np.ndarray,
+        bound: float,
+        gap: np.ndarray | None = None,
+        noise: np.ndarray | None = None,
     ) -> Self:
         """``gap`` has each flash's distance from the previous target, to be aware of it."""
-        centre = scores[~is_target].mean()
-        shape = is_target * (1.0 if gap is None else recovery(gap))
-        size = (scores - centre) @ shape / (shape @ shape)
-        spread = float(np.std(scores - size * shape)) or 1.0
+        noise = np.ones(len(scores)) if noise is None else noise
+        centre = np.average(scores[~is_target], weights=noise[~is_target] ** -2)
+        shape = is_target * (1.0 if gap is None else recovery(gap)) / noise
+        even = (scores - centre) / noise
+        size = even @ shape / (shape @ shape)
+        spread = float(np.std(even - size * shape)) or 1.0
         return cls(float(centre), spread, max(0.0, float(size) / spread), bound, gap is not None)
 
     def standardise(self, scores: np.ndarray) -> np.ndarray:
         return (scores - self.centre) / self.spread
 
+    def expected(self, gap: np.ndarray | int) -> np.ndarray:
+        """The standardised score of a target that comes ``gap`` flashes after the last one."""
+        return self.separation * (
+            recovery(np.asarray(gap)) if self.gap_aware else np.ones_like(gap)
+        )
+
     def __call__(self, scores: np.ndarray, gap: np.ndarray | int = RESTED) -> np.ndarray:
-        """Return log P(score | target) / P(score | non-target). A NaN score gives 0."""
+        """Return log P(score | target) / P(score | non-target) as calibrated. NaN gives 0."""
         return self.of_standardised(self.standardise(scores), gap)
 
-    def of_standardised(self, z: np.ndarray, gap: np.ndarray | int = RESTED) -> np.ndarray:
-        expected = self.separation * (recovery(np.asarray(gap)) if self.gap_aware else 1.0)
-        ratio = expected * (z - expected / 2)
+    def of_standardised(
+        self, z: np.ndarray, gap: np.ndarray | int = RESTED, noise: np.ndarray | float = 1.0
+    ) -> np.ndarray:
+        expected = self.expected(gap)
+        ratio = expected * (z - expected / 2) / noise**2
         return np.where(np.isnan(ratio), 0.0, ratio.clip(-self.bound, self.bound))
 
-    def course(self, scores: np.ndarray, lit: np.ndarray, target: int) -> Course:
+    def new_belief(self, prior: np.ndarray, searching: bool = False) -> Belief:
+        return Belief(prior, self.conditions.attending.prior, self.conditions.idle.prior, searching)
+
+    def likelihood(self, z: float, noise: float, gap: np.ndarray) -> Likelihood:
+        """What one standardised score says, of lit keys that last lit ``gap`` flashes ago."""
+        conditions, grid = self.conditions, self.conditions.attending
+        spread = noise * grid.width
+        as_other = (z - grid.shift) / spread
+        as_target = as_other[:, np.newaxis] - np.outer(grid.strength / spread, self.expected(gap))
+        other = conditions.log_density(as_other)
+        ratios = self._bounded(conditions.log_density(as_target) - other[:, np.newaxis])
+        idle = conditions.background(conditions.idle, z, noise)
+        return Likelihood(ratios, other - grid.log_width, idle)
+
+    def course(
+        self, scores: np.ndarray, lit: np.ndarray, target: int, noise: np.ndarray | None = None
+    ) -> Course:
         """Follow the belief through one recorded selection."""
-        return Course.follow(lit, self(scores[:, np.newaxis], gaps(lit)), target)
+        conditions, grid = self.conditions, self.conditions.attending
+        z = self.standardise(scores)[:, np.newaxis]
+        noise = np.ones_like(z) if noise is None else noise[:, np.newaxis]
+        flashes, keys = np.nonzero(lit & np.isfinite(z))
+        spread, expected = noise[flashes] * grid.width, self.expected(gaps(lit)[flashes, keys])
+        as_other = (z[flashes] - grid.shift) / spread
+        as_target = as_other - np.outer(expected, grid.strength) / spread
+        steps = np.zeros((len(z), len(grid.prior), lit.shape[1]), dtype=np.float32)
+        steps[flashes, :, keys] = self._bounded(
+            conditions.log_density(as_target) - conditions.log_density(as_other)
+        )
+        steps += np.nan_to_num(conditions.background(grid, z, noise))[..., np.newaxis]
+        steps[0] += np.log(grid.prior)[:, np.newaxis]
+        return Course.of_conditions(steps.cumsum(axis=0), target)
+
+    def _bounded(self, ratios: np.ndarray) -> np.ndarray:
+        return np.asarray(np.maximum(np.minimum(ratios, self.bound), -self.bound))
 
 
 def auc(values: np.ndarray, is_target: np.ndarray) -> float:
@@ -57,8 +108,12 @@ def auc(values: np.ndarray, is_target: np.ndarray) -> float:
     return float(roc_auc_score(is_target, values))
 
 
+def chance_error(is_target: np.ndarray) -> float:
+    """The standard error of a guesser's AUC."""
+    n_targets = int(is_target.sum())
+    return float(np.sqrt((len(is_target) + 1) / (12 * n_targets * (len(is_target) - n_targets))))
+
+
 def beats_chance(area: float, is_target: np.ndarray) -> bool:
     """Whether an AUC is at least 0.6, and three standard errors above guessing."""
-    n_targets = int(is_target.sum())
-    error = np.sqrt((len(is_target) + 1) / (12 * n_targets * (len(is_target) - n_targets)))
-    return bool(area >= max(0.6, 0.5 + 3 * error))
+    return area >= max(0.6, 0.5 + 3 * chance_error(is_target))

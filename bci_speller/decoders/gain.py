@@ -146,7 +146,9 @@ def levelled(
             gains[since:] = tracker.gain
     if not changes:
         return epochs, []
-    return replace(epochs, data=(epochs.data / gains[:, None, None]).astype(np.float32)), changes
+    rest = None if epochs.rest is None else epochs.rest / np.float32(gains[-1])  # it comes last
+    data = (epochs.data / gains[:, np.newaxis, np.newaxis]).astype(np.float32)
+    return replace(epochs, data=data, rest=rest), changes
 
 
 def describe_change(gain: float) -> str:

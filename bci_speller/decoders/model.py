@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import logit
 from sklearn.base import BaseEstimator
 
+from bci_speller.decoders.conditions import CHANGING, STEADY
 from bci_speller.decoders.evidence import Evidence, auc
 from bci_speller.decoders.linear import LinearDecoder, fit_copy
+from bci_speller.decoders.noise import NoiseGauge
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.decoders.transfer import WithOthers
 from bci_speller.eeg.epoch_set import EpochSet
@@ -41,6 +43,13 @@ class Model:
     held_out: np.ndarray
     auc: float
     cleaning: np.ndarray | None = None
+    gauge: NoiseGauge | None = None
+
+    def noise(self, data: np.ndarray) -> np.ndarray:
+        """For flashes × channels × bins, how many times the usual spread each score has."""
+        if self.gauge is None:
+            return np.ones(len(data))
+        return self.gauge(data if self.cleaning is None else self.cleaning @ data)
 
     def score(self, data: np.ndarray) -> np.ndarray:
         """Score flashes × channels × bins. An artifact or an epoch with NaN scores NaN."""
@@ -99,31 +108,45 @@ def fit_model(
     for fold in range(n_folds):
         held, rest = usable & (folds == fold), usable & (folds != fold)
         held_out[held] = _decide(_fit(template, epochs[rest]), epochs.data[held])
-    return Model(
+    gauge = NoiseGauge.fit(clean.data) if settings.robust else None
+    model = Model(
         epochs.ch_names,
         _fit(template, clean),
-        _fit_evidence(held_out, epochs, settings),
+        _fit_evidence(held_out, epochs, settings, gauge),
         usual_size,
         settings.artifact_limit,
         held_out,
         auc(held_out[usable], clean.is_target),
         epochs.cleaning,
+        gauge,
     )
+    return model if epochs.rest is None or gauge is None else _with_rest(model, epochs.rest)
 
 
-def _fit_evidence(scores: np.ndarray, epochs: EpochSet, settings: DecoderSettings) -> Evidence:
+def _fit_evidence(
+    scores: np.ndarray, epochs: EpochSet, settings: DecoderSettings, gauge: NoiseGauge | None
+) -> Evidence:
     """Labels that the decoder gave itself flatter it, so they may only lower the separation."""
     gap, usable = epochs.target_gaps(), np.isfinite(scores)
+    noise = gauge(epochs.data) if gauge else np.ones(len(scores))
     whole, cued = (
         Evidence.fit(
             scores[use],
             epochs.is_target[use],
             settings.evidence_bound,
             gap[use] if settings.gap_aware else None,
+            noise[use],
         )
         for use in (usable, usable & epochs.cued)
     )
-    return replace(whole, separation=min(whole.separation, cued.separation))
+    separation = min(whole.separation, cued.separation)
+    return replace(whole, separation=separation, conditions=CHANGING if gauge else STEADY)
+
+
+def _with_rest(model: Model, rest: np.ndarray) -> Model:
+    z, noise = model.evidence.standardise(model.score(rest)), model.noise(rest)
+    conditions = model.evidence.conditions.with_rest(z[np.isfinite(z)], noise[np.isfinite(z)])
+    return replace(model, evidence=replace(model.evidence, conditions=conditions))
 
 
 def epoch_size(data: np.ndarray) -> np.ndarray:

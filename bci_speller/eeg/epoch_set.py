@@ -32,6 +32,8 @@ class EpochSet:
         What other people's calibrations add (see ``decoders.transfer``).
     cleaning : ndarray, shape (channels, channels), or None
         Removes eye artifacts from ``data`` (see ``decoders.eyes``). It needs all its channels.
+    rest : ndarray, shape (flashes, channels, bins), or None
+        Epochs of the no-control state: the keys flashed, and the person attended to none.
     """
 
     data: np.ndarray
@@ -43,6 +45,7 @@ class EpochSet:
     spoiled: dict[str, int] = field(default_factory=dict)
     borrowed: np.ndarray | None = None
     cleaning: np.ndarray | None = None
+    rest: np.ndarray | None = None
 
     @classmethod
     def of(
@@ -88,7 +91,10 @@ class EpochSet:
             needed = np.delete(cleaning[rows], rows, axis=1).any()
             cleaning = None if needed else cleaning[np.ix_(rows, rows)]
         data, names = self.data[:, rows], tuple(ch_names)
-        return replace(self, data=data, ch_names=names, borrowed=borrowed, cleaning=cleaning)
+        rest = None if self.rest is None else self.rest[:, rows]
+        return replace(
+            self, data=data, ch_names=names, borrowed=borrowed, cleaning=cleaning, rest=rest
+        )
 
     def with_channels_of(self, other: "EpochSet") -> tuple["EpochSet", "EpochSet"]:
         """Both sets with the channels that they share, in this one's names and order."""
@@ -108,7 +114,8 @@ class EpochSet:
         ]
         joined = {name: np.concatenate([getattr(e, name) for e in parts]) for name in PER_FLASH}
         spoiled = dict(Counter(self.spoiled) + Counter(later.spoiled))
-        return replace(self, spoiled=spoiled, **joined)  # type: ignore[arg-type]
+        rest = self.rest if later.rest is None else later.rest
+        return replace(self, spoiled=spoiled, rest=rest, **joined)  # type: ignore[arg-type]
 
     def newest(self, cued: float = np.inf, learnt: float = np.inf) -> Self:
         """Drop the oldest trials until each kind has at most so many flashes."""
@@ -123,6 +130,11 @@ class EpochSet:
     def letters(self) -> list[np.ndarray]:
         """The flashes of each trial, as indices."""
         return np.split(np.arange(len(self)), np.flatnonzero(np.diff(self.trial)) + 1)
+
+    def targets(self) -> list[int]:
+        """For each trial, the key that lit most nearly when the labels say."""
+        agreeing = self.lit == self.is_target[:, np.newaxis]
+        return [int(agreeing[flashes].sum(axis=0).argmax()) for flashes in self.letters()]
 
     def target_gaps(self) -> np.ndarray:
         """For each flash, how many flashes ago its trial last had a target."""

@@ -39,8 +39,7 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[
     """Find each of a model's channels in a stream, and say what the user should know."""
     in_stream = {name.casefold(): row for row, name in enumerate(present)}
     rows = {name: in_stream[name.casefold()] for name in wanted if name.casefold() in in_stream}
-    placeless = any(not any(map(position, names)) for names in (wanted, present))
-    if not rows and placeless and len(wanted) == len(present):
+    if len(rows) < len(wanted) == len(present) and _may_go_by_order(wanted, present, rows):
         note = tr(
             "The channels are not named after places on the head, so they are taken in the "
             "calibration's order."
@@ -57,3 +56,10 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[
         )
     missing = ", ".join(name for name in wanted if name not in rows)
     return rows, missing and tr("This source lacks {names}. Typing goes on without.", names=missing)
+
+
+def _may_go_by_order(wanted: Sequence[str], present: Sequence[str], rows: dict[str, int]) -> bool:
+    """Whether the names that match are in the same order, and no others name different places."""
+    in_order = all(wanted[row] == name for name, row in rows.items())
+    others = [row for row in range(len(wanted)) if row not in rows.values()]
+    return in_order and not any(position(wanted[n]) and position(present[n]) for n in others)

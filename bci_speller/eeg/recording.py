@@ -15,6 +15,7 @@ from bci_speller.messages import Chunk, Epoch, Marker, Spoiled
 from bci_speller.settings import FeatureSettings
 
 UNKNOWN = -1  # the target of a letter that has no label
+IDLE = -2  # that of a trial in which the person attended to no key
 
 
 @dataclass(frozen=True, eq=False)

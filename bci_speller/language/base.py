@@ -1,11 +1,13 @@
 """What the editor asks of a language."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from bci_speller.keys import Key
+from bci_speller.settings import LanguageSettings
 
 
 @dataclass(frozen=True)
@@ -13,11 +15,16 @@ class Forecast:
     """What may be wanted next.
 
     ``words`` fills the word keys, in order. ``chances`` has the probability of those keys and of
-    any others that the language has an opinion on, such as letters; it sums to about 1.
+    any others that the language has an opinion on, such as letters; it sums to about 1. An
+    ``advised`` one had the help of a neural model, and so cannot be made again from the text.
     """
 
     words: list[Key]
     chances: dict[Key, float]
+    advised: bool = False
+
+
+Advice = Callable[[str], np.ndarray | None]  # from a text to the probability of each English word
 
 
 class Language(ABC):
@@ -48,6 +55,9 @@ class Language(ABC):
     def obstacle() -> str:
         """Why this language cannot be used here; empty if it can."""
         return ""
+
+    def configure(self, settings: LanguageSettings, advice: Advice | None) -> None:  # noqa: B027
+        """Take up whichever of these apply to this language."""
 
     def learn(self, text: str) -> None:  # noqa: B027
         """Take in more of the person's own writing."""

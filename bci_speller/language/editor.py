@@ -1,13 +1,16 @@
 """The text, the keys on offer, and how likely each is to be wanted."""
 
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bci_speller.keys import ASLEEP, BLANK, MAIN, MENU, Key, Keyboard, Layout
 from bci_speller.language.base import Forecast, Language
-from bci_speller.language.edits import apply, last_sentence
+from bci_speller.language.edits import apply, last_sentence, wants_space
+from bci_speller.messages import Offer
+from bci_speller.settings import LanguageSettings
 
 _FLOOR = 0.02  # shared by all keys, so that anything can be typed
 _CEILING = 0.85
@@ -25,6 +28,8 @@ class _Step:
     index: int
     belief: np.ndarray
     refused: frozenset[int]
+    word_places: dict[Key, int]
+    is_chosen: bool = True  # and not added by the editor
 
     @property
     def doubt(self) -> float:
@@ -40,11 +45,27 @@ class Editor:
         The keys on offer. It and ``prior`` change only in ``press`` and ``open``.
     """
 
-    def __init__(self, keyboard: Keyboard, language: Language | None, text: str = "") -> None:
+    def __init__(
+        self,
+        keyboard: Keyboard,
+        language: Language | None,
+        text: str = "",
+        settings: LanguageSettings | None = None,
+        recorded: Sequence[Offer] = (),
+    ) -> None:
+        """``recorded`` forecasts, from a journal, take the place of the language's own."""
         self.text = text
+        self.page: str = MAIN
+        self.layout: Layout = keyboard.main
         self._keyboard, self._language = keyboard, language
+        self._steady = bool(settings and settings.steady_keys)
+        self._tidy = bool(settings and settings.tidy and language and language.separator == " ")
         self._steps: deque[_Step] = deque(maxlen=200)
         self._undone: _Step | None = None
+        self._word_places: dict[Key, int] = {}
+        self._recorded = {offer.number: offer for offer in recorded}
+        self._n_forecasts = 0
+        self._offers: list[Offer] = []
         self.open(MAIN)
 
     @property
@@ -64,10 +85,17 @@ class Editor:
 
     def press(self, index: int, belief: np.ndarray) -> bool:
         """Act on a key that was chosen with this belief; return whether it undid a step."""
+        undid = self.act(index, belief)
+        self.open(self.page)
+        return undid
+
+    def act(self, index: int, belief: np.ndarray) -> bool:
+        """The quick half of ``press``: change the text and the page, but not yet the keys."""
         key, undone, self._undone = self.layout.keys[index], self._undone, None
         if key.action == "backspace" and self._steps:
             self._undone = self._steps.pop()
-            self.text = self._undone.text
+            self.text, self._word_places = self._undone.text, self._undone.word_places
+            self._undone = self._undone if self._undone.is_chosen else None
         elif key.action == "backspace":
             self.text = apply(self.text, key)
         elif key.action == "new":
@@ -77,25 +105,57 @@ class Editor:
             self._steps.clear()
         elif (text := apply(self.text, key)) != self.text:
             refused = undone.refused | {undone.index} if undone else frozenset[int]()
-            self._steps.append(_Step(self.text, self.page, index, belief, refused))
+            self._steps.append(
+                _Step(self.text, self.page, index, belief, refused, self._word_places)
+            )
             self.text = text
+            if self._tidy and key.action == "type" and wants_space(text):
+                # A step of its own, so that backspace makes an address such as A.B possible.
+                self._steps.append(replace(self._steps[-1], text=text, is_chosen=False))
+                self.text += " "
         stays = (key.action == "type" and key.value.isdigit()) or key.action == "backspace"
         # Waking opens the menu, so that the carer is two selections away even from sleep.
         leads_to = {"page": key.value, "sleep": ASLEEP, "wake": MENU}
-        self.open(leads_to.get(key.action, self.page if stays else MAIN))
+        self.page = leads_to.get(key.action, self.page if stays else MAIN)
         return self._undone is not None
 
     def open(self, page: str) -> None:
         self.page, layout = page, self._keyboard.page(page)
         slots = [index for index, key in enumerate(layout.keys) if key.action == "word"]
-        forecast = Forecast([], {})
-        if self._language and page == MAIN:
-            forecast = self._language.forecast(self.text, len(slots))
-        words = dict(zip(slots, [*forecast.words, *[BLANK] * len(slots)], strict=False))
+        forecast = self._forecast(len(slots)) if page == MAIN else Forecast([], {})
+        words = self._place(forecast.words, slots) if page == MAIN else dict.fromkeys(slots, BLANK)
         keys = tuple(words.get(index, key) for index, key in enumerate(layout.keys))
         self.layout = Layout(keys, layout.n_columns)
         flat = _normalised(np.array([key.action != "nothing" for key in keys], dtype=float))
         self.prior = self._weigh(forecast, flat) if forecast.chances else flat
+
+    def take_offers(self) -> list[Offer]:
+        """The forecasts since the last call that a journal must hold."""
+        offers, self._offers = self._offers, []
+        return offers
+
+    def _forecast(self, n_words: int) -> Forecast:
+        self._n_forecasts += 1
+        if offer := self._recorded.get(self._n_forecasts):
+            forecast = Forecast(list(offer.words), dict(offer.chances), advised=True)
+        elif self._language:
+            forecast = self._language.forecast(self.text, n_words)
+        else:
+            return Forecast([], {})
+        if forecast.advised:
+            words, chances = tuple(forecast.words), tuple(forecast.chances.items())
+            self._offers.append(Offer(self._n_forecasts, words, chances))
+        return forecast
+
+    def _place(self, words: list[Key], slots: list[int]) -> dict[int, Key]:
+        """Fill the slots in order, except that a word which was there before need not be sought."""
+        before = self._word_places if self._steady else {}
+        placed = {before[word]: word for word in words if word in before}
+        free = [slot for slot in slots if slot not in placed]
+        new = [word for word in words if word not in before]
+        placed |= dict(zip(free, [*new, *[BLANK] * len(free)], strict=False))
+        self._word_places = {word: slot for slot, word in placed.items() if word != BLANK}
+        return placed
 
     def _weigh(self, forecast: Forecast, flat: np.ndarray) -> np.ndarray:
         prior = np.array([self._chance(key, forecast) for key in self.layout.keys])

@@ -45,6 +45,11 @@ def apply(text: str, key: Key) -> str:
     return text
 
 
+def wants_space(text: str) -> bool:
+    """Whether a text ends in a mark that a space follows; not so in 3.5 or 10:30."""
+    return len(text) > 1 and text[-1] in MARKS and not text[-2].isdigit()
+
+
 def shared_length(text: str, other: str) -> int:
     """How many characters two texts share from their start."""
     return len(commonprefix([text, other]))  # noqa: RUF071

@@ -6,9 +6,11 @@ from string import ascii_uppercase
 import numpy as np
 
 from bci_speller.keys import Key
-from bci_speller.language.base import Forecast, Language, likeliest
+from bci_speller.language.base import Advice, Forecast, Language, likeliest
 from bci_speller.language.edits import MARKS, sentence_case, unfinished
+from bci_speller.language.habits import Names, Sentences
 from bci_speller.language.ngrams import START, context, count, tokens, trigrams
+from bci_speller.settings import LanguageSettings
 
 _LETTERS = {letter: Key.parse(letter) for letter in ascii_uppercase + "'"}
 _SPACE = Key.parse("<space>")
@@ -18,6 +20,10 @@ _UNKNOWN = 0.02  # the chance of a word that is in no list, after words that wer
 _RECENT = 2000  # characters of the present text that count as the person's own writing
 _DOUBT = (1500, 12, 3)  # after no, one and two words: the shipped model is worth this many counts
 _OWN_SHARE = 0.3  # the most that own words get, whatever the context
+_NEURAL_SHARE = 0.6  # its exponent, in the geometric mean with the trigrams
+_LEAST_LEADING = 0.04  # the chance of a word, for a phrase to be built on it
+_LONGEST_KEY = 36  # characters that can still be read on a key
+_WORD_WORTH = 0.7  # of a word on a key, against each further word on one
 
 
 class English(Language):
@@ -27,9 +33,18 @@ class English(Language):
         self._model = trigrams()
         self._earlier: dict[tuple[str, ...], Counter[str]] = {}
         self._listed = np.zeros(len(self._model.words))  # uses of each word, as an array for speed
+        self._sentences, self._names = Sentences(), Names()
+        self._phrase_keys = self._steady_keys = self._tidy = False
+        self._advice: Advice | None = None
         super().__init__(writing)
 
+    def configure(self, settings: LanguageSettings, advice: Advice | None) -> None:
+        self._phrase_keys, self._steady_keys = settings.phrase_keys, settings.steady_keys
+        self._tidy, self._advice = settings.tidy, advice
+
     def learn(self, text: str) -> None:
+        self._sentences.learn(text)
+        self._names.learn(text)
         for history, words in count(tokens(text)).items():
             self._earlier.setdefault(history, Counter()).update(words)
         alone = self._earlier.get((), Counter())
@@ -39,7 +54,7 @@ class English(Language):
         self._cached: tuple[str, _Candidates] | None = None
 
     def display(self, text: str) -> str:
-        return sentence_case(text)
+        return self._names.capitalised(sentence_case(text)) if self._tidy else sentence_case(text)
 
     def forecast(self, text: str, n_words: int) -> Forecast:
         prefix = unfinished(text)
@@ -50,9 +65,12 @@ class English(Language):
             self._cached = before, self._candidates(before)
         candidates = self._cached[1].copy()
 
-        for length in range(len(prefix) + 1):  # what was passed over is not offered again
-            offered = candidates.offer(prefix[:length], n_words)
-        words = [Key(sentence_case(f"a {word}")[2:], "word", word + " ") for word in offered]
+        for length in range(len(prefix) + 1):  # what was passed over is hardly wanted
+            best = candidates.likeliest(prefix[:length], n_words)
+            phrases = self._phrases(before, best) if self._phrase_keys else {}
+            offered = _most_saving(best, phrases, n_words)
+            candidates.pass_over([word for word in offered if word in best], self._steady_keys)
+        words = [Key(self.display(f"A {word}")[2:], "word", word + " ") for word in offered]
         chances = dict(zip(words, offered.values(), strict=True))
         chances[_SPACE] = candidates.exactly(prefix)
         chances |= {key: candidates.beginning(prefix + letter) for letter, key in _LETTERS.items()}
@@ -62,7 +80,28 @@ class English(Language):
         for letter in ascii_uppercase:
             chances[_LETTERS[letter]] += unknown / 28
         total = sum(chances.values())
-        return Forecast(words, {key: chance / total for key, chance in chances.items()})
+        return Forecast(
+            words, {key: chance / total for key, chance in chances.items()}, candidates.advised
+        )
+
+    def _phrases(self, before: str, best: dict[str, float]) -> dict[str, float]:
+        """For each likely word, the continuation that would save most, with its chance."""
+        words, phrases = tokens(before[-200:]), {}
+        sentence = words[len(words) - words[::-1].index(START) :]
+        for word, chance in best.items():
+            endings = [self._sentences.ending([*sentence, word])]
+            if chance > _LEAST_LEADING:
+                endings += self._usual_endings(context([*words, word]))
+            fitting = [e for e in endings if e[0] and len(" ".join([word, *e[0]])) <= _LONGEST_KEY]
+            if fitting:
+                ending, share = max(fitting, key=lambda each: len(each[0]) * each[1])
+                phrases[" ".join([word, *ending])] = chance * share
+        return phrases
+
+    def _usual_endings(self, history: tuple[str, ...]) -> list[tuple[tuple[str, ...], float]]:
+        second, chance = self._model.likeliest_after(history)
+        third, further = self._model.likeliest_after((history[-1], second))
+        return [((second,), chance), ((second, third), chance * further)]
 
     def _candidates(self, before: str) -> "_Candidates":
         words = tokens(before)
@@ -80,18 +119,37 @@ class English(Language):
                 share *= 1 - trust
         latest = [word for word in words[-3:] if word != START]
         strange = sum(word not in self._model.number for word in latest)
+        general = self._model.after(history)
+        neural = self._advice(self.display(before)) if self._advice else None
+        if neural is not None:
+            general = general ** (1 - _NEURAL_SHARE) * neural.astype(float) ** _NEURAL_SHARE
+            general /= general.sum()
         candidates = _Candidates(
-            share * self._model.after(history) + usual, _UNKNOWN + 0.3 * strange
+            share * general + usual, _UNKNOWN + 0.3 * strange, neural is not None
         )
         candidates.add(own, self._listed > 0)
         return candidates
 
 
+def _most_saving(
+    words: dict[str, float], phrases: dict[str, float], n_keys: int
+) -> dict[str, float]:
+    """What goes on the keys, and the chance that each is pressed."""
+    saving = {word: chance * _WORD_WORTH for word, chance in words.items()}
+    for phrase, chance in phrases.items():  # never above its first word, which must be there too
+        saving[phrase] = min(chance * phrase.count(" "), saving[phrase.split()[0]])
+    chosen = sorted(saving, key=lambda text: -saving[text])[:n_keys]
+    chances = {text: (words | phrases)[text] * (1 - _OVERLOOKED) for text in chosen}
+    for phrase in phrases.keys() & chances.keys():
+        chances[phrase.split()[0]] -= (1 - _OVERLOOKED) * chances[phrase]
+    return chances
+
+
 class _Candidates:
     """The probability of each word at one place in a text."""
 
-    def __init__(self, chances: np.ndarray, unknown: float) -> None:
-        self.unknown = unknown
+    def __init__(self, chances: np.ndarray, unknown: float, advised: bool) -> None:
+        self.unknown, self.advised = unknown, advised
         self._model = trigrams()
         self._chances = chances
         self._unlisted: dict[str, float] = {}  # the person's own words that the model lacks
@@ -99,7 +157,7 @@ class _Candidates:
         self._passed: set[str] = set()
 
     def copy(self) -> "_Candidates":
-        twin = _Candidates(self._chances.copy(), self.unknown)
+        twin = _Candidates(self._chances.copy(), self.unknown, self.advised)
         twin._unlisted, twin._hidden = dict(self._unlisted), self._hidden.copy()
         return twin
 
@@ -121,8 +179,7 @@ class _Candidates:
         unlisted = sum(p for word, p in self._unlisted.items() if word.startswith(prefix))
         return float(self._chances[self._model.span(prefix)].sum()) + unlisted
 
-    def offer(self, prefix: str, n_words: int) -> dict[str, float]:
-        """Put the likeliest completions on keys, which takes their probability from the letters."""
+    def likeliest(self, prefix: str, n_words: int) -> dict[str, float]:
         span = self._model.span(prefix)
         chances = np.where(self._hidden[span], 0.0, self._chances[span])
         top = likeliest(chances, n_words + 1)
@@ -134,11 +191,17 @@ class _Candidates:
         }
         found.pop(prefix, None)  # the space key finishes that one
         best = sorted(found, key=lambda word: (-found[word], word))[:n_words]
-        for word in best:
+        return {word: found[word] for word in best}
+
+    def pass_over(self, words: list[str], may_stay: bool) -> None:
+        """Words on keys leave little of their probability to the letters.
+
+        One that ``may_stay`` is offered again if even that little is among the highest.
+        """
+        for word in words:
             if (number := self._model.number.get(word)) is None:
                 self._unlisted[word] *= _OVERLOOKED
-                self._passed.add(word)
+                self._passed |= set() if may_stay else {word}
             else:
                 self._chances[number] *= _OVERLOOKED
-                self._hidden[number] = True
-        return {word: found[word] * (1 - _OVERLOOKED) for word in best}
+                self._hidden[number] = not may_stay

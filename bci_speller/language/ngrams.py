@@ -4,7 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -50,6 +50,7 @@ class Trigrams:
             ]
         self._unigram /= self._unigram.sum()
         self.number = {word: n for n, word in enumerate(self.words)}
+        self.likeliest_after = lru_cache(maxsize=4096)(self._likeliest_after)
 
     def after(self, history: tuple[str, ...]) -> np.ndarray:
         """Listed continuations keep their probability, and the rest share what is left."""
@@ -68,6 +69,13 @@ class Trigrams:
                 chances *= max(0.03, 1 - listed.sum()) / chances.sum()
                 chances[words[span]] = listed
         return np.asarray(chances / chances.sum())
+
+    def _likeliest_after(self, history: tuple[str, ...]) -> tuple[str, float]:
+        chances = np.where(self.profane, 0.0, self.after(history))
+        return self.words[chances.argmax()], float(chances.max())
+
+    def frequency(self, word: str) -> float:
+        return float(self._unigram[self.number[word]]) if word in self.number else 0.0
 
     def span(self, prefix: str) -> slice:
         """The words that begin so."""

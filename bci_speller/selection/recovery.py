@@ -6,10 +6,12 @@ import numpy as np
 
 RESTED = 50  # flashes; the gap of a key that has not flashed yet
 
+_RECOVERY = 1 - 0.55 * np.exp(-(np.arange(2 * RESTED) - 1) / 2.6)  # for each gap
+
 
 def recovery(gap: np.ndarray) -> np.ndarray:
     """The response ``gap`` flashes after the previous target, as a share of a rested one."""
-    return 1 - 0.55 * np.exp(-(gap - 1) / 2.6)
+    return np.asarray(_RECOVERY.take(gap, mode="clip"))
 
 
 def gaps(lit: np.ndarray) -> np.ndarray:

@@ -43,7 +43,9 @@ class RowsAndColumns(Schedule):
     With ``selective``, the third and later sequences hold only the three likeliest rows and
     the three likeliest columns (RB-SR-ARQ). With fewer, the target would flash too often to
     evoke a P300. With ``resting``, the order is the one, of many random ones, that tells most
-    and soonest, which it does by letting likely keys rest between their row and their column.
+    and soonest, which it does by letting likely keys rest between their row and their column. That
+    is meant for a belief with a prior, so it is selective from the second sequence on, and its
+    six lines may be rows or columns in any number.
     """
 
     _FULL_SEQUENCES = 2
@@ -65,21 +67,25 @@ class RowsAndColumns(Schedule):
         self, probabilities: np.ndarray, shown: Sequence[KeySet], n_weighed: int
     ) -> list[KeySet]:
         lines = list(self._layout.lines)
-        if self._selective and len(shown) >= self._FULL_SEQUENCES * len(lines):
-            width = self._layout.n_columns
-            lines = [
-                *self._likeliest(lines[:width], probabilities),
-                *self._likeliest(lines[width:], probabilities),
-            ]
+        if self._selective and self._layout.n_rows > 1:
+            lines = self._select(lines, probabilities, len(shown) // len(lines))
         if self._resting:
             return [lines[index] for index in self._best_order(lines, probabilities, shown[-6:])]
         order = [lines[index] for index in self._rng.permutation(len(lines))]
         # The same line twice running looks like one flicker.
         return order[::-1] if shown and order[0] == shown[-1] else order
 
-    def _likeliest(self, lines: list[KeySet], probabilities: np.ndarray) -> list[KeySet]:
-        mass = probabilities[np.array(lines)].sum(axis=1)
-        return [lines[index] for index in np.argsort(-mass, kind="stable")[: self._LIKELIEST]]
+    def _select(self, lines: list[KeySet], probabilities: np.ndarray, n_done: int) -> list[KeySet]:
+        def likeliest(among: list[KeySet], count: int) -> list[KeySet]:
+            mass = np.array([probabilities[list(line)].sum() for line in among])
+            return [among[index] for index in np.argsort(-mass, kind="stable")[:count]]
+
+        if self._resting:
+            return likeliest(lines, 2 * self._LIKELIEST) if n_done else lines
+        if n_done < self._FULL_SEQUENCES:
+            return lines
+        columns, rows = lines[: self._layout.n_columns], lines[self._layout.n_columns :]
+        return [*likeliest(columns, self._LIKELIEST), *likeliest(rows, self._LIKELIEST)]
 
     def _best_order(
         self, lines: list[KeySet], probabilities: np.ndarray, recent: Sequence[KeySet]

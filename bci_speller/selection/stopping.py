@@ -51,6 +51,7 @@ class Performance:
     mean_flashes: float
     utility: float
     chars_per_minute: float
+    stated: float = 0.0  # the mean posterior at selection
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,13 @@ class Course:
         confidence = 1 / np.exp(log - log.max(axis=1, keepdims=True)).sum(axis=1)
         return cls(log.argmax(axis=1), confidence, target, lit.shape[1])
 
+    @classmethod
+    def of_conditions(cls, log: np.ndarray, target: int) -> Self:
+        """From the log posterior after each flash, as flashes × conditions × keys."""
+        weights = np.exp(log - log.max(axis=(1, 2), keepdims=True)).sum(axis=1, dtype=np.float64)
+        confidence = weights.max(axis=1) / weights.sum(axis=1)
+        return cls(weights.argmax(axis=1), confidence, target, log.shape[2])
+
     def stop(self, rule: StoppingRule) -> int:
         """The number of flashes after which the rule selects."""
         met = rule.is_met(np.arange(1, len(self.best) + 1), self.confidence)
@@ -79,10 +87,22 @@ class Course:
 
 def measure(courses: Sequence[Course], rule: StoppingRule, timing: Timing) -> Performance:
     stops = [course.stop(rule) for course in courses]
-    accuracy = float(np.mean(list(map(Course.is_right, courses, stops))))
-    flashes = float(np.mean(stops))
-    rate = max(0.0, 2 * accuracy - 1) / timing.seconds(flashes)
-    return Performance(accuracy, flashes, rate * float(np.log2(courses[0].n_keys - 1)), rate * 60)
+    stated = [course.confidence[n - 1] for course, n in zip(courses, stops, strict=True)]
+    right = list(map(Course.is_right, courses, stops))
+    return performance(right, stops, stated, courses[0].n_keys, timing)
+
+
+def performance(
+    right: Sequence[bool],
+    flashes: Sequence[int],
+    stated: Sequence[float],
+    n_keys: int,
+    timing: Timing,
+) -> Performance:
+    accuracy, mean_flashes = float(np.mean(right)), float(np.mean(flashes))
+    rate = max(0.0, 2 * accuracy - 1) / timing.seconds(mean_flashes)
+    utility = rate * float(np.log2(n_keys - 1))
+    return Performance(accuracy, mean_flashes, utility, rate * 60, float(np.mean(stated or [0])))
 
 
 def tune(courses: Sequence[Course], rule: StoppingRule, timing: Timing) -> StoppingRule:

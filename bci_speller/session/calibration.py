@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.gain import describe_change, levelled
+from bci_speller.decoders.model import TooLittleData
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import without_channels
 from bci_speller.i18n import later, tr
@@ -15,6 +16,7 @@ from bci_speller.messages import Epoch, Notice, Progress, Spoiled, StreamInfo, T
 from bci_speller.selection.registry import calibration_schedule, sequence_length
 from bci_speller.selection.schedules import Darkness
 from bci_speller.session.alignment import swapped
+from bci_speller.session.lapses import without_lost_letters
 from bci_speller.session.task import Events, Task
 from bci_speller.session.training import is_clearly_better, is_enough
 from bci_speller.settings import Protocol, Settings
@@ -24,6 +26,8 @@ EYE_STEPS = {
     "sideways": later("Glance left and right by turns, without moving your head."),
     "upwards": later("Glance up and down by turns, without moving your head."),
 }
+AWAY = "away"  # a trial's `eyes`, while the no-control state is recorded
+_MOST_REPEATS = 3
 _EYE_STEP_S = 10.0
 _LEAD_IN_S = 4.0
 
@@ -48,8 +52,12 @@ class CalibrationTask(Task):
         earlier: EpochSet | None = None,
         scripted: bool = False,
         seed: int | None = None,
+        ask_again: bool = False,
     ) -> None:
-        """``earlier`` has the letters finished before an interruption, or only borrowed weights."""
+        """``earlier`` has the letters that were finished before, or only borrowed weights.
+
+        With ``ask_again``, letters that the person lost come once more at the end.
+        """
         super().__init__(scripted, seed)
         self._earlier = earlier
         self.trial = int(earlier.trial[-1]) + 1 if earlier else 0
@@ -62,15 +70,22 @@ class CalibrationTask(Task):
         self._layout = layout
         self._protocol = protocol
         self._cues = cues(protocol, layout)
+        if earlier:  # which may have had letters that were asked for again
+            self._cues[: self.trial] = [*self._cues, *earlier.targets()[len(self._cues) :]][
+                : self.trial
+            ]
         self._word_starts = set(accumulate(map(len, protocol.words)))
         self._per_letter = protocol.sequences * sequence_length(settings, layout)
         self._letters: dict[int, list[Epoch | Spoiled]] = {}
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
         self._n_gains = 0
+        self._repeats_left = _MOST_REPEATS * (ask_again and settings.calibration.repeat_lost)
+        self._n_reviewed = 0  # letters that have had their chance to be asked for again
+        self._rest: list[np.ndarray] = []
 
     def begin(self) -> Events:
         if self.trial >= len(self._cues):
-            self.finished = True
+            yield from self._begin_rest()
             return
         if self.trial < 0:
             yield Trial(
@@ -80,7 +95,7 @@ class CalibrationTask(Task):
             yield from self._start_flashing(Darkness(self._layout, self._rng), length)
             return
         rest = self._protocol.rest_s if self.trial in self._word_starts else 0.0
-        if not self._letters:
+        if not (self._letters or rest):
             rest = min(self._protocol.rest_s, _LEAD_IN_S)
         elif self.trial in self._letters:  # after a pause
             rest = 0.0
@@ -112,13 +127,20 @@ class CalibrationTask(Task):
         ]
         n_bins, n_keys = self._settings.features.n_bins, len(self._layout.keys)
         epochs = EpochSet.collect(results, is_target, self._ch_names, n_bins, n_keys)
-        epochs = replace(epochs, cleaning=self._cleaning)
+        rest = np.array(self._rest) if self._rest else None
+        epochs = replace(epochs, cleaning=self._cleaning, rest=rest)
+        if self._earlier and not results:
+            return replace(self._earlier, rest=self._earlier.rest if rest is None else rest)
         return epochs if self._earlier is None else self._earlier.then(epochs)
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
         result = without_channels(result, self._failed)
         if self.trial < 0:
             yield from self._watch_eyes(result)
+            return
+        if self.trial >= len(self._cues):
+            self._rest += [result.data] if isinstance(result, Epoch) else []
+            self.finished = result.marker.flash.last
             return
         letter = self._letters[self.trial]
         letter.append(result)
@@ -129,9 +151,40 @@ class CalibrationTask(Task):
         if self._settings.signal.adapt:
             yield from self._check_signal()
         if self._settings.calibration.stop_early and is_enough(self.epochs(), self._settings):
+            del self._cues[self.trial :]
+        elif self.trial == len(self._cues) and self._repeats_left:
+            yield from self._ask_again()
+        yield from self.begin()
+
+    def _ask_again(self) -> Events:
+        try:
+            _, _, lost = without_lost_letters(self.epochs(), self._settings.decoder)
+        except TooLittleData:
+            return
+        again = [self._cues[n] for n in lost if n >= self._n_reviewed][: self._repeats_left]
+        self._n_reviewed, self._repeats_left = self.trial, self._repeats_left - len(again)
+        if again:
+            self._word_starts.add(self.trial)
+            self._cues += again
+            letters = ", ".join(self._layout.keys[cue].caption for cue in again)
+            yield Notice(
+                tr(
+                    "The person seems to have lost the letter during: {letters}. That is asked "
+                    "for again. Remind them that a dot marks their letter.",
+                    letters=letters,
+                )
+            )
+
+    def _begin_rest(self) -> Events:
+        """The keys flash on while the person attends to none."""
+        length = round(self._protocol.idle_s / self._settings.stimulus.interval)
+        if len(self._rest) >= length:
             self.finished = True
-        else:
-            yield from self.begin()
+            return
+        yield Trial(self.trial, self._layout, "", 2 * self._protocol.cue_s, eyes=AWAY)
+        yield Progress(len(self._cues), len(self._cues))
+        schedule = calibration_schedule(self._settings, self._layout, self._rng)
+        yield from self._start_flashing(schedule, length - len(self._rest))
 
     def _check_signal(self) -> Events:
         """Between two letters: has the gain changed, and is a rival lag the better one?"""

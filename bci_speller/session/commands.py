@@ -11,6 +11,7 @@ from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Keyboard
 from bci_speller.messages import StreamInfo
+from bci_speller.neural.files import model_for
 from bci_speller.session.others import others_like
 from bci_speller.session.runs import Interrupted
 from bci_speller.session.training import STANDARD_LETTERS, Outcome, judge, judge_check
@@ -18,19 +19,23 @@ from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.history import all_writing
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.models import About, Calibration
+from bci_speller.storage.pace import load_search_time
 from bci_speller.storage.plans import Run, RunPlan
 from bci_speller.storage.profiles import Profile
 
 STALE = later(
     "The flashes have changed since the calibration. Calibrate again, for the best speed."
 )
+_FURTHER_WORDS = ("FOG", "JUG", "BOY", "HEN")
+_REST_BEFORE_MORE_S = 20.0
 
 
 @dataclass(frozen=True)
 class Context:
     """What a command finds when its turn comes.
 
-    ``fresh`` is this sitting's own calibration. The user is shown what is added to ``notes``.
+    ``fresh`` is this sitting's own calibration, and ``last`` all that its last one collected, even
+    if that was refused. The user is shown what is added to ``notes``.
     """
 
     info: StreamInfo
@@ -39,6 +44,7 @@ class Context:
     seed: int | None
     fresh: Calibration | None
     notes: list[str] = field(default_factory=list)
+    last: Interrupted | None = None
 
     @property
     def keyboard(self) -> Keyboard:
@@ -78,10 +84,13 @@ class Command(ABC):
         Go on to type if the calibration is accepted.
     scratch : bool
         Start from no text, and keep nothing but the journal.
+    extend : bool
+        The carer has agreed beforehand to more letters, while a weak calibration gains by them.
     """
 
     then_spell = False
     scratch = False
+    extend = False
 
     @abstractmethod
     def prepare(self, context: Context) -> Run:
@@ -105,6 +114,7 @@ class Calibrate(Command):
     then_spell: bool = False
     borrow: bool = False
     eyes: bool = False
+    extend: bool = False
 
     def prepare(self, context: Context) -> Run:
         info, settings = context.info, context.settings
@@ -120,9 +130,11 @@ class Calibrate(Command):
                 raise InputError(
                     f"{info.name} has {len(script.targets)} letters to copy, so {remedy}."
                 )
-            protocol = protocol.model_copy(update={"words": [script.targets[:letters]]})
+            protocol = protocol.model_copy(
+                update={"words": [script.targets[:letters]], "idle_s": 0}
+            )
             settings = settings.replace(calibration={"stop_early": False})
-        plan = context.plan(settings, protocol)
+        plan = context.plan(settings, protocol).model_copy(update={"ask_again": not script})
         if self.borrow:
             if people := others_like(context.profile, info, settings):
                 empty = EpochSet.collect([], [], info.ch_names, settings.features.n_bins, 0)
@@ -143,7 +155,7 @@ class Check(Command):
     def prepare(self, context: Context) -> Run:
         settings = context.settings_for(context.model().about)
         plan = context.plan(settings.replace(calibration={"stop_early": False}), self.protocol)
-        return Run(plan.model_copy(update={"kind": "check"}))
+        return Run(plan.model_copy(update={"kind": "check", "ask_again": False}))
 
     def judge(self, context: Context, plan: RunPlan, epochs: EpochSet) -> Outcome:
         last = context.model()
@@ -172,14 +184,44 @@ class Resume(Command):
         protocol = earlier.protocol
         if self.as_it_is:
             protocol = protocol.model_copy(
-                update={"words": [protocol.text[: len(epochs.letters())]]}
+                update={"words": [protocol.text[: len(epochs.letters())]], "idle_s": 0}
             )
             if len(protocol.text) < 2:
                 raise InputError(tr("One letter is too little to use. Resume the calibration."))
-        plan = context.plan(earlier.settings, protocol).model_copy(
-            update={"keyboard": earlier.keyboard}
+        settings = earlier.settings
+        return _continued(
+            context, self.interrupted, settings, protocol, ask_again=not self.as_it_is
         )
-        return Run(plan, plan.calibration(epochs))
+
+
+@dataclass(frozen=True)
+class Extend(Command):
+    """Add a word to the calibration that has just ended, after a rest."""
+
+    then_spell: bool = False
+    extend: bool = False
+
+    def prepare(self, context: Context) -> Run:
+        if (last := context.last) is None or last.plan.protocol is None or context.info.script:
+            raise InputError(tr("There is no calibration to add letters to. Start a new one."))
+        done = last.plan.layout.spell(last.epochs.targets())
+        word = _FURTHER_WORDS[len(done) // 3 % len(_FURTHER_WORDS)]
+        changes = {"words": [done, word], "idle_s": 0, "rest_s": _REST_BEFORE_MORE_S}
+        settings = last.plan.settings.replace(calibration={"stop_early": False})
+        protocol = last.plan.protocol.model_copy(update=changes)
+        return _continued(context, last, settings, protocol, ask_again=False)
+
+
+def _continued(
+    context: Context,
+    earlier: Interrupted,
+    settings: Settings,
+    protocol: Protocol,
+    ask_again: bool,
+) -> Run:
+    plan = context.plan(settings, protocol)
+    plan = plan.model_copy(update={"keyboard": earlier.plan.keyboard, "ask_again": ask_again})
+    return Run(plan, plan.calibration(earlier.epochs))
 
 
 @dataclass(frozen=True)
@@ -193,11 +235,12 @@ class Spell(Command):
     def prepare(self, context: Context) -> Run:
         calibration = self.calibration or context.model()
         about, settings = calibration.about, context.settings_for(calibration.about)
-        text = writing = ""
+        text, writing, search_time = "", "", tuple[float, ...]()
         if context.info.script:  # a recording types nobody's text, and its flashes never sleep
             settings = settings.replace(attention={"sleep_after": 0})
         elif (profile := context.profile) and not self.scratch:
             text, writing = profile.load_text(), all_writing(profile)
+            search_time = load_search_time(profile)
         if not about.stimulus.evokes_as(settings.stimulus):
             context.notes.append(tr(STALE))
         if about.source != context.info.name:
@@ -209,7 +252,16 @@ class Spell(Command):
                     now=context.info.name,
                 )
             )
-        plan = context.plan(settings, text=text, writing=writing, asleep=self.asleep)
+        english = context.keyboard.language == "english" and settings.language.predict
+        advised = english and model_for(settings.language.neural_model) is not None
+        plan = context.plan(
+            settings,
+            text=text,
+            writing=writing,
+            asleep=self.asleep,
+            search_time=search_time,
+            advised=advised and not context.info.script,
+        )
         return Run(plan, calibration)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.gain import GainTracker, RunningGain
 from bci_speller.decoders.model import working_channels
@@ -12,6 +13,7 @@ from bci_speller.eeg.montage import match_channels
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Epoch, Notice, Spoiled
+from bci_speller.selection.caution import Caution
 from bci_speller.session.learning import Learner, Learnt
 from bci_speller.session.training import stopping_rule
 from bci_speller.settings import Settings
@@ -38,8 +40,9 @@ class Decoding:
         settings: Settings,
         n_lines: int,
         rescale: bool = False,
+        estimator: BaseEstimator | None = None,
     ) -> None:
-        self._learner, self._ch_names = Learner(calibration, settings.decoder), ch_names
+        self._learner, self._ch_names = Learner(calibration, settings.decoder, estimator), ch_names
         self._settings, self._n_lines = settings, n_lines
         self._row, self.note = match_channels(calibration.ch_names, ch_names)
         self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
@@ -95,6 +98,7 @@ class Decoding:
         self.rule = stopping_rule(
             self.model, self._learner.fitted_to, self._settings, self._n_lines
         )
+        self.caution = Caution.fit(self._settings, self.rule, self.model.evidence.separation)
         self._rows = [self._row[name] for name in self.model.ch_names]
         if self._settings.signal.adapt:
             if not self._tracker or self._tracked != self._rows:
@@ -116,13 +120,22 @@ class Decoding:
         """Take note of each epoch's size, once. See ``GainTracker.add`` for the result."""
         return self._tracker.add(data[self._rows]) if self._tracker else 0
 
+    def read(self, data: np.ndarray) -> tuple[float, float]:
+        """One epoch's standardised score, which is NaN if it is not usable, and its noise."""
+        data = self._as_calibrated(data[np.newaxis])
+        z = self.model.evidence.standardise(self.model.score(data))
+        return float(z[0]), float(self.model.noise(data)[0])
+
     def score(self, data: np.ndarray) -> float:
         """Score one epoch of the stream. NaN means that it is not usable."""
         return float(self.scores(data[np.newaxis])[0])
 
     def scores(self, data: np.ndarray) -> np.ndarray:
         """Score flashes × channels × bins of the stream."""
-        return self.model.score(data[:, self._rows] / (self.polarity * self.gain))
+        return self.model.score(self._as_calibrated(data))
+
+    def _as_calibrated(self, data: np.ndarray) -> np.ndarray:
+        return np.asarray(data[:, self._rows] / (self.polarity * self.gain))
 
     def why_unusable(self, data: np.ndarray) -> str:
         silent = np.isnan(data[self._rows]).any()

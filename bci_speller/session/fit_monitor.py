@@ -13,24 +13,33 @@ _ROUNDS = 5
 _TOO_MANY = 3
 
 
-def key_odds(z: np.ndarray, lit: np.ndarray, prior: np.ndarray, evidence: Evidence) -> np.ndarray:
-    """The log odds of each key against none, from one selection's standardised scores."""
-    ratios = evidence.of_standardised(z[:, np.newaxis], gaps(lit))
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log(prior / prior.sum()) + (lit * ratios).sum(axis=0))
+def key_odds(
+    z: np.ndarray,
+    noise: np.ndarray,
+    lit: np.ndarray,
+    finding: np.ndarray,
+    prior: np.ndarray,
+    evidence: Evidence,
+) -> np.ndarray:
+    """The log odds of each key against none, from one selection's standardised scores.
+
+    ``finding`` has, for each flash, the prior probability that the key was found just before it.
+    """
+    ratios = lit * evidence.of_standardised(z[:, np.newaxis], gaps(lit), noise[:, np.newaxis])
+    from_then_on = ratios[::-1].cumsum(axis=0)[::-1]
+    top = from_then_on.max(axis=0)
+    return np.asarray(top + np.log(prior * (finding @ np.exp(from_then_on - top)) + 1e-300))
 
 
-def contrast(z: np.ndarray, lit: np.ndarray, prior: np.ndarray, evidence: Evidence) -> float:
-    """The log odds that some key stands out among a selection's scores.
+def contrast(z: np.ndarray, lit: np.ndarray, evidence: Evidence) -> np.ndarray:
+    """Bring a selection's scores to the middle and the spread that they should have.
 
-    The scores are first brought to the middle and the spread that they should have. So a model
-    that scores every flash too high, or too wildly, gains nothing by it.
+    Odds from these come only from one key standing out. A model that scores every flash too
+    high, or too wildly, gains nothing by it.
     """
     share = lit.mean()  # of targets
-    middle = evidence.separation * share
     spread = np.sqrt(1 + evidence.separation**2 * share * (1 - share))
-    z = middle + (z - z.mean()) / max(1.0, z.std() / spread)
-    return float(np.logaddexp.reduce(key_odds(z, lit, prior, evidence)))
+    return np.asarray(evidence.separation * share + (z - z.mean()) / max(1.0, z.std() / spread))
 
 
 class FitMonitor:

@@ -1,16 +1,17 @@
 """Keeping what a run produces. A disk that fails costs a warning, never the run."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Notice, Selection, Trial
+from bci_speller.messages import Notice, SearchLearnt, Selection, Trial
 from bci_speller.session.learning import Learnt
 from bci_speller.storage import wire
 from bci_speller.storage.history import add_message
 from bci_speller.storage.journal import SUFFIX, JournalWriter
 from bci_speller.storage.models import About, Calibration
+from bci_speller.storage.pace import save_search_time
 from bci_speller.storage.plans import Run
 from bci_speller.storage.profiles import Profile
 
@@ -54,6 +55,9 @@ class Keeper:
         if isinstance(message, Learnt) and self._profile and self._keeps_text and self._about:
             with self._guard(_MODEL):
                 self._profile.save_learnt(Calibration(self._about, message.epochs))
+        if isinstance(message, SearchLearnt) and self._profile and self._keeps_text:
+            with suppress(OSError):  # the text's own warning tells of a full disk
+                save_search_time(self._profile, message)
         if self._journal and wire.is_journalled(message):
             journal, self._journal = self._journal, None  # a journal with a hole would mislead
             with self._guard(_RECORDING):

@@ -49,7 +49,11 @@ class Learner:
         self._enough = False
 
     def use_channels(self, names: list[str]) -> None:
-        self._calibrated = self._fit(self.epochs[self.epochs.cued].pick(names))
+        self.start_from(self._fit(self.epochs[self.epochs.cued].pick(names)))
+
+    def start_from(self, calibrated: Model) -> None:
+        """``calibrated`` has been fitted to the cued epochs."""
+        self._calibrated = calibrated
         self._refit()
         self._names, self._enough = list(self.model.ch_names), True
 

@@ -1,5 +1,6 @@
 """When each planned flash is due. The window and the virtual clock both follow this."""
 
+import math
 from collections import deque
 
 from bci_speller.messages import Flash, Paused, Plan, Selection, Trial
@@ -22,7 +23,7 @@ class Pacer:
         self._framed = bool(frame)
         self._flashes: deque[Flash] = deque()
         self._due, self._n_taken = 0.0, 0
-        self._under_way = False
+        self._under_way, self._selected_at = False, math.inf
 
     def handle(self, event: object, now: float) -> None:
         match event:
@@ -31,7 +32,9 @@ class Pacer:
                 self._n_taken = 0
                 self._under_way = False
                 if isinstance(event, Trial):
-                    self._due = now + event.rest + event.wait
+                    self._due = min(now, self._selected_at) + event.rest + event.wait
+                # The pause runs from the selection, however long the next words take to come.
+                self._selected_at = now if isinstance(event, Selection) else math.inf
             case Plan(flashes, first):  # too late for those that have been taken meanwhile
                 self._flashes = deque(flashes[max(0, self._n_taken - first) :])
                 if not self._under_way:

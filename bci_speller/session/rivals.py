@@ -19,7 +19,7 @@ from bci_speller.session.decoding import Decoding
 _TO_INVERT = 8.0
 _TO_SHIFT = 5.0
 _TO_SELECT = 2.0  # by which an unproven reading must lead its rival
-_CHECK_EVERY = 12  # flashes
+_CHECK_EVERY = 24  # flashes
 
 
 class Rivals:
@@ -88,7 +88,8 @@ class Rivals:
         if choice.n_usable:
             odds = choice.inverted()
             any_key = float(np.logaddexp.reduce(odds))
-            self._inverted = self._carried_inverted + any_key - max(0.0, choice.belief.log_odds)
+            upright = float(np.logaddexp.reduce(choice.upright()))
+            self._inverted = self._carried_inverted + any_key - max(0.0, upright)
             self._favourites = np.exp(odds - any_key)
             self._decoding.polarity_is_proven &= self._inverted < _TO_SELECT
 

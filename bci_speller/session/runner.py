@@ -18,12 +18,14 @@ from bci_speller.messages import (
     StreamInfo,
     Training,
 )
+from bci_speller.neural.advisor import Advisor
+from bci_speller.neural.files import model_for
 from bci_speller.session.calibration import CalibrationTask
-from bci_speller.session.commands import Command, Context, Spell, Stop
+from bci_speller.session.commands import Command, Context, Extend, Spell, Stop
 from bci_speller.session.engine import Engine
 from bci_speller.session.faults import failure_of
 from bci_speller.session.keeper import Keeper
-from bci_speller.session.runs import build_engine
+from bci_speller.session.runs import Interrupted, build_engine
 from bci_speller.session.task import Events
 from bci_speller.settings import Settings
 from bci_speller.storage.models import Calibration
@@ -31,6 +33,7 @@ from bci_speller.storage.plans import RunPlan
 from bci_speller.storage.profiles import Profile
 
 _SAME_RATE = 0.05
+_ADVICE_S = 0.4  # of the pause, in which the key just chosen is shown anyway
 
 
 class Runner:
@@ -48,6 +51,8 @@ class Runner:
         self._plan: RunPlan | None = None
         self._holds: dict[str, Hold] = {}
         self._doubts: list[StampDoubt] = []  # the present one, if there is one
+        self._advisor: Advisor | None = None
+        self._last: Interrupted | None = None  # all that the last calibration collected
         self._resampler: Resampler | None = None
         self._order: list[int] | None = None  # of the channels, if a reconnection has changed it
 
@@ -70,8 +75,11 @@ class Runner:
             yield from self._start(Stop())
             yield failure_of(error)
         yield from self._keeper.warnings()
+        yield from map(Notice, self._advisor.problems() if self._advisor else ())
 
     def close(self) -> None:
+        if self._advisor:
+            self._advisor.close()
         self._keeper.end()
 
     def _connected(self, info: StreamInfo) -> Events:
@@ -120,7 +128,7 @@ class Runner:
             self.engine = Engine(info, self._settings.features, None)
         else:
             run = command.prepare(context := self._context())
-            self.engine, self._plan = build_engine(run, scripted), run.plan
+            self.engine, self._plan = build_engine(run, scripted, self._advice(run.plan)), run.plan
             keep_text = not (scripted or command.scratch)
             self._keeper.begin(run, self._settings.recording.enabled, keep_text)
             yield from map(Notice, context.notes)
@@ -130,7 +138,19 @@ class Runner:
 
     def _context(self) -> Context:
         assert self._info is not None
-        return Context(self._info, self._settings, self._profile, self._seed, self.calibration)
+        return Context(
+            self._info, self._settings, self._profile, self._seed, self.calibration, last=self._last
+        )
+
+    def _advice(self, plan: RunPlan) -> Advisor | None:
+        """The neural model loads once a sitting. A replay has its offers in the journal."""
+        if not plan.advised or (self._info and self._info.script):
+            return None
+        if not self._advisor and (path := model_for(plan.settings.language.neural_model)):
+            stimulus = plan.settings.stimulus
+            patience = _ADVICE_S if stimulus.fit_pause else min(_ADVICE_S, stimulus.pause_s / 2)
+            self._advisor = Advisor(path, patience)
+        return self._advisor
 
     def _as_seen(self, message: object) -> object:
         """Move our own flashes from the time of drawing to the time at which they lit."""
@@ -165,10 +185,18 @@ class Runner:
         assert plan and isinstance(command, Command)
         yield Training()
         outcome = command.judge(self._context(), plan, epochs)
+        if plan.kind == "calibration" and not plan.info.script:
+            self._last = Interrupted(plan, epochs)
+        else:
+            outcome = replace(outcome, may_improve=False)
         if outcome.accepted:
             self.calibration = plan.calibration(outcome.epochs)
             self._keeper.keep_model(self.calibration)
         self._keeper.keep(Training())  # only now is the calibration no longer an interrupted one
         yield from self._keeper.warnings()
+        if outcome.may_improve and command.extend:
+            yield Notice(tr("The response is weak but growing clearer, so more letters follow."))
+            yield from self._start(Extend(command.then_spell, extend=True))
+            return
         yield outcome
         yield from self._start(Spell() if outcome.accepted and command.then_spell else Stop())

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
 from bci_speller.keys import ASLEEP
+from bci_speller.language.base import Advice
 from bci_speller.language.editor import Editor
 from bci_speller.language.registry import language_for
 from bci_speller.messages import Training
+from bci_speller.selection.search import SearchTime
 from bci_speller.session.calibration import CalibrationTask
 from bci_speller.session.decoding import Decoding
 from bci_speller.session.engine import Engine
@@ -19,26 +21,29 @@ from bci_speller.storage.plans import Run, RunPlan
 from bci_speller.storage.profiles import Profile
 
 
-def build_engine(run: Run, scripted: bool) -> Engine:
+def build_engine(run: Run, scripted: bool, advice: Advice | None = None) -> Engine:
     """A ``scripted`` engine follows recorded flashes instead of planning its own."""
     plan, calibration = run.plan, run.calibration
     info, settings, layout = plan.info, plan.settings, plan.layout
     task: Task
     if plan.protocol:
         earlier = calibration.epochs if calibration else None
-        task = CalibrationTask(info, settings, layout, plan.protocol, earlier, scripted, plan.seed)
+        task = CalibrationTask(
+            info, settings, layout, plan.protocol, earlier, scripted, plan.seed, plan.ask_again
+        )
     else:
         assert calibration is not None
-        editor = Editor(
-            plan.keyboard, language_for(plan.keyboard, settings, plan.writing), plan.text
-        )
+        language = language_for(plan.keyboard, settings, plan.writing, advice)
+        editor = Editor(plan.keyboard, language, plan.text, settings.language, run.offers)
         if plan.asleep:
             editor.open(ASLEEP)
         rescale = calibration.needs_rescaling(info)
         decoding = Decoding(
             calibration.epochs, info.ch_names, settings, plan.sequence_length, rescale
         )
-        task = SpellingTask(decoding, editor, settings, scripted, plan.seed)
+        # A recording's flashes came when its person was ready, whatever our pause would be.
+        search_time = None if info.script else SearchTime(plan.search_time)
+        task = SpellingTask(decoding, editor, settings, scripted, plan.seed, search_time)
     return Engine(info, settings.features, task, settings.signal.adapt)
 
 

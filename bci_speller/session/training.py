@@ -1,22 +1,28 @@
 """From a calibration's epochs to a model, a stopping rule and a forecast."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from sklearn.base import BaseEstimator
 
-from bci_speller.decoders.evidence import auc, beats_chance
+from bci_speller.decoders.evidence import auc, beats_chance, chance_error
 from bci_speller.decoders.gain import levelled
 from bci_speller.decoders.model import Model, TooLittleData, fit_model, working_channels
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
+from bci_speller.selection.caution import Caution
 from bci_speller.selection.stopping import Course, Performance, StoppingRule, Timing, measure, tune
+from bci_speller.session.lapses import without_lost_letters
 from bci_speller.settings import Settings
 
 STANDARD_LETTERS = 5  # of a calibration
 _STARTS_PER_LETTER = 15
 _MOST_CUED = 2700  # flashes that checking words may bring a calibration to
-_WEAK_RATE = 3.0  # characters a minute; half of what is usual
+_WEAK_RATE = 2.6  # characters a minute; half of what is usual
+_MOST_LETTERS = 14  # ten minutes of counting
+_A_SIGN = 1.5  # standard errors of AUC above chance
+_MEAN_SEARCH_S = 3.4  # of a log-normal time with a median of 3 s, as in `simulate --search 3`
 _GOOD_AUC, _LITTLE_AUC = 0.9, 0.005
 _CLEAR_AUC = 0.05
 
@@ -35,12 +41,19 @@ _USUAL_CAUSES = (
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The result of a calibration. If it is refused, ``causes`` has the likely ones."""
+    """The result of a calibration. If it is refused, ``causes`` has the likely ones.
+
+    ``epochs`` lacks the letters that were ``dropped`` as lost. With ``may_improve``, more letters
+    are worth asking for. With ``stays_awake``, waking would take too long for sleep to be safe.
+    """
 
     epochs: EpochSet
     model: Model | None
     expected: Performance | None = None
     causes: tuple[str, ...] = ()
+    dropped: tuple[int, ...] = ()
+    may_improve: bool = False
+    stays_awake: bool = False
 
     @property
     def accepted(self) -> bool:
@@ -65,17 +78,52 @@ def judge(epochs: EpochSet, settings: Settings, n_lines: int) -> Outcome:
         if count > 0.1 * len(epochs)
     )
     try:
-        model = fit_model(epochs, settings.decoder)
+        kept, model, dropped = train(epochs, settings)
     except TooLittleData as error:
         return Outcome(epochs, None, causes=(str(error), *spoiled))
-    if not beats_chance(model.auc, epochs.is_target[np.isfinite(model.held_out)]):
+    if is_acceptable(model, kept):
+        rule = stopping_rule(model, kept, settings, n_lines)
+        caution = Caution.fit(settings, rule, model.evidence.separation)
+        expected = measure(
+            _courses(model, kept), replace(rule, limit=caution.limit), forecast_timing(settings)
+        )
+        stays_awake = bool(settings.attention.sleep_after) and not caution.may_sleep
+        outcome = Outcome(kept, model, expected, dropped=dropped, stays_awake=stays_awake)
+    else:
         dead = ", ".join(name for name in epochs.ch_names if name not in model.ch_names)
         unused = (
             (tr("These electrodes gave no usable signal: {names}.", names=dead),) if dead else ()
         )
-        return Outcome(epochs, model, causes=(*spoiled, *unused, *map(tr, _USUAL_CAUSES)))
-    rule = stopping_rule(model, epochs, settings, n_lines)
-    return Outcome(epochs, model, measure(_courses(model, epochs), rule, timing(settings)))
+        outcome = Outcome(kept, model, causes=(*spoiled, *unused, *map(tr, _USUAL_CAUSES)))
+    wanting = outcome.is_weak or not outcome.accepted
+    has_strength = len(epochs.letters()) + 3 <= _MOST_LETTERS
+    return replace(
+        outcome, may_improve=wanting and has_strength and _is_improving(model, kept, settings)
+    )
+
+
+def train(
+    epochs: EpochSet, settings: Settings, estimator: BaseEstimator | None = None
+) -> tuple[EpochSet, Model, tuple[int, ...]]:
+    """Return the letters that are used, their model, and the indices of those that are not."""
+    if settings.calibration.repeat_lost:
+        return without_lost_letters(epochs, settings.decoder, estimator)
+    return epochs, fit_model(epochs, settings.decoder, estimator), ()
+
+
+def is_acceptable(model: Model, epochs: EpochSet) -> bool:
+    return beats_chance(model.auc, epochs.is_target[np.isfinite(model.held_out)])
+
+
+def _is_improving(model: Model, epochs: EpochSet, settings: Settings) -> bool:
+    """Whether there is a sign of a response, and it shows more in all flashes than in half."""
+    if model.auc < 0.5 + _A_SIGN * chance_error(epochs.is_target):
+        return False
+    sequence = np.arange(len(epochs)) // 12
+    with suppress(TooLittleData):
+        halves = [fit_model(epochs[sequence % 2 == n], settings.decoder).auc for n in (0, 1)]
+        return bool(model.auc > np.mean(halves))
+    return True
 
 
 def judge_check(
@@ -97,7 +145,7 @@ def judge_check(
                 and shared.ch_names == known.ch_names
             ):
                 known = known.then(word).newest(cued=_MOST_CUED)
-            return judge(known, settings, n_lines)
+            return replace(judge(known, settings, n_lines), dropped=())
     cause = tr("The last model no longer fits. Check how the cap sits, or calibrate again.")
     return Outcome(word, None, causes=(cause, *map(tr, _USUAL_CAUSES[:2])))
 
@@ -146,15 +194,21 @@ def timing(settings: Settings) -> Timing:
     return Timing(stimulus.interval, settings.features.epoch_ms / 1000, stimulus.pause_s)
 
 
+def forecast_timing(settings: Settings) -> Timing:
+    """For someone who needs a usual time to find each key, and starts to count only then."""
+    stimulus = settings.stimulus
+    pause = _MEAN_SEARCH_S if stimulus.fit_pause else max(stimulus.pause_s, _MEAN_SEARCH_S)
+    return replace(timing(settings), pause=pause)
+
+
 def _courses(model: Model, epochs: EpochSet) -> list[Course]:
     """Replay each letter from several starting points, since five selections tell too little."""
-    courses = []
-    for flashes in epochs.letters():
+    courses, noise = [], model.noise(epochs.pick(model.ch_names).data)
+    for flashes, target in zip(epochs.letters(), epochs.targets(), strict=True):
         if not epochs.cued[flashes[0]]:
             continue
-        lit, is_target = epochs.lit[flashes], epochs.is_target[flashes]
-        target = int((lit == is_target[:, np.newaxis]).sum(axis=0).argmax())
         for start in range(0, len(flashes), max(1, len(flashes) // _STARTS_PER_LETTER)):
             order = np.roll(flashes, -start)
-            courses.append(model.evidence.course(model.held_out[order], epochs.lit[order], target))
+            scores, lit = model.held_out[order], epochs.lit[order]
+            courses.append(model.evidence.course(scores, lit, target, noise[order]))
     return courses

@@ -1,22 +1,25 @@
 """Sleep: one key glows now and then, and attending to it wakes the speller."""
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
 from bci_speller.keys import Layout
 from bci_speller.messages import Epoch, Spoiled
+from bci_speller.selection.caution import WAKE_TURNS
 from bci_speller.selection.schedules import KeySet, Schedule
 from bci_speller.session.decoding import Decoding
 
 ROUND = 1200  # flashes, after which the vigil starts afresh, so that nothing piles up
 
-_DARK_TURNS = (4, 9)  # at random, because only what is not foreseen evokes a P300
 _BOUND = 2.5  # tighter than in typing: there are thousands of chances an hour to be wrong
+_DARK_MEMORY = 60  # turns, about ten seconds
+_LEAST_DARK = 12
 
 
 class Beacon(Schedule):
-    """Most flashes are of no key at all."""
+    """Most flashes are of no key at all, since only what is not foreseen evokes a P300."""
 
     def __init__(self, layout: Layout, rng: np.random.Generator, key: int) -> None:
         super().__init__(layout, rng)
@@ -25,15 +28,20 @@ class Beacon(Schedule):
     def next_flashes(
         self, probabilities: np.ndarray, shown: Sequence[KeySet], n_weighed: int
     ) -> list[KeySet]:
-        return [*[()] * int(self._rng.integers(*_DARK_TURNS)), (self._key,)]
+        return [*[()] * int(self._rng.integers(*WAKE_TURNS)), (self._key,)]
 
 
 class Vigil:
-    """Page's cumulative sum: evidence that cannot fall below 0, so that a long sleep costs none."""
+    """Page's cumulative sum: evidence that cannot fall below 0, so that a long sleep costs none.
 
-    def __init__(self, decoding: Decoding, needed: float) -> None:
-        self._decoding, self._needed = decoding, needed
+    With ``self_scaling``, the dark turns show how high and wide idle scores are just now, and
+    the key's flashes must stand out from those.
+    """
+
+    def __init__(self, decoding: Decoding, needed: float, self_scaling: bool = False) -> None:
+        self._decoding, self._needed, self._self_scaling = decoding, needed, self_scaling
         self._sums = [0.0, 0.0]  # at the present lag, and at a rival one
+        self._dark: deque[tuple[float, float]] = deque(maxlen=_DARK_MEMORY)  # scores and noise
         self.n_flashes = 0
 
     @property
@@ -47,9 +55,20 @@ class Vigil:
 
     def add(self, result: Epoch | Spoiled) -> None:
         self.n_flashes += 1
-        if isinstance(result, Epoch) and result.marker.flash.keys:
+        if not isinstance(result, Epoch) or self._decoding.is_off_scale:
+            return
+        if result.marker.flash.keys:
             for which, data in enumerate((result.data, result.rival)):
-                if data is not None and not self._decoding.is_off_scale:
-                    score = np.asarray(self._decoding.score(data))
-                    evidence = float(self._decoding.model.evidence(score, _DARK_TURNS[0] + 2))
-                    self._sums[which] = max(0.0, self._sums[which] + min(evidence, _BOUND))
+                if data is not None:
+                    self._sums[which] = max(0.0, self._sums[which] + self._evidence(data))
+        elif self._self_scaling and not np.isnan((reading := self._decoding.read(result.data))[0]):
+            self._dark.append(reading)
+
+    def _evidence(self, data: np.ndarray) -> float:
+        z, noise = self._decoding.read(data)
+        if len(self._dark) >= _LEAST_DARK:
+            dark, dark_noise = np.array(self._dark).T
+            z -= max(0.0, dark.mean())
+            noise *= max(1.0, ((dark - dark.mean()) / dark_noise).std())
+        evidence = self._decoding.model.evidence
+        return min(float(evidence.of_standardised(np.asarray(z), WAKE_TURNS[0] + 2, noise)), _BOUND)

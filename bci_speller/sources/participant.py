@@ -8,6 +8,7 @@ from scipy import signal
 from bci_speller.eeg.montage import STANDARD, position
 from bci_speller.messages import Gaze, Marker, Selection, Trial
 from bci_speller.sources.story import Copyist
+from bci_speller.sources.typist import Reader
 
 # Strengths in µV, set so that a single flash gives an AUC of 0.85 to 0.9.
 _BACKGROUND, _SENSOR, _ALPHA, _BLINK = 9.0, 2.0, 5.0, 90.0
@@ -21,7 +22,8 @@ class Participant:
     """Gives 1/f background, alpha and blinks, and an N200 and P300 when their key flashes.
 
     They attend to the cue in a calibration. Otherwise they copy ``goal`` or, if there is none,
-    follow ``Gaze`` messages. ``attention`` scales the response; at 0 they look away.
+    follow ``Gaze`` messages. ``attention`` scales the response; at 0 they look away. They take
+    about ``search`` seconds to find each key of their goal.
     """
 
     def __init__(
@@ -31,11 +33,15 @@ class Participant:
         seed: int | None = None,
         attention: float = 1.0,
         goal: str | Copyist = "",
+        search: float = 0.0,
     ) -> None:
         self.ch_names, self.sfreq = tuple(ch_names), sfreq
         self._attention = attention
         self._goal = goal if isinstance(goal, Copyist) else Copyist(goal) if goal else None
-        self._noise, self._chance, self._eyes = np.random.default_rng(seed).spawn(3)
+        self._noise, self._chance, self._eyes, reading = np.random.default_rng(seed).spawn(4)
+        self._reader = Reader(search, reading)
+        self._lag: float | None = None  # from the first flash to the finding of the key
+        self._found_at = -np.inf
         fallback = [position(STANDARD[row % len(STANDARD)]) for row in range(len(ch_names))]
         self._sites = np.array(
             [position(n) or at for n, at in zip(ch_names, fallback, strict=True)]
@@ -54,18 +60,23 @@ class Participant:
     def observe(self, event: object) -> None:
         match event:
             case Trial(cue=cue, eyes=eyes) if eyes or cue is not None:
-                self._key, self._told = cue, eyes
+                self._key, self._told = cue, "" if eyes == "away" else eyes
+                self._lag, self._found_at = None, -np.inf
                 if eyes:
                     self._next_blink = None
             case Trial():
                 self._key = self._goal.wanted(event) if self._goal else None
+                if self._goal:
+                    self._lag = self._reader.time_to_find(event.layout) - event.wait
             case Selection() if self._goal:
                 self._goal.saw(event)
             case Gaze(key):
                 self._gaze = key
             case Marker(flash, time, shown=True) if flash.keys:
                 key = self._key if self._goal or self._key is not None else self._gaze
-                self._respond(time, key in flash.keys)
+                if self._lag is not None:
+                    self._found_at, self._lag = time + self._lag, None
+                self._respond(time, key in flash.keys and time >= self._found_at)
 
     def render(self, times: np.ndarray) -> np.ndarray:
         """Return the next samples, as channels × samples in µV."""

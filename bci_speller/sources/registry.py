@@ -27,6 +27,7 @@ class SourceOptions:
     goal: str = ""
     story: bool = False
     reading: Reading | None = None
+    search: float = 0.0
 
     def intent(self) -> Copyist | None:
         """What the simulated person sets out to do; with no goal they follow the mouse."""
@@ -43,7 +44,11 @@ def _replay(rest: str, options: SourceOptions) -> Source:
 
 def _synthetic(rest: str, options: SourceOptions) -> Source:
     goal = options.intent() or ""
-    return SyntheticSource(Participant(seed=options.seed, attention=options.attention, goal=goal))
+    return SyntheticSource(
+        Participant(
+            seed=options.seed, attention=options.attention, goal=goal, search=options.search
+        )
+    )
 
 
 def _brainflow(rest: str, options: SourceOptions) -> Source:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.keys import MAIN, MENU, SYMBOLS, Keyboard, Layout
+from bci_speller.keys import MAIN, MENU, SYMBOLS, Key, Keyboard, Layout
 from bci_speller.language.edits import MARKS, apply, unfinished
 from bci_speller.language.kana import shift, strokes, to_romaji
 from bci_speller.language.lexicon import JAPANESE, is_hiragana, split
@@ -12,8 +14,27 @@ from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import Trial
 
 PATIENCE = 4  # selections a character, before a sentence is given up
+TYPICAL_SEARCH_S = 3.0  # to find a key; an assumption, not a measurement
 
+_SPREAD = 0.5  # of the logarithm of the time to find a key
 _WRITING = ("type", "word", "commit", "mark")
+
+
+class Reader:
+    """Takes a log-normal time, with a median of ``seconds``, to find each key.
+
+    Each word on a key that was not in its place before costs ``seconds_a_word`` more.
+    """
+
+    def __init__(self, seconds: float, rng: np.random.Generator, seconds_a_word: float = 0) -> None:
+        self._seconds, self._rng, self._seconds_a_word = seconds, rng, seconds_a_word
+        self._seen: set[tuple[int, Key]] = set()
+
+    def time_to_find(self, layout: Layout) -> float:
+        offered = {(n, key) for n, key in enumerate(layout.keys) if key.action == "word"}
+        n_words = sum(len(key.label.split()) for _, key in offered - self._seen)
+        self._seen = offered
+        return self._seconds * self._rng.lognormal(0, _SPREAD) + self._seconds_a_word * n_words
 
 
 def sample_sentence(keyboard: Keyboard) -> str:

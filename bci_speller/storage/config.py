@@ -77,6 +77,9 @@ def load_settings(
 
 
 def _overlay(values: dict[str, Any], layer: dict[str, Any]) -> dict[str, Any]:
+    stimulus = layer.get("stimulus")
+    if isinstance(stimulus, dict) and "pause_s" in stimulus:  # a pause that was asked for stays
+        layer = layer | {"stimulus": {"fit_pause": False} | stimulus}
     tables = (
         name
         for name in layer

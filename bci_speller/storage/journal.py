@@ -12,13 +12,14 @@ import struct
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from bci_speller.errors import InputError
-from bci_speller.messages import Chunk
+from bci_speller.messages import Chunk, Offer
 from bci_speller.storage import wire
 from bci_speller.storage.models import read_calibration, write_calibration
 from bci_speller.storage.plans import Run, RunPlan
@@ -111,6 +112,9 @@ class Journal:
                 f"{path} ends before any EEG, is damaged at its start, or comes from a newer "
                 "version. Choose another recording."
             ) from error
+        if self.run.plan.advised:
+            offers = (message for message in self.messages() if isinstance(message, Offer))
+            self.run = replace(self.run, offers=tuple(offers))
 
     def messages(self) -> Iterator[object]:
         for kind, payload in _records(self.path):

@@ -45,7 +45,8 @@ class Calibration:
 def write_calibration(file: BinaryIO, calibration: Calibration) -> None:
     epochs = calibration.epochs
     arrays = {
-        name: getattr(epochs, name) for name in (*PER_FLASH, "ch_names", "borrowed", "cleaning")
+        name: getattr(epochs, name)
+        for name in (*PER_FLASH, "ch_names", "borrowed", "cleaning", "rest")
     }
     present = {name: array for name, array in arrays.items() if array is not None}
     np.savez(file, allow_pickle=False, about=calibration.about.model_dump_json(), **present)
@@ -59,14 +60,16 @@ def read_calibration(file: BinaryIO, path: Path) -> Calibration:
         if (cleaning := arrays.get("cleaning")) is not None:
             cleaning = cleaning.reshape(len(ch_names), len(ch_names))
         data, lit, is_target, trial, cued = (arrays[name] for name in PER_FLASH)
+        rest = arrays.get("rest")
         flashes, features = (len(lit),), (len(ch_names), about.features.n_bins)
         shapes = [data.shape, is_target.shape, trial.shape, cued.shape]
         if (
             shapes != [flashes + features, *[flashes] * 3]
             or getattr(borrowed, "shape", features) != features
+            or (rest is not None and rest.shape[1:] != features)
         ):
             raise ValueError("its arrays do not fit together")
-        epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, {}, borrowed, cleaning)
+        epochs = EpochSet(data, lit, is_target, trial, cued, ch_names, {}, borrowed, cleaning, rest)
     except (InputError, KeyError, ValueError, TypeError) as error:
         raise InputError(
             tr(

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.keys import Keyboard, Layout
-from bci_speller.messages import StreamInfo
+from bci_speller.messages import Offer, StreamInfo
 from bci_speller.selection.registry import sequence_length
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.models import About, Calibration
@@ -24,6 +24,9 @@ class RunPlan(BaseModel, frozen=True):
     text: str = ""  # what had been typed before
     asleep: bool = False
     writing: str = ""  # what the language model had learnt from
+    search_time: tuple[float, ...] = ()  # what had been learnt of it; see selection.search
+    ask_again: bool = False  # for the letters of a calibration that were lost
+    advised: bool = False  # by a neural model, so that the journal may have offers
 
     @property
     def layout(self) -> Layout:
@@ -51,7 +54,9 @@ class Run:
     """All that it takes to build a run's engine again.
 
     ``calibration`` is the model to type with, or the part of a calibration that is being resumed.
+    ``offers`` are those of a journal that is being replayed.
     """
 
     plan: RunPlan
     calibration: Calibration | None = None
+    offers: tuple[Offer, ...] = ()

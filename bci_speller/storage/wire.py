@@ -22,6 +22,7 @@ _KINDS: dict[str, type] = {
     "training": messages.Training,
     "stamp_doubt": messages.StampDoubt,
     "realigned": messages.Realigned,
+    "offer": messages.Offer,
     "end": messages.End,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}

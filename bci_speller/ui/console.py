@@ -18,6 +18,7 @@ from bci_speller.messages import (
     Posterior,
     Progress,
     Quality,
+    SearchLearnt,
     Selection,
     Spoiled,
     StreamInfo,
@@ -79,9 +80,11 @@ class Console(Screen):
         self._traces, self._belief = TracePlot(), BeliefMap()
         self.speed, self._sureness = label("–", "figure"), label("–", "figure")
         self._sureness_caption = label(tr("likeliest key"), "muted")
+        self._search = label("", "muted")
         figures = column(
             self.speed,
             label(tr("characters a minute"), "muted"),
+            self._search,
             None,
             self._sureness,
             self._sureness_caption,
@@ -137,6 +140,8 @@ class Console(Screen):
                 self.speed.setText("–" if self._replaying else f"{rate:.1f}")
             case Paused(reason) if not self.pause_button.isHidden():
                 self.status.setText(tr("Paused. {reason}", reason=reason))
+            case SearchLearnt(median):
+                self._search.setText(tr("Finds a key in about {seconds:.1f} s", seconds=median))
             case Training():
                 self.status.setText(tr("Learning this person's brain response…"))
             case Spoiled(reason=reason) if reason != "paused":
@@ -193,7 +198,8 @@ class Console(Screen):
             case Progress(done, total):
                 self.progress.setValue(round(100 * done / total))
                 letter = min(int(done) + 1, total)
-                self._progress_text.setText(tr("Letter {n} of {total}", n=letter, total=total))
+                text = tr("Letter {n} of {total}", n=letter, total=total)
+                self._progress_text.setText(text if done < total else tr("Half a minute of rest"))
             case Quality(states):
                 self._trouble = advice({n: s for n, s in states.items() if s != "noisy"})
                 self._show_warnings()

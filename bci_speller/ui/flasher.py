@@ -64,7 +64,9 @@ class Flasher(QObject):
 
     def _light(self, flash: Flash) -> None:
         if flash.keys:
-            self._canvas.draw(Scene(self._canvas.scene.layout, flash.keys))
+            self._canvas.draw(
+                Scene(self._canvas.scene.layout, flash.keys, dot=self._canvas.scene.dot)
+            )
 
     def _darken(self) -> None:
         self._dark_at = None

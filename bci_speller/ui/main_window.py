@@ -12,6 +12,7 @@ from bci_speller.errors import SpellerError
 from bci_speller.i18n import interface_language, interface_locale
 from bci_speller.session.summary import Summary
 from bci_speller.sources.registry import SourceOptions
+from bci_speller.sources.typist import TYPICAL_SEARCH_S
 from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.profiles import list_profiles
 from bci_speller.storage.translations import list_translations, use_language
@@ -115,8 +116,9 @@ class MainWindow(QStackedWidget):
     def _open_demos(self) -> None:
         self.demo = DemoPage(self._layers.load())
         self.demo.left.connect(self.go_home)
+        options = replace(self._options, search=self._options.search or TYPICAL_SEARCH_S)
         self.demo.chosen.connect(
-            lambda goal, story: self.start_demo(replace(self._options, goal=goal, story=story))
+            lambda goal, story: self.start_demo(replace(options, goal=goal, story=story))
         )
         self.demo.wizard_chosen.connect(lambda: self.start_wizard(True, _PRACTISING, "synthetic"))
         self._show(self.demo)

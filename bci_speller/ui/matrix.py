@@ -1,6 +1,6 @@
 """Drawing the matrix of keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, QRegion
@@ -38,6 +38,7 @@ class Scene:
     cue: int | None = None
     chosen: tuple[int, Key] | None = None  # a place, and the key that was there
     message: tuple[str, str] | None = None  # a heading and a text
+    dot: int | None = None  # under the cued key while it flashes, so that it can be found again
 
 
 def cell(layout: Layout, index: int, size: QSize) -> QRect:
@@ -90,7 +91,7 @@ class MatrixPainter:
     def changed_region(self, before: Scene, after: Scene, size: QSize) -> QRegion:
         """What must be drawn again. For a flash that is only its own cells."""
         only_keys = before.cue is before.chosen is before.message is None
-        if after.layout is None or not only_keys or after != Scene(before.layout, after.lit):
+        if after.layout is None or not only_keys or after != replace(before, lit=after.lit):
             return QRegion(0, 0, size.width(), size.height())
         region = QRegion()
         for index in {*before.lit, *after.lit}:
@@ -112,6 +113,8 @@ class MatrixPainter:
                 painter.drawPixmap(
                     box, self._lit, QRectF(box.topLeft() * ratio, box.size() * ratio)
                 )
+            if scene.dot is not None:
+                self._dot(painter, QRectF(cell(layout, scene.dot, size)))
             if scene.cue is not None:
                 key = layout.keys[scene.cue]
                 self._mark(painter, cell(layout, scene.cue, size), key, self.colours.cue)
@@ -168,6 +171,14 @@ class MatrixPainter:
         painter.drawText(
             box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0), _flags(text), text
         )
+
+    def _dot(self, painter: QPainter, box: QRectF) -> None:
+        """It is small and never changes, so that it adds no response of its own."""
+        radius = max(2.0, box.height() / 30)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(self.colours.cue))
+        painter.drawEllipse(QPointF(box.center().x(), box.bottom() - 3.5 * radius), radius, radius)
 
     def _mark(self, painter: QPainter, place: QRect, key: Key, colour: str) -> None:
         box = QRectF(place)

@@ -12,9 +12,9 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Paused, Selection, Training, Trial
-from bci_speller.session.calibration import EYE_STEPS
+from bci_speller.session.calibration import AWAY, EYE_STEPS
 from bci_speller.session.stopwatch import Delays
 from bci_speller.settings import Settings
 from bci_speller.ui.canvas import FrameCanvas, PlainCanvas, is_on_screen
@@ -24,7 +24,11 @@ from bci_speller.ui.parts import column
 from bci_speller.ui.text_bar import TextBar
 
 _CUE_SHARE = 0.75  # of the wait before flashing; the eyes settle in the rest
-_CHOSEN_SHARE = 0.45  # of the usual pause
+_CHOSEN_SHARE = 0.45  # of the pause
+_LOOK_AWAY = later(
+    "The keys will flash for half a minute more. Do not count. Look away or let your mind wander, "
+    "so that the speller learns when you are not typing."
+)
 
 
 class StimulusWindow(QWidget):
@@ -60,7 +64,7 @@ class StimulusWindow(QWidget):
         self.installEventFilter(self)
         self._trial: Trial | None = None
         self._began, self._is_first = 0.0, True
-        self._chosen_s = _CHOSEN_SHARE * settings.stimulus.pause_s
+        self._usual_pause_s = settings.stimulus.pause_s
         self._chosen: Selection | None = None
         self._lead_in = QTimer(self)
         self._lead_in.setInterval(50)
@@ -75,7 +79,7 @@ class StimulusWindow(QWidget):
                 if key.action in ("say", "speak") and event.message:
                     caption = tr("Said: {text}", text=event.message)
                 self.bar.show_text(event.shown, caption)
-            case Trial(eyes=eyes) if eyes:
+            case Trial(eyes=eyes) if eyes in EYE_STEPS:
                 self.canvas.draw(
                     Scene(event.layout, message=(tr("Eye movements"), tr(EYE_STEPS[eyes])))
                 )
@@ -98,6 +102,8 @@ class StimulusWindow(QWidget):
         if trial.layout.find("wake") is not None:
             self._chosen = None
             self.bar.show_text(trial.shown, tr("Asleep. Count the flashes of “wake”."), quiet=True)
+        elif trial.eyes == AWAY:
+            self.bar.show_text("", tr("Look away, and think of something else"), cue=True)
         elif trial.layout.find("clear") is not None:
             self.bar.show_text(trial.shown, tr("Clear all of the text?"), cue=True)
         elif trial.cue is None and self._chosen is None:
@@ -108,7 +114,7 @@ class StimulusWindow(QWidget):
     def _show_lead_in(self) -> None:
         """Before the flashes: the rest, then the cue or the key just chosen."""
         assert self._trial is not None
-        trial, scene = self._trial, Scene(self._trial.layout)
+        trial, scene = self._trial, Scene(self._trial.layout, dot=self._trial.cue)
         waited = time.perf_counter() - self._began - trial.rest
         if self.canvas.scene.lit:  # a recording's flashes do not wait
             waited = math.inf
@@ -117,9 +123,11 @@ class StimulusWindow(QWidget):
             self.bar.show_text(trial.text, caption if waited >= 0 else "", cue=True)
         if waited < 0:
             scene = replace(scene, message=_resting(math.ceil(-waited), self._is_first))
+        elif trial.eyes == AWAY and waited < _CUE_SHARE * trial.wait:
+            scene = replace(scene, message=(tr("Nearly done"), tr(_LOOK_AWAY)))
         elif trial.cue is not None and waited < _CUE_SHARE * trial.wait:
-            scene = replace(scene, cue=trial.cue)
-        elif self._chosen and waited < self._chosen_s:
+            scene = replace(scene, cue=trial.cue, dot=None)
+        elif self._chosen and waited < _CHOSEN_SHARE * min(trial.wait, self._usual_pause_s):
             if self._chosen.key.action not in ("type", "word", "backspace"):
                 scene = Scene(self.canvas.scene.layout)  # on the page where it was chosen
             scene = replace(scene, chosen=(self._chosen.index, self._chosen.key))

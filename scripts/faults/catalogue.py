@@ -223,7 +223,7 @@ DECLARED = {
     "non-ascii": fault(
         declaring(name="脳波 Ñ", unit="µV"),
         declaring(labels=["前頭", "Cz", "Cz", "cz", "Pé", "<&>", "Oz", "PO8"]),
-        other_channels=True,
+        told=IN_ORDER,
     ),
     "garbled": fault(
         declaring(labels=["uV", "serial", "", "uV", "EEG", "EEG", "", "Ch8"]), told=IN_ORDER

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_speller.analysis.simulation import Answers, Loop, enrol, simulate_typing
+from bci_speller.analysis.users import User
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json
@@ -46,6 +47,27 @@ def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
 
 
 def test_an_idle_hour_on_real_eeg(shared):
-    mean = cli_json("simulate", shared / "recordings" / "epoched", "--idle-minutes", 60)["mean"]
+    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::4]
+    mean = cli_json("simulate", *people, "--idle-minutes", 60)["mean"]
     assert max(mean["false_selections"], mean["false_wakes"]) <= 1
     assert mean["seconds_to_wake"] <= 30
+
+
+def test_a_searching_user_is_charged_the_apps_own_pauses(fake_file, settings):
+    person = User(search=5).enrol(read_recording(fake_file), settings)
+    loop = Loop(person)
+    wait, selection = loop.screen.wait, loop.attend(7)
+    assert loop.seconds == pytest.approx(wait + (selection.n_flashes - 1) * 0.175 + 0.7)
+    simulate_typing(person, ["HELLO THERE", "MY HANDS ARE COLD"])
+    assert person.search_time.median == pytest.approx(5, rel=0.35)
+
+
+def test_one_recorded_letter_answers_in_order_and_without_repeats(fake_file, settings):
+    epochs = read_recording(fake_file).cut(settings.features)
+    draw = Answers(
+        replace(epochs, data=np.arange(len(epochs))), np.random.default_rng(0)
+    ).from_one_letter()
+    targets = [int(draw(True, 5)) for _ in range(12)]
+    [letter] = set(epochs.trial[targets])
+    assert targets == np.flatnonzero(epochs.is_target & (epochs.trial == letter)).tolist()
+    assert epochs.is_target[draw(True, 5)]

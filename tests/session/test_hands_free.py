@@ -56,6 +56,7 @@ def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, 
 
 
 def test_a_page_that_has_just_opened_gets_time_to_be_read(settings, calibration):
+    settings = settings.replace(stimulus={"fit_pause": False})
     rig, events = start_typing(settings, calibration, "42", attention=3)
     events += run_until(rig, lambda events: typed(events) == "42")
     assert [trial.wait for trial in of(Trial, events)][:3] == [2, 5, 2]

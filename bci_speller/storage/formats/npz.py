@@ -5,17 +5,28 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.recording import IDLE, Recording
 from bci_speller.eeg.units import is_eeg_label
 from bci_speller.keys import Layout
 from bci_speller.storage.arrays import read_arrays
 from bci_speller.storage.formats.assembly import assemble, checked, with_flashes
 from bci_speller.storage.formats.other_channels import keep_eeg, without_channels
-from bci_speller.storage.formats.take import Stimuli, Take, lines_of, require
+from bci_speller.storage.formats.take import Stimuli, Take, lines_of, placeholder_layout, require
 
 
 def read_npz(path: Path) -> Recording:
     arrays = read_arrays(path)
+    recording = _recording(path, arrays)
+    if "idle" not in arrays or recording.layout is None:
+        return recording
+    idle = arrays["idle"].astype(bool)
+    require(idle.shape == recording.is_target.shape, "idle must have one value for each flash")
+    trials = {m.flash.trial for m, is_idle in zip(recording.markers, idle, strict=True) if is_idle}
+    targets = (IDLE if n in trials else key for n, key in enumerate(recording.targets))
+    return replace(recording, targets=tuple(targets), is_target=recording.is_target & ~idle)
+
+
+def _recording(path: Path, arrays: dict[str, np.ndarray]) -> Recording:
     sfreq, ch_names = float(arrays["sfreq"].item()), arrays["channels"].astype(str).tolist()
     require(0 < sfreq < np.inf, f"sfreq is {sfreq}, but must be a rate in Hz")
     stimuli = _stimuli(arrays)
@@ -35,11 +46,20 @@ def read_npz(path: Path) -> Recording:
 def _stimuli(arrays: dict[str, np.ndarray]) -> Stimuli:
     is_target = arrays["is_target"].astype(bool)
     onset = arrays["onset"].astype(int) if "eeg" in arrays else np.zeros(is_target.shape, int)
-    per_flash = [onset, *(arrays[name] for name in ("code", "trial") if "code" in arrays)]
+    numbering = next((name for name in ("code", "key") if name in arrays), "")
+    per_flash = [onset, *(arrays[name] for name in (numbering, "trial") if numbering)]
     same = all(each.shape == is_target.shape == (len(is_target),) for each in per_flash)
-    require(same, "onset, is_target, code and trial must have one value for each flash")
-    if "code" not in arrays:
+    require(
+        same,
+        f"onset, is_target, {numbering or 'code'} and trial must have one value for each flash",
+    )
+    if not numbering:
         return Stimuli(onset, is_target)
+    if numbering == "key":  # one key at a time
+        key = arrays["key"].astype(int)
+        require(len(key) and key.min() >= 0 and key.max() > 0, "key must count the keys from 0")
+        layout, lit = placeholder_layout(1, int(key.max()) + 1), [(n,) for n in key.tolist()]
+        return Stimuli(onset, is_target, layout, list(lit), arrays["trial"].astype(int))
     layout = Layout.from_matrix(arrays["matrix"].astype(str).tolist())
     text = "".join(arrays["text"].astype(str).ravel())
     code, trial = arrays["code"].astype(int), arrays["trial"].astype(int)

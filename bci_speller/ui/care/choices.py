@@ -35,8 +35,9 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         },
     ),
     later("Pause after a selection"): (
-        ("stimulus.pause_s",),
-        {f"{seconds} s": (seconds,) for seconds in (1, 1.5, 2, 3, 4, 6, 10)},
+        ("stimulus.pause_s", "stimulus.fit_pause"),
+        {later("Fitted to the person"): (2, True)}
+        | {f"{seconds} s": (seconds, False) for seconds in (1, 1.5, 2, 3, 4, 6, 10)},
     ),
     later("Caution (λ)"): (
         ("stopping.threshold",),

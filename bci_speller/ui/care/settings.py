@@ -43,8 +43,8 @@ class SettingsTab(Tab):
             box.activated.connect(partial(self._choose, keys))
             form.addRow(tr(name), box)
         hints = tr(
-            "Too many wrong letters? Raise the caution. No time to read the words? Lengthen the "
-            "pause. Method and decoder can stay as they are."
+            "Too many wrong letters? Raise the caution. The pause fits itself to the person. "
+            "Method and decoder can stay as they are."
         )
         self.preview, self.warning = Preview(), banner("warning")
         self.flashing = QCheckBox(tr("Let the preview flash"))

@@ -22,10 +22,11 @@ from bci_speller.ui.stage import SAFETY
 from bci_speller.ui.wizard.page import Page, Setup
 
 _CALIBRATING = (
-    later("One letter is marked for a moment. Keep looking at it after the mark has gone."),
+    later("One letter is marked for a moment. Keep looking at it. A small dot stays under it."),
     later("Rows and columns will flash. Count silently each time your letter lights up."),
     later("Ignore the other letters. It does not matter if you lose count."),
     later("Try to keep still, and to blink between letters. There is a rest on the way."),
+    later("At the end you are asked to look away for half a minute."),
 )
 _TYPING = (
     later("Look at the key that you want."),
@@ -39,7 +40,9 @@ def minutes(protocol: Protocol, settings: Settings, profile: Profile | None) -> 
     layout = load_keyboard(settings, profile).main
     flashes = protocol.sequences * sequence_length(settings, layout)
     letter = protocol.cue_s + flashes * settings.stimulus.interval
-    return (len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s) / 60
+    return (
+        len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s + protocol.idle_s
+    ) / 60
 
 
 class InstructionsPage(Page):

@@ -1,17 +1,23 @@
 """How the calibration went."""
 
 import numpy as np
+from PyQt6.QtCore import pyqtSignal
 
 from bci_speller.eeg.response import Response
 from bci_speller.i18n import later, tr
+from bci_speller.session.spelling import STAYS_AWAKE
 from bci_speller.session.training import Outcome
-from bci_speller.ui.parts import announce, banner, card, column, label, row
+from bci_speller.ui.parts import announce, banner, button, card, column, label, row
 from bci_speller.ui.plots import ResponsePlot
 from bci_speller.ui.wizard.page import Page, Setup
 
 _ANOTHER_TRY = later(
     "Typing will be slow, and may not work at all. It often helps to check the electrodes at the "
     "back of the head, let the person rest, and go Back to calibrate with the length “Thorough”."
+)
+_MORE_LETTERS = later(
+    "The response is weak, but it grows clearer with more letters. If the person is not too tired, "
+    "let them rest, and then add three."
 )
 _HOW_TO_TYPE = later(
     "Tell the person: count the flashes of the key that you want, until it turns green. "
@@ -20,6 +26,8 @@ _HOW_TO_TYPE = later(
 
 
 class ResultPage(Page):
+    more_wanted = pyqtSignal()
+
     step = later("Result")
 
     def __init__(self, setup: Setup) -> None:
@@ -34,14 +42,21 @@ class ResultPage(Page):
             label(tr("of selections should be right")),
             None,
             self.speed,
-            label(tr("characters a minute, letter by letter. Word keys make it faster.")),
+            label(
+                tr(
+                    "characters a minute, letter by letter, with 3 s to find each key. "
+                    "Word keys make it faster."
+                )
+            ),
             None,
             self._basis,
             margin=20,
         )
         pictures = row((self._picture, 2), (self._figures, 1))
         self._telling = label(tr(_HOW_TO_TYPE))
-        self.setLayout(column(self.causes, (pictures, 1), self.notes, self._telling))
+        self.more = button(tr("Add three letters (2 min)"), self.more_wanted.emit, "primary")
+        notes = row((self.notes, 1), self.more)
+        self.setLayout(column(self.causes, (pictures, 1), notes, self._telling))
 
     @property
     def outcome(self) -> Outcome:
@@ -52,12 +67,20 @@ class ResultPage(Page):
         outcome, model = self.outcome, self.outcome.model
         self.title = later("Ready to type") if outcome.accepted else later("This did not work")
         self.next_text = later("Start typing") if outcome.accepted else later("Try again")
-        announce(self.causes, self.setup.summary.trouble())
+        announce(self.causes, "" if outcome.may_improve else self.setup.summary.trouble())
         notes = [*self.setup.sitting.notices] if self.setup.sitting else []
-        if outcome.is_weak:
+        if outcome.dropped:
+            numbers = ", ".join(str(index + 1) for index in outcome.dropped)
+            notes.append(
+                tr("Letters that the person had lost were left out: {numbers}.", numbers=numbers)
+            )
+        if outcome.stays_awake:
+            notes.append(tr(STAYS_AWAKE))
+        if outcome.is_weak or outcome.may_improve:
             self.title = later("The response was weak")
-            notes.insert(0, tr(_ANOTHER_TRY))
-        announce(self.notes, "\n".join(notes))
+            notes.insert(0, tr(_MORE_LETTERS if outcome.may_improve else _ANOTHER_TRY))
+        self.more.setVisible(outcome.may_improve)
+        announce(self.notes, "\n".join(dict.fromkeys(notes)))
         self._telling.setVisible(outcome.accepted)
         self._picture.setVisible(model is not None)
         self._figures.setVisible(outcome.accepted)

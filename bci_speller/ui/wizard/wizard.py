@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
-from bci_speller.session.commands import Command, Spell
+from bci_speller.session.commands import Command, Extend, Spell
 from bci_speller.session.ending import Ending
 from bci_speller.ui.parts import Screen, announce, banner, button, column, label, row, set_role
 from bci_speller.ui.stage import Stage
@@ -44,6 +44,7 @@ class Wizard(Screen):
             self._steps.append(label(f"{number}  {tr(page.step)}", "step", centred=True))
             page.changed.connect(self._update)
             page.activated.connect(self.advance)
+        self.result.more_wanted.connect(self._add_letters)
         self.signal.judged.connect(self._late_result)
         self._title, self.error = label(role="title"), banner("error")
         home = button(tr("Home"), self.left.emit)
@@ -83,6 +84,10 @@ class Wizard(Screen):
             self._run(Spell(), self._typed)
         else:
             self._go_to(self._pages[self._pages.index(self.page) + 1])
+
+    def _add_letters(self) -> None:
+        if not self._running:
+            self._run(Extend(), self._calibrated)  # if it is stopped, the last result stands
 
     def _go_back(self) -> None:
         if self.page is self.person:
