@@ -38,7 +38,7 @@ def measure(
             start = time.perf_counter()
             editor.press(index, np.eye(len(editor.prior))[index])
             answers.append(1000 * (time.perf_counter() - start))
-    n_characters = sum(map(len, goals))
+    n_characters = sum(len(goal) + 1 for goal in goals)  # with the space that follows each
     print(
         f"{name}: {len(answers) / n_characters:.3f} selections and {bits / n_characters:.2f} bits "
         f"a character; loads in {loading:.2f} s; answers in {np.percentile(answers, 99):.1f} ms "

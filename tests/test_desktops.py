@@ -118,6 +118,7 @@ def test_a_refusal_of_the_system_is_told_in_plain_words(tmp_path, monkeypatch, c
 def test_the_log_takes_any_text(home, monkeypatch):
     logger = logging.getLogger("bci_speller")
     monkeypatch.setattr(logger, "handlers", [])
+    monkeypatch.setattr(logger, "propagate", False)  # pytest cannot pass such text between workers
     cli._keep_log()
     logger.error("山田 \udce9")
     logger.handlers[-1].close()

@@ -19,6 +19,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,8 @@ class Bench:
             result = self._speller("spell", "--source", "lsl", *_RUN)
         messages += [*result["warnings"], *filter(None, [result["error"]])]
         word = script_of(read_recording(self.recording)).targets[letters.start : letters.stop]
-        typed_well = result["typed"] == word or not fault.types
+        n_wrong = sum(ours != true for ours, true in zip_longest(result["typed"], word))
+        typed_well = n_wrong <= fault.may_cost or not fault.types
         return Result(result["typed"], messages, typed_well and fault.told in " ".join(messages))
 
     def _speller(self, *arguments: str) -> Any:

@@ -24,12 +24,14 @@ Change = Callable[[Wire], Wire]
 class Fault:
     """``told`` is in a message to the operator, and with ``types`` the word comes out whole.
 
+    A fault that only the responses show ``may_cost`` a wrong letter before they do.
     A stream of ``other_channels`` needs its own calibration, after the flags ``devices``.
     """
 
     changes: tuple[Change, ...]
     told: str = ""
     types: bool = True
+    may_cost: int = 0
     other_channels: bool = False
     devices: tuple[str, ...] = ()
 
@@ -271,7 +273,7 @@ SAMPLES = {
     "gain-halved": fault(bent(lambda x: x / 2), told=RESIZED),
     "gain-up": fault(bent(lambda x: x * 6, ONSET_S), told=RESIZED),
     "inverted": fault(bent(np.negative), told="upside down"),
-    "inverted-later": fault(bent(np.negative, LEAD_S + 15), told="upside down"),
+    "inverted-later": fault(bent(np.negative, LEAD_S + 15), told="upside down", may_cost=1),
     "leads-swapped": fault(bent(np.flipud), told="no longer fits", types=False),
     "zero-filled": fault(bent(lambda x: x + 4200), filled(0)),
     "nan-filled": fault(filled(np.nan)),

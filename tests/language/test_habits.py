@@ -37,7 +37,7 @@ def words(editor):
 
 
 def test_a_likely_run_of_words_gets_one_key(editor_with):
-    assert "YOU VERY MUCH " in words(editor_with(text="THANK "))
+    assert "DO YOU " in words(editor_with(text="HOW "))
 
 
 def test_an_earlier_sentence_comes_back_whole(editor_with):

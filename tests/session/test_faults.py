@@ -51,7 +51,9 @@ FAULTS = faults.FAULTS | {
         lambda w: replace(w, data=w.data[1:], labels=w.labels[1:]), told="lacks Fz"
     ),
 }
-del FAULTS["biosemi-chosen"], FAULTS["leads-swapped"]  # which have tests of their own
+SLOW_TO_SHOW = ("gain-halved", "inverted-later", "leads-swapped")
+for name in ("biosemi-chosen", *SLOW_TO_SHOW):  # which have tests of their own
+    del FAULTS[name]
 CALIBRATE = Calibrate(load_protocol("standard"), 3)
 
 
@@ -146,12 +148,12 @@ def test_through_a_real_outlet(path, model, tmp_path, name, speed):
     assert result.passed, result
 
 
-def test_a_model_that_no_longer_fits_is_reported(path, settings, model):
-    events = type_virtually(
-        faults.FAULTS["leads-swapped"](clean_wire(path, range(5, 8))), settings, model
-    )
-    assert typed(events) == ""
-    assert told(events).count("the model no longer fits") == 1
+@pytest.mark.parametrize("name", SLOW_TO_SHOW)
+def test_a_fault_that_takes_some_letters_to_show_is_told_once(path, settings, model, name):
+    trouble = faults.FAULTS[name]
+    events = type_virtually(trouble(clean_wire(path, range(5, 9))), settings, model)
+    assert typed(events)[-2:] == ("TE" if trouble.types else "")
+    assert told(events).count(trouble.told) == 1
 
 
 @pytest.mark.parametrize("name", ["stamps-behind", "late", "gain-down"])

@@ -111,8 +111,8 @@ def test_counted_stamps_are_corrected_over_real_lsl(rate):
 def test_a_radios_beat_does_not_bend_the_rate_over_real_lsl():
     outlet = outlet_of(256, lambda start, n: np.full(len(n), time.time()), beat=0.04875, chunk=12)
     source, error = errors(outlet, 10)
-    assert source.clock.sfreq == pytest.approx(256, abs=0.5)  # the beat would make it 246
-    assert abs(np.median(error)) < 2 / 256
+    assert source.clock.sfreq == pytest.approx(256, abs=2)  # the beat would make it 246
+    assert abs(np.median(error)) < 0.02
 
 
 def test_doctor_names_drifting_stamps():

@@ -159,7 +159,7 @@ def test_an_interrupted_calibration_is_resumed_or_used(rig_for, profile, as_it_i
     assert found.n_letters == 3
     events = list(rig.send(Resume(found, as_it_is)))
     events += run_until(rig, lambda later: of(Outcome, [*events, *later]))
-    assert [trial.number for trial in of(Trial, events)] == ([] if as_it_is else [3, 4])
+    assert [trial.number for trial in of(Trial, events)] == ([] if as_it_is else [3, 4, 5])
     assert len(profile.load_calibration().epochs) == (540 if as_it_is else 900)
     assert find_interrupted(profile) is None
 

@@ -67,7 +67,7 @@ class ResultPage(Page):
         outcome, model = self.outcome, self.outcome.model
         self.title = later("Ready to type") if outcome.accepted else later("This did not work")
         self.next_text = later("Start typing") if outcome.accepted else later("Try again")
-        announce(self.causes, "" if outcome.may_improve else self.setup.summary.trouble())
+        announce(self.causes, self.setup.summary.trouble())
         notes = [*self.setup.sitting.notices] if self.setup.sitting else []
         if outcome.dropped:
             numbers = ", ".join(str(index + 1) for index in outcome.dropped)
