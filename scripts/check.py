@@ -28,7 +28,7 @@ def main() -> int:
         [PYTHON, "-m", "ruff", "format", "--check", "."],
         [PYTHON, "-m", "mypy", "--platform", "linux"],
         [str(Path(PYTHON).with_stem("lint-imports")), "--no-cache"],
-        [*loopback_only(), PYTHON, "-m", "pytest", "-n5", "--dist=worksteal", *sys.argv[1:]],
+        [*loopback_only(), PYTHON, "-m", "pytest", "-n4", "--dist=worksteal", *sys.argv[1:]],
     ]
     return int(any([subprocess.call(step, cwd=ROOT) for step in steps]))  # noqa: C419
 

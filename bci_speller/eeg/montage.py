@@ -59,7 +59,8 @@ def match_channels(wanted: Sequence[str], present: Sequence[str]) -> tuple[dict[
 
 
 def _may_go_by_order(wanted: Sequence[str], present: Sequence[str], rows: dict[str, int]) -> bool:
-    """Whether the names that match are in the same order, and no others name different places."""
+    """Whether the names that match are in the same order, and the others tell nothing."""
     in_order = all(wanted[row] == name for name, row in rows.items())
     others = [row for row in range(len(wanted)) if row not in rows.values()]
-    return in_order and not any(position(wanted[n]) and position(present[n]) for n in others)
+    unlabelled = all(re.fullmatch(r"ch\d+", name) for name in wanted)
+    return in_order and ((unlabelled and not rows) or not any(position(present[n]) for n in others))

@@ -1,7 +1,8 @@
 """Recorded EEG with its flashes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -99,6 +100,15 @@ class Recording:
 
         An electrode is NaN for as long as it has failed.
         """
+        if features not in self._cuts:
+            self._cuts[features] = self._cut(features)
+        return replace(self._cuts[features], data=self._cuts[features].data.copy())
+
+    @cached_property
+    def _cuts(self) -> dict[FeatureSettings, EpochSet]:
+        return {}
+
+    def _cut(self, features: FeatureSettings) -> EpochSet:
         flashes = [marker.flash for marker in self.markers]
         n_keys = len(self.layout.keys) if self.layout else 0
         if self.epochs is not None:

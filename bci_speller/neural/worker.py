@@ -12,7 +12,7 @@ from pathlib import Path
 
 def main() -> None:
     if hasattr(os, "nice"):
-        os.nice(10)  # flashes come first
+        os.nice(3)  # flashes come first
     out = sys.stdout.buffer
     problem = None
     try:

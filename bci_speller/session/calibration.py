@@ -40,6 +40,11 @@ def cues(protocol: Protocol, layout: Layout) -> list[int]:
     return [other if key is None else key for key, other in zip(found, stand_ins, strict=True)]
 
 
+def idle_seconds(protocol: Protocol, settings: Settings) -> float:
+    """Only a robust decoder has a use for a recorded rest."""
+    return protocol.idle_s if settings.decoder.robust else 0.0
+
+
 class CalibrationTask(Task):
     """Points out each letter of a protocol in turn, and flashes all rows and columns."""
 
@@ -177,7 +182,9 @@ class CalibrationTask(Task):
 
     def _begin_rest(self) -> Events:
         """The keys flash on while the person attends to none."""
-        length = round(self._protocol.idle_s / self._settings.stimulus.interval)
+        length = round(
+            idle_seconds(self._protocol, self._settings) / self._settings.stimulus.interval
+        )
         if len(self._rest) >= length:
             self.finished = True
             return

@@ -9,6 +9,7 @@ from bci_speller.sources.clock import Pull
 
 _MOST_REPEATS = 32  # samples in one packet, where a device counts packets
 _OVERTAKING = 64  # counts by which a packet may have been overtaken
+_MOST_JUMPS = 4  # in the first seconds
 _OFF_GRID = 0.1  # of a step; stamps that stray further tell no number
 
 
@@ -53,6 +54,9 @@ class PacketCounter:
             return None
         step, repeats = counter_step(values[changes]), round(np.median(np.diff(changes)))
         if step not in (1, 2) or repeats > _MOST_REPEATS:
+            return None
+        jumps = np.diff(values[changes]) > _OVERTAKING * step
+        if jumps.sum() > _MOST_JUMPS:  # the Muse S Athena's numbers jump at every packet
             return None
         counter = cls(step, repeats)
         counter._counts(values)  # so that it knows the wrap before it meets one

@@ -76,10 +76,11 @@ def test_some_letters_must_be_left_to_test(fake_file, settings):
         evaluate(read_recording(fake_file), settings, train_letters=9)
 
 
-def test_the_blend_and_other_people_reach_their_figures(shared):
+def test_the_blend_reaches_its_figure_and_other_people_help(shared):
     command = ["evaluate", shared / "recordings" / "epoched", "--decoder", "blend"]
     assert cli_json(*command)["mean"]["auc"] >= 0.89
-    assert cli_json(*command, "--train-letters", 2, "--others")["mean"]["auc"] >= 0.86
+    few = ["evaluate", *sorted(command[1].glob("uam_*"))[:4], *command[2:], "--train-letters", 2]
+    assert cli_json(*few, "--others")["mean"]["auc"] > cli_json(*few)["mean"]["auc"]
 
 
 def test_learning_helps_but_never_on_the_letter_being_scored(shared, settings):

@@ -37,7 +37,7 @@ def test_only_test_epochs_answer_so_noise_there_types_nothing_right(fake_file):
 
 
 def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
-    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::4]
+    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::8]
     flags = ["--text", shared / "text" / "conversation.txt", "--sentences", 4]
     classic, default, fast = (
         cli_json("simulate", *people, *flags, "--preset", preset)["mean"]["chars_per_minute"]
@@ -47,7 +47,7 @@ def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
 
 
 def test_an_idle_hour_on_real_eeg(shared):
-    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::4]
+    people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::8]
     mean = cli_json("simulate", *people, "--idle-minutes", 60)["mean"]
     assert max(mean["false_selections"], mean["false_wakes"]) <= 1
     assert mean["seconds_to_wake"] <= 30

@@ -33,7 +33,7 @@ def test_rested_lines_keep_a_likely_keys_row_and_column_apart(layout):
     def hurried(resting):
         schedule = RowsAndColumns(layout, np.random.default_rng(0), selective=True, resting=resting)
         lit = flashes(schedule, favouring(H=0.6), 600)
-        assert (lit[:24].sum(axis=0) == 4).all()
+        assert (lit[:12].sum(axis=0) == 2).all()
         return np.mean(gaps(lit)[lit[:, 7], 7] == 1)
 
     assert hurried(True) < 0.03 < 0.15 < hurried(False)

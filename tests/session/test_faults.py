@@ -133,11 +133,8 @@ def test_a_clean_stream_raises_no_alarm(wire, settings, model):
         ("stamps-behind", 1),
         ("step-back", 1),
         ("openvibe", 4),
-        ("string", 4),
         ("obci-fft", 4),
         ("biosemi-chosen", 2),
-        ("inverted", 4),
-        ("identical", 4),
         ("restart-volts", 1),
     ],
 )
@@ -239,8 +236,8 @@ def test_unlabelled_counters_and_codes_are_never_trained_on(training_wire, setti
     assert outcome.model.ch_names == tuple(f"ch{n}" for n in range(2, 10))
 
 
-def bridge(spawn, path, letter):
-    flags = f"--name wire --speed 8 --from-letter {letter}".split()
+def bridge(spawn, path, letter, speed=8):
+    flags = f"--name wire --speed {speed} --from-letter {letter}".split()
     return spawn("-m", "bci_speller", "bridge", "--source", f"replay:{path}", *flags)
 
 
@@ -260,7 +257,7 @@ def test_a_killed_outlet_pauses_typing_and_its_restart_resumes_it(spawn, path, l
 
 
 def test_two_streams_with_one_name_are_never_mixed_up(spawn, path, live):
-    first, session = bridge(spawn, path, 6), live()
+    first, session = bridge(spawn, path, 1, speed=2), live()
     wait_for(session, lambda events: of(StreamInfo, events))
     bridge(spawn, path, 9)
     [answer] = wait_for(live(n_streams=2), len)

@@ -80,7 +80,7 @@ def test_a_pause_that_was_asked_for_stays(tmp_path):
 class Lapsing(Participant):
     def observe(self, event):
         lost = isinstance(event, Trial) and event.number == 1
-        super().observe(replace(event, cue=0) if lost else event)
+        super().observe(replace(event, cue=20) if lost else event)
 
 
 def calibrate(settings, person, command):

@@ -60,7 +60,7 @@ def test_a_carer_clicks_from_the_home_screen_to_typed_text(qtbot, open_app, brie
     walk_to_start(qtbot, wizard)
     canvas = window.stage.window.canvas
     qtbot.waitUntil(lambda: canvas.scene.cue == 26, timeout=10_000)  # W
-    qtbot.waitUntil(lambda: canvas.scene.lit and canvas.scene.dot == 26, timeout=10_000)
+    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and canvas.scene.dot == 26, timeout=10_000)
     qtbot.waitUntil(
         lambda: canvas.scene.message and canvas.scene.message[0] == "Rest", timeout=40_000
     )

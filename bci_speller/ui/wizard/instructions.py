@@ -9,6 +9,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
 from bci_speller.selection.registry import sequence_length
+from bci_speller.session.calibration import idle_seconds
 from bci_speller.session.commands import Calibrate, Check, Command, Resume, Spell
 from bci_speller.session.others import others_like
 from bci_speller.session.runs import Interrupted, find_interrupted
@@ -26,7 +27,7 @@ _CALIBRATING = (
     later("Rows and columns will flash. Count silently each time your letter lights up."),
     later("Ignore the other letters. It does not matter if you lose count."),
     later("Try to keep still, and to blink between letters. There is a rest on the way."),
-    later("At the end you are asked to look away for half a minute."),
+    later("At the end you may be asked to look away for half a minute."),
 )
 _TYPING = (
     later("Look at the key that you want."),
@@ -41,7 +42,9 @@ def minutes(protocol: Protocol, settings: Settings, profile: Profile | None) -> 
     flashes = protocol.sequences * sequence_length(settings, layout)
     letter = protocol.cue_s + flashes * settings.stimulus.interval
     return (
-        len(protocol.text) * letter + (len(protocol.words) - 1) * protocol.rest_s + protocol.idle_s
+        len(protocol.text) * letter
+        + (len(protocol.words) - 1) * protocol.rest_s
+        + idle_seconds(protocol, settings)
     ) / 60
 
 
