@@ -11,6 +11,7 @@ import pytest
 
 from bci_speller.analysis.study import Scorer, plan_blocks, write_log
 from bci_speller.messages import Selection
+from bci_speller.selection.search import SearchTime
 from bci_speller.session.commands import Rerun
 from bci_speller.session.runner import Runner
 from bci_speller.session.runs import find_interrupted
@@ -21,6 +22,7 @@ from bci_speller.storage.formats.markers import MarkerMap
 from bci_speller.storage.history import all_writing, load_history
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.pace import load_search_time
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.toml import read_toml, validate
@@ -84,3 +86,16 @@ def test_a_study_log_keeps_its_columns(profile, home):
     write_log(now := home / "now.csv", [Scorer(block).result() | {"completed": False}])
     then, now = (p.read_text("utf-8-sig").split()[0] for p in (*profile.files("studies"), now))
     assert now.startswith(then)
+
+
+def test_a_recorded_rest_a_pace_and_a_journal_with_offers(home, settings):
+    """fixtures/version-1-additions has the optional parts that the first sample lacks."""
+    shutil.copytree(Path(__file__).parent / "fixtures" / "version-1-additions", home)
+    profile = Profile.open("Reader")
+    assert profile.load_calibration().epochs.rest.shape == (23, 3, 14)
+    assert SearchTime(load_search_time(profile)).median != SearchTime().median
+    source, runner = open_replay(profile.files("recordings"), 1), Runner(settings, None)
+    messages = [source._info, Rerun(source.run), *source._messages]
+    replayed = of(Selection, [event for each in messages for event in runner.handle(each)])
+    assert [each.key.label for each in replayed] == ["I", "L", "like", "T", "E", "A"]
+    assert source.run.offers and profile.problems() == []
