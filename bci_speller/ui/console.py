@@ -84,6 +84,7 @@ class Console(Screen):
         figures = column(
             self.speed,
             label(tr("characters a minute"), "muted"),
+            None,
             self._search,
             None,
             self._sureness,

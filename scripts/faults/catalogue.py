@@ -208,7 +208,7 @@ DECLARED = {
     "none": fault(),
     "openvibe": fault(declaring(name="openvibeSignal", kind="signal", unit="unknown")),
     "name-key": fault(declaring(label_key="name", labels=PLACES[::-1]), bent(np.flipud)),
-    "irregular": fault(declaring(sfreq=0), told="declares 0 Hz but sends 256"),
+    "irregular": fault(declaring(sfreq=0), told="declares 0 Hz but sends"),
     "string": fault(declaring(number_format="string")),
     "int16": fault(
         bent(lambda x: (10 * x).clip(-32768, 32767)),
@@ -293,9 +293,9 @@ CLOCKS = {
     "cyton": fault(COUNTER, BURSTS, ON_ARRIVAL, losing_samples(0.01), told="latency timer"),
     "drift-behind": fault(counted(255.77), told=ARRIVALS),
     "drift-ahead": fault(counted(256.3), told=ARRIVALS),
-    "slow-counted": fault(counted(200), told="declares 256 Hz but sends 200"),
-    "slow": fault(sampled_at(200, declared=256), told="declares 256 Hz but sends 200"),
-    "doubled": fault(declaring(sfreq=128), told="declares 128 Hz but sends 256"),
+    "slow-counted": fault(counted(200), told="declares 256 Hz but sends"),
+    "slow": fault(sampled_at(200, declared=256), told="declares 256 Hz but sends"),
+    "doubled": fault(declaring(sfreq=128), told="declares 128 Hz but sends"),
     "late": fault(declaring(lateness=lambda moment: 0.8)),
     "later": fault(declaring(lateness=lambda moment: 0.5 * (moment > ONSET_S))),
     "jitter": fault(

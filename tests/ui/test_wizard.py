@@ -6,7 +6,9 @@ from PyQt6.QtTest import QTest
 
 from bci_speller.messages import Training
 from bci_speller.session.training import judge
+from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
+from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui import stage as stage_module
 from bci_speller.ui.canvas import is_on_screen
@@ -187,3 +189,31 @@ def test_a_weak_calibration_comes_with_advice(open_app, calibration, settings, r
     summary.outcome = replace(outcome, expected=replace(outcome.expected, chars_per_minute=rate))
     window.wizard.result.enter()
     assert ("Thorough" in window.wizard.result.notes.text()) == weak
+
+
+def test_some_of_too_many_channels_can_be_chosen(qtbot, open_app):
+    lsl = liblsl()
+    info = lsl.StreamInfo("BioSemi", "EEG", 136, 256, "float32", "big")
+    info.set_channel_labels([f"A{n}" for n in range(1, 137)])
+    outlet = lsl.StreamOutlet(info)
+    window, _ = open_app()
+    window.start_wizard(True, "Ann", "lsl:BioSemi")
+    page = window.wizard.signal
+    qtbot.waitUntil(page.channels.isVisible, timeout=30_000)
+    assert "136 channels" in page.error.text()
+    click(page.channels)
+    for row in (0, 18):
+        page.dialog.channels.item(row).setCheckState(Qt.CheckState.Checked)
+    click(page.dialog.save)
+    known = recognise("BioSemi", "EEG", outlet.get_info().channel_count())
+    assert set(known.labels) - set(known.drop) == {"A1", "A19"}
+
+
+def test_more_letters_are_offered_only_while_they_would_help(open_app, calibration, settings):
+    window, summary = open_app()
+    window.start_wizard(True)
+    outcome, page = judge(calibration.epochs, settings, 12), window.wizard.result
+    for may_improve in (True, False):
+        summary.outcome = replace(outcome, may_improve=may_improve)
+        page.enter()
+        assert page.more.isHidden() != may_improve
