@@ -9,6 +9,7 @@ that of 120 epochs within 0.7 to 1.4.
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _GUESSED = ((8, 2.0, 2.0), (24, 1.5, 1.5), (120, 1.3, 1.3))
 _ALIKE = 1.6  # a gain scales every channel, and slow waves as much as quick ones
 _CHECK_EVERY = 4
 _SUSPECT = 3.0  # times the present scale, or that much less
+_LONGEST_DOUBT = 32  # epochs
 _REFERENCE = 120  # first epochs of a calibration, which set its scale
 
 
@@ -51,15 +53,18 @@ class GainTracker:
         self._limits = _GUESSED if guessed else _STATED
         self._recent: deque[np.ndarray] = deque(maxlen=self._limits[-1][0])
         self._levels: deque[float] = deque(maxlen=self._limits[-1][0])
+        self._off_scale: deque[bool] = deque(maxlen=self._limits[-1][0])
         self._n_added = 0
         self.gain = gain
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether the last few epochs are all off the scale, so that nothing should be decided."""
-        last = [self._levels[-n] for n in range(1, min(3, len(self._levels)) + 1)]
-        offsets = [abs(level - np.log(self.gain)) for level in last]
-        return min(offsets, default=0.0) > np.log(_SUSPECT)
+        """Whether the last few epochs are all off the scale, so that nothing should be decided.
+
+        A change of gain is adopted within seconds. What stays off for longer is only noise.
+        """
+        last = [*islice(reversed(self._off_scale), 3)]
+        return bool(last) and all(last) and sum(self._off_scale) <= _LONGEST_DOUBT
 
     def add(self, epoch: np.ndarray) -> int:
         """Return, if the gain has just changed, how many of the last epochs had the new one."""
@@ -69,6 +74,8 @@ class GainTracker:
         self._recent.append(ratios)
         self._levels.append(float(np.sort(ratios[0])[len(ratios[0]) // 2]))
         self._n_added += 1
+        is_off = abs(self._levels[-1] - np.log(self.gain)) > np.log(_SUSPECT)
+        self._off_scale.append(bool(is_off))
         if self._n_added % _CHECK_EVERY:
             return 0
         levels, present = np.array(self._levels), np.log(self.gain)
@@ -96,6 +103,7 @@ class GainTracker:
             for _ in range(len(levels) - n_new):
                 history.popleft()
         self._n_added = n_new
+        self._off_scale.clear()
         self._settle(levels[-n_new:])
         return n_new
 

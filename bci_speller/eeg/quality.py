@@ -49,7 +49,7 @@ def advice(states: Mapping[str, str]) -> list[str]:
     return sentences
 
 
-def assess(raw: np.ndarray, sfreq: float) -> list[str]:
+def assess(raw: np.ndarray, sfreq: float, find_copies: bool = True) -> list[str]:
     """Judge about a second of unfiltered EEG, and return one state for each channel."""
     finite = np.isfinite(raw)
     raw = np.where(finite.all(axis=1, keepdims=True), raw, 0.0)
@@ -69,7 +69,7 @@ def assess(raw: np.ndarray, sfreq: float) -> list[str]:
     alive = ~pinned if not pinned.all() else pinned
     usual_eeg, usual_hum = np.median(eeg[alive]), np.median(hum[alive])
     flat = pinned | (eeg < 0.02 * usual_eeg)
-    copies = _copies(spectrum[:, band]) & ~flat & ~flat[:, np.newaxis]
+    copies = _copies(spectrum[:, band]) & ~flat & ~flat[:, np.newaxis] & find_copies
     all_alike = (~flat).sum() > 2 and copies[~flat].any(axis=1).all() and _is_one_group(copies)
 
     verdicts = {
@@ -99,9 +99,14 @@ def _is_one_group(copies: np.ndarray) -> bool:
 
 
 class ElectrodeMonitor:
-    """Assesses a stream twice a second. A fault must last to count, and so must a recovery."""
+    """Assesses a stream twice a second. A fault must last to count, and so must a recovery.
 
-    def __init__(self, ch_names: Sequence[str], sfreq: float) -> None:
+    Unless ``thorough``, copies and triggers are not looked for, as in journals without
+    ``signal.adapt``.
+    """
+
+    def __init__(self, ch_names: Sequence[str], sfreq: float, thorough: bool = True) -> None:
+        self._thorough = thorough
         self._ch_names = ch_names
         self._sfreq = sfreq
         self._window = round(_WINDOW_S * sfreq)
@@ -118,8 +123,11 @@ class ElectrodeMonitor:
             return None
         self._until_check = round(_STEP_S * self._sfreq)
         last_second = self._ring.data[:, -self._window :]
-        states = dict(zip(self._ch_names, assess(last_second, self._sfreq), strict=True))
-        states |= dict.fromkeys(self._find_triggers(last_second), "trigger")
+        states = dict(
+            zip(self._ch_names, assess(last_second, self._sfreq, self._thorough), strict=True)
+        )
+        if self._thorough:
+            states |= dict.fromkeys(self._find_triggers(last_second), "trigger")
         for name, state in states.items():
             failed = name in self.faults
             self._streak[name] = 0 if failed == (state in FAULTS) else self._streak[name] + 1

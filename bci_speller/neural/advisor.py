@@ -1,5 +1,6 @@
 """Asking the neural model, without ever depending on it."""
 
+import io
 import json
 import os
 import queue
@@ -31,35 +32,43 @@ class Advisor:
         self._path, self._patience = path, patience
         self._problems: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._restarts_left, self._n_late = _RESTARTS, 0
-        self._process: subprocess.Popen[bytes]
+        self._owes_answer = self._has_died = False
+        self._process: subprocess.Popen[bytes] | None = None
         self._start()
 
     def __call__(self, text: str) -> np.ndarray | None:
         if self._patience is None:
             self._loaded.wait()
         if not self._is_free():
+            if self._owes_answer:
+                self._note_late()
             return None
         with suppress(OSError):  # it has died, and the listener says so
-            assert self._process.stdin is not None
+            assert self._process and self._process.stdin
             self._process.stdin.write(json.dumps(text[-_RECENT:]).encode() + b"\n")
             self._process.stdin.flush()
         try:
             answer = self._answers.get(timeout=self._patience)
         except queue.Empty:
-            self._owes_answer, self._n_late = True, self._n_late + 1
-            if self._n_late == _TOO_OFTEN_LATE:
-                self._problems.put(
-                    tr(
-                        "The neural word model answers too slowly here, so the usual words are "
-                        "offered. Close other programs, or use the smallest model."
-                    )
-                )
+            self._owes_answer = True
+            self._note_late()
             return None
         self._n_late, self._has_died = 0, answer is None
-        return answer
+        return answer if answer is not None and answer.sum() > 0 else None
+
+    def _note_late(self) -> None:
+        self._n_late += 1
+        if self._n_late == _TOO_OFTEN_LATE:
+            self._problems.put(
+                tr(
+                    "The neural word model answers too slowly here, so the usual words are "
+                    "offered. Close other programs, or use the smallest model."
+                )
+            )
 
     @property
     def pid(self) -> int:
+        assert self._process is not None
         return self._process.pid
 
     def wait_until_loaded(self) -> None:
@@ -71,6 +80,8 @@ class Advisor:
 
     def close(self) -> None:
         self._closed.set()
+        if self._process is None:
+            return
         self._process.kill()
         self._process.wait()
         with suppress(OSError):
@@ -92,15 +103,19 @@ class Advisor:
         self._answers: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self._loaded, self._ready, self._closed = (threading.Event() for _ in range(3))
         self._owes_answer = self._has_died = False
-        self._process = subprocess.Popen(
-            [sys.executable, "-m", "bci_speller.neural.worker", str(self._path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
-            creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
-        )
-        threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-m", "bci_speller.neural.worker", str(self._path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | _ONE_THREAD,
+                creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
+            )
+        except OSError:  # such as for want of memory
+            self._listen(io.BytesIO(b'"it could not be started"'))
+        else:
+            threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
 
     def _listen(self, pipe: IO[bytes]) -> None:
         answers, loaded, closed = self._answers, self._loaded, self._closed

@@ -19,6 +19,8 @@ def main() -> None:
         from bci_speller.neural.words import WordModel
 
         model = WordModel(Path(sys.argv[1]))
+        if not model.after("").sum() > 0:  # as it is not if there is NaN
+            raise ValueError("it is damaged")
     except ImportError:
         problem = "the package gguf, of the extra neural, is not installed"
     except MemoryError:

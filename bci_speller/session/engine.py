@@ -37,7 +37,7 @@ class Engine:
         self._bridge = HoleBridge(len(info.ch_names), info.sfreq) if adapt else None
         self._health = StreamMonitor(len(info.ch_names), info.sfreq)
         self.epocher = Epocher(len(info.ch_names), info.sfreq, features)
-        self._monitor = ElectrodeMonitor(info.ch_names, info.sfreq)
+        self._monitor = ElectrodeMonitor(info.ch_names, info.sfreq, thorough=adapt)
         self._holds: dict[str, str] = {}
 
     def start(self) -> Events:

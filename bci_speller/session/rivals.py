@@ -9,11 +9,16 @@ from collections.abc import Generator
 
 import numpy as np
 
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Notice
 from bci_speller.session.alignment import Alignment, swapped
 from bci_speller.session.choice import Choice
 from bci_speller.session.decoding import Decoding
+
+INVERTED = later(
+    "The brain's responses have turned upside down, and that is allowed for. "
+    "Check whether the reference and the electrodes have been swapped."
+)
 
 # Log odds by which a rival must lead. Swapped leads are rare; a doubted lag is an even bet.
 _TO_INVERT = 8.0
@@ -40,14 +45,12 @@ class Rivals:
         if deciding or len(choice.results) % _CHECK_EVERY == 0:
             self._weigh_inverted(choice)
         if self._inverted > _TO_INVERT and choice.contrast(-1) > _TO_INVERT / 2:
+            # Wide idle scores get this far too. The full belief knows how wide they can be.
             self._decoding.polarity *= -1
-            yield Notice(
-                tr(
-                    "The brain's responses have turned upside down, and that is allowed for. "
-                    "Check whether the reference and the electrodes have been swapped."
-                )
-            )
-            return self._afresh(choice.again())
+            if (inverted := choice.again()).belief.log_odds > _TO_INVERT / 2:
+                yield Notice(tr(INVERTED))
+                return self._afresh(inverted)
+            self._decoding.polarity *= -1
         return choice
 
     def contest(self, choice: Choice) -> bool:

@@ -24,7 +24,7 @@ from bci_speller.session.choice import Choice, Search
 from bci_speller.session.decoding import Decoding
 from bci_speller.session.fit_monitor import FitMonitor
 from bci_speller.session.probation import Probation
-from bci_speller.session.rivals import Rivals
+from bci_speller.session.rivals import INVERTED, Rivals
 from bci_speller.session.task import Events, Task
 from bci_speller.session.vigil import ROUND, Beacon, Vigil
 from bci_speller.settings import Settings
@@ -64,6 +64,7 @@ class SpellingTask(Task):
         self._page, self._idle_rounds = MAIN, 0
         self._at_a_break = True  # nothing has been typed since the start, or a message's end
         self._search_is_usual = False  # it began at a selection, on a page that was already there
+        self._has_selected = False  # in the present round
         self._probation = Probation(strict=settings.attention.fit_to_person)
         self._rivals, self._fit = Rivals(decoding, self.alignment), FitMonitor()
         self._told_of_staying_awake = False
@@ -72,7 +73,7 @@ class SpellingTask(Task):
         editor, decoding, settings = self._editor, self._decoding, self._settings
         layout, (pause, search) = editor.layout, self._pause_and_search()
         self._choice, self._vigil = Choice(decoding, editor.prior, search), None
-        self._page, self._search_is_usual = editor.page, False
+        self._page, self._search_is_usual, self._has_selected = editor.page, False, False
         self._rivals.begin_round()
         yield from (*editor.take_offers(), *self._remarks())
         yield Trial(self.trial, layout, editor.text, pause, shown=editor.shown)
@@ -80,7 +81,12 @@ class SpellingTask(Task):
             yield from decoding.learn(epochs)
         if (wake := layout.find("wake")) is not None:
             self.alignment.settled = False  # or a wrong lag could never be woken from
-            self._vigil = Vigil(decoding, decoding.caution.wake_evidence, settings.decoder.robust)
+            self._vigil = Vigil(
+                decoding,
+                decoding.caution.wake_evidence,
+                settings.decoder.robust,
+                settings.signal.adapt,
+            )
             yield from self._start_flashing(Beacon(layout, self._rng, wake), ROUND)
         else:
             separation = decoding.model.evidence.separation
@@ -96,6 +102,11 @@ class SpellingTask(Task):
         if names:
             yield Notice(tr("Typing goes on without {names}.", names=names))
         self._choice = self._choice.again()
+        fell_asleep = self._vigil and self._idle_rounds >= self._settings.attention.sleep_after > 0
+        if fell_asleep and not self._decoding.caution.may_sleep:  # too weak now to wake it
+            self._editor.open(MAIN)
+            self.trial += 1
+            yield from self.begin()
 
     def _pause_and_search(self) -> tuple[float, Search | None]:
         stimulus, time = self._settings.stimulus, self._search_time
@@ -116,12 +127,17 @@ class SpellingTask(Task):
         self._told_of_staying_awake = bool(stays_awake)
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
-        if isinstance(result, Epoch) and (n_new := self._decoding.follow_gain(result.data)):
+        counts = self._settings.signal.adapt or result.marker.flash.keys
+        if (
+            counts
+            and isinstance(result, Epoch)
+            and (n_new := self._decoding.follow_gain(result.data))
+        ):
             yield Notice(describe_change(self._decoding.gain))
             self._choice = self._choice.only_last(n_new - 1)
         over = yield from self._watch(self._vigil, result) if self._vigil else self._weigh(result)
         if over:
-            usual = not self._idle_rounds and self._editor.page == self._page
+            usual = self._has_selected and self._editor.page == self._page
             self.trial += 1
             yield from self.begin()
             self._search_is_usual = usual
@@ -131,7 +147,10 @@ class SpellingTask(Task):
         if result.marker.flash.keys:
             yield Posterior(vigil.progress * self._editor.prior, vigil.n_flashes)
         if vigil.progress == 1:
-            if vigil.by_rival:
+            if vigil.by_inversion:
+                self._decoding.polarity *= -1
+                yield Notice(tr(INVERTED))
+            elif vigil.by_rival:
                 yield from self.alignment.swap()
             yield from self._select(1.0, vigil.n_flashes, result.marker)
             self._idle_rounds = 1  # until a selection shows that this was meant
@@ -200,6 +219,7 @@ class SpellingTask(Task):
             index, key, editor.text, confidence, n_flashes, marker.time, editor.shown, message
         )
         editor.open(editor.page)  # only now, since a neural model takes a moment
+        self._has_selected = True
         self._at_a_break = key.action in ("new", "speak", "say", "call", "clear", "sleep")
         if undid:
             self._probation.undo()

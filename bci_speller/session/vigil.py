@@ -16,6 +16,7 @@ ROUND = 1200  # flashes, after which the vigil starts afresh, so that nothing pi
 _BOUND = 2.5  # tighter than in typing: there are thousands of chances an hour to be wrong
 _DARK_MEMORY = 60  # turns, about ten seconds
 _LEAST_DARK = 12
+_INVERSION_DOUBT = 4.0  # more evidence, to be woken by a response that is upside down
 
 
 class Beacon(Schedule):
@@ -38,27 +39,39 @@ class Vigil:
     the key's flashes must stand out from those.
     """
 
-    def __init__(self, decoding: Decoding, needed: float, self_scaling: bool = False) -> None:
+    def __init__(
+        self,
+        decoding: Decoding,
+        needed: float,
+        self_scaling: bool = False,
+        may_invert: bool = False,
+    ) -> None:
+        self._may_invert = may_invert
         self._decoding, self._needed, self._self_scaling = decoding, needed, self_scaling
-        self._sums = [0.0, 0.0]  # at the present lag, and at a rival one
+        self._sums = [0.0, 0.0, 0.0]  # as it is read now, at a rival lag, and upside down
         self._dark: deque[tuple[float, float]] = deque(maxlen=_DARK_MEMORY)  # scores and noise
         self.n_flashes = 0
 
     @property
     def progress(self) -> float:
         """From 0, to 1 for awake."""
-        return min(1.0, max(self._sums) / self._needed)
+        return min(1.0, max(*self._sums[:2], self._sums[2] - _INVERSION_DOUBT) / self._needed)
 
     @property
     def by_rival(self) -> bool:
         return self._sums[1] > self._sums[0] + self._needed / 2
+
+    @property
+    def by_inversion(self) -> bool:
+        return self._sums[2] - _INVERSION_DOUBT > max(self._sums[:2])
 
     def add(self, result: Epoch | Spoiled) -> None:
         self.n_flashes += 1
         if not isinstance(result, Epoch) or self._decoding.is_off_scale:
             return
         if result.marker.flash.keys:
-            for which, data in enumerate((result.data, result.rival)):
+            inverted = -result.data if self._may_invert else None
+            for which, data in enumerate((result.data, result.rival, inverted)):
                 if data is not None:
                     self._sums[which] = max(0.0, self._sums[which] + self._evidence(data))
         elif self._self_scaling and not np.isnan((reading := self._decoding.read(result.data))[0]):

@@ -151,3 +151,11 @@ def test_waiting_for_words_delays_no_flash(settings, layout):
     pacer.handle(Trial(1, layout, "A", 1.5), 10.3)
     pacer.handle(Plan((Flash(1, (0,)),)), 10.3)
     assert pacer.due == 11.5
+
+
+def test_a_model_that_cannot_be_started_is_done_without(model_file, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(model_file.with_name("absent")))
+    advisor = Advisor(model_file, patience=None)
+    assert advisor("I want ") is None
+    assert "could not be started" in advisor.problems()[0]
+    advisor.close()

@@ -8,6 +8,7 @@ import pytest
 from bci_speller.analysis.evaluation import evaluate, split
 from bci_speller.decoders.conditions import CHANGING
 from bci_speller.decoders.evidence import Evidence
+from bci_speller.decoders.gain import GainTracker
 from bci_speller.decoders.model import fit_model
 from bci_speller.messages import Gaze, Marker, Notice, SearchLearnt, Selection, Trial
 from bci_speller.selection.belief import Belief
@@ -202,3 +203,22 @@ def test_a_refused_calibration_is_reported(fake_file, tmp_path):
     np.savez(shuffled := tmp_path / "shuffled.npz", **arrays)
     rows = cli_json("evaluate", fake_file, shuffled)["recordings"]
     assert [row["calibration_accepted"] for row in rows] == [True, False]
+
+
+def test_a_response_that_is_upside_down_still_wakes_the_speller(quiet, calibration):
+    runner = Runner(quiet, None, 0)
+    inverted = replace(
+        calibration, epochs=replace(calibration.epochs, data=-calibration.epochs.data)
+    )
+    rig = VirtualRig(runner, Participant(seed=0, goal="HI", attention=1.5), quiet)
+    events = [*rig.send(Spell(inverted, asleep=True)), *run_until(rig, lambda e: typed(e) == "HI")]
+    assert ["upside down" in each.text for each in of(Notice, events)] == [True]
+
+
+def test_lasting_noise_does_not_veto_selections_for_ever(calibration):
+    data, rng = calibration.epochs.data, np.random.default_rng(0)
+    tracker, doubts = GainTracker(data), []
+    for epoch in data[:100]:
+        tracker.add(epoch + rng.normal(0, 1, epoch.shape) * np.c_[[9] * 6 + [0] * 2])
+        doubts.append(tracker.is_in_doubt)
+    assert (tracker.gain, any(doubts[:20]), any(doubts[60:])) == (1, True, False)
