@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from bci_speller.analysis.simulation import Person, enrol
 from bci_speller.eeg.recording import Recording
-from bci_speller.errors import InputError
 from bci_speller.language.base import Advice
 from bci_speller.neural.advisor import Advisor
 from bci_speller.settings import Settings
@@ -37,11 +34,4 @@ def patient_advice(path: Path) -> Advice:
     """A neural model that is always waited for. Everyone types the same, so it remembers."""
     advisor = Advisor(path, patience=None)
     atexit.register(advisor.close)
-
-    @lru_cache(maxsize=1500)
-    def advice(text: str) -> np.ndarray:
-        if (chances := advisor(text)) is None:
-            raise InputError(" ".join(advisor.problems()).split(" The usual")[0])
-        return chances
-
-    return advice
+    return lru_cache(maxsize=1500)(advisor.require)

@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 from bci_speller.cli.options import add_json, layers_from, print_json
-from bci_speller.errors import InputError
 from bci_speller.language.ngrams import trigrams
 from bci_speller.neural.advisor import Advisor
 from bci_speller.neural.files import fetch, model_for, own_model
@@ -54,10 +53,8 @@ def _try(path: Path) -> tuple[list[str], float | None]:
     advisor = Advisor(path, patience=None)
     try:
         advisor(_SAMPLE.removesuffix("the "))
-        start, chances = time.perf_counter(), advisor(_SAMPLE)
+        start, chances = time.perf_counter(), advisor.require(_SAMPLE)
         seconds = round(time.perf_counter() - start, 2)
-        if chances is None:
-            raise InputError(" ".join(advisor.problems()).split(" The usual")[0])
     finally:
         advisor.close()
     return [trigrams().words[n].lower() for n in chances.argsort()[:-4:-1]], seconds

@@ -13,6 +13,7 @@ from typing import IO
 
 import numpy as np
 
+from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.language.ngrams import trigrams
 
@@ -55,6 +56,12 @@ class Advisor:
             return None
         self._n_late, self._has_died = 0, answer is None
         return answer if answer is not None and answer.sum() > 0 else None
+
+    def require(self, text: str) -> np.ndarray:
+        """The answer, for a command that cannot fall back on the trigrams; else say why not."""
+        if (chances := self(text)) is None:
+            raise InputError(" ".join(self.problems()).split(" The usual")[0])
+        return chances
 
     def _note_late(self) -> None:
         self._n_late += 1
