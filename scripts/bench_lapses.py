@@ -1,6 +1,6 @@
 """How calibrations survive lost letters, and how often one with no response is accepted.
 
-    python scripts/bench_lapses.py FOLDER [--preset fast] [--shuffles 20]
+    python scripts/bench_lapses.py FOLDER [--preset fast] [--shuffles 20] [--absent 100]
 
 A lost letter is made by moving its cue to another key. Nothing is asked for again here.
 """
@@ -17,8 +17,10 @@ from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.decoders.evidence import auc
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.session.training import is_acceptable, train
+from bci_speller.session.virtual import calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.storage.config import load_settings
+from bci_speller.sources.participant import Participant
+from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.recordings import read_recording
 
 
@@ -50,11 +52,18 @@ def person(path: Path, settings: Settings, shuffles: int) -> tuple[list[list[flo
     return rows, accepted
 
 
+def absent_is_accepted(seed: int, settings: Settings) -> bool:
+    """The whole calibration of a simulated participant who looks away."""
+    participant = Participant(seed=seed, attention=0)
+    return calibrate_quickly(participant, settings, load_protocol("standard"), seed)[0].accepted
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--preset", default="fast")
     parser.add_argument("--shuffles", type=int, default=20, help="of each person's labels")
+    parser.add_argument("--absent", type=int, default=0, help="calibrations with no attention")
     arguments = parser.parse_args()
     work = partial(person, settings=load_settings(arguments.preset), shuffles=arguments.shuffles)
     results = map_in_parallel(work, sorted(arguments.folder.glob("*.npz")), -1)
@@ -65,6 +74,10 @@ def main() -> None:
         print(f"| {n_lost} | {means[0]:.3f} | {means[1]:.2f} | {counts} |")
     tries = arguments.shuffles * len(results)
     print(f"With shuffled labels, {sum(n for _, n in results)} of {tries} were accepted.")
+    if arguments.absent:
+        absent = partial(absent_is_accepted, settings=load_settings(arguments.preset))
+        accepted = map_in_parallel(absent, range(arguments.absent), -1)
+        print(f"With no attention, {sum(accepted)} of {len(accepted)} were accepted.")
 
 
 if __name__ == "__main__":

@@ -136,7 +136,7 @@ class Loop:
                 is_target = key in marker.flash.keys and now >= (self._found_at or 0.0)
                 in_flight.append(Epoch(marker, draw(is_target, gap)))
                 gap, now = 1 if is_target else gap + 1, now + self._pacer.interval
-                self._take(self._task.on_marker(marker))
+                self._take(self._task.on_marker(marker, len(in_flight) > _IN_FLIGHT))
         self.seconds += timing.seconds(n_weighed)
         if self._selection or self.screen.layout != trial.layout:
             self._found_at = None

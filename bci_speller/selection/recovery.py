@@ -24,6 +24,6 @@ def gaps(lit: np.ndarray) -> np.ndarray:
 def as_mask(flashes: Sequence[Sequence[int]], n_keys: int) -> np.ndarray:
     """Flashes × keys, true where lit."""
     lit = np.zeros((len(flashes), n_keys), dtype=bool)
-    for row, keys in zip(lit, flashes, strict=True):
-        row[list(keys)] = True
+    rows = [row for row, keys in enumerate(flashes) for _ in keys]
+    lit[rows, [key for keys in flashes for key in keys]] = True
     return lit

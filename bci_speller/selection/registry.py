@@ -3,7 +3,7 @@
 import numpy as np
 
 from bci_speller.keys import Layout
-from bci_speller.selection.informative import Informative
+from bci_speller.selection.informative import Informative, InformativeLines
 from bci_speller.selection.schedules import Checkerboard, RowsAndColumns, Schedule, SingleKeys
 from bci_speller.settings import Settings
 
@@ -19,6 +19,8 @@ def make_schedule(
         case "single":
             return SingleKeys(layout, rng)
     selective = settings.stopping.rule == "rb-sr-arq"
+    if selective and name == "rested-lines" and layout.n_rows > 1:
+        return InformativeLines(layout, rng, separation)
     return RowsAndColumns(layout, rng, selective, resting=name == "rested-lines")
 
 

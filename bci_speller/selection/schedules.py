@@ -43,9 +43,7 @@ class RowsAndColumns(Schedule):
     With ``selective``, the third and later sequences hold only the three likeliest rows and
     the three likeliest columns (RB-SR-ARQ). With fewer, the target would flash too often to
     evoke a P300. With ``resting``, the order is the one, of many random ones, that tells most
-    and soonest, which it does by letting likely keys rest between their row and their column. That
-    is meant for a belief with a prior, so it is selective from the second sequence on, and its
-    six lines may be rows or columns in any number.
+    and soonest, which it does by letting likely keys rest between their row and their column.
     """
 
     _FULL_SEQUENCES = 2
@@ -76,16 +74,14 @@ class RowsAndColumns(Schedule):
         return order[::-1] if shown and order[0] == shown[-1] else order
 
     def _select(self, lines: list[KeySet], probabilities: np.ndarray, n_done: int) -> list[KeySet]:
-        def likeliest(among: list[KeySet], count: int) -> list[KeySet]:
+        def likeliest(among: list[KeySet]) -> list[KeySet]:
             mass = np.array([probabilities[list(line)].sum() for line in among])
-            return [among[index] for index in np.argsort(-mass, kind="stable")[:count]]
+            return [among[index] for index in np.argsort(-mass, kind="stable")[: self._LIKELIEST]]
 
-        if self._resting:
-            return likeliest(lines, 2 * self._LIKELIEST) if n_done else lines
         if n_done < self._FULL_SEQUENCES:
             return lines
         columns, rows = lines[: self._layout.n_columns], lines[self._layout.n_columns :]
-        return [*likeliest(columns, self._LIKELIEST), *likeliest(rows, self._LIKELIEST)]
+        return [*likeliest(columns), *likeliest(rows)]
 
     def _best_order(
         self, lines: list[KeySet], probabilities: np.ndarray, recent: Sequence[KeySet]

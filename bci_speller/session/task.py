@@ -52,10 +52,12 @@ class Task(ABC):
     def _probabilities(self) -> np.ndarray:
         """The belief from which flashes are planned."""
 
-    def on_marker(self, marker: Marker) -> Events:
+    def on_marker(self, marker: Marker, epoch_follows: bool = False) -> Events:
+        """With ``epoch_follows``, a plan that the epoch would revise at once is not made."""
         if marker.flash.trial == self.trial and self._schedule:
             self._shown.append(marker.flash.keys)
-            if len(self._shown) >= self._n_planned:
+            is_needless = epoch_follows and self._schedule.revisable
+            if len(self._shown) >= self._n_planned and not is_needless:
                 yield from self._plan()
 
     def on_epoch(self, result: Epoch | Spoiled) -> Events:

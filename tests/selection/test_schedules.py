@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_speller.selection.informative import Informative
+from bci_speller.selection.informative import Informative, InformativeLines
 from bci_speller.selection.recovery import RESTED, as_mask, gaps
 from bci_speller.selection.registry import make_schedule
 from bci_speller.selection.schedules import RowsAndColumns
@@ -49,14 +49,25 @@ def test_informative_flashes_are_steady_rested_and_apart(layout, belief):
 
 def test_informative_flashes_part_the_rivals_and_allow_for_those_in_flight(layout):
     schedule = Informative(layout, np.random.default_rng(0), 1, 3.0)
-    belief, shown = favouring(A=0.42, O=0.31, W=0.25), [(0,), (30,), (31,), (32,), (33,), (34,)]
-    assert schedule.next_flashes(belief, shown, n_weighed=6) == [(0,)]
+    belief, shown = favouring(A=0.5, O=0.28, W=0.2), [(0,), *((key,) for key in range(26, 35))]
+    assert schedule.next_flashes(belief, shown, n_weighed=10) == [(0,)]
     assert schedule.next_flashes(belief, shown, n_weighed=0) == [(14,)]
     lit = flashes(
         Informative(layout, np.random.default_rng(0), 6, 1.8), favouring(A=0.45, O=0.45), 90
     )
     assert lit[:, [0, 14]].sum(axis=0).min() >= 20
     assert not (lit[:, 0] & lit[:, 14]).any()
+
+
+@pytest.mark.parametrize("belief", [favouring(), favouring(A=0.85), favouring(A=0.3, B=0.3, G=0.3)])
+def test_selective_repeat_lights_whole_lines_and_keeps_every_key_rare(settings, layout, belief):
+    schedule = make_schedule(settings, layout, np.random.default_rng(0), 1.8)
+    assert isinstance(schedule, InformativeLines)
+    lit = flashes(schedule, belief, 300)
+    assert {tuple(np.flatnonzero(flash)) for flash in lit} <= set(layout.lines)
+    assert lit.mean(axis=0).max() <= 1 / 3 + 0.01
+    assert lit.mean(axis=0)[belief.argmax()] > (0.3 if belief.max() > 0.2 else 0.1)
+    assert not (lit[1:] == lit[:-1]).all(axis=1).any()
 
 
 def test_checkerboard_and_single_keys(settings, layout):
