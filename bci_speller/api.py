@@ -9,8 +9,6 @@ from sklearn.base import BaseEstimator
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from bci_speller.analysis import evaluation
-from bci_speller.analysis.evaluation import Evaluation
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
 from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
@@ -19,7 +17,10 @@ from bci_speller.decoders.separation import SeparationEnsemble, SourceSeparation
 from bci_speller.decoders.svm import RbfSVM
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
-from bci_speller.sources.example import write_example
+from bci_speller.paradigms.base import Scoring
+from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.simulation.example import write_example
 from bci_speller.storage.config import Layers, overlaid
 from bci_speller.storage.export import to_mne
 from bci_speller.storage.finding import find_runs
@@ -83,7 +84,7 @@ def evaluate(
     threshold: float = 0.9,
     flatten: bool = True,
     preset: str = "default",
-) -> Evaluation:
+) -> Evaluation | TrialEvaluation:
     """Do what ``bci-speller evaluate`` does, with any scikit-learn classifier, or a decoder's name.
 
     It gets flashes × features, or without ``flatten`` flashes × channels × times. This package's
@@ -104,7 +105,9 @@ def evaluate(
     ):
         estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
     settings = overlaid(Layers(preset).load(saved=False), changes, "evaluate")
-    return evaluation.evaluate(recording, settings, train_letters, estimator)
+    return paradigm_named(recording.paradigm).evaluate(
+        recording, settings, Scoring(train_letters, estimator)
+    )
 
 
 def _flatten(data: np.ndarray) -> np.ndarray:

@@ -7,3 +7,7 @@ class SpellerError(Exception):
 
 class InputError(SpellerError):
     """A flag, file or setting is wrong. Commands exit with 2."""
+
+
+class TooLittleData(SpellerError):
+    """There is not enough usable signal to fit a model."""

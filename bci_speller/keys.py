@@ -1,8 +1,10 @@
 """Keys and their arrangement: the vocabulary that selection and language share."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from string import ascii_lowercase, ascii_uppercase, digits
 from typing import Self
 
 from bci_speller.i18n import later, tr
@@ -35,6 +37,7 @@ MAIN, MENU, SYMBOLS, CONFIRM, ASLEEP = "main", "menu", "symbols", "confirm", "as
 BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay rare on a small page
 
 DARK = Key("", "nothing")
+CLASS_LETTERS = ascii_uppercase + digits + ascii_lowercase  # for the classes of a recording
 _NAMED = {
     "<space>": Key(later("space"), "type", " "),
     "<backspace>": Key(later("delete"), "backspace"),
@@ -76,6 +79,13 @@ class Layout:
         """Read a recording's matrix: one string a row, with an underscore for the space."""
         return cls.parse([["<space>" if key in "_ " else key for key in row] for row in rows])
 
+    @classmethod
+    def of_classes(cls, n_classes: int) -> Self:
+        """One letter for each class of a recording of trials."""
+        width = n_classes if n_classes <= 6 else math.ceil(math.sqrt(n_classes))
+        letters = map(Key.parse, CLASS_LETTERS[:n_classes])
+        return cls((*letters, *[DARK] * (-n_classes % width)), width)
+
     @property
     def n_rows(self) -> int:
         return len(self.keys) // self.n_columns
@@ -103,11 +113,23 @@ class Layout:
 
 @dataclass(frozen=True)
 class Keyboard:
-    """The main matrix, and the keys of the pages behind it."""
+    """The main matrix, and the keys of the pages behind it.
+
+    A layout that is a tree has ``paths``, the branch at each level for each main key, and
+    ``titles`` for its branches, by names such as "0" or "0.2".
+    """
 
     main: Layout
     pages: dict[str, tuple[Key, ...]] = field(default_factory=dict)
     language: str = "english"
+    paths: tuple[tuple[int, ...], ...] = ()
+    titles: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def n_branches(self) -> int:
+        """How many groups its tree needs, with the way back; 0 if it is no tree."""
+        needed = (n + 1 + (depth > 0) for path in self.paths for depth, n in enumerate(path))
+        return max(needed, default=0)
 
     def page(self, name: str) -> Layout:
         """Lay a page out at the main matrix's size. "name+" goes on where "name" is full.

@@ -3,22 +3,80 @@
 Times are seconds on one monotonic clock. EEG is channels × samples, in µV.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 
 from bci_speller.keys import Key, Layout
+
+REST = -1  # the label of a trial in which the person gave no answer, and the group of a hidden key
+AWAY = "away"  # a trial's `eyes`, while the no-control state is recorded
+EYE_STEPS = ("blink", "sideways", "upwards")  # the others
+
+# Large tiles that hold their keys; a mark on each key; group 0 lit; or each key flickering.
+Look = Literal["tiles", "marks", "highlight", "keys"]
+
+
+@dataclass(frozen=True, slots=True)
+class Classes:
+    """The ways in which a person can answer a question: one for each group of keys.
+
+    Attributes
+    ----------
+    frequencies, phases : tuple of float
+        For sinusoidal flicker, in Hz and radians.
+    codes : tuple of str
+        For code-modulated flicker: 0 is dark and 1 lit, for ``frames_per_bit`` frames each.
+    frame_rate : float
+        Frames a second, by whose count the flicker goes; 0 if nothing is shown frame by frame.
+    delay : float
+        Seconds from a trial's onset to its usable signal.
+    """
+
+    names: tuple[str, ...]
+    frequencies: tuple[float, ...] = ()
+    phases: tuple[float, ...] = ()
+    codes: tuple[str, ...] = ()
+    frame_rate: float = 0.0
+    frames_per_bit: int = 1
+    delay: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def only(self, kept: Sequence[int]) -> Self:
+        fields = ("names", "frequencies", "phases", "codes")
+        filled = {name: values for name in fields if (values := getattr(self, name))}
+        chosen = {name: tuple(values[n] for n in kept) for name, values in filled.items()}
+        return replace(self, **chosen)  # type: ignore[arg-type]
+
+    def luminance(self, seconds: np.ndarray) -> np.ndarray:
+        """Classes × times, from 0 for dark to 1, linear in the light that is given off."""
+        if self.codes:
+            bits = np.frombuffer("".join(self.codes).encode(), np.uint8).reshape(len(self), -1)
+            number = (seconds * self.frame_rate + 1e-6) // self.frames_per_bit
+            return (bits[:, number.astype(int) % bits.shape[1]] == ord("1")).astype(float)
+        phases = np.array(self.phases or [0.0] * len(self))[:, np.newaxis]
+        return np.asarray(
+            0.5 + 0.5 * np.sin(2 * np.pi * np.outer(self.frequencies, seconds) + phases)
+        )
+
 
 # ---- From sources
 
 
 @dataclass(frozen=True, slots=True)
 class Script:
-    """Marks a source that brings its own, recorded flashes, which the engine must follow."""
+    """Marks a source that brings its own, recorded stimuli, which the engine must follow."""
 
     layout: Layout
     targets: str  # for calibration only: typing is never told
     complete: bool = True  # no letters without labels follow
+    paradigm: str = "p300"
+    classes: Classes | None = None  # of a recording of trials, whose layout has one key each
+    n_training: int = 0  # how many of those trials are meant to calibrate
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +97,7 @@ class StreamInfo:
     script: Script | None = None
     scale_guessed: bool = False  # the device's unit is not known
     device: Device | None = None
+    is_button: bool = False  # a key or a switch, and no amplifier
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -81,6 +140,66 @@ class Marker:
     flash: Flash
     time: float
     shown: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Show the keys in groups, and after ``wait`` seconds ask which group holds the wanted one.
+
+    Attributes
+    ----------
+    number : int
+        Counts a run's questions.
+    groups : tuple of int
+        For each key, its place among ``classes``, or ``REST`` if it is not on offer.
+    titles : tuple of str
+        What a group shows in place of its keys, where that is not empty.
+    instruction : str
+        In a calibration, what the person is to do.
+    seconds : float
+        How long it lasted, if it is a trial of a recording.
+    """
+
+    trial: int
+    number: int
+    groups: tuple[int, ...]
+    classes: Classes
+    look: Look = "tiles"
+    wait: float = 0.0
+    titles: tuple[str, ...] = ()
+    instruction: str = ""
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """A question, with the time at which it was really put."""
+
+    question: Question
+    time: float
+
+
+@dataclass(frozen=True, slots=True)
+class Frames:
+    """When the next frames of question ``number``'s flicker appeared."""
+
+    number: int
+    times: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Display:
+    """The refresh rate of the screen on which the next run is shown."""
+
+    refresh_hz: float
+
+
+@dataclass(frozen=True, slots=True)
+class Press:
+    """A key, a mouse button or a switch went down or up."""
+
+    time: float
+    is_down: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +282,7 @@ class Trial:
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class FlashPlan:
     """The flashes to show after a trial's ``first`` ones, in place of any planned before."""
 
     flashes: tuple[Flash, ...]
@@ -172,10 +291,17 @@ class Plan:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Posterior:
-    """The belief over keys after ``n_flashes`` of this selection."""
+    """The belief over keys after ``n_flashes`` flashes or questions of this selection."""
 
     probabilities: np.ndarray
     n_flashes: int
+
+
+@dataclass(frozen=True, slots=True)
+class Leaning:
+    """How much the signal alone speaks for each group of the question, from 0 to 1."""
+
+    shares: tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -272,3 +398,35 @@ class Replayed:
 
     flash: Flash
     due: float
+
+
+# ---- Closed unions, so that mypy can tell when a kind is forgotten
+
+Stimulus = Marker | Asked | Frames
+Observation = Chunk | Stimulus | StampDoubt  # what a task is fed
+Input = Observation | Hold | Release | End  # and the engine
+FromSource = Input | StreamInfo | Notice
+Seen = Stimulus | Trial | Question | Selection | Training | Gaze | Press | Hold | Release
+Output = (
+    Trial
+    | FlashPlan
+    | Question
+    | Posterior
+    | Leaning
+    | Selection
+    | Offer
+    | SearchLearnt
+    | Progress
+    | Spoiled
+    | Realigned
+    | Quality
+    | Traces
+    | Paused
+    | Notice
+    | Failure
+    | Training
+    | Replayed
+    | Asked
+    | StreamInfo
+    | End
+)

@@ -96,6 +96,14 @@ class StoppingSettings(Section):
     sequences: int = Field(ge=1, le=50)
 
 
+class QuestionSettings(Section):
+    decoder: str = "best"
+    grouping: Literal["belief", "tree"] = "belief"
+    contrast: float = Field(default=1.0, ge=0.1, le=1)
+    await_fixation: bool = False
+    speak_highlight: bool = False
+
+
 class LanguageSettings(Section):
     predict: bool
     interface: str
@@ -135,12 +143,14 @@ class LslSettings(Section):
 class Settings(Section):
     version: Literal[1]
     preset: str
+    paradigm: str = "p300"
     stimulus: StimulusSettings
     display: DisplaySettings
     signal: SignalSettings = SignalSettings()
     features: FeatureSettings
     decoder: DecoderSettings
     stopping: StoppingSettings
+    questions: QuestionSettings = QuestionSettings()
     language: LanguageSettings
     attention: AttentionSettings
     calibration: CalibrationSettings

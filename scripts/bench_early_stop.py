@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.analysis.evaluation import score_letters, split
-from bci_speller.decoders.evidence import auc
-from bci_speller.selection.stopping import Timing, measure
-from bci_speller.session.training import STANDARD_LETTERS, is_enough
+from bci_speller.engine.plans import STANDARD_LETTERS
+from bci_speller.engine.stopping import Timing, measure
+from bci_speller.paradigms.p300.evaluation import score_letters, split
+from bci_speller.paradigms.p300.evidence import auc
+from bci_speller.paradigms.p300.training import is_enough
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 
@@ -28,7 +29,7 @@ def compare(path: Path) -> tuple[int, list[tuple[float, float]]]:
     figures = []
     for part in (train[train.trial < used], train):
         scored = score_letters(recording, part, test, settings)
-        speed = measure(scored.courses, scored.rule, Timing()).chars_per_minute
+        speed = measure(scored.traces, scored.rule, Timing()).chars_per_minute
         figures.append((auc(scored.values, test.is_target), speed))
     return used, figures
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.decoders.model import fit_model
+from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 

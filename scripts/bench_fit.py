@@ -8,10 +8,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from bci_speller.decoders.overlapped import EnsembleSWLDA
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.montage import STANDARD
-from bci_speller.session.training import judge
-from bci_speller.session.virtual import calibrate_quickly
-from bci_speller.sources.participant import Participant
+from bci_speller.paradigms.p300.training import assess
+from bci_speller.runtime.virtual import calibrate_quickly
+from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import available, load_protocol, load_settings
 
 
@@ -41,7 +42,8 @@ def main() -> None:
         for names in (STANDARD, [f"ch{n}" for n in range(64)]):
             person = Participant(names, seed=0)
             epochs = calibrate_quickly(person, settings, load_protocol("standard"), 0)[0].epochs
-            step = partial(judge, epochs, settings, 12)
+            assert isinstance(epochs, EpochSet)
+            step = partial(assess, epochs, settings, 12)
             report(f"the wizard's training step, {preset}, {len(names)} channels", step, 3)
 
 

@@ -15,10 +15,10 @@ import tempfile
 import time
 
 from bci_speller.messages import Chunk, Marker, Selection, Trial
-from bci_speller.session.commands import Spell
-from bci_speller.session.runner import Runner
-from bci_speller.session.virtual import VirtualRig, calibrate_quickly
-from bci_speller.sources.participant import Participant
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.journal import Journal
@@ -41,20 +41,20 @@ def tell(event: object) -> None:
 def victim(virtual: bool) -> None:
     profile, person = Profile.open("victim"), Participant(attention=3, goal=GOAL)
     if virtual:
-        rig = VirtualRig(Runner(SETTINGS, profile), person, SETTINGS)
+        rig = VirtualRig(Session(SETTINGS, profile), person, SETTINGS)
         for events in (rig.send(Spell()), rig.run(1e5)):
             for event in events:
                 tell(event)
         return
-    from bci_speller.session.summary import Summary
+    from bci_speller.runtime.summary import Summary
     from bci_speller.ui.app import application
-    from bci_speller.ui.sitting import Sitting
-    from bci_speller.ui.stage import Stage
+    from bci_speller.ui.run.link import SessionLink
+    from bci_speller.ui.run.windows import RunWindows
 
     with application(summary := Summary()) as app:
-        sitting = Sitting(SyntheticSource(person), SETTINGS, profile, summary)
-        stage = Stage(sitting, "victim", warned=True)
-        sitting.happened.connect(tell)
+        link = SessionLink(SyntheticSource(person), SETTINGS, profile, summary)
+        stage = RunWindows(link, "victim", warned=True)
+        link.happened.connect(tell)
         stage.window.flasher.marked.connect(tell)
         stage.run(Spell())
         app.exec()

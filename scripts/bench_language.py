@@ -20,7 +20,7 @@ from bci_speller.language.registry import language_for
 from bci_speller.messages import Trial
 from bci_speller.neural.advisor import Advisor
 from bci_speller.settings import Settings
-from bci_speller.sources.typist import wanted_key
+from bci_speller.simulation.typist import wanted_key
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.keyboards import load_keyboard
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.analysis.evaluation import evaluate
 from bci_speller.eeg.recording import Recording
+from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.settings import Settings
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording

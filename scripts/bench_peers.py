@@ -21,12 +21,12 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.validation import validate_data
 
-from bci_speller.analysis.evaluation import split
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.decoders.covariance import channel_whitener
-from bci_speller.decoders.evidence import auc
-from bci_speller.decoders.model import fit_model
 from bci_speller.decoders.registry import DECODERS
+from bci_speller.paradigms.p300.evaluation import split
+from bci_speller.paradigms.p300.evidence import auc
+from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from bci_speller.messages import Selection
-from bci_speller.session.commands import Spell
-from bci_speller.session.runner import Runner
-from bci_speller.session.virtual import VirtualRig, calibrate_quickly
-from bci_speller.sources.participant import Participant
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
+from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 
@@ -31,7 +31,7 @@ def soak(hours: float, preset: str) -> None:
     settings, profile = load_settings(preset), Profile.open("soak", create=True)
     calibration = calibrate_quickly(Participant(seed=0), settings, load_protocol("standard"), 0)[1]
     goal = "COULD YOU OPEN THE WINDOW AND THEN READ TO ME FOR A WHILE. " * 1000
-    rig = VirtualRig(Runner(settings, profile, 1), Participant(seed=1, goal=goal), settings)
+    rig = VirtualRig(Session(settings, profile, 1), Participant(seed=1, goal=goal), settings)
     list(rig.send(Spell(calibration)))
     sizes, selections = [], 0
     for _ in range(round(6 * hours)):

@@ -24,22 +24,22 @@ from threadpoolctl import threadpool_limits
 
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.messages import Posterior, Spoiled
-from bci_speller.session.bridge import publish_participant
-from bci_speller.session.commands import Spell
-from bci_speller.session.summary import Summary
-from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.runtime.bridge import publish_participant
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.summary import Summary
+from bci_speller.runtime.virtual import calibrate_quickly
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.lsl_network import LOOPBACK, liblsl
-from bci_speller.sources.participant import Participant
-from bci_speller.storage.amplifiers import Dress
+from bci_speller.storage.amplifiers import OutletDescription
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
-from bci_speller.ui.canvas import FrameCanvas
-from bci_speller.ui.sitting import Sitting
-from bci_speller.ui.stage import Stage
-from bci_speller.ui.stimulus import StimulusWindow
-from bci_speller.ui.vsync import chosen_screen
+from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.windows import RunWindows
+from bci_speller.ui.stimulus.canvas import FrameCanvas
+from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.vsync import chosen_screen
 
 GOAL = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG " * 20
 
@@ -55,10 +55,10 @@ def montage(n_channels: int) -> list[str]:
 def amplifier(names: list[str], sfreq: float) -> None:
     threadpool_limits(1)
     chunk = round(sfreq / 32)
-    dress = Dress(
+    description = OutletDescription(
         name="bench", source_id="bench", sfreq=sfreq, channels=names, unit="uV", chunk=chunk
     )
-    publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), dress, "machine")
+    publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), description, "machine")
 
 
 def count_frames(window: StimulusWindow, hz: float) -> dict[str, int] | None:
@@ -93,17 +93,17 @@ def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict
     liblsl().resolve_byprop("name", "bench", timeout=_AMPLIFIER_START_S)
     source = LslSource("bench")
     with application(summary := Summary()) as app:
-        sitting = Sitting(source, settings, Profile.open("bench", create=True), summary, seed=0)
-        sitting.happened.connect(count)
-        stage = Stage(sitting, "Timing benchmark")
+        link = SessionLink(source, settings, Profile.open("bench", create=True), summary, seed=0)
+        link.happened.connect(count)
+        stage = RunWindows(link, "Timing benchmark")
         flasher = type(stage.window.flasher).__name__
         frames = count_frames(stage.window, chosen_screen(settings.display).refreshRate())
-        stage.finished.connect(sitting.close)
+        stage.finished.connect(link.close)
         stage.finished.connect(app.quit)
         stage.run(Spell(calibration))
         QTimer.singleShot(round(1000 * seconds), stage.stop)
         app.exec()
-    if sitting.info is None:
+    if link.info is None:
         raise SystemExit(f"The stream was never opened. {summary.trouble()}")
     return {
         "flasher": flasher,

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from bci_speller.analysis.evaluation import evaluate
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import Loop, enrol
 from bci_speller.eeg.recording import Recording
+from bci_speller.paradigms.p300.evaluation import evaluate
+from bci_speller.simulation.users import User
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import Reading, read_recording
 
@@ -47,8 +47,11 @@ def kaneda(recording: Recording, n_selections: int = 100) -> np.ndarray:
     """Seconds, accuracy and Utility of each rule. Selective flashing needs the resampled loop."""
     rows = []
     for stopping in (each for settings in RULES.values() for each in settings):
-        person = enrol(recording, CLASSIC.replace(stopping=dict(stopping)), seed=0)
-        loop, keys = Loop(person), person.rng.integers(36, size=n_selections).tolist()
+        person = User().enrol(recording, CLASSIC.replace(stopping=dict(stopping)))
+        loop, keys = (
+            person.start(),
+            np.random.default_rng(0).integers(36, size=n_selections).tolist(),
+        )
         right = np.mean([getattr(loop.attend(key), "index", None) == key for key in keys])
         seconds = loop.seconds / n_selections
         rows.append((seconds, right, max(0, 2 * right - 1) * np.log2(35) / seconds))

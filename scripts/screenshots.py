@@ -15,8 +15,8 @@ from typing import cast
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
-from bci_speller.session.commands import Calibrate
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.commands import Calibrate
+from bci_speller.runtime.summary import Summary
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers, load_protocol, save_settings
@@ -25,7 +25,7 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
 from bci_speller.ui.app import application
 from bci_speller.ui.main_window import MainWindow
-from bci_speller.ui.stage import Stage
+from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.wizard import Wizard
 
 
@@ -44,7 +44,7 @@ def tour_demo(window: MainWindow, summary: Summary, save: Callable[[str], None])
     window.home.tiles["demo"].click()
     save("demo")
     window.demo.story.click()
-    stage = cast(Stage, window.stage)
+    stage = cast(RunWindows, window.stage)
     canvas = stage.window.canvas
     save("warning")
     wait(lambda: canvas.scene.lit)
@@ -97,7 +97,7 @@ def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None
     )
     wizard.instructions.protocol.setItemData(0, Calibrate(brief))
     wizard.advance()
-    stage = cast(Stage, window.stage)
+    stage = cast(RunWindows, window.stage)
     wait(at_least=0.5)
     save("ready")
     wait(lambda: stage.window.canvas.scene.message, at_least=5)

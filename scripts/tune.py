@@ -16,12 +16,13 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.analysis.answers import Answers
-from bci_speller.analysis.evaluation import split
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import Person, simulate_idling, simulate_typing
-from bci_speller.analysis.users import User
+from bci_speller.paradigms.p300.answers import Answers
+from bci_speller.paradigms.p300.evaluation import split
+from bci_speller.paradigms.p300.resampling import FlashStandIn
 from bci_speller.settings import Settings
+from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
+from bci_speller.simulation.users import Person, User
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
 
@@ -34,12 +35,15 @@ def held_out_person(path: Path, settings: Settings, user: User) -> Person:
     settings = settings.replace(signal={"adapt": False}, calibration={"repeat_lost": False})
     recording = read_recording(path)
     person, (epochs, _) = user.enrol(recording, settings), split(recording, settings, None)
-    model = person.decoding.model
+    stand_in = person.stand_in
+    assert isinstance(stand_in, FlashStandIn)
+    model = stand_in.decoder.model
     noise = model.noise(epochs.pick(model.ch_names).data)
     readings = np.column_stack([model.evidence.standardise(model.held_out), noise])
-    person.decoding.read = lambda data: (data[0], data[1])  # type: ignore[method-assign]
-    person.decoding.why_unusable = lambda data: "artifact"  # type: ignore[method-assign]
-    return replace(person, answers=Answers(replace(epochs, data=readings), person.rng))
+    stand_in.decoder.read = lambda data: (data[0], data[1])  # type: ignore[method-assign]
+    stand_in.decoder.why_unusable = lambda data: "artifact"  # type: ignore[method-assign]
+    stand_in.answers = stand_in.idle_answers = Answers(replace(epochs, data=readings), stand_in.rng)
+    return person
 
 
 def trial(path: Path, settings: Settings, user: User, sentences: list[str]) -> dict[str, Any]:

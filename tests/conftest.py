@@ -15,10 +15,10 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings as hypothesis_settings
 
-from bci_speller.session.virtual import calibrate_quickly
-from bci_speller.sources.example import write_example
+from bci_speller.runtime.virtual import calibrate_quickly
+from bci_speller.simulation.example import write_example
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl_network import LOOPBACK
-from bci_speller.sources.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.keyboards import load_keyboard
 

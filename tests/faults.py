@@ -6,8 +6,8 @@ import numpy as np
 
 from bci_speller.errors import SpellerError
 from bci_speller.messages import Chunk, End, Failure, Hold, Marker, Release
-from bci_speller.session.commands import Spell
-from bci_speller.session.runner import Runner
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.session import Session
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import Declared
@@ -67,15 +67,15 @@ class VirtualAmplifier(Amplifier):
         yield End()
 
 
-def run_virtually(wire, runner, command):
+def run_virtually(wire, session, command):
     """Return every event of a run from a wire, and the chunks that the source made."""
     try:
         messages = [command, *VirtualAmplifier(wire).messages()]
     except SpellerError as error:
         return [Failure(str(error))]
-    events = [event for message in messages for event in runner.handle(message)]
+    events = [event for message in messages for event in session.handle(message)]
     return events + [message for message in messages if isinstance(message, Chunk)]
 
 
 def type_virtually(wire, settings, calibration):
-    return run_virtually(wire, Runner(settings, None), Spell(calibration))
+    return run_virtually(wire, Session(settings, None), Spell(calibration))

@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from bci_speller.outputs.eeg import EegOutlet
-from bci_speller.session.bridge import wait_until
-from bci_speller.storage.amplifiers import Dress
+from bci_speller.runtime.bridge import wait_until
+from bci_speller.storage.amplifiers import OutletDescription
 from bci_speller.storage.files import data_folder
 
 DELAY_S = 0.04
@@ -14,7 +14,7 @@ DELAY_S = 0.04
 
 def shine():
     """In the speller's process: note when the corner of the window really turns white."""
-    from bci_speller.ui.canvas import PlainCanvas
+    from bci_speller.ui.stimulus.canvas import PlainCanvas
 
     draw = PlainCanvas.draw
 
@@ -30,7 +30,9 @@ def shine():
 
 
 def main():
-    dress = Dress(name="diode", source_id="diode", sfreq=500, channels=["Cz", "AUX"], unit="uV")
+    dress = OutletDescription(
+        name="diode", source_id="diode", sfreq=500, channels=["Cz", "AUX"], unit="uV"
+    )
     outlet, rng, start = EegOutlet(dress, "machine"), np.random.default_rng(0), time.perf_counter()
     for first in range(0, 500 * 120, 25):
         times = start + np.arange(first, first + 25) / 500

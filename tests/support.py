@@ -8,11 +8,13 @@ import time
 from pathlib import Path
 
 from bci_speller.messages import Failure, Selection
-from bci_speller.session.commands import Spell
-from bci_speller.session.runner import Runner
-from bci_speller.session.virtual import VirtualRig
+from bci_speller.runtime.commands import Rerun, Spell
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.discovery import discover
-from bci_speller.sources.participant import Participant
+from bci_speller.sources.replay import open_replay
+from bci_speller.storage.config import load_settings
 
 
 def of(kind, events):
@@ -26,7 +28,7 @@ def typed(events):
 
 def start_typing(settings, calibration, goal, seed=0, profile=None, **person):
     rig = VirtualRig(
-        Runner(settings, profile, seed), Participant(seed=seed, goal=goal, **person), settings
+        Session(settings, profile, seed), Participant(seed=seed, goal=goal, **person), settings
     )
     return rig, list(rig.send(Spell(calibration)))
 
@@ -39,6 +41,13 @@ def run_until(rig, done, seconds=900):
         events += rig.run(1.0)
         assert not of(Failure, events)
     return events
+
+
+def replayed(journal):
+    """The selections that a journal's run makes again."""
+    source, session = open_replay([journal], 1), Session(load_settings(), None)
+    messages = [source._info, Rerun(source.run), *source._messages]
+    return of(Selection, [event for each in messages for event in session.handle(each)])
 
 
 def wait_for(session, done, seconds=90):

@@ -10,12 +10,9 @@ from pathlib import Path
 import pytest
 
 from bci_speller.analysis.study import Scorer, plan_blocks, write_log
+from bci_speller.engine.search import SearchTime
 from bci_speller.messages import Selection
-from bci_speller.selection.search import SearchTime
-from bci_speller.session.commands import Rerun
-from bci_speller.session.runner import Runner
-from bci_speller.session.runs import find_interrupted
-from bci_speller.sources.replay import open_replay
+from bci_speller.runtime.engines import find_interrupted
 from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.config import Layers, load_protocol
 from bci_speller.storage.formats.markers import MarkerMap
@@ -27,7 +24,7 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.translations import load_translation
-from tests.support import of
+from tests.support import of, replayed
 
 
 @pytest.fixture
@@ -61,11 +58,8 @@ def test_journals(profile, settings):
     typing, _ = profile.files("recordings")
     assert read_recording(typing).facts["typed"] == "Hello"
     assert find_interrupted(profile).n_letters == 1
-    source, runner = open_replay([typing], 1), Runner(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
-    replayed = of(Selection, [event for each in messages for event in runner.handle(each)])
     recorded = of(Selection, Journal(typing).messages())
-    assert [each.key for each in replayed] == [each.key for each in recorded]
+    assert [each.key for each in replayed(typing)] == [each.key for each in recorded]
 
 
 def test_presets_translations_and_study_plans(profile, home):
@@ -94,8 +88,6 @@ def test_a_recorded_rest_a_pace_and_a_journal_with_offers(home, settings):
     profile = Profile.open("Reader")
     assert profile.load_calibration().epochs.rest.shape == (23, 3, 14)
     assert SearchTime(load_search_time(profile)).median != SearchTime().median
-    source, runner = open_replay(profile.files("recordings"), 1), Runner(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
-    replayed = of(Selection, [event for each in messages for event in runner.handle(each)])
-    assert [each.key.label for each in replayed] == ["I", "L", "like", "T", "E", "A"]
-    assert source.run.offers and profile.problems() == []
+    [journal] = profile.files("recordings")
+    assert [each.key.label for each in replayed(journal)] == ["I", "L", "like", "T", "E", "A"]
+    assert Journal(journal).run.offers and profile.problems() == []

@@ -116,9 +116,9 @@ def _check_clock(source: Amplifier, n_samples: int, seconds: float) -> Iterator[
         yield Finding("loss", "problem" if share > ORDINARY_LOSS else "note", text, {"lost": lost})
     else:
         yield Finding("loss", "ok", f"None of {n_samples} samples was lost.", {"lost": 0})
-    if distrust := source.judge.distrust:
+    if distrust := source.stamp_check.distrust:
         yield Finding("clock", "note", f"Its timestamps {distrust}, so times of arrival are used.")
-    if doubt := source.judge.doubt:
+    if doubt := source.stamp_check.doubt:
         text = (
             f"Its samples arrive {abs(doubt):.2f} s from their timestamps, so either the data is "
             "slow or the stamps are wrong. The speller tries both, until the brain's responses "

@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from collections.abc import Sequence
 
 import matplotlib
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.interpolate import RBFInterpolator
 
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.response import Response
+from bci_speller.engine.events import Chart
 from bci_speller.i18n import tr
 
 _ACCENT, _GREY = "#0f6e70", "#93a3a8"
@@ -118,13 +118,21 @@ def interval_bins(milliseconds: np.ndarray) -> np.ndarray:
     return np.asarray(middle - grain / 2 + width * np.arange(-before, after + 2))
 
 
-def shares(
-    x: Sequence[float], y: Sequence[float], labels: tuple[str, str], diagonal: bool = False
-) -> bytes:
+def chart(content: Chart) -> bytes:
     figure = Figure((9, 2.6), layout="constrained")
-    axes = figure.subplots()
-    if diagonal:
+    axes, is_share = figure.subplots(), True
+    if content.diagonal:
         axes.plot([0, 1], [0, 1], "--", color=_GREY)
-    axes.plot(x, y, "o-", color=_ACCENT)
-    axes.set(xlabel=labels[0], ylabel=labels[1], ylim=(-0.03, 1.03))
+    for n, (name, y) in enumerate(content.curves.items(), start=1):
+        colour = _ACCENT if n == len(content.curves) else _GREY
+        is_share &= bool(y.min() >= 0 and y.max() <= 1)
+        if isinstance(content.x, tuple):
+            axes.bar(content.x, y, color=colour, label=name)
+        else:
+            axes.plot(content.x, y, "o-" if len(y) < 30 else "-", color=colour, label=name)
+    if len(content.curves) > 1:
+        axes.legend(frameon=False)
+    axes.set(xlabel=content.x_label, ylabel=content.y_label)
+    if is_share:
+        axes.set_ylim(-0.03, 1.03)
     return _png(figure)

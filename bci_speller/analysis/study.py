@@ -11,12 +11,13 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from bci_speller.engine.events import Event
 from bci_speller.errors import InputError
 from bci_speller.keys import Keyboard
 from bci_speller.language.edits import shared_length
 from bci_speller.messages import Aim, Selection, Trial
 from bci_speller.settings import Section, Settings
-from bci_speller.sources.typist import check_goal, helpful_keys, wanted_key
+from bci_speller.simulation.typist import check_goal, helpful_keys, wanted_key
 from bci_speller.storage.config import Layers
 from bci_speller.storage.export import as_text_cell
 from bci_speller.storage.files import write_atomically
@@ -80,7 +81,7 @@ class Scorer:
         self._seconds, self._text = 0.0, ""
         self._verdicts: list[bool] = []
 
-    def see(self, event: object, now: float) -> Aim | None:
+    def see(self, event: Event, now: float) -> Aim | None:
         """At the start of each trial, return which keys would be right."""
         if isinstance(event, Trial):
             if event.number != self._trial >= 0:  # the same number again follows a pause

@@ -13,13 +13,13 @@ from bci_speller.cli.options import add_network, add_participant, add_speed, lay
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.errors import InputError
 from bci_speller.outputs.eeg import EegOutlet
-from bci_speller.session.bridge import electrodes, publish_participant, publish_recording
+from bci_speller.runtime.bridge import electrodes, publish_participant, publish_recording
 from bci_speller.settings import Settings
+from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.typist import check_goal, sample_sentence
 from bci_speller.sources.channels import SFREQ_RANGE
 from bci_speller.sources.nidaq import read_card
-from bci_speller.sources.participant import Participant
-from bci_speller.sources.typist import check_goal, sample_sentence
-from bci_speller.storage.amplifiers import Dress, descriptions
+from bci_speller.storage.amplifiers import OutletDescription, descriptions
 from bci_speller.storage.finding import find_runs
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.recordings import read_recording
@@ -69,7 +69,7 @@ def _announce(name: str, hint: str = "") -> None:
 
 def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     dresses = {name: each.dress for name, each in descriptions().items() if each.dress}
-    dress = Dress(
+    dress = OutletDescription(
         name="simulated", source_id="simulated", sfreq=250, channels=[*STANDARD], unit="uV"
     )
     if arguments.dress:
@@ -95,7 +95,9 @@ def _replay(arguments: argparse.Namespace, path: str, network: str) -> None:
 
 def _read_card(arguments: argparse.Namespace, inputs: str, network: str) -> None:
     name, labels = arguments.name or "analog-eeg", [s.strip() for s in arguments.labels.split(",")]
-    dress = Dress(name=name, source_id=inputs, sfreq=arguments.rate, channels=labels, unit="uV")
+    dress = OutletDescription(
+        name=name, source_id=inputs, sfreq=arguments.rate, channels=labels, unit="uV"
+    )
     outlet = None
     card = (arguments.rate, arguments.gain, arguments.range, arguments.wiring)
     for data, times in read_card(inputs, len(labels), *card):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from bci_speller.cli.live import Request, add_source_arguments, run_with_source
 from bci_speller.errors import InputError
-from bci_speller.session.commands import Command, Rerun, Resume
-from bci_speller.session.runs import find_interrupted
+from bci_speller.runtime.commands import Command, Rerun, Resume
+from bci_speller.runtime.engines import find_interrupted
 
 EXAMPLE = "bci-speller calibrate --profile Mum --source brainflow:cyton,serial_port=COM3"
 

@@ -8,7 +8,7 @@ from bci_speller.cli.results import progress, report
 from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers, source_options
 from bci_speller.errors import InputError
 from bci_speller.keys import MENU
-from bci_speller.sources.typist import TYPICAL_SEARCH_S, sample_sentence
+from bci_speller.simulation.typist import TYPICAL_SEARCH_S, sample_sentence
 from bci_speller.storage.keyboards import load_keyboard
 
 EXAMPLE = 'bci-speller demo --text "HELLO WORLD" --exit --json'

@@ -15,7 +15,7 @@ from bci_speller.analysis.checkup import Finding, check_install, check_source
 from bci_speller.cli import desktop
 from bci_speller.cli.options import add_json, add_network, layers_from, print_json, within
 from bci_speller.errors import InputError, SpellerError
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.summary import Summary
 from bci_speller.settings import Settings
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
@@ -71,8 +71,8 @@ def _examine(
 
 def _examine_display(settings: Settings, photodiode: Source | None) -> Iterator[Finding]:
     from bci_speller.ui.app import application
-    from bci_speller.ui.display_test import check_display
-    from bci_speller.ui.photodiode import measure_delay
+    from bci_speller.ui.stimulus.display_test import check_display
+    from bci_speller.ui.stimulus.photodiode import measure_delay
 
     with application(Summary()):
         if photodiode is None:

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from bci_speller.analysis.evaluation import Evaluation, evaluate, mean_of
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
@@ -18,6 +17,9 @@ from bci_speller.cli.options import (
 )
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError
+from bci_speller.paradigms.base import Scoring
+from bci_speller.paradigms.figures import Evaluation, TrialEvaluation, mean_of
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
 from bci_speller.storage.recordings import Reading, read_recording
 
@@ -102,14 +104,13 @@ class _Job:
     eyes: bool
     ring: tuple[int, int] | None
 
-    def run(self, paths: list[Path]) -> Evaluation | str:
+    def run(self, paths: list[Path]) -> Evaluation | TrialEvaluation | str:
         """Return why, if the recording is of no use: the others' results are still wanted."""
         others = [epochs for path, epochs in self.everyone.items() if path != paths[0]]
         try:
             recording = read_recording(paths, self.reading)
-            return evaluate(
-                recording, self.settings, self.train_letters, None, others, self.eyes, self.ring
-            )
+            scoring = Scoring(self.train_letters, None, others, self.eyes, self.ring)
+            return paradigm_named(recording.paradigm).evaluate(recording, self.settings, scoring)
         except InputError as error:
             return str(error)
 

@@ -8,17 +8,17 @@ from bci_speller.cli.files import add_reading, reading_from
 from bci_speller.cli.options import add_speed, within
 from bci_speller.cli.results import progress, report
 from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers, source_options
+from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.messages import Failure
-from bci_speller.session.commands import Calibrate, Command
-from bci_speller.session.ending import Ending
+from bci_speller.runtime.commands import Calibrate, Command
+from bci_speller.runtime.ending import Ending
 from bci_speller.settings import Settings
+from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import create_source, kind_of, usages
 from bci_speller.sources.replay import ReplaySource
-from bci_speller.sources.typist import sample_sentence
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.plans import Run
 from bci_speller.storage.profiles import Profile
 
 GUEST = "Guest"
@@ -48,7 +48,7 @@ class Request:
     settings: Settings
     profile: Profile | None
     trains: bool
-    journalled: Run | None  # the run that a replayed journal holds, if it is to be repeated
+    journalled: RunSetup | None  # the run that a replayed journal holds, if it is to be repeated
 
     def calibration(self) -> Calibrate:
         protocol = load_protocol(self.settings.calibration.protocol)

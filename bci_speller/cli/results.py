@@ -7,23 +7,24 @@ from contextlib import contextmanager
 from dataclasses import asdict
 
 from bci_speller.cli.options import print_json
+from bci_speller.engine.events import Event
 from bci_speller.messages import Notice, Paused, Progress, Selection, StreamInfo, Training
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.summary import Summary
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[object], None]]:
+def progress() -> Iterator[Callable[[Event], None]]:
     """Yield a watcher of events. It prints from a thread: a terminal can block, or go away."""
     with ThreadPoolExecutor(1) as printer:
 
-        def show(event: object) -> None:
+        def show(event: Event) -> None:
             if line := _line(event):
                 printer.submit(print, line, file=sys.stderr)
 
         yield show
 
 
-def _line(event: object) -> str:
+def _line(event: Event) -> str:
     match event:
         case StreamInfo(name, ch_names, sfreq):
             return f"Connected to {name}: {len(ch_names)} channels at {sfreq:g} Hz"
@@ -52,7 +53,7 @@ def report(summary: Summary, as_json: bool) -> int:
                 "text": summary.shown,
                 "actions": summary.actions,
                 "calibration_accepted": outcome.accepted if outcome else began_typing,
-                "calibration_auc": outcome.model.auc if outcome and outcome.model else None,
+                "calibration_auc": outcome.auc if outcome else None,
                 "dropped_letters": outcome.dropped if outcome else (),
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
                 "onset_error_ms": summary.onset_errors.summary_ms(),

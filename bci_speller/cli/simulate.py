@@ -13,8 +13,6 @@ from typing import Any
 import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.analysis.simulation import Person, simulate_idling, simulate_typing
-from bci_speller.analysis.users import User
 from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
     add_decoder,
@@ -27,7 +25,9 @@ from bci_speller.cli.options import (
 )
 from bci_speller.errors import InputError
 from bci_speller.settings import Settings
-from bci_speller.sources.typist import check_goal
+from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
+from bci_speller.simulation.typist import check_goal
+from bci_speller.simulation.users import Person, User
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.recordings import Reading, read_recording

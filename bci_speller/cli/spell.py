@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bci_speller.cli.live import Request, add_source_arguments, run_with_source
 from bci_speller.cli.options import within
-from bci_speller.session.commands import Check, Command, Rerun, Spell
+from bci_speller.runtime.commands import Check, Command, Rerun, Spell
 from bci_speller.storage.config import load_protocol
 
 EXAMPLE = "bci-speller spell --source replay:run.npz --train-letters 5 --speed 8 --exit --json"

@@ -15,8 +15,8 @@ from bci_speller.cli.options import (
 )
 from bci_speller.keys import Keyboard
 from bci_speller.settings import Settings
+from bci_speller.simulation.typist import check_goal
 from bci_speller.sources.registry import SourceOptions
-from bci_speller.sources.typist import check_goal
 from bci_speller.storage.config import Layers
 from bci_speller.storage.translations import use_language
 

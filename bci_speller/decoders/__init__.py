@@ -1,1 +1,4 @@
-"""Estimators in scikit-learn's manner, and the way from their scores to evidence."""
+"""scikit-learn estimators, from epochs or windows to scores.
+
+They know nothing of keys, runs or files. Turning scores into evidence is a paradigm's job.
+"""

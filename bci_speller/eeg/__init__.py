@@ -1,1 +1,4 @@
-"""Recordings, causal filters, epochs and signal quality."""
+"""Signals as such: filters, buffers, epochs, trials, quality and montages.
+
+Nothing here is fitted to a person, and nothing reads a file.
+"""

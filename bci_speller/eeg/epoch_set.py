@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from bci_speller.eeg.flashes import as_mask, gaps
 from bci_speller.eeg.montage import match_channels
 from bci_speller.messages import Epoch, Flash, Spoiled
-from bci_speller.selection.recovery import as_mask, gaps
 
 PER_FLASH = ("data", "lit", "is_target", "trial", "cued")
 

@@ -1,9 +1,37 @@
 """The causal band-pass that calibration, typing and evaluation all use."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 from scipy import signal
 
 from bci_speller.settings import FeatureSettings
+
+_NOTCH_WIDTH_HZ = 2.0
+
+
+@dataclass(frozen=True)
+class Band:
+    """The edges of a Butterworth band-pass, and the frequencies of mains hum to take out."""
+
+    highpass_hz: float
+    lowpass_hz: float
+    order: int = 2
+    notches_hz: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, features: FeatureSettings) -> Self:
+        return cls(features.highpass_hz, features.lowpass_hz, features.filter_order)
+
+    def sections(self, sfreq: float) -> np.ndarray:
+        """Second-order sections. What the rate cannot hold is left out."""
+        top = min(self.lowpass_hz, 0.45 * sfreq)
+        edges = (min(self.highpass_hz, top / 2), top)
+        passing = signal.butter(self.order, edges, "bandpass", fs=sfreq, output="sos")
+        held = [hz for hz in self.notches_hz if hz < 0.48 * sfreq]
+        notches = [np.r_[signal.iirnotch(hz, hz / _NOTCH_WIDTH_HZ, sfreq)] for hz in held]
+        return np.vstack([passing, *notches])
 
 
 class CausalFilter:
@@ -14,9 +42,8 @@ class CausalFilter:
     leaves the filter intact.
     """
 
-    def __init__(self, sfreq: float, features: FeatureSettings) -> None:
-        band = (features.highpass_hz, min(features.lowpass_hz, 0.45 * sfreq))
-        self._sos = signal.butter(features.filter_order, band, "bandpass", fs=sfreq, output="sos")
+    def __init__(self, sfreq: float, band: Band) -> None:
+        self._sos = band.sections(sfreq)
         self._unit_state = signal.sosfilt_zi(self._sos)[:, np.newaxis, :]
         self._state = np.empty(0)
         self._level: np.ndarray | None = None  # each channel's last finite sample

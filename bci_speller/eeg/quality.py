@@ -1,6 +1,7 @@
 """Whether each electrode gives usable EEG, and what to do if not."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from bci_speller.eeg.channel_values import non_eeg_rows
 from bci_speller.eeg.ring import RingBuffer
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Chunk, Quality
+
+# EEG whose slow waves matter, EEG whose rhythms do, a muscle's signal, or a switch's contact.
+SignalKind = Literal["erp", "eeg", "emg", "button"]
 
 ADVICE = {
     "missing": later("no data. Check the lead and its plug."),
@@ -105,8 +109,10 @@ class ElectrodeMonitor:
     ``signal.adapt``.
     """
 
-    def __init__(self, ch_names: Sequence[str], sfreq: float, thorough: bool = True) -> None:
-        self._thorough = thorough
+    def __init__(
+        self, ch_names: Sequence[str], sfreq: float, thorough: bool = True, kind: SignalKind = "eeg"
+    ) -> None:
+        self._thorough, self._kind = thorough, kind
         self._ch_names = ch_names
         self._sfreq = sfreq
         self._window = round(_WINDOW_S * sfreq)

@@ -1,20 +1,25 @@
 """Recorded EEG with its flashes."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import Epocher, without_channels
+from bci_speller.eeg.filters import Band, CausalFilter
 from bci_speller.eeg.holes import HoleBridge
 from bci_speller.eeg.quality import ElectrodeMonitor
+from bci_speller.eeg.trials import Trials, TrialSet, Window, frame_clock
 from bci_speller.keys import Layout
-from bci_speller.messages import Chunk, Epoch, Marker, Spoiled
+from bci_speller.messages import Asked, Chunk, Epoch, Marker, Spoiled
 from bci_speller.settings import FeatureSettings
 
+FLASHES = "p300"  # the paradigm of every recording that names none
 UNKNOWN = -1  # the target of a letter that has no label
 IDLE = -2  # that of a trial in which the person attended to no key
 
@@ -45,6 +50,11 @@ class Recording:
     calibration: tuple[EpochSet, FeatureSettings] | None = None
     self_labelled: bool = False
     facts: dict[str, Any] = field(default_factory=dict)  # what else the file told, for `inspect`
+    trials: Trials | None = None  # in place of flashes, in the paradigms that ask questions
+
+    @property
+    def paradigm(self) -> str:
+        return self.trials.paradigm if self.trials else FLASHES
 
     def __repr__(self) -> str:
         shape = f"{len(self.ch_names)} channels at {self.sfreq:g} Hz, {len(self.markers)} flashes"
@@ -56,6 +66,8 @@ class Recording:
 
     def obstacle(self) -> str:
         """Why it cannot be evaluated; empty if it can."""
+        if self.trials:
+            return "" if len(self.trials.label) else f"{self.name} has no trials."
         if stray := self.facts.get("markers_on_another_clock"):
             return (
                 f"All {stray} markers of {self.name} lie outside its EEG, so the two streams were "
@@ -80,20 +92,39 @@ class Recording:
             )
         return ""
 
-    def play(self, chunk_s: float) -> Iterator[Chunk | Marker]:
-        """Yield chunks and markers in the order in which they would arrive live."""
+    def play(
+        self, chunk_s: float, stimuli: Sequence[Marker | Asked] = ()
+    ) -> Iterator[Chunk | Marker | Asked]:
+        """Yield chunks and markers, or other ``stimuli``, as they would arrive live."""
         assert self.eeg is not None
-        size = max(1, round(chunk_s * self.sfreq))
-        sent = 0
-        for run, end in zip(self.run_start, (*self.run_start[1:], len(self.times)), strict=True):
-            for first in range(run, end, size):
-                span = slice(first, min(first + size, end))
+        size, waiting = max(1, round(chunk_s * self.sfreq)), deque(stimuli or self.markers)
+        for run in self._runs():
+            for first in range(run.start, run.stop, size):
+                span = slice(first, min(first + size, run.stop))
                 times = self.times[span]
-                while sent < len(self.markers) and self.markers[sent].time <= times[-1]:
-                    yield self.markers[sent]
-                    sent += 1
-                yield Chunk(self.eeg[:, span], times, after_gap=first == run and run > 0)
-        yield from self.markers[sent:]
+                while waiting and waiting[0].time <= times[-1]:
+                    yield waiting.popleft()
+                yield Chunk(self.eeg[:, span], times, after_gap=first == run.start > 0)
+        yield from waiting
+
+    def cut_trials(self, band: Band) -> TrialSet:
+        """Filter each run as it would be live, and cut out the trials."""
+        trials = self.trials
+        assert self.eeg is not None and trials is not None
+        runs = [CausalFilter(self.sfreq, band)(self.eeg[:, run]) for run in self._runs()]
+        filtered, windows = np.hstack(runs).astype(np.float32), []
+        for n, onset in enumerate(trials.onset):
+            edges = onset + np.array([0, trials.length[n]]) - 0.5 / self.sfreq
+            span = slice(*self.times.searchsorted(edges))
+            about = int(trials.label[n]), int(trials.block[n]), int(trials.effort[n])
+            data = filtered[:, span].astype(np.float64)
+            frames = trials.frames[n] if trials.frames else np.empty(0)
+            clock = frame_clock(self.times[span], onset, frames, trials.classes.frame_rate)
+            windows.append(Window(data, clock, self.sfreq, *about))
+        return TrialSet(trials.classes, self.ch_names, self.sfreq, tuple(windows))
+
+    def _runs(self) -> list[slice]:
+        return [slice(*edges) for edges in pairwise([*self.run_start, len(self.times)])]
 
     def cut(self, features: FeatureSettings) -> EpochSet:
         """Filter and cut with the code that runs live. Ready epochs are left as they are.
@@ -120,8 +151,7 @@ class Recording:
         for message in self.play(chunk_s=0.5):
             if isinstance(message, Marker):
                 epocher.add_marker(message)
-                continue
-            for chunk in bridge(message):
+            for chunk in bridge(message) if isinstance(message, Chunk) else ():
                 epocher.add_chunk(chunk)
                 failed = np.array([name in monitor.faults for name in self.ch_names])
                 results += [without_channels(result, failed) for result in epocher.ready()]

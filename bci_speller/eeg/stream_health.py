@@ -39,7 +39,8 @@ def is_high_passed(raw: np.ndarray, sfreq: float) -> bool:
 class StreamMonitor:
     """Says once that a stream is high-passed, or loses many samples, and again if that returns."""
 
-    def __init__(self, n_channels: int, sfreq: float) -> None:
+    def __init__(self, n_channels: int, sfreq: float, needs_slow_waves: bool = True) -> None:
+        self._needs_slow_waves = needs_slow_waves
         self._sfreq, self._window = sfreq, round(_WINDOW_S * sfreq)
         self._ring = RingBuffer(n_channels, self._window)
         self._n_samples, self._n_checks = 0, 0
@@ -53,7 +54,7 @@ class StreamMonitor:
         if self._n_samples // self._window == self._n_checks:
             return
         self._n_checks = self._n_samples // self._window
-        high_passed = is_high_passed(self._ring.data, self._sfreq)
+        high_passed = self._needs_slow_waves and is_high_passed(self._ring.data, self._sfreq)
         self._high_passed = self._high_passed + 1 if high_passed else 0
         if self._high_passed == 2:
             yield Notice(tr(HIGH_PASSED))

@@ -1,1 +1,4 @@
-"""Text editing. Nothing here knows how a key was chosen."""
+"""The text, the word keys, and how likely each key is to be wanted.
+
+A selection is only a key here, however it was made.
+"""

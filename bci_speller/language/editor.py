@@ -57,7 +57,7 @@ class Editor:
         self.text = text
         self.page: str = MAIN
         self.layout: Layout = keyboard.main
-        self._keyboard, self._language = keyboard, language
+        self.keyboard, self._language = keyboard, language
         self._steady = bool(settings and settings.steady_keys)
         self._tidy = bool(settings and settings.tidy and language and language.separator == " ")
         self._steps: deque[_Step] = deque(maxlen=200)
@@ -120,7 +120,7 @@ class Editor:
         return self._undone is not None
 
     def open(self, page: str) -> None:
-        self.page, layout = page, self._keyboard.page(page)
+        self.page, layout = page, self.keyboard.page(page)
         slots = [index for index, key in enumerate(layout.keys) if key.action == "word"]
         forecast = self._forecast(len(slots)) if page == MAIN else Forecast([], {})
         words = self._place(forecast.words, slots) if page == MAIN else dict.fromkeys(slots, BLANK)
@@ -179,7 +179,7 @@ class Editor:
     def _chance(self, key: Key, forecast: Forecast) -> float:
         if key.action != "page":
             return forecast.chances.get(key, 0.0)
-        hidden = set(self._keyboard.page(key.value).keys) - set(self.layout.keys)
+        hidden = set(self.keyboard.page(key.value).keys) - set(self.layout.keys)
         return _ELSEWHERE + sum(forecast.chances.get(each, 0.0) for each in hidden)
 
 

@@ -1,1 +1,4 @@
-"""What the speller sends to other programs."""
+"""What leaves the program: speech, keystrokes and LSL outlets.
+
+Files are in ``storage``.
+"""

@@ -7,8 +7,8 @@ import numpy as np
 
 from bci_speller.messages import Script
 from bci_speller.sources.lsl_network import clock_offset, liblsl
-from bci_speller.storage import wire
-from bci_speller.storage.amplifiers import Dress
+from bci_speller.storage import message_json
+from bci_speller.storage.amplifiers import OutletDescription
 
 
 class EegOutlet:
@@ -16,7 +16,7 @@ class EegOutlet:
 
     def __init__(
         self,
-        dress: Dress,
+        dress: OutletDescription,
         network: str,
         script: Script | None = None,
         flashes: str = "",
@@ -33,7 +33,7 @@ class EegOutlet:
                 info.set_channel_units(dress.unit)
         if script:
             replay = info.desc().append_child("bci_speller")
-            replay.append_child_value("script", json.dumps(wire.encode(script)))
+            replay.append_child_value("script", json.dumps(message_json.encode(script)))
             replay.append_child_value("flashes", flashes)
             replay.append_child_value("speed", repr(float(speed)))
         self._outlet = lsl.StreamOutlet(info)

@@ -5,10 +5,10 @@ import socket
 import uuid
 import zlib
 
-from bci_speller.messages import Aim, End, Marker, Paused, Selection, Trial
+from bci_speller.messages import Aim, Asked, End, Frames, Marker, Paused, Selection, Stimulus, Trial
 from bci_speller.sources.lsl_markers import MARKER_STREAM
 from bci_speller.sources.lsl_network import clock_offset, liblsl
-from bci_speller.storage import wire
+from bci_speller.storage import message_json
 from bci_speller.storage.profiles import Profile
 
 
@@ -37,6 +37,10 @@ class MarkerOutlet:
             event, Trial
         ):  # only one of the two clocks may run on while a computer sleeps
             self._offset = clock_offset()
-        if isinstance(event, Marker | Trial | Selection | Paused | Aim | End):
-            stamp = event.time - self._offset if isinstance(event, Marker) else 0.0  # 0 means now
-            self._outlet.push_sample([json.dumps(wire.encode(event))], stamp)
+        if isinstance(event, Stimulus | Trial | Selection | Paused | Aim | End):
+            stamp = 0.0  # which means now
+            if isinstance(event, Marker | Asked):
+                stamp = event.time - self._offset
+            elif isinstance(event, Frames):
+                stamp = event.times[0] - self._offset
+            self._outlet.push_sample([json.dumps(message_json.encode(event))], stamp)

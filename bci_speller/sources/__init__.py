@@ -1,1 +1,4 @@
-"""Where EEG comes from: BrainFlow, LSL, a recording or a simulated participant."""
+"""Where a signal comes from: amplifiers, replays, and a simulated participant's board.
+
+A source connects, scales and times its samples. It does not filter or decode them.
+"""

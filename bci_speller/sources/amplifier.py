@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.i18n import tr
-from bci_speller.messages import Chunk, Device, Notice, StampDoubt, StreamInfo
+from bci_speller.messages import Chunk, Device, FromSource, Notice, StampDoubt, StreamInfo
 from bci_speller.sources.base import Source, SourceLost
 from bci_speller.sources.channels import (
     Channels,
@@ -20,7 +20,7 @@ from bci_speller.sources.channels import (
 )
 from bci_speller.sources.clock import Pull, burst_length
 from bci_speller.sources.plausibility import check_is_eeg
-from bci_speller.sources.stamps import OTHER_CLOCK, StampJudge
+from bci_speller.sources.stamps import OTHER_CLOCK, StampCheck
 from bci_speller.sources.timing import Timekeeper
 from bci_speller.storage.amplifiers import recognise
 
@@ -53,7 +53,7 @@ class Amplifier(Source):
     began: float | None = None
 
     def __init__(self) -> None:
-        self._backlog: list[object] = []
+        self._backlog: list[FromSource] = []
         self._chosen: tuple[Declared, Channels] | None = None
         self._doubt = 0.0
 
@@ -79,7 +79,7 @@ class Amplifier(Source):
             declared.check_limits(known)
         first = self._warm_up([], _WARM_UP_S)
         nominal = declared.sfreq or _rate_of_arrival(first)
-        if self._chosen is None and self._judge(nominal, first).may_drift:
+        if self._chosen is None and self._check_stamps(nominal, first).may_drift:
             first = self._warm_up(first, _LONG_WARM_UP_S)
         data = np.concatenate([pull.data for pull in first], axis=1)
         if not self.auxiliary:
@@ -90,19 +90,23 @@ class Amplifier(Source):
             self._chosen = declared, chosen
         self.channels = channels = self._chosen[1]
 
-        self._timekeeper = Timekeeper(nominal, first, self._judge(nominal, first), channels.counter)
-        self.judge, self.clock = self._timekeeper.judge, self._timekeeper.clock
+        self._timekeeper = Timekeeper(
+            nominal, first, self._check_stamps(nominal, first), channels.counter
+        )
+        self.stamp_check, self.clock = self._timekeeper.stamp_check, self._timekeeper.clock
         misdeclared = abs(self.clock.sfreq / nominal - 1) > _RATE_SLACK
         sfreq, burst = self.clock.sfreq if misdeclared else nominal, burst_length(first)
         self._usual_silence_s = self.silence_s = max(Source.silence_s, 2.2 * burst)
-        self._distrust = OTHER_CLOCK if self.judge.distrust == OTHER_CLOCK else ""  # that is usual
+        self._distrust = (
+            OTHER_CLOCK if self.stamp_check.distrust == OTHER_CLOCK else ""
+        )  # that is usual
         self._backlog = [Notice(text) for text in self._remarks(sfreq, burst)]
         self._backlog += [*self._stamp_news(), *map(self._eeg, self._timekeeper.first_chunks)]
         device = Device(declared.name, declared.kind, channels.labels, float(channels.scale[0]))
         guessed = bool(channels.note)
         return StreamInfo(self.name, channels.names, sfreq, declared.script, guessed, device)
 
-    def read(self) -> list[object]:
+    def read(self) -> list[FromSource]:
         messages, self._backlog = self._backlog, []
         if pull := self._next_pull():
             messages += [*map(self._eeg, self._timekeeper.add(pull)), *self._stamp_news()]
@@ -130,17 +134,17 @@ class Amplifier(Source):
                 raise SourceLost(f"{problem} {self._silence_hint()}".strip())
         return pulls
 
-    def _judge(self, sfreq: float, first: list[Pull]) -> StampJudge:
+    def _check_stamps(self, sfreq: float, first: list[Pull]) -> StampCheck:
         lifetime = 0.0 if self.began is None else max(0.0, first[0].arrived - self.began)
-        return StampJudge(sfreq, first, self.speed != 1, lifetime)
+        return StampCheck(sfreq, first, self.speed != 1, lifetime)
 
     def _eeg(self, chunk: Chunk) -> Chunk:
         data = chunk.data[self.channels.rows] * self.channels.scale[:, np.newaxis]
         return replace(chunk, data=data.astype(np.float32), arrived=chunk.arrived / self.speed)
 
     def _stamp_news(self) -> Iterator[Notice | StampDoubt]:
-        if self.judge.distrust != self._distrust:
-            self._distrust = self.judge.distrust
+        if self.stamp_check.distrust != self._distrust:
+            self._distrust = self.stamp_check.distrust
             yield Notice(
                 tr(
                     "The timestamps of {name} {fault}, so times of arrival are used.",
@@ -148,7 +152,7 @@ class Amplifier(Source):
                     fault=tr(self._distrust),
                 )
             )
-        if abs((doubt := self.judge.doubt) - self._doubt) > _DOUBT_SLACK_S:
+        if abs((doubt := self.stamp_check.doubt) - self._doubt) > _DOUBT_SLACK_S:
             self._doubt = doubt
             yield StampDoubt(doubt)
 

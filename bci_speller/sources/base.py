@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from bci_speller.errors import SpellerError
-from bci_speller.messages import StreamInfo
+from bci_speller.messages import FromSource, Seen, StreamInfo
 
 
 class SourceLost(SpellerError):
@@ -32,10 +32,10 @@ class Source(ABC):
         """Connect, or connect again after ``close``."""
 
     @abstractmethod
-    def read(self) -> list[object]:
+    def read(self) -> list[FromSource]:
         """Wait a few milliseconds at most, and return new chunks and other messages."""
 
-    def observe(self, event: object) -> None:  # noqa: B027
+    def observe(self, event: Seen) -> None:  # noqa: B027
         """See what the screen shows. Only simulations and replays care."""
 
     def close(self) -> None:  # noqa: B027

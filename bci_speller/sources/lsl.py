@@ -8,13 +8,13 @@ import numpy as np
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
-from bci_speller.messages import Script, Trial
+from bci_speller.messages import FromSource, Input, Script, Seen, Trial
 from bci_speller.sources.amplifier import POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import SFREQ_RANGE, Declared, is_eeg_type
 from bci_speller.sources.lsl_markers import MarkerInlet
 from bci_speller.sources.lsl_network import clock_offset, find_streams, liblsl
-from bci_speller.storage import wire
+from bci_speller.storage import message_json
 from bci_speller.storage.amplifiers import recognise
 
 _TIMEOUT_S = 5.0
@@ -127,19 +127,19 @@ class LslSource(Amplifier):
                 )
             ) from error
 
-    def read(self) -> list[object]:
+    def read(self) -> list[FromSource]:
         messages = super().read()
         if self._markers and self._run_began:
             try:
                 if not self._following:  # the bridge starts to play when it has a listener
                     self._markers.start()
                     self._following = True
-                messages += self._markers.read(self.speed)
+                messages += [m for m in self._markers.read(self.speed) if isinstance(m, Input)]
             except (liblsl().util.LostError, liblsl().util.TimeoutError) as error:
                 raise self._lost() from error
         return messages
 
-    def observe(self, event: object) -> None:
+    def observe(self, event: Seen) -> None:
         self._run_began |= isinstance(event, Trial)
 
     def close(self) -> None:
@@ -208,7 +208,7 @@ class LslSource(Amplifier):
         wanted = replay.child_value("flashes")
         flashes = next((stream for stream in streams if stream.source_id() == wanted), None)
         try:
-            script = wire.decode(json.loads(replay.child_value("script")))
+            script = message_json.decode(json.loads(replay.child_value("script")))
             self.speed = float(replay.child_value("speed"))
         except ValueError:
             script = None

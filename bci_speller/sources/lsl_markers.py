@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from bci_speller.messages import Marker
+from bci_speller.messages import Asked, Frames, Marker
 from bci_speller.sources.lsl_network import clock_offset, liblsl
-from bci_speller.storage import wire
+from bci_speller.storage import message_json
 
 MARKER_STREAM = "bci-speller-markers"
 
@@ -32,8 +32,12 @@ class MarkerInlet:
                 self._offset = clock_offset() + self._inlet.time_correction(timeout=0)
         for (text, *_), stamp in zip(samples, stamps, strict=True):
             with suppress(ValueError):  # someone else's markers
-                message = wire.decode(json.loads(text))
-                if isinstance(message, Marker):
-                    message = replace(message, time=(stamp + self._offset) * speed)
+                message = message_json.decode(json.loads(text))
+                time = (stamp + self._offset) * speed
+                if isinstance(message, Marker | Asked):
+                    message = replace(message, time=time)
+                elif isinstance(message, Frames):
+                    shift = time - message.times[0]
+                    message = replace(message, times=tuple(t + shift for t in message.times))
                 messages.append(message)
         return messages

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from bci_speller.eeg.recording import FLASHES
 from bci_speller.errors import InputError
 from bci_speller.i18n import later
+from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.story import Copyist, Story
 from bci_speller.sources.base import Source
 from bci_speller.sources.boards import BrainFlowSource
 from bci_speller.sources.lsl import LslSource
-from bci_speller.sources.participant import Participant
 from bci_speller.sources.replay import open_replay
-from bci_speller.sources.story import Copyist, Story
 from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.finding import find_runs
 from bci_speller.storage.recordings import Reading
@@ -28,6 +29,7 @@ class SourceOptions:
     story: bool = False
     reading: Reading | None = None
     search: float = 0.0
+    paradigm: str = FLASHES
 
     def intent(self) -> Copyist | None:
         """What the simulated person sets out to do; with no goal they follow the mouse."""
@@ -46,7 +48,11 @@ def _synthetic(rest: str, options: SourceOptions) -> Source:
     goal = options.intent() or ""
     return SyntheticSource(
         Participant(
-            seed=options.seed, attention=options.attention, goal=goal, search=options.search
+            seed=options.seed,
+            attention=options.attention,
+            goal=goal,
+            search=options.search,
+            paradigm=options.paradigm,
         )
     )
 

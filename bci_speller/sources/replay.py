@@ -7,24 +7,33 @@ from itertools import takewhile
 from pathlib import Path
 
 from bci_speller.eeg.recording import UNKNOWN, Recording
+from bci_speller.engine.cued import one_key_each
+from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
+from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import (
+    REST,
+    Asked,
     Chunk,
     End,
+    FromSource,
     Hold,
     Marker,
+    Observation,
+    Question,
     Release,
     Script,
-    StampDoubt,
+    Seen,
     StreamInfo,
     Training,
     Trial,
 )
+from bci_speller.paradigms.questions import QuestionParadigm
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
 from bci_speller.storage import journal
-from bci_speller.storage.plans import Run
 from bci_speller.storage.recordings import Reading, read_recording
 
 CHUNK_S = 1 / 32
@@ -34,6 +43,15 @@ _LONGEST_WAIT_S = 2.0  # a longer gap in the recording is skipped
 
 def script_of(recording: Recording) -> Script:
     """Check that a recording can be played, and say what was on its screen."""
+    if trials := recording.trials:
+        paradigm = paradigm_named(trials.paradigm)
+        assert isinstance(paradigm, QuestionParadigm)
+        targets = "".join("-" if label == REST else CLASS_LETTERS[label] for label in trials.label)
+        layout, n_training = (
+            Layout.of_classes(len(trials.classes)),
+            paradigm.training_trials(recording),
+        )
+        return Script(layout, targets, True, trials.paradigm, trials.classes, n_training)
     if not recording.markers:
         raise InputError(recording.obstacle())
     if recording.eeg is None or recording.layout is None:
@@ -60,18 +78,31 @@ def open_replay(
     if len(paths) > 1 or paths[0].suffix.lower() != journal.SUFFIX:
         recording = read_recording(paths, reading)
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq, script_of(recording))
-        return ReplaySource(info, recording.play(CHUNK_S), speed)
+        return ReplaySource(info, recording.play(CHUNK_S, _questions(recording)), speed)
     opened = journal.Journal(paths[0])
     plan = opened.run.plan
-    script = Script(plan.layout, plan.protocol.text if plan.protocol else "")
+    script = Script(
+        plan.layout, plan.protocol.text if plan.protocol else "", paradigm=plan.settings.paradigm
+    )
     return ReplaySource(replace(plan.info, script=script), _inputs(opened), speed, opened.run)
 
 
-def _inputs(opened: journal.Journal) -> Iterator[object]:
+def _questions(recording: Recording) -> list[Asked]:
+    """One for each trial, with no word of its label."""
+    if (trials := recording.trials) is None:
+        return []
+    groups = one_key_each(Layout.of_classes(len(trials.classes)), range(len(trials.classes)))
+    return [
+        Asked(Question(n, n, groups, trials.classes, seconds=float(length)), float(onset))
+        for n, (onset, length) in enumerate(zip(trials.onset, trials.length, strict=True))
+    ]
+
+
+def _inputs(opened: journal.Journal) -> Iterator[FromSource]:
     for message in opened.messages():
         if isinstance(message, Hold | Release):  # kept apart from the present operator's
             yield replace(message, cause=f"recorded {message.cause}")
-        elif isinstance(message, Chunk | Marker | StampDoubt | End):
+        elif isinstance(message, Observation | End):
             yield message
 
 
@@ -91,13 +122,13 @@ class ReplaySource(Source):
     def __init__(
         self,
         info: StreamInfo,
-        messages: Iterator[object],
+        messages: Iterator[FromSource],
         speed: float = 1.0,
-        run: Run | None = None,
+        run: RunSetup | None = None,
     ) -> None:
         self.name, self.run = info.name, run
         self._info, self._messages, self._speed = info, messages, speed
-        self._next: object = None
+        self._next: FromSource = End()
         self._position = -float("inf")
         self._last_read = 0.0
         self._waiting_for = {"run"}
@@ -106,7 +137,7 @@ class ReplaySource(Source):
         self._next = next(self._messages, End())
         return self._info
 
-    def observe(self, event: object) -> None:
+    def observe(self, event: Seen) -> None:
         match event:
             case Hold(cause):
                 self._waiting_for.add(cause)
@@ -117,16 +148,16 @@ class ReplaySource(Source):
             case Trial():
                 self._waiting_for.discard("run")
 
-    def read(self) -> list[object]:
+    def read(self) -> list[FromSource]:
         time.sleep(POLL_S / 2)
         now, before = time.perf_counter(), self._last_read
         self._last_read = now
         if self._waiting_for:
             return []
         self._position += min(now - before, 0.1) * self._speed
-        due: list[object] = []
+        due: list[FromSource] = []
         while not isinstance(message := self._next, End):
-            if isinstance(message, Chunk | Marker):
+            if isinstance(message, Chunk | Marker | Asked):
                 moment = message.times[-1] if isinstance(message, Chunk) else message.time
                 if moment > self._position + _LONGEST_WAIT_S:
                     self._position = moment

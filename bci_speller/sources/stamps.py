@@ -11,7 +11,7 @@ from bci_speller.i18n import later
 from bci_speller.sources.clock import Pull
 from bci_speller.sources.counters import PacketCounter, counter_step, even_step
 
-__all__ = ["PacketCounter", "StampJudge", "counter_step"]
+__all__ = ["PacketCounter", "StampCheck", "counter_step"]
 
 OTHER_CLOCK = later("are on another clock")
 JUMPED = later("have jumped")
@@ -29,7 +29,7 @@ _FAR_DRIFT = 0.01
 _HARMLESS_S = 0.04  # a shift of the epochs that costs a decoder little
 
 
-class StampJudge:
+class StampCheck:
     """Keeps a device's stamps while they keep pace with the arrivals, and else uses those.
 
     ``shared`` is for a replay that is sped up: its stamps are made by the same hand as its

@@ -3,10 +3,10 @@
 import uuid
 from dataclasses import replace
 
-from bci_speller.messages import Chunk, StreamInfo
+from bci_speller.messages import Chunk, FromSource, Seen, StreamInfo
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.base import Source
 from bci_speller.sources.boards import BrainFlowSource
-from bci_speller.sources.participant import Participant
 
 NAME = "simulated participant"
 
@@ -27,10 +27,10 @@ class SyntheticSource(Source):
     def open(self) -> StreamInfo:
         return StreamInfo(self.name, self._participant.ch_names, self._board.open().sfreq)
 
-    def read(self) -> list[object]:
+    def read(self) -> list[FromSource]:
         return [self._add_brain(each) for each in self._board.read() if isinstance(each, Chunk)]
 
-    def observe(self, event: object) -> None:
+    def observe(self, event: Seen) -> None:
         self._participant.observe(event)
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.messages import Chunk
 from bci_speller.sources.clock import Pull, SampleClock
 from bci_speller.sources.counters import PacketCounter, even_step
-from bci_speller.sources.stamps import DRIFTING, StampJudge
+from bci_speller.sources.stamps import DRIFTING, StampCheck
 
 
 class Timekeeper:
@@ -21,9 +21,9 @@ class Timekeeper:
     """
 
     def __init__(
-        self, sfreq: float, first: Sequence[Pull], judge: StampJudge, counter: int | None
+        self, sfreq: float, first: Sequence[Pull], stamp_check: StampCheck, counter: int | None
     ) -> None:
-        self.judge, self._row = judge, counter
+        self.stamp_check, self._row = stamp_check, counter
         self._counter, wrap = None, 0.0
         if counter is not None:
             self._counter = PacketCounter.of_channel(np.hstack([p.data[counter] for p in first]))
@@ -31,19 +31,19 @@ class Timekeeper:
         elif step := even_step(first):
             self._counter = PacketCounter(step, wraps=False)
         numbered = [pull for pull in map(self._number, first) if len(pull.stamps)]
-        restamped = [judge.restamp(pull) for pull in numbered]
+        restamped = [stamp_check.restamp(pull) for pull in numbered]
         self.clock = SampleClock(sfreq, restamped, wrap)
         self.first_chunks: list[Chunk] = []
         for ours, theirs in zip(restamped, numbered, strict=True):
             self.first_chunks += self.clock.add(ours, theirs.stamps)
 
     def add(self, pull: Pull) -> list[Chunk]:
-        pull, trusted = self._number(pull), not self.judge.distrust
+        pull, trusted = self._number(pull), not self.stamp_check.distrust
         if not len(pull.stamps):
             return []
-        restamped = self.judge.restamp(pull)
-        if trusted and self.judge.distrust:
-            self.clock.expect_arrivals(new_level=self.judge.distrust == DRIFTING)
+        restamped = self.stamp_check.restamp(pull)
+        if trusted and self.stamp_check.distrust:
+            self.clock.expect_arrivals(new_level=self.stamp_check.distrust == DRIFTING)
         return self.clock.add(restamped, pull.stamps)
 
     def _number(self, pull: Pull) -> Pull:

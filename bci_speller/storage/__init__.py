@@ -1,1 +1,4 @@
-"""Files: settings, profiles, models and recordings."""
+"""Everything on disk: settings, profiles, models, journals and other programs' recordings.
+
+Each stored format has a version, and keeps opening in later releases.
+"""

@@ -12,7 +12,7 @@ from bci_speller.storage.files import data_folder, safe_name, write_atomically
 from bci_speller.storage.toml import read_toml, validate
 
 
-class Dress(Section):
+class OutletDescription(Section):
     """How the device's own program publishes it, for ``bridge`` to imitate."""
 
     name: str
@@ -38,7 +38,7 @@ class Description(Section):
     labels: list[str] = Field(default_factory=list)
     drop: list[str] = Field(default_factory=list)
     microvolts_per_unit: float = Field(default=0.0, ge=0)
-    dress: Dress | None = None
+    dress: OutletDescription | None = None
 
     def matches(self, name: str, kind: str, n_channels: int) -> bool:
         return (

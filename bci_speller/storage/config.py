@@ -1,6 +1,7 @@
 """Settings and calibration protocols: shipped with the program, or the user's own."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,15 @@ import tomlkit
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.settings import Protocol, Settings
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.settings import Protocol, Section, Settings
 from bci_speller.storage.files import data_folder, read_text, shipped, write_atomically
 from bci_speller.storage.profiles import Profile, folder_of
 from bci_speller.storage.toml import read_toml, validate
+
+
+class _ByParadigm(Section):
+    paradigms: dict[str, dict[str, dict[str, Any]]]
 
 
 def available(kind: str, person: Profile | None = None) -> dict[str, Path]:
@@ -40,11 +46,12 @@ def find(kind: str, name: str, what: str, person: Profile | None = None) -> Path
 
 
 def load_settings(
-    preset: str = "", files: Sequence[Path] = (), person: Profile | None = None
+    preset: str = "", files: Sequence[Path] = (), person: Profile | None = None, paradigm: str = ""
 ) -> Settings:
     """Lay a preset over the defaults, and then each of ``files`` over that.
 
-    With no ``preset``, the last file that names one decides.
+    With no ``preset`` or ``paradigm``, the last file that names one decides. A file's table
+    ``paradigms.NAME`` holds settings that count only under that paradigm.
     """
     layers = {path: read_toml(path) for path in files}
     named = [
@@ -58,8 +65,13 @@ def load_settings(
         find("presets", preset or "default", origin),
     ]
     values: dict[str, Any] = {}
-    for path, layer in [*((path, read_toml(path)) for path in presets), *layers.items()]:
-        values = _overlay(values, layer) | {"preset": preset or "default"}
+    stack = [*((path, read_toml(path)) for path in presets), *layers.items()]
+    paradigm = paradigm or [str(each["paradigm"]) for _, each in stack if "paradigm" in each][-1]
+    paradigm_named(paradigm)
+    for path, layer in stack:
+        own = validate(_ByParadigm, {"paradigms": layer.pop("paradigms", {})}, path).paradigms
+        values = _overlay(_overlay(values, layer), own.get(paradigm, {}))
+        values |= {"preset": preset or "default", "paradigm": paradigm}
         settings = validate(Settings, values, path)
         if (name := settings.decoder.name) not in DECODERS:
             raise InputError(
@@ -105,20 +117,27 @@ class Layers:
     preset: str = ""
     config: Path | None = None
     flags: dict[str, dict[str, object]] = field(default_factory=dict)
+    paradigm: str = ""
 
     def load(self, person: Profile | None = None, saved: bool = True) -> Settings:
         """Without ``saved``, settings files in the data folder are ignored, so results repeat."""
         files = [
             path for path in (settings_file(), settings_file(person)) if saved and path.exists()
         ]
-        settings = load_settings(self.preset, [*files, *filter(None, [self.config])], person)
+        settings = load_settings(
+            self.preset, [*files, *filter(None, [self.config])], person, self.paradigm
+        )
         return overlaid(settings, self.flags, "the command line")
 
     def under(
         self, changes: dict[str, Any], origin: str, person: Profile | None = None
     ) -> Settings:
-        """The settings with one more layer on top, which may name a preset."""
-        base = replace(self, preset=str(changes.get("preset", self.preset))).load(person)
+        """The settings with one more layer on top, which may name a preset or a paradigm."""
+        preset, paradigm = (
+            changes.get("preset", self.preset),
+            changes.get("paradigm", self.paradigm),
+        )
+        base = replace(self, preset=str(preset), paradigm=str(paradigm)).load(person)
         return overlaid(base, changes, origin)
 
 
@@ -135,6 +154,13 @@ def save_settings(changes: dict[str, Any], person: Profile | None = None) -> Non
             document[name] = value
     with write_atomically(path) as file:
         file.write(tomlkit.dumps(document).encode())
+
+
+def remember_paradigm(paradigm: str, person: Profile) -> None:
+    """Make it the one that this person types with, unless it is that already."""
+    with suppress(InputError):  # a mistake in their file is named when it is next read
+        if Layers().load(person).paradigm != paradigm:
+            save_settings({"paradigm": paradigm}, person)
 
 
 def load_protocol(name: str) -> Protocol:

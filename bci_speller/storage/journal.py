@@ -18,11 +18,11 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.engine.plans import RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.messages import Chunk, Offer
-from bci_speller.storage import wire
+from bci_speller.storage import message_json
 from bci_speller.storage.models import read_calibration, write_calibration
-from bci_speller.storage.plans import Run, RunPlan
 
 SUFFIX = ".journal"
 MAGIC = b"bci-speller journal 1\n"
@@ -35,7 +35,7 @@ _PLAN, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
 class JournalWriter:
     """Hands each record to the system at once, so that killing the program loses none."""
 
-    def __init__(self, path: Path, run: Run) -> None:
+    def __init__(self, path: Path, run: RunSetup) -> None:
         flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
         self._file = os.fdopen(os.open(path, flags, 0o600), "wb", buffering=0)
         model = io.BytesIO()
@@ -51,7 +51,7 @@ class JournalWriter:
             times = np.array([message.times, stamps], "<f8").tobytes()
             self._write(_record(_CHUNK, head + times + message.data.astype("<f4").tobytes()))
         else:
-            self._write(_record(_EVENT, json.dumps(wire.encode(message)).encode()))
+            self._write(_record(_EVENT, json.dumps(message_json.encode(message)).encode()))
 
     def sync(self) -> None:
         """Wait for the disk, against a power cut. Call it only while nothing flashes."""
@@ -104,7 +104,7 @@ class Journal:
             with closing(_records(path)) as records:
                 (_, plan), (_, model) = next(records), next(records)
             calibration = read_calibration(io.BytesIO(model), path) if model else None
-            self.run = Run(RunPlan.model_validate_json(plan), calibration)
+            self.run = RunSetup(RunHeader.model_validate_json(plan), calibration)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
         except (StopIteration, ValueError) as error:
@@ -122,7 +122,7 @@ class Journal:
                 if kind == _CHUNK:
                     yield self._chunk(payload)
                 elif kind == _EVENT:
-                    yield wire.decode(json.loads(payload))
+                    yield message_json.decode(json.loads(payload))
             except (ValueError, struct.error) as error:
                 raise InputError(
                     f"{self.path} holds a record that cannot be read. Update the speller."

@@ -9,10 +9,12 @@ from typing import Literal, Self, TypeVar
 from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
+from bci_speller.eeg.recording import FLASHES
+from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
-from bci_speller.storage.models import Calibration, read_calibration, write_calibration
+from bci_speller.storage.models import read_calibration, write_calibration
 
 _LONGEST_NAME = 60
 
@@ -122,28 +124,39 @@ class Profile:
 
     def save_calibration(self, calibration: Calibration) -> None:
         """Add a model. Earlier ones stay."""
-        with write_atomically(self.next_path("models", ".npz")) as file:
+        with write_atomically(
+            self.next_path("models", _suffix(calibration.about.paradigm))
+        ) as file:
             write_calibration(file, calibration)
 
     def save_learnt(self, calibration: Calibration) -> None:
         """Replace what has been learnt since the newest model. The model itself stays."""
-        with write_atomically(self.folder / "learnt.npz") as file:
+        with write_atomically(self.folder / f"learnt{_suffix(calibration.about.paradigm)}") as file:
             write_calibration(file, calibration)
 
-    def load_calibration(self) -> Calibration:
+    def models(self, paradigm: str) -> list[Path]:
+        return [path for path in self.files("models") if path.name[6:] == _suffix(paradigm)]
+
+    def load_calibration(self, paradigm: str = FLASHES) -> Calibration:
         """Return the newest model that opens, with what has been learnt since."""
-        for path in reversed(self.files("models")):
+        for path in reversed(self.models(paradigm)):
             if calibration := self._read_model(path):
-                learnt = self._read_learnt()
+                learnt = self._read_learnt(paradigm)
                 return learnt if learnt and learnt.about == calibration.about else calibration
         problem = tr("{name} has no model to type with. Calibrate first.", name=self.name)
+        if self.files("models") and not self.models(paradigm):
+            problem = tr(
+                "{name} has not been calibrated for {paradigm}. Calibrate first.",
+                name=self.name,
+                paradigm=paradigm,
+            )
         raise InputError(" ".join([*self.problems(), problem]))
 
-    def _read_learnt(self) -> Calibration | None:
-        if not (path := self.folder / "learnt.npz").exists():
+    def _read_learnt(self, paradigm: str) -> Calibration | None:
+        if not (path := self.folder / f"learnt{_suffix(paradigm)}").exists():
             return None
         if (learnt := self._read_model(path)) is None:  # or the next learning would overwrite it
-            path.rename(self.next_path("damaged", "-learnt.npz"))
+            path.rename(self.next_path("damaged", f"-{path.name}"))
         return learnt
 
     def _read_model(self, path: Path) -> Calibration | None:
@@ -178,6 +191,10 @@ class Profile:
         """What could not be read, since the last call."""
         problems, self._problems = self._problems, []
         return problems
+
+
+def _suffix(paradigm: str) -> str:
+    return ".npz" if paradigm == FLASHES else f"-{paradigm}.npz"
 
 
 def _folder_for(name: str) -> Path:

@@ -14,6 +14,7 @@ from bci_speller.storage import journal
 from bci_speller.storage.formats.assembly import answer, assemble, checked, join
 from bci_speller.storage.formats.bci2000 import read_bci2000
 from bci_speller.storage.formats.bids_events import with_bids_events
+from bci_speller.storage.formats.contents import BadFile, FileContents
 from bci_speller.storage.formats.eeglab import read_eeglab
 from bci_speller.storage.formats.gdf import read_gdf
 from bci_speller.storage.formats.journalled import read_journal
@@ -22,11 +23,10 @@ from bci_speller.storage.formats.matlab import read_matlab
 from bci_speller.storage.formats.npz import read_npz
 from bci_speller.storage.formats.other_channels import keep_eeg
 from bci_speller.storage.formats.tables import read_table
-from bci_speller.storage.formats.take import BadFile, Take
 from bci_speller.storage.formats.through_mne import read_with_mne
 from bci_speller.storage.formats.xdf import read_xdf
 
-READERS: dict[str, Callable[[Path], Take | Recording]] = {
+READERS: dict[str, Callable[[Path], FileContents | Recording]] = {
     ".npz": read_npz,
     journal.SUFFIX: read_journal,
     ".dat": read_bci2000,
@@ -95,10 +95,10 @@ def _read(path: Path, markers: MarkerMap | None) -> Recording:
         raise InputError(f"{path} is of no known kind. Allowed: {', '.join(READERS)}.")
     try:
         with np.errstate(all="ignore"):  # damaged numbers are judged by what comes of them
-            if isinstance(take := reader(path), Recording):
-                return take
-            take = keep_eeg(with_bids_events(checked(take), path))
-            return assemble(path.stem, take, understand(take, markers))
+            if isinstance(contents := reader(path), Recording):
+                return contents
+            contents = keep_eeg(with_bids_events(checked(contents), path))
+            return assemble(path.stem, contents, understand(contents, markers))
     except SpellerError:
         raise
     except Exception as error:  # other people's parsers fail in every possible way

@@ -12,8 +12,8 @@ from PyQt6.QtCore import Qt, QTimer, qInstallMessageHandler
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QApplication
 
-from bci_speller.session.faults import failure_of
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.faults import failure_of
+from bci_speller.runtime.summary import Summary
 from bci_speller.ui import theme
 
 
@@ -22,7 +22,7 @@ def _qt_message(kind: object, context: object, text: str | None) -> None:
         print(text, file=sys.stderr)
 
 
-def dress(app: QApplication) -> None:
+def apply_theme(app: QApplication) -> None:
     """Apply the theme, whatever the desktop's own colours are."""
     app.setStyle("Fusion")
     palette = QPalette(QColor(theme.CARD), QColor(theme.PAPER))
@@ -47,7 +47,7 @@ def application(summary: Summary) -> Iterator[QApplication]:
     """Yield an application whose faults end up in ``summary``, and wait for its threads."""
     qInstallMessageHandler(_qt_message)
     app = QApplication(["bci-speller"])
-    dress(app)
+    apply_theme(app)
 
     def fail(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         summary.failure = failure_of(error)
@@ -73,5 +73,5 @@ def application(summary: Summary) -> Iterator[QApplication]:
     finally:
         app.closeAllWindows()
         for thread in threading.enumerate():
-            if thread.name in ("acquisition", "decoder", "errand", "speech"):
+            if thread.name in ("acquisition", "decoder", "background", "speech"):
                 thread.join(8)

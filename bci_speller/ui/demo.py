@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QLineEdit
 
+from bci_speller.engine.events import Outcome
+from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.messages import Failure
-from bci_speller.session.commands import Spell
-from bci_speller.session.ending import Ending
-from bci_speller.session.summary import Summary
-from bci_speller.session.training import Outcome
-from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.ending import Ending
+from bci_speller.runtime.summary import Summary
+from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.sources.participant import Participant
+from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.typist import check_goal, sample_sentence
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.sources.typist import check_goal, sample_sentence
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.models import Calibration
-from bci_speller.ui.errand import Errand
-from bci_speller.ui.parts import Screen, announce, banner, button, column, label, named, row, tile
-from bci_speller.ui.sitting import Sitting
-from bci_speller.ui.stage import Stage
+from bci_speller.ui.background import BackgroundJob
+from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.windows import RunWindows
+from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, named, row, tile
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,15 @@ class Demo:
     options: SourceOptions
     linger: bool = True
 
-    def start(self, summary: Summary) -> Stage:
+    def start(self, summary: Summary) -> RunWindows:
         options, protocol = self.options, load_protocol(self.settings.calibration.protocol)
         source = create_source("synthetic", options)
-        sitting = Sitting(source, self.settings, None, summary, options.seed)
+        link = SessionLink(source, self.settings, None, summary, options.seed)
         title = tr("Demo: a simulated person types")
         if not options.goal:
             title = tr("Demo: rest the mouse on a key to type it")
-        stage = Stage(sitting, title, Ending(options.intent(), linger=self.linger))
-        stage.finished.connect(sitting.close)
+        stage = RunWindows(link, title, Ending(options.intent(), linger=self.linger))
+        stage.finished.connect(link.close)
 
         def calibrate() -> tuple[Outcome, Calibration | None]:
             # Another seed, so that the model never meets the noise that it was fitted to.
@@ -63,7 +63,7 @@ class Demo:
                 summary.outcome, calibration = result
             stage.run(Spell(calibration, asleep=options.story)) if calibration else stage.stop()
 
-        Errand(stage, calibrate, calibrated)
+        BackgroundJob(stage, calibrate, calibrated)
         return stage
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtCore import pyqtSignal
 
 from bci_speller.i18n import tr
-from bci_speller.ui.parts import Screen, banner, button, column, label, row, tile
+from bci_speller.ui.widgets import Screen, banner, button, column, label, row, tile
 
 
 class HomePage(Screen):

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from bci_speller.session.commands import Command
-from bci_speller.session.ending import Ending
-from bci_speller.session.summary import Summary
+from bci_speller.engine.events import Event
+from bci_speller.runtime.commands import Command
+from bci_speller.runtime.ending import Ending
+from bci_speller.runtime.summary import Summary
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions
@@ -13,10 +14,10 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
 from bci_speller.ui.demo import Demo
 from bci_speller.ui.main_window import MainWindow
-from bci_speller.ui.sitting import Sitting
-from bci_speller.ui.stage import Stage
+from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.windows import RunWindows
 
-Watcher = Callable[[object], None]  # is shown every event of a run that has no main window
+Watcher = Callable[[Event], None]  # is shown every event of a run that has no main window
 
 
 def home(layers: Layers) -> Summary:
@@ -48,21 +49,21 @@ def directly(
     seed: int | None,
     watch: Watcher,
 ) -> Summary:
-    def begin(summary: Summary) -> Stage:
-        sitting = Sitting(source, settings, profile, summary, seed)
-        stage = Stage(sitting, profile.name if profile else source.name, ending)
-        stage.finished.connect(sitting.close)
+    def begin(summary: Summary) -> RunWindows:
+        link = SessionLink(source, settings, profile, summary, seed)
+        stage = RunWindows(link, profile.name if profile else source.name, ending)
+        stage.finished.connect(link.close)
         stage.run(command)
         return stage
 
     return _with_stage(begin, watch)
 
 
-def _with_stage(begin: Callable[[Summary], Stage], watch: Watcher) -> Summary:
+def _with_stage(begin: Callable[[Summary], RunWindows], watch: Watcher) -> Summary:
     summary = Summary()
     with application(summary) as app:
         stage = begin(summary)
-        stage.sitting.happened.connect(watch)
+        stage.link.happened.connect(watch)
         stage.finished.connect(app.quit)
         app.exec()
         stage.stop(for_good=True)

@@ -10,18 +10,18 @@ from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import interface_language, interface_locale
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.summary import Summary
+from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.sources.registry import SourceOptions
-from bci_speller.sources.typist import TYPICAL_SEARCH_S
 from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.profiles import list_profiles
 from bci_speller.storage.translations import list_translations, use_language
-from bci_speller.ui.care import CareScreen
 from bci_speller.ui.demo import Demo, DemoPage
 from bci_speller.ui.home import HomePage
 from bci_speller.ui.locale import missing_font, translate_dialogs
-from bci_speller.ui.parts import announce
-from bci_speller.ui.stage import Stage
+from bci_speller.ui.run.windows import RunWindows
+from bci_speller.ui.settings import SettingsScreen
+from bci_speller.ui.widgets import announce
 from bci_speller.ui.wizard import Setup, Wizard
 
 _PRACTISING = "Demo"  # the simulated person's profile, in any language
@@ -38,7 +38,7 @@ class MainWindow(QStackedWidget):
         self.resize(980, 660)
         self._layers, self._options, self._summary = layers, options, summary
         self._languages, self._problems = list_translations()
-        self.stage: Stage | None = None
+        self.stage: RunWindows | None = None
         self.wizard: Wizard | None = None
         self.go_home()
 
@@ -76,7 +76,7 @@ class MainWindow(QStackedWidget):
         else:
             self.step_aside(stage, lambda: announce(self.demo.error, self._summary.trouble()))
 
-    def step_aside(self, stage: Stage, afterwards: Callable[[], None] = lambda: None) -> None:
+    def step_aside(self, stage: RunWindows, afterwards: Callable[[], None] = lambda: None) -> None:
         self.stage = stage
         stage.finished.connect(afterwards)
         stage.finished.connect(self.show)
@@ -103,7 +103,7 @@ class MainWindow(QStackedWidget):
                 case "demo":
                     self._open_demos()
                 case "care":
-                    self.care = CareScreen(self._layers)
+                    self.care = SettingsScreen(self._layers)
                     self.care.left.connect(self.go_home)
                     self._show(self.care)
                 case "calibrate" | "type":

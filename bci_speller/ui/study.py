@@ -10,18 +10,19 @@ from typing import Any
 from PyQt6.QtCore import QEventLoop, QTimer
 
 from bci_speller.analysis.study import Block, Scorer
+from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.outputs.markers import MarkerOutlet
-from bci_speller.session.commands import Spell
-from bci_speller.session.ending import Ending
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.commands import Spell
+from bci_speller.runtime.ending import Ending
+from bci_speller.runtime.summary import Summary
+from bci_speller.simulation.story import Copyist
+from bci_speller.simulation.typist import PATIENCE
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.sources.story import Copyist
-from bci_speller.sources.typist import PATIENCE
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
-from bci_speller.ui.sitting import Sitting
-from bci_speller.ui.stage import Stage
+from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.windows import RunWindows
 
 
 def run_study(
@@ -35,15 +36,13 @@ def run_study(
     published = [block.settings.lsl for block in blocks if block.settings.lsl.markers]
     outlet = MarkerOutlet(published[0].network, profile) if published else None
     with application(summary := Summary()):
-        sitting = None
+        link = None
         for number, block in enumerate(blocks, start=1):
             opened = create_source(source, replace(options, goal=block.phrase))
             earlier = set(profile.files("recordings"))
             started = datetime.now().astimezone().isoformat(timespec="seconds")
-            sitting = Sitting(
-                opened, block.settings, profile, summary, options.seed, sitting, outlet
-            )
-            result = _run_block(sitting, block, number, len(blocks))
+            link = SessionLink(opened, block.settings, profile, summary, options.seed, link, outlet)
+            result = _run_block(link, block, number, len(blocks))
             if summary.earlier_text is None:  # stopped during the rest before it
                 break
             journal = max(set(profile.files("recordings")) - earlier, default=Path())
@@ -54,17 +53,17 @@ def run_study(
     return summary
 
 
-def _run_block(sitting: Sitting, block: Block, number: int, total: int) -> dict[str, Any]:
+def _run_block(link: SessionLink, block: Block, number: int, total: int) -> dict[str, Any]:
     scorer = Scorer(block)
 
-    def score(event: object) -> None:
+    def score(event: Event) -> None:
         if aim := scorer.see(event, time.perf_counter()):
-            sitting.send(aim)
+            link.send(aim)
 
-    sitting.happened.connect(score)
+    link.happened.connect(score)
     ending = Ending(Copyist(block.phrase), PATIENCE * len(block.phrase))
     title = tr("Phrase {n} of {total}", n=number, total=total)
-    stage, loop = Stage(sitting, title, ending, warned=number > 1), QEventLoop()
+    stage, loop = RunWindows(link, title, ending, warned=number > 1), QEventLoop()
     stage.window.bar.standing = tr("Copy: {phrase}", phrase=block.phrase)
     stage.finished.connect(loop.quit)
     if number > 1:
@@ -74,5 +73,5 @@ def _run_block(sitting: Sitting, block: Block, number: int, total: int) -> dict[
     )
     loop.exec()
     stage.stop(for_good=True)
-    sitting.close()
+    link.close()
     return scorer.result() | {"completed": ending.reached}

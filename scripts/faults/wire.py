@@ -11,10 +11,10 @@ import numpy as np
 
 from bci_speller.messages import End, Marker, Script
 from bci_speller.outputs.markers import MarkerOutlet
-from bci_speller.session.bridge import wait_until
+from bci_speller.runtime.bridge import wait_until
 from bci_speller.sources.lsl_network import clock_offset, liblsl
 from bci_speller.sources.replay import script_of
-from bci_speller.storage import wire as messages
+from bci_speller.storage import message_json
 from bci_speller.storage.recordings import read_recording
 
 LEAD_S = 6.0  # before the first flash
@@ -98,7 +98,7 @@ class _Outlet:
             for key, value in {wire.label_key: label, "type": wire.kind, "unit": wire.unit}.items():
                 channel.append_child_value(key, value)
         replay = info.desc().append_child("bci_speller")
-        replay.append_child_value("script", json.dumps(messages.encode(wire.script)))
+        replay.append_child_value("script", json.dumps(message_json.encode(wire.script)))
         replay.append_child_value("flashes", flashes.source_id)
         replay.append_child_value("speed", str(wire.speed))
         self._outlet, self._offset = lsl.StreamOutlet(info), clock_offset()

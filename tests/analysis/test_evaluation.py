@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from bci_speller import api
-from bci_speller.analysis.evaluation import evaluate, mean_of
 from bci_speller.cli import main
 from bci_speller.errors import InputError
 from bci_speller.messages import End, Selection, StreamInfo
-from bci_speller.session.commands import Calibrate
-from bci_speller.session.runner import Runner
+from bci_speller.paradigms.figures import mean_of
+from bci_speller.paradigms.p300.evaluation import evaluate
+from bci_speller.runtime.commands import Calibrate
+from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.recordings import read_recording
@@ -59,14 +60,14 @@ def test_the_test_letters_labels_change_no_decision(fake_file, settings):
 def test_evaluate_stops_where_the_live_engine_does(fake_file):
     recording, settings = read_recording(fake_file), load_settings("classic")
     settings = settings.replace(signal={"adapt": False})  # which first makes sure of the polarity
-    runner = Runner(settings, None)
+    session = Session(settings, None)
     messages = [
         StreamInfo("fake", recording.ch_names, recording.sfreq, script_of(recording)),
         Calibrate(load_protocol("standard"), 5, then_spell=True),
         *recording.play(0.1),
         End(),
     ]
-    selections = of(Selection, [event for each in messages for event in runner.handle(each)])
+    selections = of(Selection, [event for each in messages for event in session.handle(each)])
     flashes = np.mean([selection.n_flashes for selection in selections])
     assert flashes == evaluate(recording, settings).stopping.mean_flashes
 

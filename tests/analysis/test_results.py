@@ -25,7 +25,7 @@ def journal(settings, calibration):
     profile = Profile.open("Zelda", create=True)
     rig, _ = start_typing(settings, calibration, "SECRET WORD", profile=profile)
     run_until(rig, lambda events: typed(events) == "SECRET WORD")
-    rig._runner.close()
+    rig._session.close()
     return profile.files("recordings")[0]
 
 

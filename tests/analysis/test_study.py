@@ -109,10 +109,10 @@ def test_an_aim_labels_a_selection_and_never_reaches_the_engine(
 ):
     profile = Profile.open("S1", create=True)
     rig, _ = start_typing(settings, calibration, "A", profile=profile)
-    with mock.patch.object(rig._runner.engine, "feed") as feed:
+    with mock.patch.object(rig._session.engine, "feed") as feed:
         list(rig.send(Aim(0, 1, "plain", "B", also_right)))
     feed.assert_not_called()
     run_until(rig, lambda events: typed(events) == "A")
-    rig._runner.close()
+    rig._session.close()
     recording = load(*profile.files("recordings"))
     assert (recording.facts["typed"], recording.layout.spell(recording.targets)) == ("A", target)

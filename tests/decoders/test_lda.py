@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
-from bci_speller.decoders.evidence import Evidence, auc
 from bci_speller.decoders.lda import ToeplitzLDA, XdawnLDA
 from bci_speller.decoders.registry import DECODERS
-from bci_speller.selection.recovery import recovery
+from bci_speller.paradigms.p300.evidence import Evidence, auc
+from bci_speller.paradigms.p300.recovery import recovery
 
 
 @pytest.mark.parametrize("name", DECODERS)

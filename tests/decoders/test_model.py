@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from bci_speller.decoders.evidence import Evidence, auc
-from bci_speller.decoders.model import TooLittleData, fit_model
-from bci_speller.session.virtual import calibrate_quickly
+from bci_speller.errors import TooLittleData
+from bci_speller.paradigms.p300.evidence import Evidence, auc
+from bci_speller.paradigms.p300.model import fit_model
+from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Protocol
-from bci_speller.sources.participant import Participant
+from bci_speller.simulation.participant import Participant
 
 
 def test_evidence_is_the_bounded_log_ratio_of_two_gaussians():

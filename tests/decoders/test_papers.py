@@ -5,7 +5,6 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from bci_speller.analysis.evaluation import evaluate
 from bci_speller.api import (
     OLDA,
     OPCALDA,
@@ -16,13 +15,14 @@ from bci_speller.api import (
     epochs,
     load,
 )
-from bci_speller.decoders.evidence import auc
+from bci_speller.engine.events import Outcome
 from bci_speller.messages import Trial
-from bci_speller.session.commands import Calibrate, Spell
-from bci_speller.session.runner import Runner
-from bci_speller.session.training import Outcome
-from bci_speller.session.virtual import VirtualRig
-from bci_speller.sources.participant import Participant
+from bci_speller.paradigms.p300.evaluation import evaluate
+from bci_speller.paradigms.p300.evidence import auc
+from bci_speller.runtime.commands import Calibrate, Spell
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig
+from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
 from tests.support import of, run_until, start_typing, typed
@@ -94,8 +94,8 @@ def test_each_method_types_live(settings, calibration, name):
 def test_the_guided_step_removes_blinks_and_keeps_the_p300(settings):
     names = ["Fp1", "Fp2", "F7", "F8", "Cz", "Pz", "PO7", "PO8"]
     quiet = settings.replace(recording={"enabled": False}, calibration={"stop_early": False})
-    runner = Runner(quiet, profile := Profile.open("Ann", create=True), 0)
-    rig = VirtualRig(runner, Participant(names, seed=0, goal="HI"), settings)
+    session = Session(quiet, profile := Profile.open("Ann", create=True), 0)
+    rig = VirtualRig(session, Participant(names, seed=0, goal="HI"), settings)
     events = list(rig.send(Calibrate(load_protocol("standard").model_copy(update={"eyes": True}))))
     events += run_until(rig, lambda events: of(Outcome, events))
     assert [trial.eyes for trial in of(Trial, events)][:4] == ["blink", "sideways", "upwards", ""]

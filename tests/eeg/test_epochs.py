@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bci_speller.eeg.epochs import Epocher
-from bci_speller.eeg.filters import CausalFilter
+from bci_speller.eeg.filters import Band, CausalFilter
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.ring import RingBuffer
 from bci_speller.messages import Chunk, Epoch, Flash, Marker
@@ -43,19 +43,21 @@ def test_the_ring_holds_exactly_the_newest_samples(capacity, sizes):
 
 def test_filtering_is_causal_and_ignores_chunking(settings):
     data = np.random.default_rng(0).normal(size=(3, 1000))
-    whole, stepwise = (CausalFilter(250, settings.features) for _ in range(2))
+    whole, stepwise = (CausalFilter(250, Band.of(settings.features)) for _ in range(2))
     pieces = [stepwise(piece) for piece in np.split(data[:, :700], [1, 9, 300], axis=1)]
     np.testing.assert_allclose(np.hstack(pieces), whole(data)[:, :700], atol=1e-12)
 
 
 def test_an_offset_rings_nothing(settings):
-    assert abs(CausalFilter(128, settings.features)(np.full((1, 500), 4200.0))).max() < 1e-6
+    assert (
+        abs(CausalFilter(128, Band.of(settings.features))(np.full((1, 500), 4200.0))).max() < 1e-6
+    )
 
 
 def test_nan_spoils_only_its_own_samples(settings):
     data = np.full((2, 100), 4200.0)
     data[0, 40:50] = data[1, :10] = np.nan
-    filtered = CausalFilter(250, settings.features)(data)
+    filtered = CausalFilter(250, Band.of(settings.features))(data)
     np.testing.assert_array_equal(np.isnan(filtered), np.isnan(data))
     assert np.nanmax(abs(filtered)) < 1e-6
 
@@ -69,7 +71,7 @@ def test_features_are_the_same_at_any_rate(settings):
 
 def test_bins_are_means_and_the_baseline_is_subtracted(settings):
     features = settings.replace(features={"baseline_ms": 100}).features
-    filtered = CausalFilter(1000, features)(wave(np.arange(10_000) / 1000))
+    filtered = CausalFilter(1000, Band.of(features))(wave(np.arange(10_000) / 1000))
     bins = filtered[:, 8000:8700].reshape(2, 14, 50).mean(axis=2)
     expected = bins - filtered[:, 7900:8000].mean(axis=1, keepdims=True)
     np.testing.assert_allclose(cut(epocher_with(features, 1000), 7.9995).data, expected, atol=1e-5)

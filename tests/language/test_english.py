@@ -7,7 +7,7 @@ from bci_speller.language.editor import Editor
 from bci_speller.language.edits import apply, last_sentence, sentence_case, unfinished
 from bci_speller.language.english import English
 from bci_speller.messages import Trial
-from bci_speller.sources.typist import is_finished, wanted_key
+from bci_speller.simulation.typist import is_finished, wanted_key
 from bci_speller.storage.keyboards import load_keyboard
 
 

@@ -5,7 +5,7 @@ from bci_speller.keys import SYMBOLS
 from bci_speller.language.editor import Editor
 from bci_speller.language.registry import language_for
 from bci_speller.messages import Trial
-from bci_speller.sources.typist import wanted_key
+from bci_speller.simulation.typist import wanted_key
 from bci_speller.storage.keyboards import load_keyboard
 
 

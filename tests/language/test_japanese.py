@@ -5,7 +5,7 @@ from bci_speller.language.editor import Editor
 from bci_speller.language.japanese import Hiragana, Romaji
 from bci_speller.language.kana import commit, to_kana, to_romaji
 from bci_speller.messages import Selection, Trial
-from bci_speller.sources.typist import wanted_key
+from bci_speller.simulation.typist import wanted_key
 from bci_speller.storage.keyboards import load_keyboard
 from tests.support import of, run_until, start_typing, typed
 

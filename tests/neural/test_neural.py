@@ -5,20 +5,20 @@ import time
 
 import numpy as np
 import pytest
+from bci_speller.session import session as runner_module
 from scipy.special import softmax
 
+from bci_speller.engine.pacing import Pacer
 from bci_speller.language.ngrams import trigrams
-from bci_speller.messages import Flash, Notice, Offer, Plan, Selection, Trial
+from bci_speller.messages import Flash, FlashPlan, Notice, Offer, Selection, Trial
 from bci_speller.neural import files
 from bci_speller.neural.advisor import Advisor
 from bci_speller.neural.model_file import ModelFile
 from bci_speller.neural.tokenizer import Tokenizer
 from bci_speller.neural.transformer import Transformer
 from bci_speller.neural.words import WordModel
-from bci_speller.session import runner as runner_module
-from bci_speller.session.commands import Rerun
-from bci_speller.session.pacing import Pacer
-from bci_speller.session.runner import Runner
+from bci_speller.runtime.commands import Rerun
+from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.profiles import Profile
 from tests.support import cli, cli_json, of, run_until, start_typing, typed
@@ -108,9 +108,9 @@ def test_a_journal_replays_without_the_model(model_file, settings, calibration, 
     assert cli_json("words", "--use", model_file)["model"] == str(files.own_model())
     rig, events = start_typing(settings, calibration, "WE GO", profile=profile, attention=2)
     events += run_until(rig, lambda events: typed(events) == "WE GO")
-    rig._runner.close()
+    rig._session.close()
     files.own_model().unlink()
-    source, again = open_replay(profile.files("recordings"), 1), Runner(settings, None)
+    source, again = open_replay(profile.files("recordings"), 1), Session(settings, None)
     messages = [source._info, Rerun(source.run), *source._messages]
     replayed = [event for each in messages for event in again.handle(each)]
     assert of(Selection | Trial | Offer, replayed) == of(Selection | Trial | Offer, events)
@@ -127,7 +127,7 @@ def test_typing_goes_on_and_says_so_if_the_model_is_broken(
         settings.replace(language={"neural_model": str(cut)}), calibration, "HI"
     )
     events += run_until(rig, lambda events: typed(events) == "HI")
-    rig._runner.close()
+    rig._session.close()
     assert ["cut short" in each.text for each in of(Notice, events)] == [True]
     result = cli("words", "--use", __file__)
     assert (result.returncode, "no GGUF file" in result.stderr) == (2, True)
@@ -149,7 +149,7 @@ def test_waiting_for_words_delays_no_flash(settings, layout):
     pacer = Pacer(settings.stimulus)
     pacer.handle(Selection(0, layout.keys[0], "A", 1, 1, 0), 10.0)
     pacer.handle(Trial(1, layout, "A", 1.5), 10.3)
-    pacer.handle(Plan((Flash(1, (0,)),)), 10.3)
+    pacer.handle(FlashPlan((Flash(1, (0,)),)), 10.3)
     assert pacer.due == 11.5
 
 

@@ -120,7 +120,7 @@ def test_a_stall_that_passed_for_a_loss_leaves_the_rate_alone(stall_at):
 def test_stamps_counted_at_a_far_wrong_rate_are_set_aside():
     device = Device(256, 200, 8, "counted", jitter=0.001)
     _, error, gaps = device.record(30)
-    assert (device.judge.distrust, gaps) == ("are counted at the wrong rate", [])
+    assert (device.stamp_check.distrust, gaps) == ("are counted at the wrong rate", [])
     assert np.ptp(error) < 1
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.messages import Chunk, Hold, Release, StreamInfo
-from bci_speller.session import acquisition
+from bci_speller.runtime import acquisition
 from bci_speller.sources import lsl_network
 from bci_speller.sources.base import Source
 from bci_speller.sources.lsl import LslSource
@@ -41,7 +41,7 @@ def test_an_amplifier_is_recognised(spawn, dress, title, channels):
     assert (found.amplifier, found.is_eeg, bool(found.host)) == (title, True, True)
     heard = listen(source := LslSource(), lambda seconds: seconds > 0.2)
     assert (heard.info.ch_names, heard.info.scale_guessed) == (tuple(channels.split()), False)
-    assert bool(source.judge.distrust) == (dress == "muse")
+    assert bool(source.stamp_check.distrust) == (dress == "muse")
     assert 3 < np.hstack([chunk.data for chunk in heard.chunks])[-1].std() < 60
 
 

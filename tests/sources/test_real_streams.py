@@ -104,7 +104,7 @@ def errors(outlet, seconds):
 @pytest.mark.parametrize("rate", [255.0, 200.0])
 def test_counted_stamps_are_corrected_over_real_lsl(rate):
     source, error = errors(outlet_of(rate, lambda start, n: start + n / 256), 10)
-    assert source.judge.distrust == "are counted at the wrong rate"
+    assert source.stamp_check.distrust == "are counted at the wrong rate"
     assert abs(np.median(error)) < 1 / rate
 
 

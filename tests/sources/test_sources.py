@@ -4,10 +4,10 @@ from scipy.signal import welch
 
 from bci_speller.errors import InputError
 from bci_speller.messages import Chunk, Flash, Marker, Trial
+from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.typist import check_goal
 from bci_speller.sources.boards import as_parameter
-from bci_speller.sources.participant import Participant
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.sources.typist import check_goal
 from bci_speller.storage.keyboards import load_keyboard
 from tests.support import of
 

@@ -1,7 +1,7 @@
 import pytest
 
 from bci_speller.errors import InputError
-from bci_speller.session.calibration import cues
+from bci_speller.paradigms.p300.calibration import cues
 from bci_speller.storage.config import (
     available,
     load_protocol,

@@ -14,7 +14,7 @@ from bci_speller.cli import main
 from bci_speller.eeg.montage import position
 from bci_speller.errors import InputError
 from bci_speller.storage.export import write_edf
-from bci_speller.storage.formats import take
+from bci_speller.storage.formats import contents as take
 from bci_speller.storage.formats.markers import understand
 from bci_speller.storage.formats.xdf import read_xdf
 from tests.storage import makers
@@ -133,7 +133,7 @@ def test_variants_that_the_formats_allow(tmp_path):
     assert (old["channels"], old["markers"], old["run_samples"]) == (["AF3", "O1"], {"7": 1}, [3])
 
     markers = [(10, "p300,m,4,4,2,4"), (20, "p300,m,4,4,1,3")]
-    from_one = understand(take.Take(["Cz"], 100, np.zeros((1, 99)), markers=markers), None)
+    from_one = understand(take.FileContents(["Cz"], 100, np.zeros((1, 99)), markers=markers), None)
     assert (from_one.keys, list(from_one.is_target)) == ([(1, 3), (0, 2)], [True, False])
 
 

@@ -2,10 +2,11 @@ import codecs
 
 import pytest
 
+from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.keys import Key
 from bci_speller.messages import Selection
-from bci_speller.session.keeper import Keeper
+from bci_speller.runtime.recorder import RunRecorder
 from bci_speller.storage.history import (
     add_message,
     all_writing,
@@ -13,7 +14,6 @@ from bci_speller.storage.history import (
     save_history_as_text,
 )
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.plans import Run
 from bci_speller.storage.profiles import Profile
 from tests.support import cli
 
@@ -147,8 +147,8 @@ def test_a_message_that_could_not_be_saved_is_saved_later(profile, monkeypatch):
     def refuse(*_):
         raise OSError(28, "No space left on device")
 
-    keeper = Keeper(profile)
-    keeper.begin(Run(None), record=False, keep_text=True)
+    keeper = RunRecorder(profile)
+    keeper.begin(RunSetup(None), record=False, keep_text=True)
     with monkeypatch.context() as full:
         full.setattr("os.fsync", refuse)
         keeper.keep(Selection(0, Key.parse("<new>"), "", 1, 1, 0, message="Hello"))

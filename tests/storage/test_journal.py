@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, given
 from hypothesis import settings as limits
 from hypothesis import strategies as st
 
-from bci_speller.analysis.evaluation import evaluate
+from bci_speller.engine.events import Outcome
+from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.messages import (
     Chunk,
@@ -22,17 +23,16 @@ from bci_speller.messages import (
     StreamInfo,
     Trial,
 )
-from bci_speller.session.commands import Calibrate, Context, Rerun, Resume, Spell
-from bci_speller.session.live import LiveSession
-from bci_speller.session.runner import Runner
-from bci_speller.session.runs import find_interrupted
-from bci_speller.session.training import Outcome
-from bci_speller.session.virtual import VirtualRig
-from bci_speller.sources.participant import Participant
+from bci_speller.paradigms.p300.evaluation import evaluate
+from bci_speller.runtime.commands import Calibrate, Context, Rerun, Resume, Spell
+from bci_speller.runtime.engines import find_interrupted
+from bci_speller.runtime.live import LiveSession
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.journal import Journal, JournalWriter
-from bci_speller.storage.plans import Run
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json, of, run_until, start_typing, typed, wait_for
@@ -49,7 +49,7 @@ def rig_for(settings, profile):
 
     def make(seed=0, goal="", using=settings):
         using = using.replace(calibration={"stop_early": False})
-        runners.append(Runner(using, profile, seed))
+        runners.append(Session(using, profile, seed))
         return VirtualRig(runners[-1], Participant(seed=seed, goal=goal), using)
 
     yield make
@@ -127,7 +127,7 @@ def small(settings, tmp_path):
 
     plan = Context(StreamInfo("x", ("a", "b"), 250), settings, None, 0, None).plan(settings)
     writer, rng = (
-        JournalWriter(path := tmp_path / "small.journal", Run(plan)),
+        JournalWriter(path := tmp_path / "small.journal", RunSetup(plan)),
         np.random.default_rng(0),
     )
     ends, chunks = [path.stat().st_size], []

@@ -4,19 +4,19 @@ import traceback
 
 import pytest
 
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.summary import Summary
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers
-from bci_speller.ui.app import dress
+from bci_speller.ui.app import apply_theme
 from bci_speller.ui.main_window import MainWindow
 
 
 @pytest.fixture(autouse=True)
 def themed(qapp):
-    dress(qapp)
+    apply_theme(qapp)
     yield
     for thread in threading.enumerate():
-        if thread.name in ("acquisition", "decoder", "errand", "speech"):
+        if thread.name in ("acquisition", "decoder", "background", "speech"):
             thread.join(15)
             assert not thread.is_alive(), traceback.format_stack(
                 sys._current_frames()[thread.ident]

@@ -11,7 +11,7 @@ from bci_speller.storage.history import add_message
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
-from bci_speller.ui.matrix import cell
+from bci_speller.ui.stimulus.matrix import cell
 from tests.support import start_typing
 
 
@@ -112,9 +112,9 @@ def test_the_interface_switches_to_japanese_and_names_a_missing_font(open_app, m
 def test_a_past_run_opens_its_report(qtbot, care, profile, settings, monkeypatch):
     rig, _ = start_typing(settings, None, "HI", profile=profile)
     list(rig.run(30))
-    rig._runner.close()
+    rig._session.close()
     opened = []
-    monkeypatch.setattr("bci_speller.ui.care.runs.QDesktopServices.openUrl", opened.append)
+    monkeypatch.setattr("bci_speller.ui.settings.runs.QDesktopServices.openUrl", opened.append)
     care.tabs.setCurrentIndex(3)
     care.runs.report.click()
     qtbot.waitUntil(lambda: bool(opened), timeout=60_000)

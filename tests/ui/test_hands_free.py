@@ -7,8 +7,8 @@ from PyQt6.QtTest import QTest
 from bci_speller.keys import Key
 from bci_speller.language.english import English
 from bci_speller.messages import Failure, Hold, Selection
-from bci_speller.ui import stage as stage_module
-from bci_speller.ui.messenger import Messenger
+from bci_speller.ui.run import windows as stage_module
+from bci_speller.ui.run.messenger import Messenger
 
 
 def finished(text):
@@ -97,13 +97,13 @@ def test_the_clipboard_is_used_when_asked_for_or_when_keystrokes_are_forbidden(
 @pytest.mark.parametrize("fault", [Hold("source", "No EEG."), Failure("Broken.")])
 def test_a_fault_that_strands_the_user_calls_the_carer(qtbot, open_app, monkeypatch, fault):
     monkeypatch.setattr(stage_module, "WARNING_MS", 0)
-    monkeypatch.setattr("bci_speller.ui.messenger.STRANDED_MS", 200)
+    monkeypatch.setattr("bci_speller.ui.run.messenger.STRANDED_MS", 200)
     window, summary = open_app()
     window.home.tiles["demo"].click()
     window.demo.steer.click()
     stage = window.stage
     qtbot.waitUntil(lambda: summary.earlier_text is not None, timeout=30_000)
-    (stage.sitting.send if isinstance(fault, Hold) else summary.on_fault)(fault)
+    (stage.link.send if isinstance(fault, Hold) else summary.on_fault)(fault)
     qtbot.waitUntil(stage.console.answer_button.isVisible, timeout=20_000)
 
 

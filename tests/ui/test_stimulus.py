@@ -7,14 +7,20 @@ from PyQt6.QtGui import QImage, QOpenGLContext, QPainter
 from PyQt6.QtWidgets import QWidget
 from scipy.spatial.distance import pdist
 
-from bci_speller.messages import Flash, Plan, Trial
-from bci_speller.session.stopwatch import Delays
-from bci_speller.ui.awake import KeepAwake
-from bci_speller.ui.flasher import FrameFlasher
-from bci_speller.ui.head_map import spread_out
-from bci_speller.ui.matrix import MatrixPainter, Scene, cell
-from bci_speller.ui.stimulus import StimulusWindow
-from bci_speller.ui.vsync import Refresh, frame_period, judge_swaps, measure_refresh, settle
+from bci_speller.messages import Flash, FlashPlan, Trial
+from bci_speller.runtime.delays import Delays
+from bci_speller.ui.console.head_map import spread_out
+from bci_speller.ui.run.awake import KeepAwake
+from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.flasher import FrameFlasher
+from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene, cell
+from bci_speller.ui.stimulus.vsync import (
+    Refresh,
+    assess_swaps,
+    frame_period,
+    measure_refresh,
+    settle,
+)
 
 
 def bright_keys(image, layout, size):
@@ -49,7 +55,7 @@ def test_a_marker_comes_when_its_keys_are_on_the_screen(qtbot, qapp, settings, l
     seen = []
     window.flasher.marked.connect(lambda marker: seen.append((marker, window.canvas.grab())))
     window.handle(Trial(0, layout, "", wait=0.1))
-    window.handle(Plan(tuple(Flash(0, line) for line in layout.lines[:3])))
+    window.handle(FlashPlan(tuple(Flash(0, line) for line in layout.lines[:3])))
     qtbot.waitUntil(lambda: len(seen) == 3 and not window.canvas.scene.lit, timeout=20_000)
     for (marker, picture), line in zip(seen, layout.lines, strict=False):
         assert marker.shown
@@ -81,7 +87,7 @@ def test_with_vsync_flashes_last_whole_frames_and_carry_their_frames_time(
     flasher = FrameFlasher(display, settings.stimulus, Delays(), 1 / 60, lambda: display.now)
     flasher.marked.connect(markers.append)
     flasher.handle(Trial(0, layout, "", wait=1.0))
-    flasher.handle(Plan(tuple(Flash(0, line) for line in layout.lines)))
+    flasher.handle(FlashPlan(tuple(Flash(0, line) for line in layout.lines)))
     for frame in sorted(set(range(300)) - set(dropped)):
         display.swap(frame / 60)
         lit.setdefault(display.painted.lit, []).append(frame)
@@ -93,9 +99,9 @@ def test_with_vsync_flashes_last_whole_frames_and_carry_their_frames_time(
 
 def test_vsync_is_believed_only_when_it_is_measured(qapp):
     rng = np.random.default_rng(0)
-    assert judge_swaps(np.arange(40) / 59.94 + rng.normal(0, 2e-4, 40), 60).locked
-    assert not judge_swaps(np.arange(40) / 190, 60).locked
-    assert not judge_swaps(np.cumsum(rng.uniform(0.008, 0.025, 40)), 60).locked
+    assert assess_swaps(np.arange(40) / 59.94 + rng.normal(0, 2e-4, 40), 60).locked
+    assert not assess_swaps(np.arange(40) / 190, 60).locked
+    assert not assess_swaps(np.cumsum(rng.uniform(0.008, 0.025, 40)), 60).locked
     measured = measure_refresh(qapp.primaryScreen())  # a virtual display claims 60 Hz
     assert measured is None or not measured.locked
 
@@ -103,7 +109,7 @@ def test_vsync_is_believed_only_when_it_is_measured(qapp):
 def test_a_busy_moment_does_not_hide_vsync():
     stalls, steady = [0.1, 0.08, 0.003, 0.03] * 5, [1 / 60] * 30
     assert settle(np.cumsum(stalls), 60) is None
-    assert not judge_swaps(np.cumsum(stalls + steady), 60).locked
+    assert not assess_swaps(np.cumsum(stalls + steady), 60).locked
     assert settle(np.cumsum(stalls + steady), 60).locked
     assert not settle(np.cumsum(stalls + [0.002] * 30), 60).locked
     unsteady = np.cumsum(np.random.default_rng(0).uniform(0.008, 0.025, 300))
@@ -117,8 +123,8 @@ def test_a_beat_that_was_found_is_kept_and_a_doubt_is_told(settings, monkeypatch
         Refresh(1 / 60, 0, True),
     )
     measured, remarks = iter([none, unsteady, steady, unsteady]), []
-    monkeypatch.setattr("bci_speller.ui.vsync.measure_refresh", lambda _: next(measured))
-    monkeypatch.setattr("bci_speller.ui.vsync._known_periods", {})
+    monkeypatch.setattr("bci_speller.ui.stimulus.vsync.measure_refresh", lambda _: next(measured))
+    monkeypatch.setattr("bci_speller.ui.stimulus.vsync._known_periods", {})
     periods = [frame_period(settings.display, remarks.append) for _ in range(4)]
     assert periods == [None, None, 1 / 60, 1 / 60]
     assert len(remarks) == 1 and "Close other programs" in remarks[0]
@@ -130,7 +136,7 @@ def test_a_selection_cancels_a_flash_that_is_on_its_way(settings, layout):
     flasher.marked.connect(markers.append)
     for trial, frames in enumerate([range(1), range(1, 200)]):
         flasher.handle(Trial(trial, layout, "", wait=2.0 * trial))
-        flasher.handle(Plan((Flash(trial, layout.lines[trial]),)))
+        flasher.handle(FlashPlan((Flash(trial, layout.lines[trial]),)))
         for frame in frames:
             display.swap(frame / 60)
     assert [(marker.flash.trial, round(marker.time, 1)) for marker in markers] == [(1, 2.0)]

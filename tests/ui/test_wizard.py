@@ -5,14 +5,14 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from bci_speller.messages import Training
-from bci_speller.session.training import judge
+from bci_speller.paradigms.p300.training import assess
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.profiles import Profile
-from bci_speller.ui import stage as stage_module
-from bci_speller.ui.canvas import is_on_screen
-from bci_speller.ui.matrix import cell
+from bci_speller.ui.run import windows as stage_module
+from bci_speller.ui.stimulus.canvas import is_on_screen
+from bci_speller.ui.stimulus.matrix import cell
 from tests.support import await_streams
 
 
@@ -85,7 +85,7 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     QTest.keyClicks(wizard.person.name, "Ann")
     walk_to_start(qtbot, wizard)
     stage = window.stage  # which an impatient carer stops as soon as the last letter is over
-    stage.sitting.happened.connect(lambda event: isinstance(event, Training) and stage.stop())
+    stage.link.happened.connect(lambda event: isinstance(event, Training) and stage.stop())
     qtbot.waitUntil(lambda: wizard.page is wizard.result, timeout=40_000)
     assert "not attending" in wizard.result.causes.text()
     assert wizard.next.text() == "Try again"
@@ -154,7 +154,7 @@ def test_the_wizard_finds_an_amplifier_and_corrects_its_channels(qtbot, open_app
     dialog.channels.item(1).setText("Cz")
     click(dialog.save)
     qtbot.waitUntil(wizard.next.isEnabled, timeout=30_000)
-    assert wizard.setup.sitting.info.ch_names[:2] == ("Cz", "ch3")
+    assert wizard.setup.link.info.ch_names[:2] == ("Cz", "ch3")
 
 
 def test_a_person_can_be_deleted(open_app, monkeypatch):
@@ -185,7 +185,7 @@ def test_an_amplifier_that_does_not_fit_the_model_is_named_at_once(qtbot, open_a
 def test_a_weak_calibration_comes_with_advice(open_app, calibration, settings, rate, weak):
     window, summary = open_app()
     window.start_wizard(True)
-    outcome = judge(calibration.epochs, settings, 12)
+    outcome = assess(calibration.epochs, settings, 12)
     summary.outcome = replace(outcome, expected=replace(outcome.expected, chars_per_minute=rate))
     window.wizard.result.enter()
     assert ("Thorough" in window.wizard.result.notes.text()) == weak
@@ -212,7 +212,7 @@ def test_some_of_too_many_channels_can_be_chosen(qtbot, open_app):
 def test_more_letters_are_offered_only_while_they_would_help(open_app, calibration, settings):
     window, summary = open_app()
     window.start_wizard(True)
-    outcome, page = judge(calibration.epochs, settings, 12), window.wizard.result
+    outcome, page = assess(calibration.epochs, settings, 12), window.wizard.result
     for may_improve in (True, False):
         summary.outcome = replace(outcome, may_improve=may_improve)
         page.enter()

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from bci_speller.cli import main
-from bci_speller.ui.flasher import FrameFlasher
+from bci_speller.ui.stimulus.flasher import FrameFlasher
 
 seen = {"frames": [], "markers": []}
 build = FrameFlasher.__init__

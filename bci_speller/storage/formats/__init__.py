@@ -1,1 +1,1 @@
-"""Readers of other programs' files. Each gives a ``Take``; ``storage.recordings`` picks one."""
+"""Readers of other programs' files. Each gives the ``FileContents`` that ``assembly`` joins."""

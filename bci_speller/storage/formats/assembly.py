@@ -1,4 +1,4 @@
-"""From a take and its flashes to a recording; and several recordings as one."""
+"""From a file's contents and its flashes to a recording; and several recordings as one."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.eeg.flashes import as_mask
 from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.eeg.units import distinct
 from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker
-from bci_speller.selection.recovery import as_mask
+from bci_speller.storage.formats.contents import LEAST_RATE, FileContents, Stimuli, require
 from bci_speller.storage.formats.other_channels import without_channels
-from bci_speller.storage.formats.take import LEAST_RATE, Stimuli, Take, require
 from bci_speller.storage.gaps import loss_warning
 
 BETWEEN_RUNS_S = 1.0  # where files do not say how long the breaks were
@@ -33,56 +33,62 @@ def oddball_trials(n_flashes: int) -> np.ndarray:
     return np.arange(n_flashes) // max(1, min(_ODDBALL_GROUP, -(-n_flashes // 3)))
 
 
-def checked(take: Take) -> Take:
+def checked(contents: FileContents) -> FileContents:
     """With its samples as float32, if their shape and rate are those of EEG."""
     with np.errstate(over="ignore", invalid="ignore"):
-        eeg = np.asarray(take.eeg, dtype=np.float32)
-    shape = f"its EEG has shape {eeg.shape}, but must be {len(take.ch_names)} channels × samples"
-    require(eeg.ndim == 2 and len(eeg) == len(take.ch_names) and eeg.size, shape)
-    rate = f"its rate is {take.sfreq:g} Hz, and {LEAST_RATE:g} to {_MOST_RATE:g} are needed"
-    require(LEAST_RATE <= take.sfreq <= _MOST_RATE, rate)
-    return replace(take, eeg=eeg)
+        eeg = np.asarray(contents.eeg, dtype=np.float32)
+    shape = (
+        f"its EEG has shape {eeg.shape}, but must be {len(contents.ch_names)} channels × samples"
+    )
+    require(eeg.ndim == 2 and len(eeg) == len(contents.ch_names) and eeg.size, shape)
+    rate = f"its rate is {contents.sfreq:g} Hz, and {LEAST_RATE:g} to {_MOST_RATE:g} are needed"
+    require(LEAST_RATE <= contents.sfreq <= _MOST_RATE, rate)
+    return replace(contents, eeg=eeg)
 
 
-def assemble(name: str, take: Take, stimuli: Stimuli | None) -> Recording:
-    take = checked(take)
-    n_samples = take.eeg.shape[1]
+def assemble(name: str, contents: FileContents, stimuli: Stimuli | None) -> Recording:
+    contents = checked(contents)
+    n_samples = contents.eeg.shape[1]
     stimuli = stimuli or Stimuli(np.empty(0, dtype=int))
-    run_start = np.union1d(take.run_start, [0]).astype(int)
+    run_start = np.union1d(contents.run_start, [0]).astype(int)
     for samples in (stimuli.onset, run_start):
         in_order = (np.diff(np.r_[0, samples, n_samples - 1]) >= 0).all()
         require(in_order, "its flashes and runs must start at rising samples within its EEG")
     missing = np.zeros(n_samples)
-    missing[run_start[1:]] = [take.gaps.get(start, BETWEEN_RUNS_S) for start in run_start[1:]]
-    times = np.arange(n_samples) / take.sfreq + missing.cumsum()
+    missing[run_start[1:]] = [contents.gaps.get(start, BETWEEN_RUNS_S) for start in run_start[1:]]
+    times = np.arange(n_samples) / contents.sfreq + missing.cumsum()
     require(times[-1] < _LONGEST_S, "its timestamps span more than a year")
     moments = np.interp(stimuli.onset, np.arange(n_samples), times)
-    recording = with_flashes(name, distinct(take.ch_names), take.sfreq, stimuli, moments)
+    recording = with_flashes(name, distinct(contents.ch_names), contents.sfreq, stimuli, moments)
 
     in_doubt = np.zeros(len(moments), dtype=bool)
-    for first, last in take.doubtful:
+    for first, last in contents.doubtful:
         in_doubt |= (times[first] - _RESPONSE_S < moments) & (moments <= times[last])
     markers = tuple(
         replace(marker, shown=False) if doubted else marker
         for marker, doubted in zip(recording.markers, in_doubt, strict=True)
     )
-    facts = take.facts | {"markers": dict(Counter(label for _, label in take.markers))}
-    facts |= _losses(replace(take, warnings=take.warnings + stimuli.warnings), int(in_doubt.sum()))
+    facts = contents.facts | {"markers": dict(Counter(label for _, label in contents.markers))}
+    facts |= _losses(
+        replace(contents, warnings=contents.warnings + stimuli.warnings), int(in_doubt.sum())
+    )
     return replace(
         recording,
         markers=markers,
-        eeg=take.eeg,
+        eeg=contents.eeg,
         times=times,
         run_start=tuple(run_start.tolist()),
         facts=facts,
     )
 
 
-def _losses(take: Take, n_in_doubt: int) -> dict[str, Any]:
-    """The seconds that were lost, and the take's warnings with what is to be said of them."""
-    runs = np.split(take.eeg, [n for n in sorted(take.run_start) if n not in take.gaps], axis=1)
-    seconds = float(take.lost_seconds + sum(map(_count_empty, runs)) / take.sfreq)
-    warnings = take.warnings + loss_warning(seconds, take.eeg.shape[1] / take.sfreq)
+def _losses(contents: FileContents, n_in_doubt: int) -> dict[str, Any]:
+    """The seconds that were lost, and the file's warnings with what is to be said of them."""
+    runs = np.split(
+        contents.eeg, [n for n in sorted(contents.run_start) if n not in contents.gaps], axis=1
+    )
+    seconds = float(contents.lost_seconds + sum(map(_count_empty, runs)) / contents.sfreq)
+    warnings = contents.warnings + loss_warning(seconds, contents.eeg.shape[1] / contents.sfreq)
     if n_in_doubt:
         warnings.append(
             f"{n_in_doubt} flash(es) near a loss cannot be matched to their EEG. They give no "
@@ -177,12 +183,9 @@ def join(runs: Sequence[Recording]) -> Recording:
             "matrix": run.layout == first.layout,
         }
         differing = [word for word, alike in same.items() if not alike]
-        if run.eeg is None or differing:
-            why = (
-                f"they differ in {' and '.join(differing)}"
-                if differing
-                else "it holds only cut epochs"
-            )
+        if run.eeg is None or run.trials or differing:
+            why = "it holds trials, and no flashes" if run.trials else "it holds only cut epochs"
+            why = f"they differ in {' and '.join(differing)}" if differing else why
             raise InputError(
                 f"{run.name} cannot be joined to {first.name}: {why}. Take them one at a time."
             )

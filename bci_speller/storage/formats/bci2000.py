@@ -8,9 +8,9 @@ from urllib.parse import unquote
 import numpy as np
 
 from bci_speller.keys import Key, Layout
-from bci_speller.storage.formats.take import (
+from bci_speller.storage.formats.contents import (
     BadFile,
-    Take,
+    FileContents,
     code_markers,
     from_codes,
     require,
@@ -25,7 +25,7 @@ _SPECIAL = {" ": "<space>", "_": "<space>", "<BS>": "<backspace>"}
 Parameters = dict[str, list[str]]
 
 
-def read_bci2000(path: Path) -> Take:
+def read_bci2000(path: Path) -> FileContents:
     size = path.stat().st_size
     require_room(size)
     with path.open("rb") as file:
@@ -61,9 +61,11 @@ def read_bci2000(path: Path) -> Take:
     names = _entries(parameters.get("ChannelNames", ["0"]))
     names = names if len(names) == width else [f"ch{n + 1}" for n in range(width)]
     person = _text(parameters.get("SubjectName", ["%"])[0])
-    take = Take(names, _number(parameters["SamplingRate"][0]), eeg, facts={"person": person})
+    contents = FileContents(
+        names, _number(parameters["SamplingRate"][0]), eeg, facts={"person": person}
+    )
     if "StimulusCode" not in states:
-        return take
+        return contents
     old = "TargetDefinitionMatrix" in parameters  # the first P3Speller, before version 2
     stimuli = from_codes(
         states["StimulusCode"],
@@ -79,7 +81,7 @@ def read_bci2000(path: Path) -> Take:
     mode, copying = ("OnlineMode", "0") if old else ("InterpretMode", "2")
     if parameters.get(mode, [copying])[0] == copying and stimuli.is_target is None:
         stimuli = replace(stimuli, text=_text(parameters.get("TextToSpell", ["%"])[0]))
-    return replace(take, stimuli=stimuli, markers=code_markers(states["StimulusCode"]))
+    return replace(contents, stimuli=stimuli, markers=code_markers(states["StimulusCode"]))
 
 
 def _state(bits: np.ndarray, length: int, position: int) -> np.ndarray:

@@ -6,25 +6,25 @@ from pathlib import Path
 
 from bci_speller.storage.bids_tables import read_rows
 from bci_speller.storage.cells import MISSING, from_text_cell
+from bci_speller.storage.formats.contents import BadFile, FileContents, Markers
 from bci_speller.storage.formats.pauses import with_marked_breaks
-from bci_speller.storage.formats.take import BadFile, Markers, Take
 
 
-def with_bids_events(take: Take, path: Path) -> Take:
+def with_bids_events(contents: FileContents, path: Path) -> FileContents:
     table = path.with_name(path.stem.removesuffix("_eeg") + "_events.tsv")
     if not (path.stem.endswith("_eeg") and table.is_file()):
-        return take
-    known = {text for _, label in take.markers for text in (label, label.rpartition("/")[2])}
-    events = [event for event in _events(table, take.sfreq) if event[1] not in known]
-    inside = [event for event in events if 0 <= event[0] < take.eeg.shape[1]]
-    warnings = list(take.warnings)
+        return contents
+    known = {text for _, label in contents.markers for text in (label, label.rpartition("/")[2])}
+    events = [event for event in _events(table, contents.sfreq) if event[1] not in known]
+    inside = [event for event in events if 0 <= event[0] < contents.eeg.shape[1]]
+    warnings = list(contents.warnings)
     if outside := len(events) - len(inside):
         warnings.append(
             f"{outside} event(s) of {table.name} lie outside the EEG, and are left out. Check "
             "that its onsets are in seconds."
         )
-    markers = sorted(take.markers + inside, key=lambda marker: marker[0])
-    return with_marked_breaks(replace(take, markers=markers, warnings=warnings))
+    markers = sorted(contents.markers + inside, key=lambda marker: marker[0])
+    return with_marked_breaks(replace(contents, markers=markers, warnings=warnings))
 
 
 def _events(table: Path, sfreq: float) -> Markers:

@@ -7,14 +7,21 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.units import distinct, is_eeg_type
+from bci_speller.storage.formats.contents import (
+    BadFile,
+    FileContents,
+    Markers,
+    as_label,
+    require,
+    require_room,
+)
 from bci_speller.storage.formats.matfile import load_variables
 from bci_speller.storage.formats.pauses import with_pauses
-from bci_speller.storage.formats.take import BadFile, Markers, Take, as_label, require, require_room
 
 _BOUNDARY = ("boundary", "-99")  # the second is for data sets whose events are numbers
 
 
-def read_eeglab(path: Path) -> Take:
+def read_eeglab(path: Path) -> FileContents:
     content = load_variables(
         path, "In EEGLAB, turn off the v7.3 format under File > Preferences, and save it again"
     )
@@ -30,7 +37,7 @@ def eeglab_dataset(content: dict[str, Any]) -> dict[str, Any]:
     return next((each for each in candidates if fields <= set(each)), {})
 
 
-def take_of_dataset(dataset: dict[str, Any], path: Path) -> Take:
+def take_of_dataset(dataset: dict[str, Any], path: Path) -> FileContents:
     if (n_epochs := int(dataset.get("trials", 1))) > 1:
         raise BadFile(
             f"it is cut into {n_epochs} epochs, and the speller filters and cuts EEG itself",
@@ -51,7 +58,7 @@ def take_of_dataset(dataset: dict[str, Any], path: Path) -> Take:
     rows = rows or list(range(n_channels))
     spare = {name: data[n] for n, name in enumerate(names) if n not in rows}
     markers, pauses = _events(_records(dataset.get("event")), sfreq, n_samples)
-    take = Take(
+    contents = FileContents(
         [names[n] for n in rows],
         sfreq,
         data[rows],
@@ -59,7 +66,7 @@ def take_of_dataset(dataset: dict[str, Any], path: Path) -> Take:
         facts={"other_channels": list(spare)},
         spare=spare,
     )
-    return with_pauses(take, pauses)
+    return with_pauses(contents, pauses)
 
 
 def _samples_beside(path: Path, named: str, n_channels: int, n_samples: int) -> np.ndarray:

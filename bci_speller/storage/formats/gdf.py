@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
-from bci_speller.storage.formats.take import (
+from bci_speller.storage.formats.contents import (
     BadFile,
+    FileContents,
     Markers,
-    Take,
     require,
     require_room,
     size_in_microvolts,
@@ -64,7 +64,7 @@ class _Channel:
         return np.asarray(digital * gain + (self.physical[0] - self.digital[0] * gain))
 
 
-def read_gdf(path: Path) -> Take:
+def read_gdf(path: Path) -> FileContents:
     require_room(path.stat().st_size)
     content = path.read_bytes()
     require(content[:4] == b"GDF " and content[4:5].isdigit(), "it has no GDF header")
@@ -98,7 +98,7 @@ def read_gdf(path: Path) -> Take:
     sfreq = per_record / record_s
     markers = [m for m in _events(content[end:], version, sfreq) if 0 <= m[0] < data.shape[1]]
     others = [channel.name for channel in channels if channel.per_record != per_record]
-    return Take(
+    return FileContents(
         [channels[n].name for n in rows],
         sfreq,
         data,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
 from bci_speller.messages import Aim, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
@@ -84,7 +85,9 @@ def read_journal(path: Path) -> Recording:
         np.concatenate([chunk.data for chunk in chunks], axis=1),
         np.concatenate([chunk.times for chunk in chunks]),
         (0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
-        calibration=(model.epochs, model.about.features) if model else None,
+        calibration=(model.epochs, model.about.features)
+        if model and isinstance(model.epochs, EpochSet)
+        else None,
         self_labelled=bool(model and not aims),
         facts=about | (_typing(plan.text, selections, chunks) if model else {}),
     )

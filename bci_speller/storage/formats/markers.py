@@ -13,10 +13,10 @@ from pydantic import Field
 from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.settings import Section
-from bci_speller.storage.formats.take import (
+from bci_speller.storage.formats.contents import (
+    FileContents,
     Markers,
     Stimuli,
-    Take,
     lines_of,
     placeholder_layout,
     require,
@@ -71,28 +71,30 @@ def check_map(given: MarkerMap, present: Collection[str], name: str) -> None:
         )
 
 
-def understand(take: Take, given: MarkerMap | None) -> Stimuli | None:
+def understand(contents: FileContents, given: MarkerMap | None) -> Stimuli | None:
     layout = Layout.from_matrix(given.matrix) if given and given.matrix else None
     if given and (given.target or given.columns):
-        return _by_map(take, given, layout)
-    labels = {label for _, label in take.markers}
-    if take.stimuli or not labels:
-        return take.stimuli
+        return _by_map(contents, given, layout)
+    labels = {label for _, label in contents.markers}
+    if contents.stimuli or not labels:
+        return contents.stimuli
     if _FLASH_START in labels:
-        return _openvibe(take.markers, layout)
+        return _openvibe(contents.markers, layout)
     if any(label.startswith("p300,") for label in labels):
-        return _bci_essentials(take.markers)
+        return _bci_essentials(contents.markers)
     spelled = {label: re.sub(r"[\W_]", "", _plain(label).split("/")[-1]) for label in labels}
     by_name = {
         kind: [k for k, word in spelled.items() if word == kind] for kind in ("target", "nontarget")
     }
     if all(by_name.values()):
         return _by_map(
-            take, MarkerMap(target=[*by_name["target"]], nontarget=[*by_name["nontarget"]]), None
+            contents,
+            MarkerMap(target=[*by_name["target"]], nontarget=[*by_name["nontarget"]]),
+            None,
         )
-    usual = MarkerMap(**take.facts.get("usual_markers", {}))
+    usual = MarkerMap(**contents.facts.get("usual_markers", {}))
     own = {label for label in labels if "/" not in label}  # and not a second column's
-    return _by_map(take, usual, None) if own and own == set(usual.labels()) else None
+    return _by_map(contents, usual, None) if own and own == set(usual.labels()) else None
 
 
 def _plain(label: object) -> str:
@@ -102,8 +104,8 @@ def _plain(label: object) -> str:
     return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
 
 
-def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli | None:
-    markers = [(sample, _plain(label)) for sample, label in take.markers]
+def _by_map(contents: FileContents, given: MarkerMap, layout: Layout | None) -> Stimuli | None:
+    markers = [(sample, _plain(label)) for sample, label in contents.markers]
     targets, others = ({*map(_plain, each)} for each in (given.target, given.nontarget))
     codes = {_plain(label): n for n, label in enumerate([*given.columns, *given.rows], start=1)}
     wanted = (set(codes) or targets | others) - {""}
@@ -126,7 +128,7 @@ def _by_map(take: Take, given: MarkerMap, layout: Layout | None) -> Stimuli | No
     is_target = None
     if targets:  # a marker of its own, beside the line's
         marked = np.array([*(sample for sample, label in markers if label in targets), np.inf])
-        near = _NEAR_S * take.sfreq
+        near = _NEAR_S * contents.sfreq
         is_target = marked[marked.searchsorted(onset - near)] <= onset + near
     keys = lines_of(layout, np.array([codes[label] for _, label in flashes]), rows_first=False)
     counts = Counter(label for _, label in flashes).most_common()

@@ -8,17 +8,17 @@ import numpy as np
 
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.keys import Layout
-from bci_speller.storage.formats.eeglab import eeglab_dataset, take_of_dataset
-from bci_speller.storage.formats.matfile import load_variables
-from bci_speller.storage.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
-from bci_speller.storage.formats.take import (
+from bci_speller.storage.formats.contents import (
     BadFile,
-    Take,
+    FileContents,
     code_markers,
     from_codes,
     placeholder_layout,
     require,
 )
+from bci_speller.storage.formats.eeglab import eeglab_dataset, take_of_dataset
+from bci_speller.storage.formats.matfile import load_variables
+from bci_speller.storage.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
 
 _WADSWORTH = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
 _GTEC = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ0123", "456789"])
@@ -29,7 +29,7 @@ _WADSWORTH_HZ = 240.0
 _LEAD_IN = 180  # samples
 
 
-def read_matlab(path: Path) -> Take:
+def read_matlab(path: Path) -> FileContents:
     content = load_variables(path, "Save it again with -v7")
     if dataset := eeglab_dataset(content):
         return take_of_dataset(dataset, path)
@@ -62,14 +62,14 @@ def _matrix(code: np.ndarray, usual: Layout) -> Layout:
     return usual if n_lines in (0, 12) else placeholder_layout(n_lines // 2, n_lines - n_lines // 2)
 
 
-def _wadsworth(signal: np.ndarray, states: dict[str, Any]) -> Take:
+def _wadsworth(signal: np.ndarray, states: dict[str, Any]) -> FileContents:
     code, is_target = states["StimulusCode"], states.get("StimulusType")
     stimuli = from_codes(code, is_target, _matrix(code, _WADSWORTH))
     names = _names(signal.shape[1], _WADSWORTH_CAP.split())
-    return Take(names, _WADSWORTH_HZ, signal.T, stimuli, code_markers(code))
+    return FileContents(names, _WADSWORTH_HZ, signal.T, stimuli, code_markers(code))
 
 
-def _competition_three(content: dict[str, Any]) -> Take:
+def _competition_three(content: dict[str, Any]) -> FileContents:
     """Each letter is a stretch that begins with a flash, so it gets a mirrored lead-in."""
     signal = content["Signal"].reshape(-1, *content["Signal"].shape[-2:]).astype(np.float32)
     padded = np.pad(signal, [(0, 0), (_LEAD_IN, 0), (0, 0)], "reflect")
@@ -78,21 +78,21 @@ def _competition_three(content: dict[str, Any]) -> Take:
         for name in ("StimulusCode", "StimulusType")
         if name in content
     }
-    take, length = _wadsworth(padded.reshape(-1, padded.shape[2]), states), padded.shape[1]
-    assert take.stimuli is not None
+    contents, length = _wadsworth(padded.reshape(-1, padded.shape[2]), states), padded.shape[1]
+    assert contents.stimuli is not None
     return replace(
-        take,
+        contents,
         stimuli=replace(
-            take.stimuli,
-            trial=take.stimuli.onset // length,
+            contents.stimuli,
+            trial=contents.stimuli.onset // length,
             text=str(content.get("TargetChar", "")),
         ),
-        run_start=list(range(0, take.eeg.shape[1], length)),
+        run_start=list(range(0, contents.eeg.shape[1], length)),
         facts={"samples": signal.shape[0] * signal.shape[1]},
     )
 
 
-def _gtec(runs: list[np.ndarray]) -> Take:
+def _gtec(runs: list[np.ndarray]) -> FileContents:
     """The rows are time, the channels, the flash's code and whether it was a target."""
     table = np.hstack(runs)
     sfreq = round(1 / float(np.median(np.diff(table[0]))), 3)
@@ -104,10 +104,10 @@ def _gtec(runs: list[np.ndarray]) -> Take:
         stimuli = from_codes(table[-2], table[-1], _matrix(table[-2], _GTEC))
     starts = np.cumsum([0, *(run.shape[1] for run in runs[:-1])]).tolist()
     names = _names(len(table) - 3, [*STANDARD])
-    return Take(names, sfreq, table[1:-2], stimuli, code_markers(table[-2]), starts)
+    return FileContents(names, sfreq, table[1:-2], stimuli, code_markers(table[-2]), starts)
 
 
-def _gtec_with_trigger(content: dict[str, Any]) -> Take:
+def _gtec_with_trigger(content: dict[str, Any]) -> FileContents:
     """``y`` is the EEG, and ``trig`` is usually 1 at a target and −1 at a non-target."""
     code, eeg = np.ravel(content["trig"]).astype(float), np.atleast_2d(content["y"])
     eeg = eeg.T if len(eeg) == len(code) else eeg
@@ -115,10 +115,10 @@ def _gtec_with_trigger(content: dict[str, Any]) -> Take:
     sfreq = float(content["fs"])
     names = _names(len(eeg), [*UNICORN_CAP] if sfreq == UNICORN_HZ else [])
     facts = {"usual_markers": {"target": ["1"], "nontarget": ["-1"]}}
-    return Take(names, sfreq, eeg, markers=code_markers(code), facts=facts)
+    return FileContents(names, sfreq, eeg, markers=code_markers(code), facts=facts)
 
 
-def _bnci(runs: list[dict[str, Any]]) -> Take:
+def _bnci(runs: list[dict[str, Any]]) -> FileContents:
     """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
     about = runs[0]
     X, y = (np.concatenate([run[name] for run in runs]) for name in ("X", "y"))
@@ -129,4 +129,4 @@ def _bnci(runs: list[dict[str, Any]]) -> Take:
         stimuli = from_codes(code, y == 2, _matrix(code, _WADSWORTH), rows_first)
     names = _names(X.shape[1], [str(name).strip() for name in about.get("channels", [])])
     starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
-    return Take(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)
+    return FileContents(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)

@@ -10,8 +10,14 @@ from bci_speller.eeg.units import is_eeg_label
 from bci_speller.keys import Layout
 from bci_speller.storage.arrays import read_arrays
 from bci_speller.storage.formats.assembly import assemble, checked, with_flashes
+from bci_speller.storage.formats.contents import (
+    FileContents,
+    Stimuli,
+    lines_of,
+    placeholder_layout,
+    require,
+)
 from bci_speller.storage.formats.other_channels import keep_eeg, without_channels
-from bci_speller.storage.formats.take import Stimuli, Take, lines_of, placeholder_layout, require
 
 
 def read_npz(path: Path) -> Recording:
@@ -32,8 +38,8 @@ def _recording(path: Path, arrays: dict[str, np.ndarray]) -> Recording:
     stimuli = _stimuli(arrays)
     if "epochs" not in arrays:
         run_start = list(arrays.get("run_start", []))
-        take = Take(ch_names, sfreq, arrays["eeg"], stimuli, run_start=run_start)
-        return assemble(path.stem, keep_eeg(checked(take)), stimuli)
+        contents = FileContents(ch_names, sfreq, arrays["eeg"], stimuli, run_start=run_start)
+        return assemble(path.stem, keep_eeg(checked(contents)), stimuli)
     epochs, count = arrays["epochs"].astype(np.float32), len(stimuli.onset)
     fits = epochs.ndim == 3 and epochs.shape[:2] == (count, len(set(ch_names))) and epochs.size
     require(fits, f"epochs has shape {epochs.shape}, but must be flashes × channels × samples")

@@ -8,42 +8,42 @@ import numpy as np
 from bci_speller.eeg.channel_values import TRIGGER, non_eeg_rows, trigger_onsets
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.units import distinct, is_eeg_label, may_be_trigger
-from bci_speller.storage.formats.take import Markers, Take, as_label
+from bci_speller.storage.formats.contents import FileContents, Markers, as_label
 
 # A file whose own markers are this much fewer than a trigger's has only notes, such as "start".
 _FEW_MARKERS = 0.25
 
 
-def keep_eeg(take: Take) -> Take:
+def keep_eeg(contents: FileContents) -> FileContents:
     """Go by names and by values. A trigger channel gives the markers of a file that has none."""
-    names = distinct(take.ch_names)
+    names = distinct(contents.ch_names)
     named = [row for row, name in enumerate(names) if is_eeg_label(name)] or range(len(names))
-    eeg = take.eeg if len(named) == len(names) else take.eeg[named]
-    kinds, warnings = _by_values([names[row] for row in named], eeg, take.sfreq)
+    eeg = contents.eeg if len(named) == len(names) else contents.eeg[named]
+    kinds, warnings = _by_values([names[row] for row in named], eeg, contents.sfreq)
     rows = [row for row in named if names[row] not in kinds]
-    left_out = {name: take.eeg[row] for row, name in enumerate(names) if row not in rows}
+    left_out = {name: contents.eeg[row] for row, name in enumerate(names) if row not in rows}
 
     triggers = {}
-    for name, values in (left_out | take.spare).items():
+    for name, values in (left_out | contents.spare).items():
         if name not in kinds and may_be_trigger(name):
-            kind = non_eeg_rows(values[np.newaxis], take.sfreq).get(0)
+            kind = non_eeg_rows(values[np.newaxis], contents.sfreq).get(0)
             warnings += [_left_out(name, kind)] if kind == TRIGGER else []
         else:
             kind = kinds.get(name)
         if kind == TRIGGER:
-            triggers[name] = trigger_markers(values, take.sfreq)
-    markers, found = take.markers, merged_markers(triggers)
-    has_flashes = take.stimuli is not None and len(take.stimuli.onset) > 0
+            triggers[name] = trigger_markers(values, contents.sfreq)
+    markers, found = contents.markers, merged_markers(triggers)
+    has_flashes = contents.stimuli is not None and len(contents.stimuli.onset) > 0
     if len(markers) < _FEW_MARKERS * len(found) and not has_flashes:
         markers = sorted(markers + found, key=lambda marker: marker[0])
         warnings.append(f"The markers are taken from {', '.join(triggers)}.")
     return replace(
-        take,
+        contents,
         ch_names=[names[row] for row in rows],
-        eeg=take.eeg[rows] if left_out else take.eeg,
+        eeg=contents.eeg[rows] if left_out else contents.eeg,
         markers=markers,
-        warnings=take.warnings + warnings,
-        facts=_listing(take.facts, left_out),
+        warnings=contents.warnings + warnings,
+        facts=_listing(contents.facts, left_out),
     )
 
 

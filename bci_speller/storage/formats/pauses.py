@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.storage.formats.take import Take, require
+from bci_speller.storage.formats.contents import FileContents, require
 from bci_speller.storage.formats.timeline import place_events
 from bci_speller.storage.gaps import is_bridged
 
@@ -19,33 +19,37 @@ _ROUNDING_S = 0.0015  # of a record's start, as programs print it
 _NEW_SEGMENT = re.compile(r"(?mi)^Mk\d+=New Segment,[^,\n]*,\s*(\d+)(?:,[^,\n]*){0,2}(?:,(\d*))?")
 
 
-def with_pauses(take: Take, pauses: dict[int, float]) -> Take:
+def with_pauses(contents: FileContents, pauses: dict[int, float]) -> FileContents:
     """Start a run at each sample, after so many seconds; NaN where that is not known."""
-    pauses = {n: seconds for n, seconds in pauses.items() if 0 < n < take.eeg.shape[1]}
+    pauses = {n: seconds for n, seconds in pauses.items() if 0 < n < contents.eeg.shape[1]}
     if not pauses:
-        return take
+        return contents
     # The two sides need not belong together, so a pause is never bridged.
-    known = {n: s for n, s in pauses.items() if math.isfinite(s) and not is_bridged(s, take.sfreq)}
+    known = {
+        n: s for n, s in pauses.items() if math.isfinite(s) and not is_bridged(s, contents.sfreq)
+    }
     length = f", for {sum(known.values()):.1f} s in all" if len(known) == len(pauses) else ""
     warning = (
         f"The recording is interrupted {len(pauses)} time(s){length}. Each part is a run, and "
         "flashes at a break give no evidence."
     )
     return replace(
-        take,
-        run_start=sorted({*take.run_start, *pauses}),
-        gaps=take.gaps | known,
-        warnings=[*take.warnings, warning],
+        contents,
+        run_start=sorted({*contents.run_start, *pauses}),
+        gaps=contents.gaps | known,
+        warnings=[*contents.warnings, warning],
     )
 
 
-def with_marked_breaks(take: Take) -> Take:
+def with_marked_breaks(contents: FileContents) -> FileContents:
     """MNE, and so the speller's exports, mark where two runs were joined."""
-    breaks = {int(sample) for sample, label in take.markers if label.endswith("BAD boundary")}
-    return replace(take, run_start=sorted({*take.run_start, *breaks}))
+    breaks = {int(sample) for sample, label in contents.markers if label.endswith("BAD boundary")}
+    return replace(contents, run_start=sorted({*contents.run_start, *breaks}))
 
 
-def with_edf_pauses(take: Take, path: Path, triggers: list[tuple[float, str]]) -> Take:
+def with_edf_pauses(
+    contents: FileContents, path: Path, triggers: list[tuple[float, str]]
+) -> FileContents:
     """Each record states its start. Where they leave a gap, place the annotations anew.
 
     ``triggers`` are the markers that came with the samples, and so are in place already.
@@ -54,14 +58,14 @@ def with_edf_pauses(take: Take, path: Path, triggers: list[tuple[float, str]]) -
     firsts = [_ANNOTATIONS.match(record) for record in records]
     starts = np.array([float(first[1]) if first else np.nan for first in firsts])
     missing = np.diff(starts) - record_s
-    tolerance = max(_ROUNDING_S, 0.5 / take.sfreq)
+    tolerance = max(_ROUNDING_S, 0.5 / contents.sfreq)
     if not (missing >= -tolerance).all():
         require(not discontinuous, "the times of its records are missing or out of order")
-        return take
+        return contents
     if not (missing > tolerance).any():
-        return take
-    per_record = take.eeg.shape[1] // len(records)
-    times = (starts[:, np.newaxis] + np.arange(per_record) / take.sfreq).ravel()
+        return contents
+    per_record = contents.eeg.shape[1] // len(records)
+    times = (starts[:, np.newaxis] + np.arange(per_record) / contents.sfreq).ravel()
     notes = [
         (float(onset), _decoded(text))
         for record in records
@@ -69,18 +73,20 @@ def with_edf_pauses(take: Take, path: Path, triggers: list[tuple[float, str]]) -
         for text in texts.split(b"\x14")
         if text and times[0] <= float(onset) <= times[-1]
     ]
-    samples = place_events(times, np.array([onset for onset, _ in notes]), take.sfreq)
+    samples = place_events(times, np.array([onset for onset, _ in notes]), contents.sfreq)
     markers = [*zip(samples, (text for _, text in notes), strict=True), *triggers]
     gaps = {int(n + 1) * per_record: float(missing[n]) for n in np.flatnonzero(missing > tolerance)}
-    lost = {sample: seconds for sample, seconds in gaps.items() if is_bridged(seconds, take.sfreq)}
-    take = replace(
-        take,
+    lost = {
+        sample: seconds for sample, seconds in gaps.items() if is_bridged(seconds, contents.sfreq)
+    }
+    contents = replace(
+        contents,
         markers=sorted(markers, key=lambda marker: marker[0]),
         run_start=list(lost),
         gaps=lost,
         lost_seconds=sum(lost.values()),
     )
-    return with_pauses(take, {n: seconds for n, seconds in gaps.items() if n not in lost})
+    return with_pauses(contents, {n: seconds for n, seconds in gaps.items() if n not in lost})
 
 
 def _edf_annotations(path: Path) -> tuple[list[bytes], float, bool]:

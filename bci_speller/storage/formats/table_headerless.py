@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.channel_values import CLOCK, COUNTER, non_eeg_rows
+from bci_speller.storage.formats.contents import BadFile
 from bci_speller.storage.formats.other_channels import is_flat
 from bci_speller.storage.formats.table_layouts import (
     UNICORN_CAP,
@@ -13,7 +14,6 @@ from bci_speller.storage.formats.table_layouts import (
     openbci_columns,
 )
 from bci_speller.storage.formats.table_text import Table
-from bci_speller.storage.formats.take import BadFile
 
 Board = dict[str, Any]  # as BrainFlow describes one
 

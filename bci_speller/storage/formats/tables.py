@@ -14,20 +14,20 @@ from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.storage.files import read_text
 from bci_speller.storage.formats.assembly import BETWEEN_RUNS_S
+from bci_speller.storage.formats.contents import (
+    LEAST_RATE,
+    BadFile,
+    FileContents,
+    Markers,
+    as_label,
+    require,
+    require_room,
+)
 from bci_speller.storage.formats.other_channels import merged_markers, trigger_markers
 from bci_speller.storage.formats.pauses import with_pauses
 from bci_speller.storage.formats.table_headerless import columns_without_header
 from bci_speller.storage.formats.table_layouts import Columns, columns_by_header
 from bci_speller.storage.formats.table_text import Cells, Table, find_table, label_in
-from bci_speller.storage.formats.take import (
-    LEAST_RATE,
-    BadFile,
-    Markers,
-    Take,
-    as_label,
-    require,
-    require_room,
-)
 from bci_speller.storage.formats.timeline import Timeline, find_timeline
 
 _TICKS = (1.0, 1e3, 1e6, 1e9)  # a second, of stamps in s, ms, µs or ns
@@ -37,7 +37,7 @@ _NEVER_AT_REST = 0.9  # with more, its resting level is not zero
 _OVERLAP_S = 0.005
 
 
-def read_table(path: Path) -> Take:
+def read_table(path: Path) -> FileContents:
     require_room(4 * path.stat().st_size)
     table = find_table(read_text(path, fallback="cp1252"))
     columns = columns_by_header(table) if table.header else columns_without_header(table)
@@ -53,7 +53,7 @@ def read_table(path: Path) -> Take:
     facts = columns.facts | {"file_columns": table.width}
     if triggers := [name for name in labelled if re.search(r"(?i)trg|trig|ttl|status", name)]:
         facts["other_channels"] = triggers
-    take = Take(
+    contents = FileContents(
         list(names.values()),
         timeline.sfreq,
         eeg,
@@ -64,8 +64,8 @@ def read_table(path: Path) -> Take:
     )
     if columns.validity:
         column, received = columns.validity
-        take = _with_made_up(take, abs(cells.numbers[column] - received) > 0)
-    return _with_timeline(_with_delays(take, timeline.fit.delayed), timeline, columns)
+        contents = _with_made_up(contents, abs(cells.numbers[column] - received) > 0)
+    return _with_timeline(_with_delays(contents, timeline.fit.delayed), timeline, columns)
 
 
 def _signals_and_markers(
@@ -179,35 +179,37 @@ def _too_slow(columns: Columns, stamps: np.ndarray | None, sfreq: float) -> BadF
     )
 
 
-def _with_made_up(take: Take, made_up: np.ndarray) -> Take:
+def _with_made_up(contents: FileContents, made_up: np.ndarray) -> FileContents:
     """Some programs fill in for lost samples, and flag what they filled in."""
     if made_up.all():  # then the column means something else
-        return take
+        return contents
     edges = np.flatnonzero(np.diff(made_up, prepend=False, append=False)).reshape(-1, 2).tolist()
-    long = [(first, end - 1) for first, end in edges if end - first > LONGEST_HOLE_S * take.sfreq]
-    return replace(take, doubtful=long, lost_seconds=made_up.sum() / take.sfreq)
+    long = [
+        (first, end - 1) for first, end in edges if end - first > LONGEST_HOLE_S * contents.sfreq
+    ]
+    return replace(contents, doubtful=long, lost_seconds=made_up.sum() / contents.sfreq)
 
 
-def _with_delays(take: Take, delayed: list[tuple[int, int]]) -> Take:
+def _with_delays(contents: FileContents, delayed: list[tuple[int, int]]) -> FileContents:
     """The program put each marker on a row by the stamps, so wrong stamps have moved it."""
-    moved = sum(any(first <= n <= last for first, last in delayed) for n, _ in take.markers)
+    moved = sum(any(first <= n <= last for first, last in delayed) for n, _ in contents.markers)
     warning = (
         f"The timestamps run late for a while, so the program that recorded may have put {moved} "
         "marker(s) on the wrong rows. Let a stream settle before the flashes start."
     )
-    return replace(take, warnings=[*take.warnings, warning]) if moved else take
+    return replace(contents, warnings=[*contents.warnings, warning]) if moved else contents
 
 
-def _with_timeline(take: Take, timeline: Timeline, columns: Columns) -> Take:
+def _with_timeline(contents: FileContents, timeline: Timeline, columns: Columns) -> FileContents:
     """A jump of the times is a loss, except between an export's runs and OpenViBE's epochs."""
-    gaps, n_samples = timeline.fit.gaps, take.eeg.shape[1]
+    gaps, n_samples = timeline.fit.gaps, contents.eeg.shape[1]
     meant: dict[int, float] = {}
     if columns.program == "export":
-        meant = {n: s for n, s in gaps.items() if abs(s - BETWEEN_RUNS_S) < 1.5 / take.sfreq}
+        meant = {n: s for n, s in gaps.items() if abs(s - BETWEEN_RUNS_S) < 1.5 / contents.sfreq}
     elif columns.program == "openvibe" and len(set(np.diff([0, *gaps, n_samples]))) == 1:
         meant = gaps
     lost = {sample: seconds for sample, seconds in gaps.items() if sample not in meant}
-    take = replace(timeline, fit=replace(timeline.fit, gaps=lost)).applied_to(take)
+    contents = replace(timeline, fit=replace(timeline.fit, gaps=lost)).applied_to(contents)
     if columns.program == "export":
-        return replace(take, run_start=sorted({*take.run_start, *meant}))
-    return with_pauses(take, meant)
+        return replace(contents, run_start=sorted({*contents.run_start, *meant}))
+    return with_pauses(contents, meant)

@@ -12,20 +12,20 @@ import numpy as np
 
 from bci_speller.eeg.units import is_eeg_label, may_be_trigger
 from bci_speller.storage.cells import from_text_cell
+from bci_speller.storage.formats.contents import (
+    BadFile,
+    FileContents,
+    Markers,
+    require,
+    require_room,
+    size_in_microvolts,
+)
 from bci_speller.storage.formats.other_channels import trigger_markers
 from bci_speller.storage.formats.pauses import (
     brainvision_pauses,
     with_edf_pauses,
     with_marked_breaks,
     with_pauses,
-)
-from bci_speller.storage.formats.take import (
-    BadFile,
-    Markers,
-    Take,
-    require,
-    require_room,
-    size_in_microvolts,
 )
 from bci_speller.storage.lab import lab_module
 
@@ -36,7 +36,7 @@ _MARKERS_BEYOND = re.compile("Omitted .* outside data range")
 _NO_MARKER_FILE = re.compile("(?i)marker ?file.*no annotations")
 
 
-def read_with_mne(path: Path) -> Take:
+def read_with_mne(path: Path) -> FileContents:
     mne, suffix = lab_module("mne"), path.suffix.lower()
     with (
         warnings.catch_warnings(record=True) as caught,
@@ -52,19 +52,19 @@ def read_with_mne(path: Path) -> Take:
         on_disk = sum(Path(name).stat().st_size for name in raw.filenames)
         require(len(raw.ch_names) * raw.n_times <= 64 * on_disk, "it claims more than it holds")
         require(raw.n_times, "it has no samples")
-        take, triggers = _signals(raw), _stim_markers(raw)
+        contents, triggers = _signals(raw), _stim_markers(raw)
         onsets = raw.time_as_index(raw.annotations.onset - raw.first_time, use_rounding=True)
     onsets = onsets.clip(0, raw.n_times - 1).tolist()
     notes = zip(onsets, map(str, raw.annotations.description), strict=True)
-    take = replace(take, markers=sorted([*notes, *triggers], key=lambda marker: marker[0]))
+    contents = replace(contents, markers=sorted([*notes, *triggers], key=lambda marker: marker[0]))
     if suffix in (".edf", ".bdf"):
-        take = with_edf_pauses(take, path, triggers)
+        contents = with_edf_pauses(contents, path, triggers)
     elif suffix == ".vhdr":
-        take = with_pauses(take, brainvision_pauses(path, take.sfreq))
+        contents = with_pauses(contents, brainvision_pauses(path, contents.sfreq))
     if _NO_MARKER_FILE.search(said):
         missing = f"{path.stem}.vmrk, which has the markers, is missing. Put it beside {path.name}."
-        take = replace(take, warnings=[*take.warnings, missing])
-    return with_marked_breaks(take)
+        contents = replace(contents, warnings=[*contents.warnings, missing])
+    return with_marked_breaks(contents)
 
 
 def _open(mne: Any, path: Path) -> Any:
@@ -84,7 +84,7 @@ def _open(mne: Any, path: Path) -> Any:
         return mne.io.read_raw(path, encoding="latin1")  # as older EDF+ programs annotate
 
 
-def _signals(raw: Any) -> Take:
+def _signals(raw: Any) -> FileContents:
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     names = [name for name, kind in kinds.items() if kind == "eeg" and is_eeg_label(name)]
     require(names, "it has no EEG channel")
@@ -96,7 +96,7 @@ def _signals(raw: Any) -> Take:
         for name in others
         if kinds[name] != "stim" and may_be_trigger(name)
     }
-    return Take(
+    return FileContents(
         list(map(from_text_cell, names)),
         raw.info["sfreq"],
         eeg,

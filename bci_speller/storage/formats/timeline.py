@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bci_speller.storage.formats.contents import BadFile, FileContents
 from bci_speller.storage.formats.counters import skipped_samples
 from bci_speller.storage.formats.stamp_fit import Fit, fit_exact, fit_lower_edge
-from bci_speller.storage.formats.take import BadFile, Take
 
 _USUAL_RATES = np.array(
     [100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048]
@@ -27,15 +27,15 @@ class Timeline:
     restarts: list[int]
     warnings: list[str]
 
-    def applied_to(self, take: Take) -> Take:
+    def applied_to(self, contents: FileContents) -> FileContents:
         return replace(
-            take,
+            contents,
             sfreq=self.sfreq,
-            run_start=sorted({*take.run_start, *self.restarts, *self.fit.gaps}),
+            run_start=sorted({*contents.run_start, *self.restarts, *self.fit.gaps}),
             gaps=self.fit.gaps,
-            doubtful=take.doubtful + self.fit.doubtful,
-            lost_seconds=take.lost_seconds + sum(self.fit.gaps.values()) + self.fit.trickle,
-            warnings=take.warnings + self.warnings,
+            doubtful=contents.doubtful + self.fit.doubtful,
+            lost_seconds=contents.lost_seconds + sum(self.fit.gaps.values()) + self.fit.trickle,
+            warnings=contents.warnings + self.warnings,
         )
 
 

@@ -11,15 +11,21 @@ import numpy as np
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.eeg.units import distinct, is_eeg_label, is_eeg_type, microvolts_in
 from bci_speller.storage.amplifiers import recognise
+from bci_speller.storage.formats.contents import (
+    BadFile,
+    FileContents,
+    as_label,
+    require,
+    require_room,
+)
 from bci_speller.storage.formats.other_channels import trigger_markers
-from bci_speller.storage.formats.take import BadFile, Take, as_label, require, require_room
 from bci_speller.storage.formats.timeline import find_timeline, place_events
 from bci_speller.storage.lab import lab_module
 
 _FEW_OUTSIDE = 0.1  # of the markers, which may well come before the EEG starts or after it ends
 
 
-def read_xdf(path: Path) -> Take:
+def read_xdf(path: Path) -> FileContents:
     streams, warnings = _load(path)
     stream, rivals = _eeg_stream(streams)
     if rivals:
@@ -27,14 +33,14 @@ def read_xdf(path: Path) -> Take:
             f"Of the file's EEG streams, the largest is read: {_about(stream, 'name')}, and "
             f"not {', '.join(rivals)}."
         )
-    take, counter = _channels(stream)
+    contents, counter = _channels(stream)
     stamps = stream["time_stamps"]
     timeline = find_timeline(len(stamps), _rate(stream), stamps, counter)
     times, margin = timeline.fit.times, 0.5 / timeline.sfreq
     events = sorted(event for each in streams if each is not stream for event in _events(each))
     inside = [event for event in events if times[0] - margin <= event[0] <= times.max() + margin]
     samples = place_events(times, np.array([stamp for stamp, _ in inside]), timeline.sfreq)
-    facts = take.facts | {"streams": {_about(s, "name"): _summary(s) for s in streams}}
+    facts = contents.facts | {"streams": {_about(s, "name"): _summary(s) for s in streams}}
     if events and not inside:
         facts["markers_on_another_clock"] = len(events)
     if (outside := len(events) - len(inside)) > max(2, _FEW_OUTSIDE * len(events)):
@@ -49,8 +55,8 @@ def read_xdf(path: Path) -> Take:
         if len(part)
     ]
     markers = list(zip(samples, (label for _, label in inside), strict=True))
-    take = replace(take, markers=markers, facts=facts, warnings=warnings, doubtful=doubtful)
-    return timeline.applied_to(take)
+    contents = replace(contents, markers=markers, facts=facts, warnings=warnings, doubtful=doubtful)
+    return timeline.applied_to(contents)
 
 
 def _load(path: Path) -> tuple[list[Any], list[str]]:
@@ -87,7 +93,7 @@ def _eeg_stream(streams: list[Any]) -> tuple[Any, list[str]]:
     return best, [_about(stream, "name") for stream in rivals]
 
 
-def _channels(stream: Any) -> tuple[Take, np.ndarray | None]:
+def _channels(stream: Any) -> tuple[FileContents, np.ndarray | None]:
     """The EEG in µV, with what is known of the amplifier; and its sample counter, if any."""
     labels = _channel_field(stream, "label", "name")
     types, units = _channel_field(stream, "type"), _channel_field(stream, "unit")
@@ -103,7 +109,7 @@ def _channels(stream: Any) -> tuple[Take, np.ndarray | None]:
     rows = [row for row in rows if is_eeg_type(types[row])] or rows
     require(rows, f"none of the channels of {_about(stream, 'name')} is EEG")
     spare = {name: data[row] for row, name in enumerate(names) if row not in rows}
-    take = Take(
+    contents = FileContents(
         [names[row] for row in rows],
         _rate(stream),
         data[rows] * scale[rows, np.newaxis],
@@ -112,7 +118,7 @@ def _channels(stream: Any) -> tuple[Take, np.ndarray | None]:
     )
     suspects = [row for row in range(len(names)) if row not in rows]
     kinds = non_eeg_rows(data[suspects], _rate(stream)) if suspects and _rate(stream) > 0 else {}
-    return take, next((data[suspects[n]] for n, kind in kinds.items() if kind == COUNTER), None)
+    return contents, next((data[suspects[n]] for n, kind in kinds.items() if kind == COUNTER), None)
 
 
 def _events(stream: Any) -> list[tuple[float, str]]:

@@ -7,7 +7,7 @@ from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
 from bci_speller.messages import StreamInfo
 from bci_speller.sources.channels import correct_channels
-from bci_speller.ui.parts import announce, banner, button, column, label, named, row
+from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
 
 
 class ChannelsDialog(QDialog):

@@ -8,30 +8,20 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
-from bci_speller.selection.registry import sequence_length
-from bci_speller.session.calibration import idle_seconds
-from bci_speller.session.commands import Calibrate, Check, Command, Resume, Spell
-from bci_speller.session.others import others_like
-from bci_speller.session.runs import Interrupted, find_interrupted
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.runtime.commands import Calibrate, Check, Command, Resume, Spell
+from bci_speller.runtime.engines import Interrupted, find_interrupted
+from bci_speller.runtime.other_people import people_like
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.config import available, load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
-from bci_speller.ui.errand import Errand
-from bci_speller.ui.parts import announce, banner, card, column, label, named, row
-from bci_speller.ui.stage import SAFETY
+from bci_speller.ui.background import BackgroundJob
+from bci_speller.ui.run.windows import SAFETY
+from bci_speller.ui.widgets import announce, banner, card, column, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
-_CALIBRATING = (
-    later("One letter is marked for a moment. Keep looking at it. A small dot stays under it."),
-    later("Rows and columns will flash. Count silently each time your letter lights up."),
-    later("Ignore the other letters. It does not matter if you lose count."),
-    later("Try to keep still, and to blink between letters. There is a rest on the way."),
-    later("At the end you may be asked to look away for half a minute."),
-)
-_TYPING = (
-    later("Look at the key that you want."),
-    later("Count silently each time it lights up, until it is chosen and turns green."),
+_ALWAYS = (
     later("If the wrong key was chosen, choose “delete” in the same way."),
     later("“menu” speaks, calls the carer, and sleeps. If you look away, nothing is typed."),
 )
@@ -39,13 +29,7 @@ _TYPING = (
 
 def minutes(protocol: Protocol, settings: Settings, profile: Profile | None) -> float:
     layout = load_keyboard(settings, profile).main
-    flashes = protocol.sequences * sequence_length(settings, layout)
-    letter = protocol.cue_s + flashes * settings.stimulus.interval
-    return (
-        len(protocol.text) * letter
-        + (len(protocol.words) - 1) * protocol.rest_s
-        + idle_seconds(protocol, settings)
-    ) / 60
+    return paradigm_named(settings.paradigm).calibration_seconds(protocol, settings, layout) / 60
 
 
 class InstructionsPage(Page):
@@ -86,7 +70,8 @@ class InstructionsPage(Page):
 
     def enter(self) -> None:
         calibrating, settings = self.setup.calibrating, self.setup.settings
-        steps = enumerate(_CALIBRATING if calibrating else _TYPING, start=1)
+        guide = paradigm_named(settings.paradigm).guide
+        steps = enumerate(guide.calibrating if calibrating else (*guide.typing, *_ALWAYS), start=1)
         self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
         self.protocol.setVisible(calibrating)
         self._length.setVisible(calibrating)
@@ -104,13 +89,13 @@ class InstructionsPage(Page):
                 )
                 self.protocol.addItem(text, Calibrate(protocol))
             if profile := self.setup.profile:
-                Errand(self, lambda: find_interrupted(profile), self._offer)
+                BackgroundJob(self, lambda: find_interrupted(profile), self._offer)
         announce(self.interruption, "")
         self.extra.setVisible(not calibrating)
-        if calibrating and self.setup.sitting and (info := self.setup.sitting.info):
+        if calibrating and self.setup.link and (info := self.setup.link.info):
             self.extra.setChecked(False)
-            Errand(
-                self, partial(others_like, self.setup.profile, info, settings), self._offer_others
+            BackgroundJob(
+                self, partial(people_like, self.setup.profile, info, settings), self._offer_others
             )
         self.understood.setFocus()
 

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
+from bci_speller.engine.events import Event
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import later
 from bci_speller.language.registry import LANGUAGES
-from bci_speller.session.summary import Summary
+from bci_speller.runtime.summary import Summary
+from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import SourceOptions, create_source
-from bci_speller.sources.typist import sample_sentence
 from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
-from bci_speller.ui.sitting import Sitting
+from bci_speller.ui.run.link import SessionLink
 
 
 @dataclass
@@ -30,8 +31,8 @@ class Setup:
     person: str = ""
     source: str = ""
     profile: Profile | None = None
-    sitting: Sitting | None = None
-    _last: Sitting | None = None
+    link: SessionLink | None = None
+    _last: SessionLink | None = None
 
     def __post_init__(self) -> None:
         self.choose(None)
@@ -48,13 +49,13 @@ class Setup:
         goal = self.options.goal or sample_sentence(keyboard)
         return replace(self.options, network=self.settings.lsl.network, goal=goal)
 
-    def connect(self, listener: Callable[[object], None]) -> None:
+    def connect(self, listener: Callable[[Event], None]) -> None:
         self.disconnect()
         source = create_source(self.source, self.source_options())
-        self.sitting = self._last = Sitting(
+        self.link = self._last = SessionLink(
             source, self.settings, self.profile, self.summary, self.options.seed, after=self._last
         )
-        self.sitting.happened.connect(listener)
+        self.link.happened.connect(listener)
 
     def remember(self, **changes: dict[str, object]) -> None:
         """Change some of everyone's settings now, and for later too if the disk allows."""
@@ -64,9 +65,9 @@ class Setup:
             save_settings(changes)
 
     def disconnect(self) -> None:
-        if self.sitting:
-            self.sitting.close()
-        self.sitting = None
+        if self.link:
+            self.link.close()
+        self.link = None
 
 
 class Page(QWidget):

@@ -17,8 +17,8 @@ from bci_speller.sources.boards import BOARDS, as_parameter
 from bci_speller.sources.discovery import Found, discover, serial_ports
 from bci_speller.sources.lsl_network import needs_restart
 from bci_speller.sources.registry import SOURCES
-from bci_speller.ui.errand import Errand
-from bci_speller.ui.parts import Item, button, card, column, label, named, row
+from bci_speller.ui.background import BackgroundJob
+from bci_speller.ui.widgets import Item, button, card, column, label, named, row
 from bci_speller.ui.wizard.page import Setup
 
 _USUAL_BOARDS = (
@@ -164,7 +164,7 @@ class StreamPanel(Panel):
         elif self._again.isEnabled():
             self._again.setEnabled(False)
             self._found.setText(tr("Searching…"))
-            Errand(self, lambda: discover(network), self._list)
+            BackgroundJob(self, lambda: discover(network), self._list)
 
     def _list(self, found: list[Found] | Failure) -> None:
         self._again.setEnabled(True)

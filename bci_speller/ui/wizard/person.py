@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import later, tr
 from bci_speller.storage.profiles import Profile, likeliest, list_profiles
-from bci_speller.ui.parts import announce, banner, button, column, confirm, label, named, row
+from bci_speller.ui.widgets import announce, banner, button, column, confirm, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
 

@@ -1,14 +1,12 @@
 """How the calibration went."""
 
-import numpy as np
 from PyQt6.QtCore import pyqtSignal
 
-from bci_speller.eeg.response import Response
+from bci_speller.engine.events import Outcome
+from bci_speller.engine.spelling import STAYS_AWAKE
 from bci_speller.i18n import later, tr
-from bci_speller.session.spelling import STAYS_AWAKE
-from bci_speller.session.training import Outcome
-from bci_speller.ui.parts import announce, banner, button, card, column, label, row
-from bci_speller.ui.plots import ResponsePlot
+from bci_speller.ui.console.plots import ChartPlot
+from bci_speller.ui.widgets import announce, banner, button, card, column, label, row
 from bci_speller.ui.wizard.page import Page, Setup
 
 _ANOTHER_TRY = later(
@@ -34,7 +32,7 @@ class ResultPage(Page):
         super().__init__(setup)
         self.accuracy, self.speed = label(role="figure"), label(role="figure")
         self.causes, self.notes = banner("error"), banner("warning")
-        self._plot, self._caption = ResponsePlot(), label(role="muted")
+        self._plot, self._caption = ChartPlot(), label(role="muted")
         self._picture = card(self._plot, self._caption)
         self._basis = label(role="muted")
         self._figures = card(
@@ -64,11 +62,12 @@ class ResultPage(Page):
         return self.setup.summary.outcome
 
     def enter(self) -> None:
-        outcome, model = self.outcome, self.outcome.model
+        outcome = self.outcome
         self.title = later("Ready to type") if outcome.accepted else later("This did not work")
         self.next_text = later("Start typing") if outcome.accepted else later("Try again")
         announce(self.causes, self.setup.summary.trouble())
-        notes = [*self.setup.sitting.notices] if self.setup.sitting else []
+        notes = [*self.setup.link.notices] if self.setup.link else []
+        notes += outcome.notes
         if outcome.dropped:
             numbers = ", ".join(str(index + 1) for index in outcome.dropped)
             notes.append(
@@ -82,21 +81,18 @@ class ResultPage(Page):
         self.more.setVisible(outcome.may_improve)
         announce(self.notes, "\n".join(dict.fromkeys(notes)))
         self._telling.setVisible(outcome.accepted)
-        self._picture.setVisible(model is not None)
+        self._picture.setVisible(outcome.chart is not None)
         self._figures.setVisible(outcome.accepted)
-        if model:
-            usable = outcome.epochs.pick(model.ch_names)[np.isfinite(model.held_out)]
-            response = Response.of(usable, self.setup.settings.features.epoch_ms)
-            channel = self._plot.show_response(response)
-            caption = tr("The average response at {name}. The lines should differ.", name=channel)
-            self._caption.setText(caption)
-        if model and outcome.expected:
+        if outcome.chart:
+            self._plot.show_chart(outcome.chart)
+            self._caption.setText(outcome.chart.caption)
+        if outcome.expected:
             self.accuracy.setText(
                 tr("about {share:.0%}", share=min(outcome.expected.accuracy, 0.99))
             )
             self.speed.setText(tr("about {rate:.1f}", rate=outcome.expected.chars_per_minute))
             basis = tr(
-                "A rough forecast from this calibration. (For experts: AUC {auc:.2f}, held out.)",
-                auc=model.auc,
+                "A rough forecast from this calibration. (For experts: {figure}, held out.)",
+                figure=outcome.basis,
             )
             self._basis.setText(basis)

@@ -4,19 +4,19 @@ from PyQt6.QtCore import pyqtSignal
 
 from bci_speller.eeg.montage import match_channels
 from bci_speller.eeg.quality import FAULTS, advice
+from bci_speller.engine.events import Event, Outcome
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Device, Failure, Notice, Paused, Quality, StreamInfo, Traces
-from bci_speller.session.training import Outcome
-from bci_speller.ui.head_map import HeadMap
-from bci_speller.ui.parts import announce, banner, button, card, column, label, row
-from bci_speller.ui.plots import TracePlot
+from bci_speller.ui.console.head_map import HeadMap
+from bci_speller.ui.console.plots import TracePlot
+from bci_speller.ui.widgets import announce, banner, button, card, column, label, row
 from bci_speller.ui.wizard.channels import ChannelsDialog
 from bci_speller.ui.wizard.page import Page, Setup
 
 
 class SignalPage(Page):
-    judged = pyqtSignal()  # a calibration with this source has its result
+    assessed = pyqtSignal()  # a calibration with this source has its result
     step = later("Signal")
     title = later("Check the signal")
 
@@ -36,7 +36,7 @@ class SignalPage(Page):
         )
 
     def enter(self) -> None:
-        if self.setup.sitting is None or self.setup.summary.failure:
+        if self.setup.link is None or self.setup.summary.failure:
             self._show(False, tr("Connecting…"), tr("This takes a few seconds."))
             announce(self.error, "")
             announce(self.notes, "")
@@ -52,7 +52,7 @@ class SignalPage(Page):
         if self.setup.profile:
             self.setup.profile.remember_source(self.setup.source)
 
-    def _handle(self, event: object) -> None:
+    def _handle(self, event: Event) -> None:
         match event:
             case StreamInfo(ch_names=names, script=script):
                 self._info = event
@@ -62,16 +62,16 @@ class SignalPage(Page):
                     self._show(True, tr("A recording needs no check."), "")
                 self._compare_with_model(names)
             case Outcome():
-                self.judged.emit()
+                self.assessed.emit()
             case Traces() if self.isVisible():
                 self._traces.show_traces(event)
             case Quality(states) if self.isVisible() and not self._mismatched:
-                self._judge(states)
+                self._assess(states)
             case Paused(reason) if self.isVisible():
                 self._head.show_states({})
                 self._show(False, tr("The signal has stopped."), reason)
-            case Notice() if self.setup.sitting and self.isVisible():
-                announce(self.notes, "\n".join(self.setup.sitting.notices))
+            case Notice() if self.setup.link and self.isVisible():
+                announce(self.notes, "\n".join(self.setup.link.notices))
             case Failure(text, device=Device() as device):
                 self._info = StreamInfo(device.name, (), 0, device=device)
                 self.channels.show()
@@ -85,7 +85,12 @@ class SignalPage(Page):
         self._mismatched = False
         try:
             if not self.setup.calibrating and self.setup.profile:
-                match_channels(self.setup.profile.load_calibration().epochs.ch_names, names)
+                match_channels(
+                    self.setup.profile.load_calibration(
+                        self.setup.settings.paradigm
+                    ).epochs.ch_names,
+                    names,
+                )
         except InputError as error:
             self._mismatched = True
             self._show(False, tr("This does not fit the calibration."), str(error))
@@ -97,7 +102,7 @@ class SignalPage(Page):
             self.dialog.accepted.connect(self.enter)
             self.dialog.open()
 
-    def _judge(self, states: dict[str, str]) -> None:
+    def _assess(self, states: dict[str, str]) -> None:
         self._head.show_states(states)
         working = sum(state not in FAULTS for state in states.values())
         if not (sentences := advice(states)):

@@ -4,7 +4,7 @@ from PyQt6.QtWidgets import QListWidget, QStackedWidget
 
 from bci_speller.i18n import later, tr
 from bci_speller.sources.registry import SOURCES
-from bci_speller.ui.parts import named, row
+from bci_speller.ui.widgets import named, row
 from bci_speller.ui.wizard.page import Page, Setup
 from bci_speller.ui.wizard.panels import PANELS, Panel, PlainPanel
 

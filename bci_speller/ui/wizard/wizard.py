@@ -8,10 +8,10 @@ from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
-from bci_speller.session.commands import Command, Extend, Spell
-from bci_speller.session.ending import Ending
-from bci_speller.ui.parts import Screen, announce, banner, button, column, label, row, set_role
-from bci_speller.ui.stage import Stage
+from bci_speller.runtime.commands import Command, Extend, Spell
+from bci_speller.runtime.ending import Ending
+from bci_speller.ui.run.windows import RunWindows
+from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, row, set_role
 from bci_speller.ui.wizard.instructions import InstructionsPage
 from bci_speller.ui.wizard.page import Page, Setup
 from bci_speller.ui.wizard.person import PersonPage
@@ -22,7 +22,7 @@ from bci_speller.ui.wizard.source import SourcePage
 
 class Wizard(Screen):
     left = pyqtSignal()
-    staged = pyqtSignal(Stage)
+    staged = pyqtSignal(RunWindows)
 
     def __init__(self, setup: Setup) -> None:
         super().__init__()
@@ -45,7 +45,7 @@ class Wizard(Screen):
             page.changed.connect(self._update)
             page.activated.connect(self.advance)
         self.result.more_wanted.connect(self._add_letters)
-        self.signal.judged.connect(self._late_result)
+        self.signal.assessed.connect(self._late_result)
         self._title, self.error = label(role="title"), banner("error")
         home = button(tr("Home"), self.left.emit)
         self.back = button(tr("Back"), self._go_back)
@@ -125,13 +125,13 @@ class Wizard(Screen):
 
     def _run(self, command: Command, afterwards: Callable[[], None]) -> None:
         setup = self.setup
-        assert setup.sitting is not None and setup.profile is not None
+        assert setup.link is not None and setup.profile is not None
         if self.page is self.instructions:
             setup.summary.outcome = None
         ending = Ending(
             setup.source_options().intent() if setup.source == "synthetic" else None, linger=True
         )
-        stage = Stage(setup.sitting, setup.profile.name, ending, warned=True)
+        stage = RunWindows(setup.link, setup.profile.name, ending, warned=True)
         self._running = True
         stage.finished.connect(lambda: self._ran(afterwards))
         self.staged.emit(stage)

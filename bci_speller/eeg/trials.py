@@ -1,0 +1,125 @@
+"""Labelled stretches of signal: what the paradigms that ask questions are fitted to."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from bci_speller.messages import REST, Classes
+
+FULL_EFFORT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The signal during one question, or part of it.
+
+    Attributes
+    ----------
+    data : ndarray, shape (channels, samples)
+        Filtered, in µV.
+    clock : ndarray, shape (samples,)
+        Seconds since the question was asked, and negative before that. Under flicker it follows
+        the count of frames, so that a dropped frame holds it back as it did the stimulus.
+    label : int
+        The class that the person answered with, or ``REST``. While typing it is not known.
+    block, effort
+        Which trials were recorded together; and the per cent of full force that was asked for.
+    cued : bool
+        False if the label is the decoder's own selection.
+    """
+
+    data: np.ndarray
+    clock: np.ndarray
+    sfreq: float
+    label: int = REST
+    block: int = 0
+    effort: int = FULL_EFFORT
+    cued: bool = True
+
+    @property
+    def seconds(self) -> float:
+        return len(self.clock) / self.sfreq
+
+    @property
+    def end(self) -> float:
+        return float(self.clock[-1]) + 1 / self.sfreq if len(self.clock) else 0.0
+
+    def between(self, start: float, end: float = np.inf) -> Self:
+        """The samples from ``start`` up to ``end`` on the clock, each to the nearest sample."""
+        first, last = self.clock.searchsorted(np.array([start, end]) - 0.5 / self.sfreq)
+        return self.samples(first, last)
+
+    def samples(self, first: int, last: int | None = None) -> Self:
+        return replace(self, data=self.data[:, first:last], clock=self.clock[first:last])
+
+    def tiled(self, seconds: float) -> list[Self]:
+        """As many windows of this length as fit, end to end."""
+        size = round(seconds * self.sfreq)
+        return [self.samples(at, at + size) for at in range(0, len(self.clock) - size + 1, size)]
+
+    def at_rate(self, sfreq: float) -> Self:
+        places = np.arange(0, len(self.clock) - 1, self.sfreq / sfreq)
+        clock, *rows = (np.interp(places, np.arange(len(r)), r) for r in (self.clock, *self.data))
+        return replace(self, data=np.array(rows), clock=clock, sfreq=sfreq)
+
+
+@dataclass(frozen=True, eq=False)
+class TrialSet:
+    """Labelled windows, in recorded order. Labels count along ``classes``."""
+
+    classes: Classes
+    ch_names: tuple[str, ...]
+    sfreq: float
+    windows: tuple[Window, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    @property
+    def labels(self) -> np.ndarray:
+        return np.array([window.label for window in self.windows], dtype=int)
+
+    def having(self, windows: Iterable[Window]) -> Self:
+        return replace(self, windows=tuple(windows))
+
+    def pick(self, ch_names: Sequence[str]) -> Self:
+        rows = [self.ch_names.index(name) for name in ch_names]
+        windows = tuple(replace(window, data=window.data[rows]) for window in self.windows)
+        return replace(self, ch_names=tuple(ch_names), windows=windows)
+
+    def at_rate(self, sfreq: float) -> Self:
+        if abs(sfreq / self.sfreq - 1) < 0.02:
+            return self
+        return replace(self, sfreq=sfreq, windows=tuple(w.at_rate(sfreq) for w in self.windows))
+
+    def usable(self) -> Self:
+        """Without the channels that mostly gave no signal, and then the windows with holes."""
+        alive = np.array([np.nan_to_num(window.data.std(axis=1)) > 0 for window in self.windows])
+        finite = np.array([np.isfinite(window.data).all(axis=1) for window in self.windows])
+        working = alive.any(axis=0) & (finite.mean(axis=0) >= 0.8) if len(self) else []
+        picked = self.pick([self.ch_names[row] for row in np.flatnonzero(working)])
+        return picked.having(w for w in picked.windows if np.isfinite(w.data).all() and w.data.size)
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """The trials of a recording. Each array has one value a trial, and times are in seconds."""
+
+    paradigm: str
+    classes: Classes
+    onset: np.ndarray
+    length: np.ndarray
+    label: np.ndarray
+    block: np.ndarray
+    effort: np.ndarray
+    frames: tuple[np.ndarray, ...] = ()  # when each trial's frames appeared, where that is known
+
+
+def frame_clock(times: np.ndarray, onset: float, frames: np.ndarray, rate: float) -> np.ndarray:
+    """``Window.clock`` at these times, from when each frame appeared, if any did."""
+    if not len(frames):
+        return times - onset
+    count = np.interp(times, [*frames, frames[-1] + 1 / rate], np.arange(len(frames) + 1))
+    return np.where(times < frames[0], times - frames[0], count / rate)

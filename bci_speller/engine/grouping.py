@@ -1,0 +1,143 @@
+"""Sharing the keys among k groups, so that the answer to "which group?" tells most."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.special import entr
+
+from bci_speller.engine.listener import APART
+from bci_speller.keys import Layout
+from bci_speller.messages import REST
+
+_WORTH_A_MOVE = 0.02  # of the capacity, for a key to leave its neighbours or its place
+_FINISHING = 0.5  # questions that are saved if the wanted key has a group to itself
+_LEAST_ALONE = 0.05  # the probability of a key that might get one
+
+
+def information(masses: np.ndarray, confusion: np.ndarray) -> np.ndarray:
+    """The bits that an answer gives, where the groups (last axis) have these probabilities."""
+    of_answers = entr((masses @ confusion).clip(0)).sum(axis=-1)
+    of_noise = masses @ entr(confusion).sum(axis=1)
+    return np.asarray((of_answers - of_noise) / np.log(2))
+
+
+def best_masses(confusion: np.ndarray) -> np.ndarray:
+    """The groups' probabilities at which ``information`` is the channel's capacity.
+
+    This is Blahut's and Arimoto's iteration: each group grows by how unlike the average its
+    answers are.
+    """
+    masses, of_noise = np.full(len(confusion), 1 / len(confusion)), entr(confusion).sum(axis=1)
+    for _ in range(60):
+        divergence = -confusion @ np.log(masses @ confusion + 1e-300) - of_noise
+        masses = masses * np.exp(divergence)
+        masses /= masses.sum()
+    return masses
+
+
+def capacity(confusion: np.ndarray) -> float:
+    return max(1e-3, float(information(best_masses(confusion), confusion)))
+
+
+class Grouping(ABC):
+    """Asks the questions of one selection.
+
+    Attributes
+    ----------
+    titles : tuple of str
+        What the groups of the last question show in place of their keys; perhaps empty.
+    """
+
+    titles: tuple[str, ...] = ()
+
+    @abstractmethod
+    def groups(self, probabilities: np.ndarray) -> np.ndarray:
+        """The next question: a group for each key, or ``REST``."""
+
+    def weights(self, probabilities: np.ndarray, groups: np.ndarray, n_groups: int) -> np.ndarray:
+        """The prior of each group."""
+        return np.bincount(groups[groups >= 0], probabilities[groups >= 0], n_groups)
+
+    @abstractmethod
+    def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
+        """The key that is selected now that ``group`` was heard, or None to ask on.
+
+        ``is_sure`` says whether the belief would allow its best key to be selected.
+        """
+
+
+class ByBelief(Grouping):
+    """Gives the groups the shares that suit this person's confusions, and likely keys their own.
+
+    Keys are dealt out in reading order, and stay where they were once they are ruled out. A key
+    leaves that place only where it adds clearly to what the answer tells.
+
+    The prior never decides between two keys. Else a rare key that shared all its groups with a
+    likely one could not be typed, however well the person answered.
+    """
+
+    def __init__(
+        self, layout: Layout, prior: np.ndarray, confusion: np.ndarray, silent: int | None = None
+    ) -> None:
+        self._prior, self._confusion = prior, confusion
+        self._ideal = best_masses(confusion)
+        self._capacity = max(1e-3, float(information(self._ideal, confusion)))
+        offered = [n for n, key in enumerate(layout.keys) if key.action != "nothing"]
+        self._order = np.array(sorted(offered, key=lambda n: layout.keys[n].action == "word"))
+        # A key is confirmed by an answer, and never by silence.
+        self._for_one_key = [n for n in range(len(confusion))[::-1] if n != silent]
+        self._groups = np.full(len(prior), REST)
+
+    def groups(self, probabilities: np.ndarray) -> np.ndarray:
+        n_groups, order = len(self._confusion), self._order
+        if len(self._prior) <= n_groups:
+            self._groups[order] = order
+        elif len(order) <= len(self._for_one_key):
+            self._groups[order] = sorted(self._for_one_key)[: len(order)]
+        else:
+            tied = order[self._tied(probabilities)[order]]
+            likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
+            most = min(n_groups - 1, max(1, int((probabilities[tied] >= _LEAST_ALONE).sum())))
+            options = [self._arranged(probabilities, tied, likely[:n]) for n in range(most + 1)]
+            self._groups = max(options, key=lambda option: round(option[0], 9))[1]
+        return self._groups.copy()
+
+    def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
+        best = int(probabilities.argmax())
+        was_answered = group is not None and self._groups[best] == group
+        return best if is_sure and was_answered and self._tied(probabilities).sum() == 1 else None
+
+    def _tied(self, probabilities: np.ndarray) -> np.ndarray:
+        """The favourite, and the keys that the answers so far do not put behind it."""
+        support = probabilities / np.maximum(self._prior, 1e-300)
+        return np.asarray(support > support[probabilities.argmax()] * np.exp(-APART))
+
+    def _arranged(
+        self, probabilities: np.ndarray, tied: np.ndarray, alone: np.ndarray
+    ) -> tuple[float, np.ndarray]:
+        """Groups in which the keys ``alone`` meet no tied key, and their worth in questions."""
+        groups, n_groups = self._groups.copy(), len(self._confusion)
+        groups[alone] = own = self._for_one_key[: len(alone)][::-1]
+        shared = np.array([n for n in range(n_groups) if n not in own])
+        if len(rest := tied[~np.isin(tied, alone)]):
+            middles = probabilities[rest].cumsum() - probabilities[rest] / 2
+            ends = self._ideal[shared].cumsum() / self._ideal[shared].sum()
+            groups[rest] = shared[ends[:-1].searchsorted(middles / probabilities[rest].sum())]
+        may_go = np.zeros((len(groups), n_groups), dtype=bool)
+        may_go[self._order] = True
+        may_go[rest[:, np.newaxis], own] = may_go[alone] = False
+        bits = self._improve(groups, probabilities, may_go)
+        return bits / self._capacity + _FINISHING * float(probabilities[alone].sum()), groups
+
+    def _improve(self, groups: np.ndarray, probabilities: np.ndarray, may_go: np.ndarray) -> float:
+        """Move one key at a time while that is worth it; return the answer's bits."""
+        unit = np.eye(may_go.shape[1])
+        while True:
+            masses = self.weights(probabilities, groups, len(unit))
+            bits = float(information(masses, self._confusion))
+            moved = masses + probabilities[:, None, None] * (unit - unit[groups][:, np.newaxis])
+            gains = np.where(may_go, information(moved, self._confusion) - bits, 0).round(9)
+            if gains.max() < _WORTH_A_MOVE * self._capacity:
+                return bits
+            key, group = np.unravel_index(gains.argmax(), gains.shape)
+            groups[key] = group

@@ -1,0 +1,119 @@
+"""What the core needs of a paradigm that asks questions: from a window of signal to evidence."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import binom
+
+from bci_speller.eeg.trials import Window
+from bci_speller.engine.events import Chart
+from bci_speller.messages import Asked
+
+APART = 0.7  # a log-likelihood ratio by which the signal itself must tell two groups or keys apart
+
+_BY_LUCK = 0.005  # how often a calibration with no response may be accepted
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a window says.
+
+    Attributes
+    ----------
+    ratios : ndarray, shape (groups,)
+        The log-likelihood of each group, less that of nobody answering.
+    final : bool
+        The question is over. Otherwise this replaces the last answer to it, and the core decides
+        when it has heard enough.
+    groups : ndarray, shape (keys,), or None
+        In place of the question's own, for an answer that concerns earlier questions too.
+    example : Window or None
+        What to learn from, if the selection that this leads to is not undone.
+    """
+
+    ratios: np.ndarray
+    final: bool = False
+    groups: np.ndarray | None = None
+    example: Window | None = None
+
+
+class Listener(ABC):
+    """One person's fitted decoder.
+
+    Attributes
+    ----------
+    used : tuple of int
+        The classes of the calibration that are asked with. Groups count along these.
+    confusion : ndarray, shape (groups, groups)
+        How often each group, by row, is heard as each other, on trials that were held out.
+    seconds : float
+        About how long an answer takes.
+    causes, notes : tuple of str
+        Why the calibration is refused, if it is; and what else the carer should know.
+    chart : Chart or None
+        A picture of the response, for the wizard and the report.
+    step_s, longest_s, lead_s : float
+        How often ``hear`` is called, on how much signal, and how much of that may be from before
+        the question.
+    wait_s : float
+        The time to find one's group, before each further question of a selection.
+    least_evidence : float
+        The ratio below which an answer that is not final counts as none.
+    silent : int or None
+        The group that is answered by doing nothing. Such questions do not wait for the person,
+        who may therefore still be searching for their key.
+    """
+
+    used: tuple[int, ...]
+    confusion: np.ndarray
+    seconds = 2.0
+    causes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    chart: Chart | None = None
+    step_s, longest_s, lead_s = 0.25, 4.0, 0.0
+    wait_s = 1.0
+    least_evidence = 3.0
+    silent: int | None = None
+
+    @abstractmethod
+    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+        """``window`` ends now. ``asked`` has this selection's questions, up to the present one."""
+
+    def classify(self, window: Window) -> int:
+        """The likeliest class, from just this window of a recording."""
+        answer = self.hear(window)
+        return self.used[0 if answer is None else int(answer.ratios.argmax())]
+
+    def keep_distinct(self) -> None:  # noqa: B027
+        """Stop asking with the classes that this person cannot give."""
+
+    @property
+    def accuracy(self) -> float:
+        return float(self.confusion.diagonal().mean())
+
+    def clear_group(self, answer: Answer, weights: np.ndarray, threshold: float) -> int | None:
+        """The group that an answer settles on, if any. ``weights`` is their prior."""
+        ratios = np.where(weights > 0, answer.ratios, -np.inf)
+        best = int(ratios.argmax())
+        if answer.final:
+            return best if ratios[best] > 0 else None
+        posterior = weights * np.exp(ratios - ratios[best])
+        is_alone = (ratios > ratios[best] - APART).sum() == 1
+        # A later question may have to rest on this one, so it gets half of the allowed doubt.
+        is_sure = posterior[best] >= (1 + threshold) / 2 * posterior.sum()
+        return best if is_alone and is_sure and ratios[best] >= self.least_evidence else None
+
+
+def confusion_of(meant: np.ndarray, heard: np.ndarray, n_classes: int) -> np.ndarray:
+    """Shares by row. A few trials never prove a class perfect, so each row gets half an error."""
+    counts = np.full((n_classes, n_classes), 0.5 / n_classes)
+    is_answer = heard >= 0
+    np.add.at(counts, (meant[is_answer], heard[is_answer]), 1)
+    np.add.at(counts, meant[~is_answer], 1 / n_classes)
+    return np.asarray(counts / counts.sum(axis=1, keepdims=True))
+
+
+def beats_guessing(n_right: int, n_trials: int, n_classes: int) -> bool:
+    return bool(binom.sf(n_right - 1, n_trials, 1 / n_classes) < _BY_LUCK)

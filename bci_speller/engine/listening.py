@@ -1,0 +1,98 @@
+"""A person's listener, kept in step with the electrodes that work and with what they type."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bci_speller.eeg.montage import match_channels
+from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.engine.events import Events, Learnt
+from bci_speller.engine.listener import Answer, Listener
+from bci_speller.errors import InputError, TooLittleData
+from bci_speller.i18n import tr
+from bci_speller.messages import Asked, Classes, Notice, StreamInfo
+
+Fit = Callable[[TrialSet], Listener]
+
+_MOST_LEARNT = 60  # windows; older ones make room
+_REFIT_EVERY = 6
+_ALLOWED_LOSS = 0.05  # of the accuracy on the calibration's own trials
+
+
+class Listening:
+    """Fits a stored calibration to a stream's channels and rate.
+
+    Attributes
+    ----------
+    note : str
+        What the operator should know of how the channels were matched.
+    """
+
+    def __init__(self, trials: TrialSet, info: StreamInfo, fit: Fit) -> None:
+        self._trials, self._fit, self._stream = trials.at_rate(info.sfreq), fit, info.ch_names
+        self._row, self.note = match_channels(trials.ch_names, info.ch_names)
+        self._names: list[str] | None = None
+        self._is_enough, self._n_unfitted = False, 0
+        if not self.do_without(()):
+            raise InputError(
+                tr(
+                    "Of the calibration's channels this source has only {names}, which is too "
+                    "little to type with. Connect the others, or calibrate again.",
+                    names=", ".join(self._row),
+                )
+            )
+
+    @property
+    def classes(self) -> Classes:
+        return self._trials.classes.only(self.listener.used)
+
+    def used_among(self, names: Collection[str]) -> list[str]:
+        return [name for name in names if self._stream.index(name) in self._row.values()]
+
+    def do_without(self, failed: Collection[str]) -> bool:
+        """Refit without these channels of the stream; return whether enough is left."""
+        names = [name for name, row in self._row.items() if self._stream[row] not in failed]
+        if names != self._names:
+            listener = self._fitted(self._trials, names)
+            whole = len(names) == len(self._trials.ch_names)
+            self._names, self._is_enough = names, bool(listener and (whole or not listener.causes))
+            if listener and self._is_enough:
+                self.listener, self._heard = listener, names
+                self._accuracy = listener.accuracy
+        return self._is_enough
+
+    def hear(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
+        """``window`` has the stream's channels. Only what follows its last NaN is used."""
+        window = replace(window, data=window.data[[self._row[name] for name in self._heard]])
+        missing = np.flatnonzero(~np.isfinite(window.data).all(axis=0))
+        window = window.samples(missing[-1] + 1) if len(missing) else window
+        return self.listener.hear(window, asked) if len(window.clock) else None
+
+    def learn(self, examples: Sequence[Window]) -> Events:
+        """Labels that the decoder gave itself are thrown away if they make the model worse."""
+        known, self._n_unfitted = self._trials, self._n_unfitted + len(examples)
+        if not examples or any(len(each.data) != len(known.ch_names) for each in examples):
+            return
+        cued = [window for window in known.windows if window.cued]
+        learnt = [*(window for window in known.windows if not window.cued), *examples]
+        self._trials = known.having([*cued, *learnt[-_MOST_LEARNT:]])
+        if self._n_unfitted < _REFIT_EVERY:
+            return
+        self._n_unfitted, listener = 0, self._fitted(self._trials, self._heard)
+        if listener and listener.accuracy > self._accuracy - _ALLOWED_LOSS:
+            self.listener = listener
+        else:
+            self._trials = known.having(cued)
+            self.listener = self._fitted(self._trials, self._heard) or self.listener
+            yield Notice(tr("Learning made the model worse, so the calibrated one is back."))
+        yield Learnt(self._trials)
+
+    def _fitted(self, trials: TrialSet, names: Sequence[str]) -> Listener | None:
+        try:
+            listener = self._fit(trials.pick(names)) if names else None
+        except TooLittleData:
+            return None
+        if listener:
+            listener.keep_distinct()
+        return listener

@@ -1,0 +1,256 @@
+"""Typing by questions: "which of these k groups holds your key?", until one key is left."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import logit, logsumexp, softmax
+
+from bci_speller.eeg.filters import Band
+from bci_speller.eeg.quality import SignalKind
+from bci_speller.eeg.trials import Window
+from bci_speller.engine.asking import AskingTask
+from bci_speller.engine.belief import Belief
+from bci_speller.engine.caution import AT_A_BREAK, Caution
+from bci_speller.engine.cued import one_key_each
+from bci_speller.engine.events import Events
+from bci_speller.engine.grouping import Grouping
+from bci_speller.engine.listener import Answer, Listener
+from bci_speller.engine.listening import Listening
+from bci_speller.engine.search import Search, SearchTime
+from bci_speller.engine.spelling import SpellingTask
+from bci_speller.language.editor import Editor
+from bci_speller.messages import (
+    REST,
+    Asked,
+    Leaning,
+    Look,
+    Notice,
+    Posterior,
+    Question,
+    StreamInfo,
+)
+from bci_speller.settings import Settings
+
+PATIENCE_S = 30.0  # with no answer, before a round is given up
+
+_PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
+_SLIPS = 0.01  # of answers are not meant, however clear they are
+_MOST_LOG_ODDS = 8.0  # of typing, from one answer
+_MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
+_MOST_QUESTIONS = 200
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How a paradigm puts its questions."""
+
+    band: Band | None
+    kind: SignalKind
+    look: Look
+    grouping: Callable[[Editor, Listener], Grouping]
+
+
+@dataclass
+class _Round:
+    belief: Belief
+    grouping: Grouping
+    search: Search | None
+    asked: list[Asked] = field(default_factory=list)
+    evidence: list[tuple[float, np.ndarray]] = field(default_factory=list)  # when, and by key
+    examples: list[tuple[Window, np.ndarray]] = field(default_factory=list)  # and each key's class
+    heard_at: float = -math.inf
+    unfound: float = 1.0  # the prior probability that the person is still searching
+    waking: float = 0.0  # Page's cumulative sum
+
+
+class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
+    """A recording's trials are taken as they come: each is one question, and one key a class."""
+
+    def __init__(
+        self,
+        info: StreamInfo,
+        manner: Manner,
+        listening: Listening,
+        editor: Editor,
+        settings: Settings,
+        search_time: SearchTime | None = None,
+    ) -> None:
+        AskingTask.__init__(self, info, manner.band, manner.kind)
+        waits = listening.listener.silent is None
+        SpellingTask.__init__(self, editor, settings, None if waits else search_time)
+        self._manner, self._listening = manner, listening
+
+    @property
+    def caution(self) -> Caution:
+        return caution_for(self._listening.listener, self._settings)
+
+    def on_faults(self, faults: dict[str, str]) -> Events:
+        if self._is_recorded:  # or it would not give what `evaluate` does
+            return
+        failed, trial = self._listening.used_among(faults), self.trial
+        was_stopped, before = self.obstacle, self._listening.listener
+        yield from self._go_on_without(failed, self._listening.do_without(faults))
+        is_changed = self._listening.listener is not before
+        if is_changed and not (was_stopped or self.obstacle) and trial == self.trial:
+            self._close()  # its classes may be others now
+            yield from self.begin()
+
+    def _usual_pause(self) -> float:
+        return _PAUSE_S if self._settings.stimulus.fit_pause else super()._usual_pause()
+
+    def _remarks(self) -> Events:
+        if self.trial == 0 and self._listening.note:
+            yield Notice(self._listening.note)
+        yield from super()._remarks()
+
+    def _learn(self, example: list[Window]) -> Events:
+        return self._listening.learn(example)
+
+    def _prepare_round(self, search: Search | None) -> None:
+        self._search = search
+
+    def _start_round(self) -> Events:
+        belief = Belief(self._editor.prior, searching=self._search is not None)
+        grouping = self._manner.grouping(self._editor, self._listening.listener)
+        self._round = _Round(belief, grouping, self._search)
+        if not self._is_recorded:
+            self._close()
+            yield from self._ask(wait=0.0)
+
+    def _ask(self, wait: float) -> Events:
+        classes, grouping = self._listening.classes, self._round.grouping
+        if (wake := self._wake_key) is None:
+            groups = grouping.groups(self._round.belief.probabilities)
+        else:  # each answer to wake is another one, so that no habit of the body gives them all
+            groups = np.full(len(self._editor.layout.keys), REST)
+            groups[wake] = len(self._round.asked) % len(classes)
+        look, titles = self._manner.look, grouping.titles
+        yield Question(self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles)
+
+    def _step_s(self, question: Question) -> float:
+        return self._listening.listener.step_s
+
+    def _listen(self, asked: Asked, now: float, is_last: bool) -> Events:
+        listener, state = self._listening.listener, self._round
+        if self._n_steps == 1:
+            state.asked.append(asked)
+            state.heard_at = max(state.heard_at, state.asked[0].time)
+        start = max(
+            asked.time - listener.lead_s * (not self._is_recorded), now - listener.longest_s
+        )
+        answer = self._listening.hear(self._window(asked, start, now), state.asked)
+        if self._is_recorded:
+            yield from self._follow_recording(answer, now, is_last)
+            return
+        if answer:
+            yield from self._weigh(answer, asked.question, now)
+        too_long = now - state.heard_at > PATIENCE_S or len(state.asked) > _MOST_QUESTIONS
+        if state is self._round and too_long:
+            yield from self._nobody_typed() if self._wake_key is None else ()
+            yield from self._next_round()
+
+    def _weigh(self, answer: Answer, question: Question, now: float) -> Events:
+        listener, state = self._listening.listener, self._round
+        groups = np.array(question.groups) if answer.groups is None else answer.groups
+        weights = state.grouping.weights(state.belief.probabilities, groups, len(answer.ratios))
+        group = listener.clear_group(answer, weights, self._settings.stopping.threshold)
+        if answer.groups is None:
+            yield Leaning((*softmax([*answer.ratios, 0.0])[:-1].tolist(),))
+        elif group is not None:
+            group = 0  # the one that is answered by doing something
+        if group is None and not answer.final:
+            return
+        self._close()
+        if group is not None:
+            state.heard_at = now
+        if (wake := self._wake_key) is not None:
+            yield from self._watch(wake, answer.ratios, int(groups[wake]), now)
+        else:
+            ratios = answer.ratios if answer.final else _tempered(answer.ratios, weights)
+            self._update(np.where(groups >= 0, ratios[groups], 0.0), now)
+            if answer.example:
+                state.examples.append((answer.example, np.array(question.groups)))
+            yield from self._decide(group, now)
+        if state is self._round:
+            yield from self._ask(listener.wait_s)
+
+    def _update(self, ratios: np.ndarray, now: float) -> None:
+        state = self._round
+        if search := state.search:
+            seconds = search.wait + state.asked[-1].time - state.asked[0].time
+            unfound = min(state.unfound, search.time.still_searching(seconds / search.slower))
+            state.belief.advance(1 - unfound / state.unfound)
+            state.unfound = unfound
+            state.evidence.append((seconds, ratios))
+        state.belief.update(np.arange(len(ratios)), ratios)
+
+    def _decide(self, group: int | None, now: float) -> Events:
+        state, belief = self._round, self._round.belief
+        yield Posterior(belief.probabilities, len(state.asked))
+        is_likely = belief.probabilities.max() > self._settings.stopping.threshold
+        is_sure = bool(is_likely) and self._is_typing(belief.log_odds)
+        if (key := state.grouping.chosen(belief.probabilities, group, is_sure)) is None:
+            return
+        undoing = self._editor.layout.keys[key].action == "backspace"
+        yield from self._press(key, float(belief.probabilities[key]), now)
+        if state.evidence:
+            seconds, ratios = map(np.array, zip(*state.evidence, strict=True))
+            yield from self._learn_search(lambda: (seconds, ratios[:, key]))
+        yield from self._fit.note(undoing)
+        yield from self._next_round()
+
+    def _watch(self, wake: int, ratios: np.ndarray, group: int, now: float) -> Events:
+        state, needed = self._round, self.caution.wake_evidence
+        otherwise = logsumexp([0.0, *np.delete(ratios, group)])
+        step = np.clip(ratios[group] - otherwise, -_MOST_WAKING, _MOST_WAKING)
+        state.waking = max(0.0, state.waking + float(step))
+        yield Posterior(min(1.0, state.waking / needed) * self._editor.prior, len(state.asked))
+        if state.waking >= needed:
+            yield from self._press(wake, 1.0, now)
+            yield from self._next_round()
+
+    def _follow_recording(self, answer: Answer | None, now: float, is_last: bool) -> Events:
+        listener, group = self._listening.listener, None
+        if answer:
+            flat = np.ones(len(answer.ratios))
+            group = listener.clear_group(answer, flat, self._settings.stopping.threshold)
+        if answer and group is not None:
+            groups = np.array(one_key_each(self._editor.layout, listener.used))
+            self._update(np.where(groups >= 0, _tempered(answer.ratios, flat)[groups], 0.0), now)
+            key = listener.used[group]
+            yield from self._press(key, float(self._round.belief.probabilities[key]), now)
+        if is_last or group is not None or (answer and answer.final):
+            self._close()
+            yield from self._next_round()
+
+    def _press(self, key: int, confidence: float, now: float) -> Events:
+        state, used = self._round, self._listening.listener.used
+
+        def example() -> tuple[list[Window], float]:
+            labelled = [
+                replace(window, label=used[groups[key]], cued=False)
+                for window, groups in state.examples
+                if groups[key] >= 0
+            ]
+            return labelled, state.belief.log_odds
+
+        probabilities, n_questions = state.belief.probabilities, len(state.asked)
+        return self._select(key, probabilities, confidence, n_questions, now, example)
+
+
+def caution_for(listener: Listener, settings: Settings) -> Caution:
+    accuracy, attention = min(listener.accuracy, 0.99), settings.attention
+    evidence = min(_MOST_WAKING, (2 * accuracy - 1) * logit(max(accuracy, 0.5)))
+    n_answers = attention.wake_evidence / max(evidence, 0.01)
+    seconds = n_answers * (listener.seconds + listener.wait_s)
+    break_factor = AT_A_BREAK if attention.fit_to_person else 1
+    return Caution(attention.least_odds, break_factor, attention.wake_evidence, seconds)
+
+
+def _tempered(ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The same evidence, except that it leaves each other group the chance of a slip."""
+    weights = np.maximum(weights, 1e-12) / weights.sum()
+    log_odds = float(logsumexp(ratios, b=weights))
+    return np.asarray(np.maximum(ratios - log_odds, np.log(_SLIPS)) + min(log_odds, _MOST_LOG_ODDS))

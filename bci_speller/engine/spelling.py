@@ -1,0 +1,167 @@
+"""Free typing, whatever the paradigm: rounds, selections, no-control and sleep."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from bci_speller.engine.caution import Caution
+from bci_speller.engine.events import Events
+from bci_speller.engine.fit_monitor import FitMonitor
+from bci_speller.engine.learning_queue import LearningQueue
+from bci_speller.engine.search import Search, SearchTime
+from bci_speller.engine.task import Task
+from bci_speller.i18n import later, tr
+from bci_speller.keys import ASLEEP, MAIN
+from bci_speller.language.editor import Editor
+from bci_speller.messages import Notice, SearchLearnt, Selection, Trial
+from bci_speller.settings import Settings
+
+STAYS_AWAKE = later(
+    "Waking the speller would take this person over a minute, and they could not call meanwhile. "
+    "So it will not fall asleep by itself, and keeps flashing. Press Pause when they rest."
+)
+
+_READING = 2.5  # times a fixed pause, to find a key on a page that has just opened
+_NEW_PAGE = 1.5  # times the person's search time, there
+_BREAKS = ("new", "speak", "say", "call", "clear", "sleep")  # after which people often stop
+
+Example = TypeVar("Example")  # what a paradigm learns from one selection
+
+
+class SpellingTask(Task, ABC, Generic[Example]):
+    """Runs one round after another. It is never told what the user means.
+
+    A subclass gathers a round's evidence, and ends it with ``_select`` or ``_nobody_typed`` and
+    then ``_next_round``. After a few rounds in which nobody typed, the speller sleeps.
+    ``search_time`` is for a person who has to find each key, and is changed as they type.
+    """
+
+    def __init__(self, editor: Editor, settings: Settings, search_time: SearchTime | None) -> None:
+        self._editor, self._settings = editor, settings
+        self._search_time = search_time if settings.attention.searching else None
+        self._page, self._idle_rounds = MAIN, 0
+        self._at_a_break = True  # nothing has been typed since the start, or a message's end
+        self._search_is_usual = False  # it began at a selection, on a page that was already there
+        self._has_selected = False  # in the present round
+        self._to_learn = LearningQueue[Example](strict=settings.attention.fit_to_person)
+        self._fit = FitMonitor()
+        self._told_of_staying_awake = False
+
+    @property
+    @abstractmethod
+    def caution(self) -> Caution:
+        """For the person's model as it is now."""
+
+    @abstractmethod
+    def _prepare_round(self, search: Search | None) -> None:
+        """Start a belief from the editor's prior."""
+
+    @abstractmethod
+    def _start_round(self) -> Events:
+        """Plan the first stimulus."""
+
+    @abstractmethod
+    def _learn(self, example: Example) -> Events:
+        """Add a selection that has stood to the model."""
+
+    def begin(self) -> Events:
+        editor, (pause, search) = self._editor, self._pause_and_search()
+        self._prepare_round(search)
+        self._page, self._search_is_usual, self._has_selected = editor.page, False, False
+        yield from (*editor.take_offers(), *self._remarks())
+        yield Trial(self.trial, editor.layout, editor.text, pause, shown=editor.shown)
+        for example in self._to_learn.passed():  # in the pause, before any stimulus is planned
+            yield from self._learn(example)
+        yield from self._start_round()
+
+    @property
+    def _wake_key(self) -> int | None:
+        """None unless the speller is asleep."""
+        return self._editor.layout.find("wake")
+
+    def _usual_pause(self) -> float:
+        return self._settings.stimulus.pause_s
+
+    def _pause_and_search(self) -> tuple[float, Search | None]:
+        is_new = self._editor.page not in (self._page, MAIN, ASLEEP)
+        pause, slower = (
+            self._usual_pause() * (_READING if is_new else 1),
+            _NEW_PAGE if is_new else 1,
+        )
+        if (time := self._search_time) is None:
+            return pause, None
+        if self._settings.stimulus.fit_pause:
+            pause = time.pause * slower
+        return pause, Search(time, pause, slower)
+
+    def _remarks(self) -> Events:
+        stays_awake = self._settings.attention.sleep_after and not self.caution.may_sleep
+        if stays_awake and not self._told_of_staying_awake:
+            yield Notice(tr(STAYS_AWAKE))
+        self._told_of_staying_awake = bool(stays_awake)
+
+    def _is_typing(self, log_odds: float) -> bool:
+        """Whether these odds against the no-control state are enough for a selection."""
+        return log_odds >= self.caution.log_odds_needed(self._idle_rounds, self._at_a_break)
+
+    def _select(
+        self,
+        index: int,
+        probabilities: np.ndarray,
+        confidence: float,
+        n_stimuli: int,
+        time: float,
+        example: Callable[[], tuple[Example, float]],
+    ) -> Events:
+        """Press a key. ``example`` gives what to learn from it, and the log odds of typing."""
+        editor = self._editor
+        key, before = editor.layout.keys[index], editor.text
+        message = editor.message(key)
+        undid = editor.act(index, probabilities)
+        yield Selection(index, key, editor.text, confidence, n_stimuli, time, editor.shown, message)
+        editor.open(editor.page)  # only now, since a neural model takes a moment
+        self._has_selected, self._at_a_break = True, key.action in _BREAKS
+        self._idle_rounds = int(key.action == "wake")  # until a selection shows that it was meant
+        if undid:
+            self._to_learn.undo()
+        elif key.action in ("delete-word", "clear"):  # what they remove may have been wrong
+            self._to_learn.clear()
+        elif self._settings.decoder.learn and editor.text != before and key.action != "backspace":
+            self._to_learn.add(*example())
+
+    def _learn_search(self, evidence: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Events:
+        """``evidence`` gives the arguments of ``SearchTime.learn``, for the key just selected."""
+        if self._search_time and self._search_is_usual:
+            self._search_time.learn(*evidence())
+            yield SearchLearnt(self._search_time.median, self._search_time.learnt)
+
+    def _nobody_typed(self) -> Events:
+        self._idle_rounds += 1
+        self._to_learn.nobody_typed()
+        sleepy = 0 < self._settings.attention.sleep_after <= self._idle_rounds
+        if falling_asleep := sleepy and self.caution.may_sleep:
+            self._editor.open(ASLEEP)
+        yield from self._fit.note(True, falling_asleep)
+
+    def _next_round(self) -> Events:
+        usual = self._has_selected and self._editor.page == self._page
+        self.trial += 1
+        yield from self.begin()
+        self._search_is_usual = usual
+
+    def _go_on_without(self, failed: list[str], is_enough: bool) -> Events:
+        """The model has been fitted again, without these electrodes."""
+        names = ", ".join(failed)
+        self.obstacle = ""
+        if not is_enough:
+            self.obstacle = tr("Too many electrodes have failed: {names}. Check them.", names=names)
+            return
+        if names:
+            yield Notice(tr("Typing goes on without {names}.", names=names))
+        sleepy = self._idle_rounds >= self._settings.attention.sleep_after > 0
+        if self._wake_key is not None and sleepy and not self.caution.may_sleep:
+            self._editor.open(MAIN)  # they are now too weak to wake it
+            self.trial += 1
+            yield from self.begin()

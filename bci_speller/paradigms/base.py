@@ -1,0 +1,165 @@
+"""The one interface behind which every way to select stands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.montage import STANDARD
+from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.response import Response
+from bci_speller.engine.events import Chart, Labelled, Outcome
+from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
+from bci_speller.engine.search import SearchTime
+from bci_speller.engine.task import CalibrationTask, Task
+from bci_speller.keys import Layout
+from bci_speller.language.editor import Editor
+from bci_speller.messages import Selection, StreamInfo, Trial
+from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
+from bci_speller.paradigms.responder import Head, Responder
+from bci_speller.settings import Protocol, Settings
+
+
+@dataclass(frozen=True)
+class Guide:
+    """How the windows present a paradigm. Its sentences go through ``tr`` when they are shown.
+
+    Attributes
+    ----------
+    calibrating, typing : tuple of str
+        What the carer reads aloud beforehand.
+    prompt, wake_prompt : str
+        What stands above the keys, awake and asleep.
+    light : "flashes", "flicker" or "steady"
+        What the screen does, which decides the warning and the timing.
+    copies_letters : bool
+        Whether a calibration follows a protocol of letters. Only such a one can be resumed,
+        extended, or checked with one word.
+    electrodes : tuple of str
+        Where the signal is best picked up.
+    """
+
+    title: str
+    calibrating: tuple[str, ...] = ()
+    typing: tuple[str, ...] = ()
+    prompt: str = ""
+    wake_prompt: str = ""
+    light: Literal["flashes", "flicker", "steady"] = "steady"
+    copies_letters: bool = False
+    electrodes: tuple[str, ...] = STANDARD
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How ``evaluate`` was asked to depart from a paradigm's own protocol."""
+
+    train_letters: int | None = None
+    estimator: BaseEstimator | None = None
+    others: Sequence[EpochSet] = ()
+    eyes: bool = False
+    ring: tuple[int, int] | None = None
+    window: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A part of a report."""
+
+    title: str
+    text: str
+    rows: Sequence[tuple[str, object]] = ()
+    picture: Chart | Response | None = None
+
+
+class Loop(ABC):
+    """A typing task and a simulated user, trial by trial.
+
+    Attributes
+    ----------
+    screen : Trial
+        What the user sees.
+    seconds : float
+        All the time that has been spent.
+    """
+
+    screen: Trial
+    seconds = 0.0
+
+    @abstractmethod
+    def attend(self, key: int | None) -> Selection | None:
+        """Attend to one key, or to none, until the trial ends."""
+
+
+TimeToFind = Callable[[Layout], float]  # seconds, for each key that a simulated user wants
+
+
+class StandIn(ABC):
+    """A recorded person, calibrated on part of their recording, whose rest answers a closed loop.
+
+    Attributes
+    ----------
+    accepted, may_sleep : bool
+        Whether the app would have gone on to type, and would let them fall asleep.
+    """
+
+    accepted: bool
+    may_sleep: bool
+
+    @abstractmethod
+    def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
+        """Start typing. With no ``find``, the user has each key at once."""
+
+
+class Paradigm(ABC):
+    """A way to select. It has no state: all that is known of a person is their labelled data.
+
+    Most paradigms are easier to write as a ``paradigms.questions.QuestionParadigm``.
+    """
+
+    guide: Guide
+
+    @abstractmethod
+    def watching(self, info: StreamInfo, settings: Settings) -> Task:
+        """A task that only keeps the signal, for the wizard's check."""
+
+    @abstractmethod
+    def calibrating(self, setup: RunSetup, scripted: bool) -> CalibrationTask:
+        """A ``scripted`` task follows recorded stimuli, instead of planning its own."""
+
+    @abstractmethod
+    def calibration_seconds(self, protocol: Protocol, settings: Settings, layout: Layout) -> float:
+        """About how long a calibration takes."""
+
+    @abstractmethod
+    def assess(self, header: RunHeader, epochs: Labelled, last: Calibration | None) -> Outcome:
+        """Fit a calibration, and accept or refuse it. A checking word is added to ``last``."""
+
+    @abstractmethod
+    def typing(
+        self, setup: RunSetup, editor: Editor, scripted: bool, search_time: SearchTime | None
+    ) -> Task:
+        """Fit the setup's calibration, and type with it."""
+
+    @abstractmethod
+    def responder(self, head: Head) -> Responder:
+        """The synthetic signal of a person who selects in this way."""
+
+    @abstractmethod
+    def evaluate(
+        self, recording: Recording, settings: Settings, scoring: Scoring
+    ) -> Evaluation | TrialEvaluation:
+        """Fit one part of a recording, and score another."""
+
+    @abstractmethod
+    def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
+        """What a report says of the decoding."""
+
+    @abstractmethod
+    def stand_in(
+        self, recording: Recording, settings: Settings, layout: Layout, rng: np.random.Generator
+    ) -> StandIn:
+        """The person of a recording, for ``simulate``."""

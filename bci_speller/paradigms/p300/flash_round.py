@@ -1,0 +1,156 @@
+"""One selection in the making."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.flashes import RESTED, as_mask, gaps
+from bci_speller.engine.belief import Belief
+from bci_speller.engine.search import Search
+from bci_speller.i18n import later
+from bci_speller.messages import Epoch, Spoiled
+from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.odds import contrast, key_odds
+
+_CHANGES_OF_MIND = 0.15  # in a round that lasts as long as the patience
+
+
+class _Scored(NamedTuple):
+    epoch: Epoch
+    z: float
+    noise: float
+    seconds: float  # since the search began
+    finding: float  # the prior probability that the key was found since the last scored flash
+
+
+class FlashRound:
+    """Weighs a selection's epochs into a belief, and keeps them for a refit or for learning.
+
+    Attributes
+    ----------
+    rival : Belief or None
+        The belief from the epochs that were cut at a rival lag, if any were.
+    """
+
+    def __init__(
+        self, decoder: LiveDecoder, prior: np.ndarray, search: Search | None = None
+    ) -> None:
+        self._decoder, self._prior, self._search = decoder, prior, search
+        self.results: list[Epoch | Spoiled] = []
+        self.belief = self._new_belief()
+        self.rival: Belief | None = None
+        self._last_lit = np.full(len(prior), -RESTED)
+        self._scored: list[_Scored] = []
+        self._unfound = self._unfound_when_scored = 1.0  # by the search time alone
+
+    @property
+    def n_usable(self) -> int:
+        return len(self._scored)
+
+    def add(self, result: Epoch | Spoiled) -> bool:
+        """Return whether the flash gave evidence."""
+        keys, number = np.array(result.marker.flash.keys, dtype=int), len(self.results)
+        self.results.append(result)
+        gap = number - self._last_lit[keys]
+        if result.marker.shown:
+            self._last_lit[keys] = number
+        if isinstance(result, Epoch) and result.rival is not None and self.rival is None:
+            self.rival = self._new_belief()
+            self.rival.advance(1 - self._unfound)
+        seconds = self._let_time_pass(result)
+        if not isinstance(result, Epoch):
+            return False
+        likelihood = self._decoder.model.evidence.likelihood
+        if self.rival and result.rival is not None:
+            z, noise = self._decoder.read(result.rival)
+            if not np.isnan(z):
+                self.rival.update(keys, likelihood(z, noise, gap))
+        z, noise = self._decoder.read(result.data)
+        if np.isnan(z):
+            return False
+        self.belief.update(keys, likelihood(z, noise, gap))
+        finding, self._unfound_when_scored = (
+            self._unfound_when_scored - self._unfound,
+            self._unfound,
+        )
+        self._scored.append(_Scored(result, z, noise, seconds, finding))
+        return True
+
+    def inverted(self) -> np.ndarray:
+        """The log odds of each key against none, were the EEG upside down."""
+        scores = self._decoder.scores(-np.array([each.epoch.data for each in self._scored]))
+        return self._key_odds(self._decoder.model.evidence.standardise(scores))
+
+    def upright(self) -> np.ndarray:
+        """The same for the EEG as it is, reckoned in the same, plain way."""
+        return self._key_odds(self._column("z"))
+
+    def contrast(self, sign: int = 1) -> float:
+        """See ``odds.contrast``."""
+        z = contrast(sign * self._column("z"), self._lit(), self._decoder.model.evidence)
+        return float(np.logaddexp.reduce(self._key_odds(z)))
+
+    def flashes_of(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """When one key lit, in seconds from the start of the search, and the evidence of each."""
+        lit, evidence = self._lit()[:, index], self._decoder.model.evidence
+        ratios = evidence.of_standardised(self._column("z"), gaps(lit), self._column("noise"))
+        return self._column("seconds")[lit], ratios[lit]
+
+    def again(
+        self, change: Callable[[Epoch | Spoiled], Epoch | Spoiled] = lambda result: result
+    ) -> "FlashRound":
+        """The same flashes, perhaps changed, weighed by the model as it is now."""
+        flashes = FlashRound(self._decoder, self._prior, self._search)
+        for result in self.results:
+            flashes.add(change(result))
+        return flashes
+
+    def only_last(self, count: int) -> "FlashRound":
+        """The same again, with no evidence from the flashes before the last ``count``."""
+        stale = {id(result) for result in self.results[: -count or None]}
+        reason = later("the scale changed")
+        return self.again(lambda each: Spoiled(each.marker, reason) if id(each) in stale else each)
+
+    def labelled(self, index: int) -> EpochSet:
+        """The epochs, on the word of the selection that key ``index`` was the target.
+
+        Those from before the key was probably found are left out: it was no target then.
+        """
+        first = 0
+        if self._search:
+            lit = self._lit()[:, index]
+            ratios = np.zeros(len(lit))
+            ratios[lit] = self.flashes_of(index)[1]
+            from_then_on = ratios[::-1].cumsum()[::-1]
+            found = (self._column("finding") * np.exp(from_then_on - from_then_on.max())).cumsum()
+            onset = self._scored[int((found >= 0.8 * found[-1]).argmax())].epoch
+            first = next(n for n, result in enumerate(self.results) if result is onset)
+        return self._decoder.label(self.results[first:], len(self._prior), index)
+
+    def _new_belief(self) -> Belief:
+        return self._decoder.model.evidence.new_belief(self._prior, self._search is not None)
+
+    def _let_time_pass(self, result: Epoch | Spoiled) -> float:
+        """Return the seconds since the search began."""
+        before, seconds = self._unfound, result.marker.time - self.results[0].marker.time
+        if (search := self._search) is None:
+            self._unfound = 0.0
+            return seconds
+        seconds += search.wait
+        self._unfound = min(before, search.time.still_searching(seconds / search.slower))
+        for belief in filter(None, (self.belief, self.rival)):
+            changing = _CHANGES_OF_MIND / self._decoder.caution.patience
+            belief.advance(1 - self._unfound / before, changing)
+        return seconds
+
+    def _key_odds(self, z: np.ndarray) -> np.ndarray:
+        noise, finding = self._column("noise"), self._column("finding")
+        return key_odds(z, noise, self._lit(), finding, self._prior, self._decoder.model.evidence)
+
+    def _column(self, name: str) -> np.ndarray:
+        return np.array([getattr(each, name) for each in self._scored])
+
+    def _lit(self) -> np.ndarray:
+        return as_mask([each.epoch.marker.flash.keys for each in self._scored], len(self._prior))

@@ -1,0 +1,140 @@
+"""A person's model, kept in step with the electrodes that work."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.montage import match_channels
+from bci_speller.engine.events import Learnt
+from bci_speller.errors import InputError
+from bci_speller.i18n import later, tr
+from bci_speller.messages import Epoch, Notice, Spoiled
+from bci_speller.paradigms.p300.gain import GainTracker, RunningGain
+from bci_speller.paradigms.p300.learning import Learner
+from bci_speller.paradigms.p300.model import working_channels
+from bci_speller.paradigms.p300.patience import FlashCaution
+from bci_speller.paradigms.p300.training import stopping_rule
+from bci_speller.settings import Settings
+
+
+class LiveDecoder:
+    """Fits a stored calibration to a stream's channels, and scores that stream's epochs.
+
+    The stream is brought to the size that the calibration had. ``rescale`` says that a unit had
+    to be guessed, so that a difference is to be expected.
+
+    Attributes
+    ----------
+    polarity : int
+        -1 while the stream is taken to be upside down.
+    polarity_is_proven : bool
+        Whether the responses have lately borne that out.
+    """
+
+    def __init__(
+        self,
+        calibration: EpochSet,
+        ch_names: Sequence[str],
+        settings: Settings,
+        n_lines: int,
+        rescale: bool = False,
+        estimator: BaseEstimator | None = None,
+    ) -> None:
+        self._learner, self._ch_names = Learner(calibration, settings.decoder, estimator), ch_names
+        self._settings, self._n_lines = settings, n_lines
+        self._row, self.note = match_channels(calibration.ch_names, ch_names)
+        self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
+        self._tracker: GainTracker | RunningGain | None = None
+        self._working: list[str] = []
+        self._tracked: list[int] = []
+        self.usable = False
+        if not self.do_without(()):
+            raise InputError(
+                tr(
+                    "Of the calibration's channels this source has only {names}, which is too "
+                    "little to type with. Connect the others, or calibrate again.",
+                    names=", ".join(self._row),
+                )
+            )
+
+    def used_among(self, names: Collection[str]) -> list[str]:
+        """Those channels of the stream that the calibration has a use for."""
+        known = working_channels(self._learner.epochs)
+        used = {self._ch_names[row] for own, row in self._row.items() if own in known}
+        return [name for name in names if name in used]
+
+    def do_without(self, failed: Collection[str]) -> bool:
+        """Refit without these channels of the stream; return whether enough is left."""
+        names = [name for name, row in self._row.items() if self._ch_names[row] not in failed]
+        if names != self._working:
+            self._working, self.usable = names, self._learner.do_with(names)
+            if self.usable:
+                self._adopt()
+        return self.usable
+
+    def label(self, results: Sequence[Epoch | Spoiled], n_keys: int, target: int) -> EpochSet:
+        """Put a selection's epochs into the calibration's channels and scale."""
+        known = self._learner.epochs
+        is_target = [target in result.marker.flash.keys for result in results]
+        seen = EpochSet.collect(
+            results, is_target, tuple(self._ch_names), known.data.shape[2], n_keys
+        )
+        data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
+        gain = self.polarity * self.gain
+        for name in self._working:
+            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / gain
+        return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
+
+    def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:
+        if self.usable and self._learner.learn(selection):
+            self._adopt()
+            yield Learnt(self._learner.epochs)
+            if self._learner.fell_back:
+                yield Notice(tr("Learning made the model worse, so the calibrated one is back."))
+
+    def _adopt(self) -> None:
+        self.model = self._learner.model
+        self.rule = stopping_rule(
+            self.model, self._learner.fitted_to, self._settings, self._n_lines
+        )
+        self.caution = FlashCaution.fit(self._settings, self.rule, self.model.evidence.separation)
+        self._rows = [self._row[name] for name in self.model.ch_names]
+        if self._settings.signal.adapt:
+            if not self._tracker or self._tracked != self._rows:
+                usual = self._learner.fitted_to
+                self._tracker = GainTracker(usual.data[usual.cued], self._guessed, self.gain)
+        elif self._guessed:
+            self._tracker = RunningGain(self.model, getattr(self._tracker, "sizes", ()))
+        self._tracked = self._rows
+
+    @property
+    def gain(self) -> float:
+        return self._tracker.gain if self._tracker else 1.0
+
+    @property
+    def is_off_scale(self) -> bool:
+        return bool(self._tracker and self._tracker.is_in_doubt)
+
+    def follow_gain(self, data: np.ndarray) -> int:
+        """Take note of each epoch's size, once. See ``GainTracker.add`` for the result."""
+        return self._tracker.add(data[self._rows]) if self._tracker else 0
+
+    def read(self, data: np.ndarray) -> tuple[float, float]:
+        """One epoch's standardised score, which is NaN if it is not usable, and its noise."""
+        data = self._as_calibrated(data[np.newaxis])
+        z = self.model.evidence.standardise(self.model.score(data))
+        return float(z[0]), float(self.model.noise(data)[0])
+
+    def scores(self, data: np.ndarray) -> np.ndarray:
+        """Score flashes × channels × bins of the stream."""
+        return self.model.score(self._as_calibrated(data))
+
+    def _as_calibrated(self, data: np.ndarray) -> np.ndarray:
+        return np.asarray(data[:, self._rows] / (self.polarity * self.gain))
+
+    def why_unusable(self, data: np.ndarray) -> str:
+        silent = np.isnan(data[self._rows]).any()
+        return later("an electrode gave no data") if silent else later("artifact")

@@ -1,0 +1,160 @@
+"""Typing by P300: flash until the stopping rule is met."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.engine.events import Event, Events
+from bci_speller.engine.search import Search, SearchTime
+from bci_speller.engine.spelling import SpellingTask
+from bci_speller.i18n import tr
+from bci_speller.language.editor import Editor
+from bci_speller.messages import Epoch, Marker, Notice, Posterior, Spoiled, StreamInfo
+from bci_speller.paradigms.p300.flash_round import FlashRound
+from bci_speller.paradigms.p300.flashing import FlashTask
+from bci_speller.paradigms.p300.gain import describe_change
+from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.patience import FlashCaution
+from bci_speller.paradigms.p300.readings import INVERTED, RivalReadings
+from bci_speller.paradigms.p300.scheduling import make_schedule
+from bci_speller.paradigms.p300.waking import ROUND, WakeDetector, WakeSchedule
+from bci_speller.settings import Settings
+
+_UNSURE = 0.6  # a selection below this posterior hints that the model no longer fits,
+_NO_CONTRAST, _ENOUGH_TO_TELL = -1.0, 24  # as do these log odds after so many flashes
+
+
+class FlashSpelling(SpellingTask[EpochSet], FlashTask):
+    """A round in which the EEG never favours some key over none selects nothing."""
+
+    def __init__(
+        self,
+        info: StreamInfo,
+        decoder: LiveDecoder,
+        editor: Editor,
+        settings: Settings,
+        scripted: bool = False,
+        seed: int | None = None,
+        search_time: SearchTime | None = None,
+    ) -> None:
+        FlashTask.__init__(self, info, settings.features, scripted, seed)
+        SpellingTask.__init__(self, editor, settings, search_time)
+        self._decoder = decoder
+        self._round = FlashRound(decoder, editor.prior)
+        self._waking: WakeDetector | None = None
+        self._rivals = RivalReadings(decoder, self._alignment)
+
+    @property
+    def caution(self) -> FlashCaution:
+        return self._decoder.caution
+
+    def on_faults(self, faults: dict[str, str]) -> Events:
+        failed = self._decoder.used_among(faults)
+        if is_enough := self._decoder.do_without(faults):
+            self._round = self._round.again()
+        return self._go_on_without(failed, is_enough)
+
+    def _prepare_round(self, search: Search | None) -> None:
+        self._round, self._waking = FlashRound(self._decoder, self._editor.prior, search), None
+        self._rivals.begin_round()
+
+    def _start_round(self) -> Events:
+        layout, decoder, settings = self._editor.layout, self._decoder, self._settings
+        if (wake := self._wake_key) is not None:
+            self._alignment.settled = False  # or a wrong lag could never be woken from
+            self._waking = WakeDetector(
+                decoder, self.caution.wake_evidence, settings.decoder.robust, settings.signal.adapt
+            )
+            return self._start_flashing(WakeSchedule(layout, self._rng, wake), ROUND)
+        schedule = make_schedule(settings, layout, self._rng, decoder.model.evidence.separation)
+        return self._start_flashing(schedule, self.caution.limit)
+
+    def _learn(self, example: EpochSet) -> Events:
+        return self._decoder.learn(example)
+
+    def _remarks(self) -> Events:
+        if self.trial == 0 and self._decoder.note:
+            yield Notice(self._decoder.note)
+        yield from super()._remarks()
+
+    def _consume(self, result: Epoch | Spoiled) -> Events:
+        counts = self._settings.signal.adapt or result.marker.flash.keys
+        if counts and isinstance(result, Epoch) and (new := self._decoder.follow_gain(result.data)):
+            yield Notice(describe_change(self._decoder.gain))
+            self._round = self._round.only_last(new - 1)
+        over = yield from self._watch(self._waking, result) if self._waking else self._weigh(result)
+        if over:
+            yield from self._next_round()
+
+    def _watch(self, waking: WakeDetector, result: Epoch | Spoiled) -> Generator[Event, None, bool]:
+        waking.add(result)
+        if result.marker.flash.keys:
+            yield Posterior(waking.progress * self._editor.prior, waking.n_flashes)
+        if waking.progress == 1:
+            if waking.by_inversion:
+                self._decoder.polarity *= -1
+                yield Notice(tr(INVERTED))
+            elif waking.by_rival:
+                yield from self._alignment.swap()
+            yield from self._select_best(1.0, waking.n_flashes, result.marker)
+        return waking.progress == 1 or result.marker.flash.last
+
+    def _weigh(self, result: Epoch | Spoiled) -> Generator[Event, None, bool]:
+        if not self._round.add(result) and isinstance(result, Epoch):
+            yield Spoiled(result.marker, self._decoder.why_unusable(result.data))
+        n_flashes = len(self._round.results)
+        nobody_there = n_flashes >= self.caution.patience and self._round.belief.log_odds <= 0
+        over = result.marker.flash.last or n_flashes >= self.caution.limit or nobody_there
+        sure = self._is_sure()
+        if self._settings.signal.adapt:
+            before = self._round
+            self._round = yield from self._rivals.review(before, deciding=over or sure)
+            if self._round is not before:  # the last selections were made on a wrong reading
+                self._to_learn.clear()
+                sure = self._is_sure()
+        yield Posterior(self._round.belief.probabilities, n_flashes)
+
+        if not (over or sure):
+            return False
+        contested = self._rivals.contest(self._round) or self._decoder.is_off_scale
+        if over or not contested:
+            attending = self._is_typing(self._round.belief.log_odds) and not contested
+            yield from self._end_round(result.marker, attending)
+        return over or not contested
+
+    def _is_sure(self) -> bool:
+        rule, belief = self._decoder.rule, self._round.belief
+        testing = len(self._round.results) % rule.step == 0
+        is_likely = belief.probabilities.max() > rule.threshold
+        return testing and is_likely and self._is_typing(belief.log_odds)
+
+    def _end_round(self, marker: Marker, attending: bool) -> Events:
+        flashes, selected = self._round, False
+        confidence, n_flashes = float(flashes.belief.probabilities.max()), len(flashes.results)
+        if 2 * flashes.n_usable < n_flashes and confidence <= self._decoder.rule.threshold:
+            yield Notice(tr("Nothing was selected, because most flashes had no usable EEG."))
+        elif selected := attending and confidence >= self.caution.least_confidence:
+            undoing = self._editor.layout.keys[flashes.belief.best].action == "backspace"
+            yield from self._select_best(confidence, n_flashes, marker)
+            yield from self._learn_search(lambda: flashes.flashes_of(flashes.belief.best))
+            is_flat = flashes.n_usable >= _ENOUGH_TO_TELL and flashes.contrast() < _NO_CONTRAST
+            yield from self._fit.note(confidence < _UNSURE or is_flat or undoing)
+        elif attending:  # to some key, but not clearly to one
+            yield from self._fit.note(True)
+        else:
+            yield from self._nobody_typed()
+        self._rivals.end_round(flashes, selected)
+
+    def _select_best(self, confidence: float, n_flashes: int, marker: Marker) -> Events:
+        flashes, belief = self._round, self._round.belief
+
+        def example() -> tuple[EpochSet, float]:
+            return flashes.labelled(belief.best), belief.log_odds
+
+        return self._select(
+            belief.best, belief.probabilities, confidence, n_flashes, marker.time, example
+        )
+
+    def _probabilities(self) -> np.ndarray:
+        return self._rivals.worth_flashing(self._round)

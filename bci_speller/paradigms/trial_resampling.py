@@ -1,0 +1,126 @@
+"""The closed loop, with each question answered by a stretch of a person's recorded signal."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.engine.events import Events
+from bci_speller.engine.listening import Listening
+from bci_speller.engine.pacing import Pacer
+from bci_speller.engine.questioning import Manner, QuestionSpelling, caution_for
+from bci_speller.engine.search import SearchTime
+from bci_speller.language.editor import Editor
+from bci_speller.messages import REST, Chunk, Question, Selection, StreamInfo, Trial
+from bci_speller.paradigms.base import Loop, StandIn, TimeToFind
+from bci_speller.paradigms.responder import AnsweringResponder, Head
+from bci_speller.settings import Settings
+
+
+class RecordedResponder(AnsweringResponder):
+    """Plays test trials of the wanted class, one after another, and rest while not answering.
+
+    The signal has been filtered already. With no recorded rest, trials are played backwards.
+    """
+
+    def __init__(self, test: TrialSet, rng: np.random.Generator) -> None:
+        super().__init__(Head(test.ch_names, test.sfreq, 1.0, rng))
+        self._classes = test.classes
+        self._pools: dict[int, list[Window]] = defaultdict(list)
+        for window in test.windows:
+            self._pools[window.label].append(window.between(test.classes.delay))
+        self._playing: int | None = None
+        self._left = np.empty((len(test.ch_names), 0))
+
+    def begin_answer(self) -> None:
+        self._playing = None if self._playing != REST else REST
+
+    def render(self, times: np.ndarray, eeg: np.ndarray) -> np.ndarray:
+        answering = self.is_answering(times)
+        parts = np.split(np.arange(len(times)), np.flatnonzero(np.diff(answering)) + 1)
+        return np.hstack([self._play(times[part], bool(answering[part[0]])) for part in parts])
+
+    def stretch(self, label: int, time: float) -> np.ndarray:
+        """Channels × samples of this class, to be played from ``time`` on."""
+        rng = self.head.rng
+        if not self._pools[label]:
+            everything = [w for pool in self._pools.values() for w in pool]
+            return everything[rng.integers(len(everything))].data[:, ::-1]
+        data = self._pools[label][rng.integers(len(self._pools[label]))].data
+        return data[:, rng.integers(max(1, data.shape[1] - round(4 * self.head.sfreq))) :]
+
+    def _play(self, times: np.ndarray, answering: bool) -> np.ndarray:
+        label = REST
+        if answering and self.asked and self.group is not None:
+            label = self._classes.names.index(self.asked.question.classes.names[self.group])
+        if label != self._playing:
+            self._playing, self._left = label, self._left[:, :0]
+        while (n_held := self._left.shape[1]) < len(times):
+            self._left = np.hstack([self._left, self.stretch(label, times[n_held])])
+        played, self._left = np.hsplit(self._left, [len(times)])
+        return played
+
+
+class TrialStandIn(StandIn):
+    def __init__(
+        self,
+        info: StreamInfo,
+        manner: Manner,
+        listening: Listening,
+        settings: Settings,
+        responder: AnsweringResponder,
+    ) -> None:
+        self.info, self.manner, self.listening = info, manner, listening
+        self.settings, self.responder = settings, responder
+        self.accepted = not listening.listener.causes
+        self.may_sleep = caution_for(listening.listener, settings).may_sleep
+
+    def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
+        return _QuestionLoop(self, editor, search_time, find)
+
+
+class _QuestionLoop(Loop):
+    """All time is charged as the app spends it."""
+
+    def __init__(
+        self, person: TrialStandIn, editor: Editor, search_time: SearchTime, find: TimeToFind | None
+    ) -> None:
+        self._task = QuestionSpelling(
+            person.info, person.manner, person.listening, editor, person.settings, search_time
+        )
+        self._person, self._find, self._pacer = person, find, Pacer(person.settings.stimulus)
+        self._n_samples = 0
+        self._found_at: float | None = None  # when the user has their next key
+        self._take(self._task.begin())
+
+    def attend(self, key: int | None) -> Selection | None:
+        trial, responder, sfreq = self.screen, self._person.responder, self._person.info.sfreq
+        if self._found_at is None:
+            self._found_at = self.seconds + (self._find(trial.layout) if self._find else 0.0)
+        self._selection: Selection | None = None
+        step_s = self._person.listening.listener.step_s
+        while self.screen is trial:
+            due = self._pacer.question_due
+            self.seconds = self.seconds + step_s if due is None else max(due, self.seconds)
+            for stimulus in self._pacer.ask_until(self.seconds):
+                responder.see(stimulus, key, self._found_at)
+                self._take(self._task.feed(stimulus))
+            times = np.arange(self._n_samples, int(self.seconds * sfreq) + 1) / sfreq
+            if len(times):
+                self._n_samples += len(times)
+                chunk = Chunk(responder.render(times, np.zeros((0, len(times)))), times)
+                self._task.signal.add_chunk(chunk)
+                self._take(self._task.feed(chunk))
+        if self._selection or self.screen.layout != trial.layout:
+            self._found_at = None
+        return self._selection
+
+    def _take(self, events: Events) -> None:
+        for event in events:
+            self._pacer.handle(event, self.seconds)
+            if isinstance(event, Trial | Question | Selection):
+                self._person.responder.see(event, None, 0.0)
+            if isinstance(event, Trial):
+                self.screen = event
+            elif isinstance(event, Selection):
+                self._selection = event

@@ -1,0 +1,296 @@
+"""What a session can be told to do, and the run that each command comes to."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+from bci_speller.decoders.transfer import pool
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.engine.events import Labelled, Outcome
+from bci_speller.engine.plans import STANDARD_LETTERS, About, Calibration, RunHeader, RunSetup
+from bci_speller.errors import InputError
+from bci_speller.i18n import later, tr
+from bci_speller.keys import Keyboard
+from bci_speller.messages import StreamInfo
+from bci_speller.neural.files import model_for
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.runtime.engines import Interrupted
+from bci_speller.runtime.other_people import people_like
+from bci_speller.settings import Protocol, Settings
+from bci_speller.storage.history import all_writing
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.pace import load_search_time
+from bci_speller.storage.profiles import Profile
+
+STALE = later(
+    "The flashes have changed since the calibration. Calibrate again, for the best speed."
+)
+_FURTHER_WORDS = ("FOG", "JUG", "BOY", "HEN")
+_REST_BEFORE_MORE_S = 20.0
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a command finds when its turn comes.
+
+    ``fresh`` is this session's own calibration, and ``last`` all that its last one collected, even
+    if that was refused. The user is shown what is added to ``notes``.
+    """
+
+    info: StreamInfo
+    settings: Settings
+    profile: Profile | None
+    seed: int | None
+    fresh: Calibration | None
+    notes: list[str] = field(default_factory=list)
+    last: Interrupted | None = None
+    refresh_hz: float = 60.0
+
+    @property
+    def keyboard(self) -> Keyboard:
+        if script := self.info.script:
+            return Keyboard(script.layout)
+        return load_keyboard(self.settings, self.profile)
+
+    def plan(self, settings: Settings, protocol: Protocol | None = None, **more: Any) -> RunHeader:
+        return RunHeader(
+            kind="calibration" if protocol else "typing",
+            started=datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            info=self.info,
+            settings=settings,
+            keyboard=self.keyboard,
+            seed=self.seed,
+            protocol=protocol,
+            refresh_hz=self.refresh_hz,
+            **more,
+        )
+
+    def model(self) -> Calibration:
+        calibration = self.fresh or (
+            self.profile and self.profile.load_calibration(self.settings.paradigm)
+        )
+        if not calibration:
+            raise InputError(tr("There is no model to type with. Calibrate first."))
+        return calibration
+
+    def settings_for(self, about: About) -> Settings:
+        """A model keeps its features. One made before the display's delay was measured has
+        learnt that delay by itself."""
+        delay_ms = self.settings.display.delay_ms if about.delay_ms else 0.0
+        settings = self.settings.model_copy(update={"paradigm": about.paradigm})
+        return settings.replace(features=dict(about.features), display={"delay_ms": delay_ms})
+
+    def require_letters(self) -> None:
+        if not paradigm_named(self.settings.paradigm).guide.copies_letters:
+            raise InputError(tr("That is only for typing by flashes. Calibrate in the usual way."))
+
+
+class Command(ABC):
+    """
+    Attributes
+    ----------
+    then_spell : bool
+        Go on to type if the calibration is accepted.
+    scratch : bool
+        Start from no text, and keep nothing but the journal.
+    extend : bool
+        The carer has agreed beforehand to more letters, while a weak calibration gains by them.
+    """
+
+    then_spell = False
+    scratch = False
+    extend = False
+
+    @abstractmethod
+    def prepare(self, context: Context) -> RunSetup:
+        """Say how the run is set up, or raise why it cannot be."""
+
+    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
+        """The result of a run that has collected labelled epochs."""
+        return paradigm_named(plan.settings.paradigm).assess(plan, epochs, None)
+
+
+@dataclass(frozen=True)
+class Calibrate(Command):
+    """Copy-spell a protocol; from a recording, its first ``letters`` instead.
+
+    With ``borrow``, start from the other people on this computer who have these channels.
+    With ``eyes``, begin with guided eye movements, whatever the protocol says.
+    """
+
+    protocol: Protocol
+    letters: int | None = None
+    then_spell: bool = False
+    borrow: bool = False
+    eyes: bool = False
+    extend: bool = False
+
+    def prepare(self, context: Context) -> RunSetup:
+        info, settings = context.info, context.settings
+        if self.eyes or self.borrow:
+            context.require_letters()
+        protocol = self.protocol.model_copy(update={"eyes": self.protocol.eyes or self.eyes})
+        if script := info.script:
+            most = len(script.targets) - self.then_spell * script.complete
+            if (
+                not 2
+                <= (letters := self.letters or min(script.n_training or STANDARD_LETTERS, most))
+                <= most
+            ):
+                remedy = (
+                    f"--train-letters must be from 2 to {most}, not {letters}"
+                    if most > 1
+                    else "it is too short to calibrate on. Join more runs"
+                )
+                raise InputError(
+                    f"{info.name} has {len(script.targets)} letters to copy, so {remedy}."
+                )
+            protocol = protocol.model_copy(
+                update={"words": [script.targets[:letters]], "idle_s": 0}
+            )
+            settings = settings.replace(calibration={"stop_early": False})
+        plan = context.plan(settings, protocol).model_copy(update={"ask_again": not script})
+        if self.borrow:
+            if people := people_like(context.profile, info, settings):
+                empty = EpochSet.collect([], [], info.ch_names, settings.features.n_bins, 0)
+                return RunSetup(plan, plan.calibration(replace(empty, borrowed=pool(people))))
+            context.notes.append(
+                tr("Nobody else here was calibrated with these channels and flashes.")
+            )
+        return RunSetup(plan)
+
+
+@dataclass(frozen=True)
+class Check(Command):
+    """Copy one short word, to see whether the last model still fits, and to add to it."""
+
+    protocol: Protocol
+    then_spell: bool = False
+
+    def prepare(self, context: Context) -> RunSetup:
+        context.require_letters()
+        settings = context.settings_for(context.model().about)
+        plan = context.plan(settings.replace(calibration={"stop_early": False}), self.protocol)
+        return RunSetup(plan.model_copy(update={"kind": "check", "ask_again": False}))
+
+    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
+        return paradigm_named(plan.settings.paradigm).assess(plan, epochs, context.model())
+
+
+@dataclass(frozen=True)
+class Resume(Command):
+    """Go on with an interrupted calibration or, ``as_it_is``, train on what it has."""
+
+    interrupted: Interrupted
+    as_it_is: bool = False
+
+    def prepare(self, context: Context) -> RunSetup:
+        earlier, epochs = self.interrupted.plan, self.interrupted.epochs
+        assert earlier.protocol is not None
+        if context.info.ch_names != epochs.ch_names or context.info.script:
+            raise InputError(
+                tr(
+                    "The interrupted calibration was made with other channels, from {name}. "
+                    "Choose that source, or start a new calibration.",
+                    name=earlier.info.name,
+                )
+            )
+        protocol = earlier.protocol
+        if self.as_it_is:
+            protocol = protocol.model_copy(
+                update={"words": [protocol.text[: len(epochs.letters())]], "idle_s": 0}
+            )
+            if len(protocol.text) < 2:
+                raise InputError(tr("One letter is too little to use. Resume the calibration."))
+        settings = earlier.settings
+        return _continued(
+            context, self.interrupted, settings, protocol, ask_again=not self.as_it_is
+        )
+
+
+@dataclass(frozen=True)
+class Extend(Command):
+    """Add a word to the calibration that has just ended, after a rest."""
+
+    then_spell: bool = False
+    extend: bool = False
+
+    def prepare(self, context: Context) -> RunSetup:
+        if (last := context.last) is None or last.plan.protocol is None or context.info.script:
+            raise InputError(tr("There is no calibration to add letters to. Start a new one."))
+        done = last.plan.layout.spell(last.epochs.targets())
+        word = _FURTHER_WORDS[len(done) // 3 % len(_FURTHER_WORDS)]
+        changes = {"words": [done, word], "idle_s": 0, "rest_s": _REST_BEFORE_MORE_S}
+        settings = last.plan.settings.replace(calibration={"stop_early": False})
+        protocol = last.plan.protocol.model_copy(update=changes)
+        return _continued(context, last, settings, protocol, ask_again=False)
+
+
+def _continued(
+    context: Context,
+    earlier: Interrupted,
+    settings: Settings,
+    protocol: Protocol,
+    ask_again: bool,
+) -> RunSetup:
+    plan = context.plan(settings, protocol)
+    plan = plan.model_copy(update={"keyboard": earlier.plan.keyboard, "ask_again": ask_again})
+    return RunSetup(plan, plan.calibration(earlier.epochs))
+
+
+@dataclass(frozen=True)
+class Spell(Command):
+    """Type with this calibration, else the one just made, else the profile's."""
+
+    calibration: Calibration | None = None
+    asleep: bool = False
+    scratch: bool = False
+
+    def prepare(self, context: Context) -> RunSetup:
+        calibration = self.calibration or context.model()
+        about, settings = calibration.about, context.settings_for(calibration.about)
+        text, writing, search_time = "", "", tuple[float, ...]()
+        if context.info.script:  # a recording types nobody's text, and its flashes never sleep
+            settings = settings.replace(attention={"sleep_after": 0})
+        elif (profile := context.profile) and not self.scratch:
+            text, writing = profile.load_text(), all_writing(profile)
+            search_time = load_search_time(profile)
+        flashes = paradigm_named(about.paradigm).guide.light == "flashes"
+        if flashes and not about.stimulus.evokes_as(settings.stimulus):
+            context.notes.append(tr(STALE))
+        if about.source != context.info.name:
+            context.notes.append(
+                tr(
+                    "The calibration was made with {then}, not {now}. "
+                    "If typing goes badly, calibrate again.",
+                    then=about.source,
+                    now=context.info.name,
+                )
+            )
+        english = context.keyboard.language == "english" and settings.language.predict
+        advised = english and model_for(settings.language.neural_model) is not None
+        plan = context.plan(
+            settings,
+            text=text,
+            writing=writing,
+            asleep=self.asleep,
+            search_time=search_time,
+            advised=advised and not context.info.script,
+        )
+        return RunSetup(plan, calibration)
+
+
+@dataclass(frozen=True)
+class Rerun(Command):
+    """Set a run up exactly as a journal has it."""
+
+    run: RunSetup
+
+    def prepare(self, context: Context) -> RunSetup:
+        return self.run
+
+
+@dataclass(frozen=True)
+class Stop:
+    """End the run, and go back to watching the signal."""

@@ -1,0 +1,71 @@
+"""From the description of a run to its engine, live or from a journal."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.engine.engine import Engine
+from bci_speller.engine.plans import RunHeader, RunSetup
+from bci_speller.engine.search import SearchTime
+from bci_speller.engine.task import CalibrationTask
+from bci_speller.errors import InputError
+from bci_speller.keys import ASLEEP
+from bci_speller.language.base import Advice
+from bci_speller.language.editor import Editor
+from bci_speller.language.registry import language_for
+from bci_speller.messages import Input, Training
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.storage.journal import SUFFIX, Journal
+from bci_speller.storage.profiles import Profile
+
+
+def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) -> Engine:
+    """A ``scripted`` engine follows recorded flashes instead of planning its own."""
+    plan = run.plan
+    info, settings, paradigm = plan.info, plan.settings, paradigm_named(plan.settings.paradigm)
+    if plan.protocol:
+        return Engine(info, paradigm.calibrating(run, scripted), settings.signal.adapt)
+    language = language_for(plan.keyboard, settings, plan.writing, advice)
+    editor = Editor(plan.keyboard, language, plan.text, settings.language, run.offers)
+    if plan.asleep:
+        editor.open(ASLEEP)
+    # A recording's stimuli came when its person was ready, whatever our pause would be.
+    search_time = None if info.script else SearchTime(plan.search_time)
+    return Engine(info, paradigm.typing(run, editor, scripted, search_time), settings.signal.adapt)
+
+
+@dataclass(frozen=True, eq=False)
+class Interrupted:
+    """A calibration that was cut short, with the epochs of its finished letters."""
+
+    plan: RunHeader
+    epochs: EpochSet
+
+    @property
+    def n_letters(self) -> int:
+        return len(self.epochs.letters())
+
+
+def find_interrupted(profile: Profile) -> Interrupted | None:
+    """Rebuild the last calibration from its journal, unless it reached its result."""
+    for path in reversed(profile.files("recordings")):
+        if not path.name.endswith(f"calibration{SUFFIX}"):
+            continue
+        try:
+            journal = Journal(path)
+            can_resume = paradigm_named(journal.run.plan.settings.paradigm).guide.copies_letters
+            if not can_resume or any(isinstance(each, Training) for each in journal.messages()):
+                return None
+            engine = build_engine(journal.run, scripted=True)
+            deque(engine.start(), maxlen=0)
+            for message in journal.messages():
+                if isinstance(message, Input):
+                    deque(engine.feed(message), maxlen=0)
+        except InputError:
+            continue
+        assert isinstance(engine.task, CalibrationTask)
+        epochs = engine.task.epochs()
+        assert isinstance(epochs, EpochSet)
+        if len(finished := epochs[epochs.trial < engine.task.trial]):
+            return Interrupted(journal.run.plan, finished)
+    return None

@@ -1,1 +1,0 @@
-"""Layouts, the belief over keys, flash schedules and stopping."""

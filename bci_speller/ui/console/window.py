@@ -1,0 +1,222 @@
+"""The operator's window beside the matrix: signal, belief, speed, pause and stop."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent
+from PyQt6.QtWidgets import QProgressBar
+
+from bci_speller.eeg.quality import advice
+from bci_speller.engine.events import Event
+from bci_speller.i18n import tr
+from bci_speller.keys import Layout
+from bci_speller.messages import (
+    Notice,
+    Paused,
+    Posterior,
+    Progress,
+    Quality,
+    SearchLearnt,
+    Selection,
+    Spoiled,
+    StreamInfo,
+    Traces,
+    Training,
+    Trial,
+)
+from bci_speller.ui.console.belief_map import BeliefMap
+from bci_speller.ui.console.plots import TracePlot
+from bci_speller.ui.widgets import (
+    Screen,
+    announce,
+    banner,
+    button,
+    card,
+    column,
+    label,
+    named,
+    row,
+    set_role,
+)
+
+_NOTICE_S = 30.0
+_WORTH_A_WORD = 8  # spoiled flashes
+
+
+class Console(Screen):
+    """Keeps only the latest event of each kind, and draws it when ``is_quiet`` allows."""
+
+    pause_pressed = pyqtSignal()
+    stop_pressed = pyqtSignal()
+    call_answered = pyqtSignal()
+    warned = pyqtSignal(str)
+
+    def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
+        super().__init__()
+        self.setWindowTitle(tr("bci-speller console"))
+        self._is_quiet, self._replaying = is_quiet, False
+        self._latest: dict[type, object] = {}
+        self._layout: Layout | None = None
+        self._notices: dict[str, float] = {}
+        self._trouble: list[str] = []
+        self._told_of_losses = False
+        self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
+        self._started: float | None = None  # of the present stretch of typing
+        self._seconds, self._written, self._length = 0.0, 0, 0
+
+        self.status = label(tr("Connecting…"), "muted")
+        self.hint = label(tr("Esc pauses at once."), "muted")
+        self.warning, self.said = banner("warning"), banner("heading")
+        self.answer_button = button(
+            tr("You are being called.\nPress here when you have come."),
+            self.call_answered.emit,
+            "alarm",
+        )
+        self.answer_button.hide()
+        self.pause_button = button(tr("Pause"), self.pause_pressed.emit, "primary")
+        self.stop_button = button(tr("Stop"), self.stop_pressed.emit)
+        self._traces, self._belief = TracePlot(), BeliefMap()
+        self.speed, self._sureness = label("–", "figure"), label("–", "figure")
+        self._sureness_caption = label(tr("likeliest key"), "muted")
+        self._search = label("", "muted")
+        figures = column(
+            self.speed,
+            label(tr("characters a minute"), "muted"),
+            None,
+            self._search,
+            None,
+            self._sureness,
+            self._sureness_caption,
+            spacing=0,
+        )
+        self._typing = card(row((self._belief, 5), (figures, 2)), margin=10)
+        self.progress = named(QProgressBar(), tr("Progress"))
+        self.progress.setTextVisible(False)
+        self._progress_text = label("", "heading")
+        self._calibrating = card(self._progress_text, self.progress)
+        self._calibrating.hide()
+        self._typing.hide()
+        self.setLayout(
+            column(
+                column(label(title, "heading"), self.status, spacing=2),
+                self.answer_button,
+                self.said,
+                self.warning,
+                (card(self._traces, margin=6), 4),
+                (self._typing, 3),
+                self._calibrating,
+                row(
+                    (self.hint, 1),
+                    self.stop_button,
+                    self.pause_button,
+                ),
+                margin=14,
+                spacing=10,
+            )
+        )
+        self.pause_button.setFocus()
+        timer = QTimer(self)
+        timer.timeout.connect(self._refresh)
+        timer.start(25)
+
+    def handle(self, event: Event) -> None:
+        match event:
+            case Traces() | Posterior() | Progress() | Quality():
+                self._latest[type(event)] = event
+            case StreamInfo():
+                self._replaying = event.script is not None  # at whatever speed
+                self._traces.set_channels(event.ch_names)
+                self.status.setText(tr("Getting ready…"))
+            case Trial():
+                self._begin(event)
+            case Selection(text=text, key=key, message=message):
+                if message and key.action in ("say", "speak"):
+                    announce(self.said, tr("Said: {text}", text=message[-120:]))
+                self._count_time()
+                if key.action not in ("new", "clear"):
+                    self._written += len(text) - self._length
+                rate = 60 * max(0, self._written) / max(self._seconds, 1e-3)
+                self.speed.setText("–" if self._replaying else f"{rate:.1f}")
+            case Paused(reason) if not self.pause_button.isHidden():
+                self.status.setText(tr("Paused. {reason}", reason=reason))
+            case SearchLearnt(median):
+                self._search.setText(tr("Finds a key in about {seconds:.1f} s", seconds=median))
+            case Training():
+                self.status.setText(tr("Learning this person's brain response…"))
+            case Spoiled(reason=reason) if reason != "paused":
+                self._spoiled.append((time.perf_counter() + _NOTICE_S, reason))
+            case Notice(text):
+                self._notices[text] = time.perf_counter() + _NOTICE_S
+                self._show_warnings()
+
+    def show_call(self, calling: bool) -> None:
+        self.answer_button.setVisible(calling)
+        (self.answer_button if calling else self.pause_button).setFocus()
+
+    def show_finished(self) -> None:
+        self.status.setText(tr("Finished"))
+        self.pause_button.hide()
+        self.hint.clear()
+        set_role(self.stop_button, "primary")
+        (self.answer_button if self.answer_button.isVisible() else self.stop_button).setFocus()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.stop_pressed.emit()
+
+    def _begin(self, trial: Trial) -> None:
+        typing = trial.cue is None and not trial.eyes
+        self._typing.setVisible(typing)
+        self._calibrating.setVisible(not typing)
+        doing = tr("Typing") if trial.layout.find("wake") is None else tr("Asleep")
+        self.status.setText(doing if typing else tr("Calibrating"))
+        self._layout = trial.layout
+        self._latest.pop(Posterior, None)
+        self._sureness.setText("–")
+        self._sureness_caption.setText(tr("likeliest key"))
+        self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))
+        self._length = len(trial.text)
+        # Only rounds that end in a selection count towards the speed.
+        self._started = time.perf_counter() if trial.layout.find("wake") is None else None
+
+    def _count_time(self) -> None:
+        if self._started:
+            self._seconds += time.perf_counter() - self._started
+        self._started = None
+
+    def _refresh(self) -> None:
+        if not self._latest or not self._is_quiet():
+            return
+        # One kind a turn, the longest waiting first, so that no turn is long.
+        match self._latest.pop(next(iter(self._latest))):
+            case Traces() as traces:
+                self._traces.show_traces(traces)
+            case Posterior(probabilities, n_flashes) if self._layout:
+                self._belief.show_belief(self._layout, probabilities)
+                self._sureness.setText(f"{probabilities.max():.0%}")
+                self._sureness_caption.setText(tr("sure, at flash {n}", n=n_flashes))
+            case Progress(done, total):
+                self.progress.setValue(round(100 * done / total))
+                letter = min(int(done) + 1, total)
+                text = tr("Letter {n} of {total}", n=letter, total=total)
+                self._progress_text.setText(text if done < total else tr("Half a minute of rest"))
+            case Quality(states):
+                self._trouble = advice({n: s for n, s in states.items() if s != "noisy"})
+                self._show_warnings()
+
+    def _show_warnings(self) -> None:
+        now = time.perf_counter()
+        self._notices = {text: until for text, until in self._notices.items() if until > now}
+        self._spoiled = [(until, reason) for until, reason in self._spoiled if until > now]
+        losses = [
+            tr("{n} recent flashes gave no evidence: {reason}.", n=count, reason=tr(reason))
+            for reason, count in Counter(reason for _, reason in self._spoiled).most_common(1)
+            if count >= _WORTH_A_WORD
+        ]
+        announce(self.warning, "\n".join([*self._trouble, *losses, *list(self._notices)[-3:]]))
+        self.warned.emit(
+            "\n".join([*self._trouble, *losses * (not self._told_of_losses), *self._notices])
+        )
+        self._told_of_losses = bool(losses)  # their count changes all the time

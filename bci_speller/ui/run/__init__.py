@@ -1,0 +1,1 @@
+"""One run on the screen: its two windows, its link to the threads, and what it says aloud."""

@@ -1,0 +1,63 @@
+"""The GUI thread's end of a live session."""
+
+from contextlib import suppress
+
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
+
+from bci_speller.messages import Gaze, Notice, Press, StreamInfo
+from bci_speller.outputs.markers import MarkerOutlet
+from bci_speller.runtime.live import LiveSession
+from bci_speller.runtime.session import Message
+from bci_speller.runtime.summary import Summary
+from bci_speller.settings import Settings
+from bci_speller.sources.base import Source
+from bci_speller.storage.profiles import Profile
+
+
+class SessionLink(QObject):
+    """Starts a session, and hands out its events as the signal ``happened``."""
+
+    happened = pyqtSignal(object)
+    _woken = pyqtSignal()
+
+    def __init__(
+        self,
+        source: Source,
+        settings: Settings,
+        profile: Profile | None,
+        summary: Summary,
+        seed: int | None = None,
+        after: "SessionLink | None" = None,
+        outlet: MarkerOutlet | None = None,
+    ) -> None:
+        super().__init__()
+        self.settings, self.profile, self.summary = settings, profile, summary
+        self.info: StreamInfo | None = None
+        self.notices: list[str] = []
+        self._closed = False
+        self._session = LiveSession(source, settings, profile, seed, self._wake, outlet)
+        summary.latency, summary.failure, summary.earlier_text = self._session.latency, None, None
+        self._woken.connect(self._drain, Qt.ConnectionType.QueuedConnection)
+        self._session.start(after._session if after else None)
+
+    def send(self, message: Message | Gaze | Press) -> None:
+        self._session.send(message)
+
+    def close(self) -> None:
+        self._closed = True
+        self._session.close()
+
+    def _wake(self) -> None:
+        with suppress(RuntimeError):  # Qt has already gone, at exit
+            self._woken.emit()
+
+    def _drain(self) -> None:
+        for event in self._session.events():
+            if self._closed:
+                return
+            self.summary.see(event)
+            if isinstance(event, StreamInfo):
+                self.info = event
+            elif isinstance(event, Notice) and event.text not in self.notices:
+                self.notices.append(event.text)
+            self.happened.emit(event)

@@ -1,0 +1,204 @@
+"""One run on the screen: the stimulus window, with the console beside it."""
+
+from collections.abc import Iterator
+
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeySequence, QShortcut
+
+from bci_speller.engine.events import Event, Outcome
+from bci_speller.i18n import later, tr
+from bci_speller.language.registry import LANGUAGES
+from bci_speller.messages import (
+    Failure,
+    FlashPlan,
+    Gaze,
+    Hold,
+    Notice,
+    Paused,
+    Release,
+    Replayed,
+    Trial,
+)
+from bci_speller.runtime.commands import Command, Stop
+from bci_speller.runtime.ending import Ending
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.ui.console.window import Console
+from bci_speller.ui.locale import missing_font
+from bci_speller.ui.run.arrangement import arrange
+from bci_speller.ui.run.awake import KeepAwake
+from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.messenger import Messenger
+from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.vsync import frame_period
+
+SAFETY = later(
+    "Flashing light can cause seizures in people with photosensitive epilepsy. "
+    "If in doubt, ask a doctor first. Press Esc to stop the flashing at once.\n\n"
+    "This is not a medical device. Never rely on it alone to call for help."
+)
+WARNING_MS = 4000
+
+
+class RunWindows(QObject):
+    """Warns of flashing light unless already ``warned``, and then runs the command given."""
+
+    finished = pyqtSignal()
+
+    def __init__(
+        self, link: SessionLink, title: str, ending: Ending | None = None, warned: bool = False
+    ) -> None:
+        super().__init__()
+        self.link, self._ending, self._warned = link, ending or Ending(), warned
+        self._command: Command | None = None
+        self._held = self._hidden = self._closing = self.is_over = False
+        settings = link.settings
+        frame = frame_period(settings.display, link.notices.append)
+        self.window = StimulusWindow(settings, link.summary.onset_errors, frame)
+        self.console = Console(title, self.window.flasher.is_quiet)
+        language = LANGUAGES[load_keyboard(settings, link.profile).language]
+        self.messenger = Messenger(language, settings.output.to, self._is_stranded)
+        self._awake = KeepAwake()
+        self._connect()
+        arrange(self.window, self.console, settings)
+        link.notices += filter(None, self._remarks(language.locale))
+        for event in filter(None, [link.info, *map(Notice, link.notices)]):
+            self.console.handle(event)
+        if warned:
+            self.window.say(tr("Getting ready…"), "")
+        else:
+            self.window.say(tr("Flashing letters follow"), tr(SAFETY))
+            QTimer.singleShot(WARNING_MS, self._warning_over)
+        if link.summary.failure:
+            QTimer.singleShot(0, self.stop)
+
+    def run(self, command: Command) -> None:
+        self._command = command
+        if self._warned and not self.is_over:
+            self.link.send(command)
+
+    def pause(self) -> None:
+        """Stop flashing now, without waiting for the decoder to answer."""
+        reason = tr("Press Resume in the console, or the space bar, to go on.")
+        self._held = True
+        if self._ending.reached:
+            self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
+        else:
+            self.window.say(tr("Paused"), reason)
+        self.console.pause_button.setText(tr("Resume"))
+        self.link.send(Hold("operator", reason))
+
+    def resume(self) -> None:
+        if self._held and not self._ending.reached:
+            self._held = False
+            self.console.pause_button.setText(tr("Pause"))
+            self.link.send(Release("operator"))
+            if self.link.settings.display.fullscreen:
+                self.window.showFullScreen()
+
+    def stop(self, for_good: bool = False) -> None:
+        """Close the windows; unless ``for_good``, only once any call has been answered."""
+        if self.is_over:
+            return
+        if self.window.bar.calling and not for_good:
+            self.pause()
+            self._closing = True
+            return
+        self.messenger.close()
+        self._awake.release()
+        self.link.summary.on_fault = None
+        self.is_over = True
+        self.window.say("", "")
+        self.link.happened.disconnect(self._handle)
+        for message in (Stop(), Release("operator"), Release("window")):
+            self.link.send(message)
+        for window in (self.window, self.console):
+            window.close()
+            window.deleteLater()
+        self.finished.emit()
+
+    def _connect(self) -> None:
+        self.link.happened.connect(self._handle)
+        self.link.summary.on_fault = self._handle
+        self.window.flasher.marked.connect(self.link.send)
+        self.window.hovered.connect(lambda key: self.link.send(Gaze(key)))
+        self.window.exposed.connect(self._exposed)
+        self.window.closed.connect(lambda: self.stop(for_good=True))
+        self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
+        self.console.warned.connect(self.link.summary.warn)
+        self.console.call_answered.connect(self._answer)
+        self.window.bar.clicked.connect(self._answer)
+        self.messenger.calling.connect(self.console.show_call)
+        self.messenger.calling.connect(self.window.bar.show_call)
+        self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
+        self.messenger.unheard.connect(self._show_unheard)
+        QShortcut(QKeySequence(Qt.Key.Key_Return), self.window, self._answer)
+        self.console.pause_pressed.connect(lambda: self.resume() if self._held else self.pause())
+        for window in (self.window, self.console):
+            QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
+        QShortcut(QKeySequence(Qt.Key.Key_Space), self.window, self.resume)
+
+    def _remarks(self, locale: str) -> Iterator[str]:
+        if (screen := self.link.settings.display.screen) > len(QGuiApplication.screens()):
+            yield tr("There is no display {n}, so the first is used.", n=screen)
+        if self.window.matrix.lacks_picture:
+            yield tr("No readable picture is chosen for flashes, so keys brighten instead.")
+        yield missing_font(locale)
+
+    def _is_stranded(self) -> bool:
+        """Whether a stop has caught someone who was typing, with a carer there to hear a call."""
+        info, typing = self.link.info, self.link.summary.earlier_text is not None
+        return bool(typing and self._ending.linger and not self._held and info and not info.script)
+
+    def _show_unheard(self, text: str) -> None:
+        caption = tr("No sound came out: {text}", text=text[-120:])
+        self.window.bar.show_caption(caption)
+        self.console.said.setText(caption)
+
+    def _answer(self) -> None:
+        if self.window.bar.calling:
+            self.window.bar.show_caption(tr("Your call has been answered."))
+        self.messenger.acknowledge()
+        if self._closing:
+            self.stop()
+
+    def _warning_over(self) -> None:
+        self._warned = True
+        if self._command:
+            self.run(self._command)
+
+    def _escape(self) -> None:
+        self.pause()
+        if self.window.isFullScreen():  # it may be hiding the console
+            self.window.showNormal()
+
+    def _exposed(self, exposed: bool) -> None:
+        if self._hidden == exposed and not self.is_over:
+            self._hidden = not exposed
+            reason = tr("The window with the letters is hidden. Bring it back to go on.")
+            self.link.send(Release("window") if exposed else Hold("window", reason))
+
+    def _handle(self, event: Event) -> None:
+        covered = self._held or not self._warned  # by a message that must stay
+        if not (covered and isinstance(event, Trial | FlashPlan | Replayed | Paused)):
+            self.window.handle(event)
+        if not (self._ending.reached and isinstance(event, Trial)):
+            self.console.handle(event)
+        self.messenger.handle(event)
+        match event:
+            case Trial():
+                self._awake.nudge()
+            case Outcome(accepted=accepted):
+                if not (accepted and self._command and self._command.then_spell):
+                    self.stop()
+            case Failure(text):
+                self.console.handle(Notice(text))
+                self.stop()
+        if self._ending.is_reached_by(event):
+            self._finish()
+
+    def _finish(self) -> None:
+        if self._ending.linger:
+            self._escape()
+            self.console.show_finished()
+        else:
+            self.stop(for_good=True)

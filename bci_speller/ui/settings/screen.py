@@ -1,0 +1,68 @@
+"""Choosing whose settings, phrases and messages to see."""
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QComboBox, QTabWidget
+
+from bci_speller.errors import SpellerError
+from bci_speller.i18n import tr
+from bci_speller.storage.config import Layers
+from bci_speller.storage.profiles import likeliest, list_profiles
+from bci_speller.ui.settings.messages import MessagesTab
+from bci_speller.ui.settings.phrases import PhrasesTab
+from bci_speller.ui.settings.runs import RunsTab
+from bci_speller.ui.settings.settings import SettingsTab
+from bci_speller.ui.settings.tab import Tab
+from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, named, row
+
+
+class SettingsScreen(Screen):
+    left = pyqtSignal()
+
+    def __init__(self, layers: Layers) -> None:
+        super().__init__()
+        self._layers = layers
+        people = list_profiles()[0]
+        self._profiles = [*people, None]
+        self.person = named(QComboBox(), tr("Person"))
+        self.person.addItems(each.name if each else tr("Anyone new") for each in self._profiles)
+        self.person.setCurrentIndex(likeliest(people))
+        self.settings, self.phrases, self.messages = SettingsTab(), PhrasesTab(), MessagesTab()
+        self.runs = RunsTab()
+        self._pages: list[Tab] = [self.settings, self.phrases, self.messages, self.runs]
+        self.tabs = named(QTabWidget(), tr("Settings and messages"))
+        for page in self._pages:
+            self.tabs.addTab(page, tr(page.title))
+        self.error = banner("error")
+        self.setLayout(
+            column(
+                row(
+                    (label(tr("Settings and messages"), "title"), 1),
+                    label(tr("Person")),
+                    self.person,
+                ),
+                (self.tabs, 1),
+                self.error,
+                row(
+                    button(tr("Home"), self.left.emit),
+                    (label(tr("Changes are saved at once."), "muted"), 1),
+                ),
+                margin=20,
+                spacing=10,
+            )
+        )
+        self.person.currentIndexChanged.connect(self._open)
+        self.tabs.currentChanged.connect(self._open)
+        self.settings.saved.connect(self._open)
+        self._open()
+
+    def _open(self) -> None:
+        profile = self._profiles[self.person.currentIndex()]
+        for index, page in enumerate(self._pages):
+            self.tabs.setTabEnabled(index, profile is not None or not page.needs_person)
+        page, problem = self._pages[self.tabs.currentIndex()], ""
+        try:
+            page.open(profile, self._layers.load(profile))
+        except SpellerError as error:
+            problem = str(error)
+        page.setEnabled(not problem)
+        announce(self.error, problem)

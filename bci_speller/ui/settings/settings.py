@@ -1,0 +1,134 @@
+"""Fitting the speller to the person, with a preview."""
+
+from contextlib import suppress
+from functools import partial
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QImageReader
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
+
+from bci_speller.errors import InputError
+from bci_speller.i18n import later, tr
+from bci_speller.keys import MENU, Keyboard
+from bci_speller.language.registry import LANGUAGES
+from bci_speller.outputs import keystrokes
+from bci_speller.runtime.commands import STALE
+from bci_speller.storage.config import available, save_settings
+from bci_speller.storage.files import safe_name, write_atomically
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.profiles import folder_of
+from bci_speller.ui.locale import missing_font
+from bci_speller.ui.settings.choices import FIELDS, LAYOUTS, Choices
+from bci_speller.ui.settings.preview import Preview
+from bci_speller.ui.settings.tab import Tab
+from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
+
+
+class SettingsTab(Tab):
+    saved = pyqtSignal()
+
+    title = later("Settings")
+    needs_person = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        form = QFormLayout()
+        form.setVerticalSpacing(4)
+        self.fields: dict[str, QComboBox] = {}
+        for name, (keys, _) in FIELDS.items():
+            self.fields[keys[0]] = box = named(QComboBox(), tr(name))
+            box.activated.connect(partial(self._choose, keys))
+            form.addRow(tr(name), box)
+        hints = tr(
+            "Too many wrong letters? Raise the caution. The pause fits itself to the person. "
+            "Method and decoder can stay as they are."
+        )
+        self.preview, self.warning = Preview(), banner("warning")
+        self.flashing = QCheckBox(tr("Let the preview flash"))
+        self.flashing.toggled.connect(self.preview.set_flashing)
+        self.picture = button(tr("Picture…"), self._browse)
+        right = column(
+            (self.preview, 1), row(self.flashing, None, self.picture), label(hints, "muted")
+        )
+        self.setLayout(
+            column((row(form, (right, 1), spacing=20), 1), self.warning, self.error, margin=12)
+        )
+
+    def load(self) -> None:
+        for keys, fixed in FIELDS.values():
+            present = tuple(attrgetter(key)(self.settings) for key in keys)
+            choices = {tr(text): value for text, value in fixed.items()} or self._found(keys[0])
+            if present not in choices.values():  # set by hand, in a file
+                choices[", ".join(map(str, present))] = present
+            box = self.fields[keys[0]]
+            box.clear()
+            for text, value in choices.items():
+                box.addItem(text, value)
+            box.setCurrentIndex(list(choices.values()).index(present))
+        keyboard = load_keyboard(self.settings, self.profile)
+        self.preview.show_settings(self.settings.stimulus, keyboard.main)
+        self.picture.setVisible(self.settings.stimulus.look == "picture")
+        announce(self.warning, "\n".join(self._warnings(keyboard)))
+
+    def _found(self, key: str) -> Choices:
+        if key == "stimulus.layout":
+            return {
+                tr(LAYOUTS.get(name, name)): (name,) for name in available("layouts", self.profile)
+            }
+        kinds = (
+            (later("Display {n}, in a window"), False),
+            (later("Display {n}, full screen"), True),
+        )
+        numbers = range(1, len(QGuiApplication.screens()) + 1)
+        return {tr(text, n=n): (n, full) for n in numbers for text, full in kinds}
+
+    def _warnings(self, keyboard: Keyboard) -> list[str]:
+        warnings = []
+        with suppress(InputError):  # not calibrated yet
+            made_with = self.profile.load_calibration().about.stimulus if self.profile else None
+            if made_with and not made_with.evokes_as(self.settings.stimulus):
+                warnings.append(tr(STALE))
+        if self.preview.matrix and self.preview.matrix.lacks_picture:
+            warnings.append(
+                tr("Choose a picture, such as a familiar face. Until then keys brighten.")
+            )
+        if keyboard.main.find("page", MENU) is keyboard.main.find("call") is None:
+            warnings.append(tr("These keys have no menu, so the person cannot speak or call."))
+        language = LANGUAGES[keyboard.language]
+        warnings += filter(None, [language.obstacle(), missing_font(language.locale)])
+        if self.settings.output.to == "keystrokes" and (problem := keystrokes.obstacle()):
+            warnings.append(tr("{problem} The clipboard is used instead.", problem=problem))
+        return warnings
+
+    def _choose(self, keys: tuple[str, ...], index: int) -> None:
+        changes: dict[str, Any] = {}
+        for key, value in zip(keys, self.fields[keys[0]].itemData(index), strict=True):
+            table, _, name = key.rpartition(".")
+            (changes.setdefault(table, {}) if table else changes)[name] = value
+        if self.attempt(lambda: save_settings(changes, self.profile)):
+            self.saved.emit()
+
+    def _browse(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self, tr("Picture"), "", "*.png *.jpg *.jpeg *.bmp")
+        if name:
+            self.use_picture(Path(name))
+
+    def use_picture(self, path: Path) -> None:
+        """Keep an upright, small copy, so that the original can be moved."""
+
+        def keep() -> None:
+            reader = QImageReader(str(path))
+            reader.setAutoTransform(True)
+            if (image := reader.read()).isNull():
+                raise InputError(tr("{path} is no picture. Choose a PNG or JPEG file.", path=path))
+            copy = folder_of(self.profile) / f"picture-{safe_name(str(path))}.png"
+            with write_atomically(copy):
+                pass  # so that it is private before anything is in it
+            image.scaledToHeight(min(image.height(), 512)).save(str(copy))
+            save_settings({"stimulus": {"picture": str(copy)}}, self.profile)
+
+        if self.attempt(keep):
+            self.saved.emit()

@@ -1,0 +1,153 @@
+"""Putting flashes on the screen at the right moment, and saying when they really appeared."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
+
+from bci_speller.engine.events import Event
+from bci_speller.engine.pacing import Pacer
+from bci_speller.messages import Flash, Marker, Paused, Replayed, Selection, Trial
+from bci_speller.runtime.delays import Delays
+from bci_speller.settings import StimulusSettings
+from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas, is_on_screen
+from bci_speller.ui.stimulus.matrix import Scene
+
+_WAKE_EARLY_S = 0.002  # timers are coarse, so the last moment before a deadline is spun away
+_QUIET_BEFORE_S, _QUIET_AFTER_S = 0.05, 0.03
+
+
+class Flasher(QObject):
+    """Shows planned flashes on a canvas. Subclasses decide when to draw."""
+
+    marked = pyqtSignal(Marker)
+
+    def __init__(
+        self,
+        canvas: PlainCanvas | FrameCanvas,
+        pacer: Pacer,
+        errors: Delays,
+        clock: Callable[[], float],
+    ) -> None:
+        super().__init__(canvas)
+        self.pacer = pacer
+        self._canvas, self._errors, self._clock = canvas, errors, clock
+        self._onset = -1.0  # of the latest flash
+        self._dark_at: float | None = None
+
+    def handle(self, event: Event) -> None:
+        now = self._clock()
+        self.pacer.handle(event, now)
+        if isinstance(event, Paused) or (isinstance(event, Trial | Selection) and self._is_busy()):
+            self._darken()
+        elif isinstance(event, Replayed):
+            duration = min(self.pacer.duration, 0.6 * (now - self._onset))
+            self._light(event.flash)
+            self._onset = self._clock()
+            self._dark_at = self._onset + duration
+            self._errors.add(self._onset - event.due)
+        self._arm()
+
+    def is_quiet(self) -> bool:
+        """Whether other drawing now would delay neither a flash nor the decoder's answer."""
+        now, due = self._clock(), self.pacer.due
+        spare = min(_QUIET_BEFORE_S, self.pacer.interval / 3)
+        after = min(_QUIET_AFTER_S, self.pacer.interval / 5)
+        return now > self._onset + after and (due is None or due > now + spare)
+
+    def _is_busy(self) -> bool:
+        """Whether a flash is lit, or on its way to the screen."""
+        return self._dark_at is not None
+
+    def _arm(self) -> None:
+        raise NotImplementedError
+
+    def _light(self, flash: Flash) -> None:
+        if flash.keys:
+            self._canvas.draw(
+                Scene(self._canvas.scene.layout, flash.keys, dot=self._canvas.scene.dot)
+            )
+
+    def _darken(self) -> None:
+        self._dark_at = None
+        self._canvas.draw(replace(self._canvas.scene, lit=()))
+
+    def _appeared(self, flash: Flash, now: float) -> None:
+        self._onset, self._dark_at = now, now + self.pacer.duration
+        self._errors.add(self.pacer.drawn(now))
+        self.marked.emit(Marker(flash, now, shown=is_on_screen(self._canvas)))
+
+
+class DeadlineFlasher(Flasher):
+    """Draws at absolute deadlines, for a display without vsync."""
+
+    def __init__(self, canvas: PlainCanvas, stimulus: StimulusSettings, errors: Delays) -> None:
+        super().__init__(canvas, Pacer(stimulus), errors, time.perf_counter)
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    def _arm(self) -> None:
+        due = self.pacer.due
+        wake = self._dark_at or (due and due - _WAKE_EARLY_S)
+        if wake is None:
+            self._timer.stop()
+        else:
+            self._timer.start(max(0, round(1000 * (wake - self._clock()))))
+
+    def _tick(self) -> None:
+        due = self.pacer.due
+        if self._dark_at:
+            self._darken()
+        elif due is not None and due - self._clock() < 2 * _WAKE_EARLY_S:
+            while self._clock() < due:
+                pass
+            flash = self.pacer.take()
+            self._light(flash)
+            self._appeared(flash, self._clock())
+        self._arm()
+
+
+class FrameFlasher(Flasher):
+    """Changes the picture on whole frames, and stamps a flash when its frame is swapped in."""
+
+    def __init__(
+        self,
+        canvas: FrameCanvas,
+        stimulus: StimulusSettings,
+        errors: Delays,
+        period: float,
+        clock: Callable[[], float] = time.perf_counter,
+    ) -> None:
+        super().__init__(canvas, Pacer(stimulus, period), errors, clock)
+        self._frames, self._period = canvas, period
+        self._coming: Flash | None = None
+        canvas.frameSwapped.connect(self._swapped)
+
+    def _is_busy(self) -> bool:
+        return super()._is_busy() or self._coming is not None
+
+    def _arm(self) -> None:
+        if self._is_busy() or self.pacer.due is not None:
+            self._frames.update()
+
+    def _darken(self) -> None:
+        self._coming = None
+        super()._darken()
+
+    def _swapped(self) -> None:
+        now = self._clock()
+        if self._coming and self._frames.painted.lit == self._coming.keys:
+            flash, self._coming = self._coming, None
+            self._appeared(flash, now)
+        horizon = now + 1.5 * self._period  # whatever is due before this belongs to the next frame
+        due = self.pacer.due
+        if self._dark_at:
+            if self._dark_at < horizon:
+                self._darken()
+        elif not self._coming and due is not None and due < horizon:
+            self._coming = self.pacer.take()
+            self._light(self._coming)
+        self._arm()

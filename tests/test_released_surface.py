@@ -1,0 +1,95 @@
+"""What has been released to scripts and programs. Entries may be added, and never removed."""
+
+import importlib
+import inspect
+import json
+import re
+
+import pytest
+
+from bci_speller import api
+from bci_speller.cli import main
+
+WINDOWS = "preset config language layout decoder fullscreen screen no-record markers network"
+RUNS = f"{WINDOWS} exit offscreen text seed attention json"
+READING = "target nontarget map answers"
+SOURCES = f"{RUNS} {READING} profile source protocol train-letters speed"
+PEOPLE = f"{READING} join jobs scheduler preset config decoder json"
+FLAGS = {
+    "app": WINDOWS,
+    "demo": f"{RUNS} story mouse",
+    "calibrate": f"{SOURCES} others eyes interrupted",
+    "spell": f"{SOURCES} check selections",
+    "study": f"{WINDOWS} profile source seed attention offscreen json",
+    "profiles": "delete teach json",
+    "devices": "boards source labels keep drop scale network json",
+    "doctor": "source seconds photodiode screen network json",
+    "bridge": f"{READING} source name network speed from-letter as text seed attention labels gain "
+    "rate range wiring",
+    "inspect": f"{READING} json",
+    "evaluate": f"{PEOPLE} train-letters threshold rule tune learn others eyes blocks overlap cv",
+    "simulate": f"{PEOPLE} text sentences idle-minutes seed",
+    "report": f"{READING} output force decoder preset config json",
+    "export": f"{READING} format output force subject anonymise json",
+}
+NAMES = {
+    "api": "OLDA OPCALDA EnsembleSWLDA Evaluation EyeCleaner InputError RbfSVM Recording RingSplit "
+    "SeparableLDA SeparationEnsemble ShrinkageLDA SourceSeparation SpellerError ToeplitzLDA "
+    "XdawnLDA epochs evaluate load to_mne write_example",
+    "sources.amplifier": "Amplifier",
+    "sources.channels": "Declared",
+    "sources.registry": "SOURCES Kind",
+    "decoders.registry": "DECODERS",
+    "keys": "Key",
+    "language.base": "Forecast Language",
+    "language.edits": "unfinished",
+    "language.registry": "LANGUAGES",
+}
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(FLAGS[command].split()) <= set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+
+
+@pytest.mark.parametrize("module", NAMES)
+def test_imports(module):
+    assert set(NAMES[module].split()) <= set(vars(importlib.import_module(f"bci_speller.{module}")))
+
+
+def test_the_arguments_of_the_api():
+    released = {
+        api.load: "paths answers markers",
+        api.epochs: "recording preset",
+        api.evaluate: "recording estimator train_letters threshold flatten preset",
+    }
+    for function, names in released.items():
+        present = [name for name in inspect.signature(function).parameters if name in names.split()]
+        assert present == names.split()
+
+
+def test_json_keys(fake_file, tmp_path, capsys):
+    def printed(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    def has(values, names):
+        return set(names.split()) <= set(values)
+
+    found = printed("evaluate", fake_file)
+    [row] = found["recordings"]
+    assert has(found, "mean skipped")
+    assert has(row, "name train_letters auc f_measure spoiled expected decoded labels")
+    for figures in (row, found["mean"]):
+        assert has(figures, "auc f_measure accuracy_by_sequences")
+        assert has(figures["stopping"], "accuracy mean_flashes utility chars_per_minute")
+    (text := tmp_path / "text.txt").write_text("hi\n")
+    typing = (
+        "chars_per_minute selection_accuracy flashes_per_selection selections_per_char given_up"
+    )
+    assert has(printed("simulate", fake_file, "--text", text)["mean"], typing)
+    described = "name channels sfreq samples flashes targets rows columns text cannot_evaluate"
+    assert has(printed("inspect", fake_file), described)
+    assert has(printed("profiles"), "profiles problems")
