@@ -9,16 +9,22 @@ from sklearn.base import BaseEstimator
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from bci_speller.decoders.cca import CCA, FilterBankCCA, WhitenedCCA
+from bci_speller.decoders.csp import CSP, CSSSP, FBCSP
+from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
 from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
 from bci_speller.decoders.overlapped import OLDA, OPCALDA, EnsembleSWLDA
+from bci_speller.decoders.reconvolution import ReconvolutionCCA
 from bci_speller.decoders.separation import SeparationEnsemble, SourceSeparation
 from bci_speller.decoders.svm import RbfSVM
+from bci_speller.decoders.trca import TDCA, EnsembleTRCA
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
+from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.simulation.example import write_example
 from bci_speller.storage.config import Layers, overlaid
@@ -29,13 +35,23 @@ from bci_speller.storage.recordings import Reading, read_recording
 from bci_speller.storage.toml import validate
 
 __all__ = [
+    "CCA",
+    "CSP",
+    "CSSSP",
+    "FBCSP",
     "OLDA",
     "OPCALDA",
+    "TDCA",
     "EnsembleSWLDA",
+    "EnsembleTRCA",
     "Evaluation",
     "EyeCleaner",
+    "FilterBankCCA",
+    "GestureICA",
+    "GestureSVM",
     "InputError",
     "RbfSVM",
+    "ReconvolutionCCA",
     "Recording",
     "RingSplit",
     "SeparableLDA",
@@ -43,7 +59,10 @@ __all__ = [
     "ShrinkageLDA",
     "SourceSeparation",
     "SpellerError",
+    "TangentLDA",
     "ToeplitzLDA",
+    "TrialEvaluation",
+    "WhitenedCCA",
     "XdawnLDA",
     "epochs",
     "evaluate",
@@ -66,12 +85,20 @@ def load(
 
 
 def epochs(
-    recording: Recording, preset: str = "default"
+    recording: Recording, preset: str = "default", window: float | None = None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return flashes × channels × times, whether each is a target, and its letter's number.
 
-    They are filtered and cut as they would be live. Spoiled ones are left out.
+    They are filtered and cut as they would be live. Spoiled ones are left out. A recording of
+    trials
+    gives the windows that ``evaluate`` scores, each one's class (-1 for rest), and its block.
     """
+    if isinstance(paradigm := paradigm_named(recording.paradigm), QuestionParadigm):
+        trials, scorer = paradigm.cut(recording), paradigm.scorer
+        seconds = window or scorer.usual_window(trials)
+        found = [part for w in trials.windows for part in scorer.windows(w, trials, seconds)]
+        data, labels, blocks = ([getattr(w, k) for w in found] for k in ("data", "label", "block"))
+        return np.array(data), np.array(labels), np.array(blocks)
     cut = recording.cut(Layers(preset).load(saved=False).features).unspoiled()
     return cut.data, cut.is_target, cut.trial
 
@@ -84,6 +111,7 @@ def evaluate(
     threshold: float = 0.9,
     flatten: bool = True,
     preset: str = "default",
+    window: float | None = None,
 ) -> Evaluation | TrialEvaluation:
     """Do what ``bci-speller evaluate`` does, with any scikit-learn classifier, or a decoder's name.
 
@@ -97,16 +125,17 @@ def evaluate(
         "decoder": {"learn": False},
     }
     if isinstance(estimator, str):
-        changes["decoder"]["name"], estimator = estimator, None
+        table, key = ("questions", "decoder") if recording.trials else ("decoder", "name")
+        changes.setdefault(table, {})[key], estimator = estimator, None
     if (
         estimator is not None
         and flatten
         and not type(estimator).__module__.startswith("bci_speller.")
     ):
         estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
-    settings = overlaid(Layers(preset).load(saved=False), changes, "evaluate")
+    settings = overlaid(Layers(preset).for_recording(recording.paradigm), changes, "evaluate")
     return paradigm_named(recording.paradigm).evaluate(
-        recording, settings, Scoring(train_letters, estimator)
+        recording, settings, Scoring(train_letters, estimator, window=window)
     )
 
 

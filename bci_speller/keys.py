@@ -21,7 +21,7 @@ class Key:
     @property
     def caption(self) -> str:
         """The label in the interface's language. What the user types or says is left alone."""
-        return self.label if self.action in ("word", "say") else tr(self.label)
+        return self.label if self.action in ("word", "say", "command") else tr(self.label)
 
     @classmethod
     def parse(cls, name: str) -> "Key":

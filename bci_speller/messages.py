@@ -14,6 +14,8 @@ from bci_speller.keys import Key, Layout
 REST = -1  # the label of a trial in which the person gave no answer, and the group of a hidden key
 AWAY = "away"  # a trial's `eyes`, while the no-control state is recorded
 EYE_STEPS = ("blink", "sideways", "upwards")  # the others
+BUTTON = "switch"  # the only channel of a key or a switch, which has one of these two levels:
+BUTTON_UP, BUTTON_DOWN = 1.0, 100.0  # not 0, which stands for a lost sample
 
 # Large tiles that hold their keys; a mark on each key; group 0 lit; or each key flickering.
 Look = Literal["tiles", "marks", "highlight", "keys"]
@@ -97,7 +99,6 @@ class StreamInfo:
     script: Script | None = None
     scale_guessed: bool = False  # the device's unit is not known
     device: Device | None = None
-    is_button: bool = False  # a key or a switch, and no amplifier
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -154,8 +155,8 @@ class Question:
         For each key, its place among ``classes``, or ``REST`` if it is not on offer.
     titles : tuple of str
         What a group shows in place of its keys, where that is not empty.
-    instruction : str
-        In a calibration, what the person is to do.
+    instruction, effort
+        In a calibration, what the person is to do, and with what per cent of their force.
     seconds : float
         How long it lasted, if it is a trial of a recording.
     """
@@ -168,6 +169,7 @@ class Question:
     wait: float = 0.0
     titles: tuple[str, ...] = ()
     instruction: str = ""
+    effort: int = 100
     seconds: float = 0.0
 
 

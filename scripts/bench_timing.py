@@ -38,7 +38,7 @@ from bci_speller.ui.app import application
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.stimulus.canvas import FrameCanvas
-from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.vsync import chosen_screen
 
 GOAL = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG " * 20
@@ -61,7 +61,7 @@ def amplifier(names: list[str], sfreq: float) -> None:
     publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), description, "machine")
 
 
-def count_frames(window: StimulusWindow, hz: float) -> dict[str, int] | None:
+def count_frames(window: FlashWindow, hz: float) -> dict[str, int] | None:
     """Count, from now on, the frames that are shown and missed while flashes are planned."""
     if not isinstance(canvas := window.canvas, FrameCanvas):
         return None

@@ -9,16 +9,20 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import cast
 
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.summary import Summary
+from bci_speller.runtime.virtual import calibrate_quickly
+from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl_network import liblsl
-from bci_speller.sources.registry import SourceOptions
+from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.config import Layers, load_protocol, save_settings
 from bci_speller.storage.history import add_message
 from bci_speller.storage.profiles import Profile
@@ -85,7 +89,7 @@ def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None
     save("source")
     wizard.source.kinds.setCurrentRow(1)
     save("board")
-    wizard.source.kinds.setCurrentRow(2)
+    wizard.source.kinds.setCurrentRow(list(SOURCES).index("synthetic"))
     wizard.advance()
     wait(wizard.page.is_complete, at_least=7)
     save("signal")
@@ -116,9 +120,50 @@ def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None
     save("weak")
 
 
+def tour_paradigm(
+    name: str, window: MainWindow, summary: Summary, save: Callable[[str], None]
+) -> None:
+    """The wizard, with the calibration cut short and made on a virtual clock; and then typing."""
+    window.start_wizard(True, paradigm=name)
+    wizard = cast(Wizard, window.wizard)
+    wizard.person.name.setText("Demo")
+    save(f"{name}-person")
+    wizard.advance()
+    wizard.source.kinds.setCurrentRow(list(SOURCES).index("synthetic"))
+    wizard.advance()
+    wait(wizard.page.is_complete, at_least=3)
+    save(f"{name}-signal")
+    wizard.advance()
+    wizard.instructions.understood.setChecked(True)
+    save(f"{name}-instructions")
+    wizard.advance()
+    canvas = (stage := cast(RunWindows, window.stage)).window.canvas
+    wait(lambda: canvas.scene.cue is not None and (canvas.scene.is_go or canvas.scene.frame))
+    save(f"{name}-cue")
+    stage.stop(for_good=True)
+    person, settings = Participant(seed=2, paradigm=name), wizard.setup.settings
+    summary.outcome, calibration = calibrate_quickly(person, settings, load_protocol("standard"), 2)
+    assert calibration is not None
+    Profile.open("Demo").save_calibration(calibration)
+    wizard._go_to(wizard.result)
+    save(f"{name}-result")
+    wizard.advance()
+    canvas = (stage := cast(RunWindows, window.stage)).window.canvas
+    wait(lambda: summary.typed)
+    wait(
+        lambda: (
+            canvas.scene.lit or canvas.scene.frame or canvas.scene.leaning or name == "gestures"
+        ),
+        1.2,
+    )
+    save(f"{name}-typing")
+    stage.stop(for_good=True)
+    window.go_home()
+
+
 def main(folder: Path, language: str = "english", *parts: str) -> None:
     def save(name: str) -> None:
-        wait(at_least=0.0 if name in ("asleep", "menu", "typing", "dot") else 0.3)
+        wait(at_least=0.0 if name.endswith(("asleep", "menu", "typing", "dot")) else 0.3)
         screen = QApplication.primaryScreen()
         assert screen is not None
         screen.grabWindow().save(str(folder / f"{name}.png"))
@@ -132,7 +177,12 @@ def main(folder: Path, language: str = "english", *parts: str) -> None:
         Profile.open("Demo", create=True)
         window = MainWindow(Layers(), SourceOptions(seed=1, attention=2.5), summary)
         window.show()
-        tours = {"demo": tour_demo, "wizard": tour_wizard, "care": tour_care}
+        tours: dict[str, Callable[..., None]] = {
+            "demo": tour_demo,
+            "wizard": tour_wizard,
+            "care": tour_care,
+        }
+        tours |= {name: partial(tour_paradigm, name) for name in list(PARADIGMS)[1:]}
         for part in parts or tours:
             tours[part](window, summary, save)
         window.close()

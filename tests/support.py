@@ -46,7 +46,7 @@ def run_until(rig, done, seconds=900):
 def replayed(journal):
     """The selections that a journal's run makes again."""
     source, session = open_replay([journal], 1), Session(load_settings(), None)
-    messages = [source._info, Rerun(source.run), *source._messages]
+    messages = [source.info, Rerun(source.run), *source._messages]
     return of(Selection, [event for each in messages for event in session.handle(each)])
 
 

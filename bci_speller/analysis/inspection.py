@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.messages import REST
 from bci_speller.storage.formats.other_channels import is_flat
 from bci_speller.storage.gaps import true_run_starts
 
@@ -16,6 +17,7 @@ def describe(recording: Recording) -> dict[str, Any]:
     n_letters = len(recording.targets)
     found = {
         "name": recording.name,
+        "paradigm": recording.paradigm,
         "channels": list(recording.ch_names),
         "sfreq": recording.sfreq,
         "samples": len(recording.times),
@@ -32,6 +34,12 @@ def describe(recording: Recording) -> dict[str, Any]:
         "warnings": [],
         "lost_seconds": 0.0,
     }
+    if trials := recording.trials:
+        counts = np.bincount(trials.label - REST, minlength=len(trials.classes) + 1).tolist()
+        found["trials"] = dict(zip(("rest", *trials.classes.names), counts, strict=True))
+        found |= dict.fromkeys(
+            ("flashes", "targets", "rows", "columns", "text", "letters", "sequences")
+        )
     if eeg is not None:
         found |= {
             "first_onset": int(onsets[0]) if moments else None,

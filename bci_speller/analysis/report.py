@@ -15,7 +15,7 @@ from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.response import Response
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Chunk
+from bci_speller.messages import Chunk, StreamInfo
 from bci_speller.paradigms.base import Section
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
@@ -29,6 +29,7 @@ _STATES = {
     "bridged": later("bridged"),
     "flat": later("flat"),
     "railed": later("off the scale"),
+    "clipped": later("off the scale"),
     "mains": later("strong mains hum"),
     "hum": later("some mains hum"),
     "noisy": later("noisy"),
@@ -45,7 +46,7 @@ def _sections(recording: Recording, settings: Settings) -> Iterator[str]:
     yield _overview(recording)
     yield notices(recording.facts.get("warnings", []))
     if recording.eeg is not None:
-        yield _quality(recording)
+        yield _quality(recording, settings)
         yield _timing(recording)
     if "seconds" in recording.facts:
         yield _as_typed(recording.facts)
@@ -66,6 +67,7 @@ def _overview(recording: Recording) -> str:
         tr("Condition"): facts.get("condition"),
         tr("Phrase to copy"): facts.get("phrase"),
         tr("Channels"): f"{len(recording.ch_names)} × {recording.sfreq:g} Hz",
+        tr("Trials"): recording.trials and len(recording.trials.label),
         tr("Flashes"): len(recording.markers),
         tr("Targets among them"): recording.is_target.sum(),
         tr("Text"): facts.get("typed", layout.spell(recording.targets) if layout else ""),
@@ -82,8 +84,10 @@ def _as_typed(facts: dict[str, Any]) -> str:
     return section(tr("Speed as it was typed"), tr("Pauses and sleep count too."), table(rows))
 
 
-def _quality(recording: Recording) -> str:
-    monitor = ElectrodeMonitor(recording.ch_names, recording.sfreq)
+def _quality(recording: Recording, settings: Settings) -> str:
+    info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
+    kind = paradigm_named(recording.paradigm).watching(info, settings).kind
+    monitor = ElectrodeMonitor(recording.ch_names, recording.sfreq, kind=kind)
     chunks = (each for each in recording.play(0.5) if isinstance(each, Chunk))
     reports = [report.states for report in map(monitor.add_chunk, chunks) if report]
     groups: dict[str, list[str]] = {}

@@ -9,10 +9,18 @@ import argparse
 import sys
 
 from bci_speller.cli.files import add_reading, reading_from
-from bci_speller.cli.options import add_network, add_participant, add_speed, layers_from, within
+from bci_speller.cli.options import (
+    add_network,
+    add_paradigm,
+    add_participant,
+    add_speed,
+    layers_from,
+    within,
+)
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.errors import InputError
 from bci_speller.outputs.eeg import EegOutlet
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.bridge import electrodes, publish_participant, publish_recording
 from bci_speller.settings import Settings
 from bci_speller.simulation.participant import Participant
@@ -38,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     person = parser.add_argument_group("for the simulated person")
     person.add_argument("--as", dest="dress", metavar="DEVICE", help="emotiv, gusbamp, muse, ...")
     add_participant(person)
+    add_paradigm(person)
     card = parser.add_argument_group("for an A/D card").add_argument
     card("--labels", default=",".join(STANDARD), help="one for each input (default: %(default)s)")
     card("--gain", type=within(float, 1, 1e7), default=25_000, help="default: %(default)s")
@@ -70,7 +79,11 @@ def _announce(name: str, hint: str = "") -> None:
 def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     dresses = {name: each.dress for name, each in descriptions().items() if each.dress}
     dress = OutletDescription(
-        name="simulated", source_id="simulated", sfreq=250, channels=[*STANDARD], unit="uV"
+        name="simulated",
+        source_id="simulated",
+        sfreq=250,
+        channels=[*paradigm_named(settings.paradigm).guide.electrodes],
+        unit="uV",
     )
     if arguments.dress:
         if arguments.dress not in dresses:
@@ -79,13 +92,22 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     dress = dress.model_copy(update={"name": arguments.name or dress.name})
     keyboard = load_keyboard(settings)
     goal = check_goal(keyboard, arguments.text or sample_sentence(keyboard))
-    person = Participant(electrodes(dress), dress.sfreq, arguments.seed, arguments.attention, goal)
+    person = Participant(
+        electrodes(dress),
+        dress.sfreq,
+        arguments.seed,
+        arguments.attention,
+        goal,
+        paradigm=settings.paradigm,
+    )
     _announce(dress.name, " Start the speller with --markers.")
     publish_participant(person, dress, settings.lsl.network)
 
 
 def _replay(arguments: argparse.Namespace, path: str, network: str) -> None:
     recording = read_recording(find_runs(path), reading_from(arguments))
+    if recording.trials:
+        raise InputError(f"{path} has trials, and no flashes. Give it to spell as replay:{path}.")
     if recording.targets and arguments.from_letter > len(recording.targets):
         raise InputError(f"--from-letter must be from 1 to {len(recording.targets)} for {path}.")
     name = arguments.name or recording.name

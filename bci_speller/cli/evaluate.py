@@ -1,7 +1,7 @@
-"""Calibrate on each recording's first letters, and score the rest in recorded order."""
+"""Calibrate on part of each recording, and score the rest. The file says which paradigm it is."""
 
 import argparse
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,12 @@ from bci_speller.cli.options import (
     print_json,
     within,
 )
-from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.engine.events import Labelled
 from bci_speller.errors import InputError
 from bci_speller.paradigms.base import Scoring
-from bci_speller.paradigms.figures import Evaluation, TrialEvaluation, mean_of
+from bci_speller.paradigms.figures import Evaluation, TrialEvaluation, mean_of, mean_of_rows
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.settings import Settings
+from bci_speller.storage.config import Layers
 from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="letters to calibrate on (default 5, or fewer in a short recording)",
     )
     add_decoder(parser)
+    flag("--window", type=within(float, 0.1, 20), metavar="SECONDS", help="of trials, to score")
     flag("--threshold", dest="stopping.threshold", type=float, metavar="X", help="λ (default 0.9)")
     flag("--learn", action="store_true", help="learn from each letter, once it has been scored")
     flag("--others", action="store_true", help="start each person from all the other files")
@@ -50,27 +51,63 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = layers_from(arguments).load(saved=False)
-    settings = settings.replace(
-        stopping={"tune_threshold": arguments.tune}, decoder={"learn": arguments.learn}
-    )
+    (layers := layers_from(arguments)).without_decoder().load(
+        saved=False
+    )  # a mistake is named once
     people, reading = people_from(arguments), reading_from(arguments)
-    pooled = people if arguments.others else []
-    everyone = {paths[0]: read_recording(paths, reading).cut(settings.features) for paths in pooled}
+    everyone = {paths[0]: _labelled(paths, reading, layers) for paths in people if arguments.others}
     if len(everyone) == 1:
         raise InputError("--others needs the recordings of at least two people.")
-    job = _Job(reading, settings, arguments.train_letters, everyone, arguments.eyes, arguments.cv)
+    scoring = Scoring(
+        arguments.train_letters, eyes=arguments.eyes, ring=arguments.cv, window=arguments.window
+    )
+    job = _Job(reading, layers, scoring, everyone, arguments.tune, arguments.learn)
     results = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
-    evaluations = [each for each in results if isinstance(each, Evaluation)]
+    of_flashes = [each for each in results if isinstance(each, Evaluation)]
+    of_trials = [each.as_row() for each in results if isinstance(each, TrialEvaluation)]
     skipped = [each for each in results if isinstance(each, str)]
-    if evaluations:
-        rows, mean = [asdict(each) for each in evaluations], mean_of(evaluations)
-        if arguments.json:
-            print_json({"recordings": rows, "mean": mean, "skipped": skipped})
-        else:
-            _print_table([*rows, {"name": "mean", **mean}])
+    rows = [asdict(each) for each in of_flashes]
+    if arguments.json and (rows or of_trials):
+        mean = mean_of_rows(of_trials) | (mean_of(of_flashes) if rows else {})
+        print_json({"recordings": rows + of_trials, "mean": mean, "skipped": skipped})
+    elif not arguments.json:
+        if rows:
+            _print_table([*rows, {"name": "mean", **mean_of(of_flashes)}])
+        if of_trials:
+            _print_trials([*of_trials, {"name": "mean", **mean_of_rows(of_trials)}])
     if skipped:
         raise InputError("\n".join(skipped))
+
+
+def _labelled(paths: list[Path], reading: Reading, layers: Layers) -> tuple[str, Labelled]:
+    name = (recording := read_recording(paths, reading)).paradigm
+    return name, paradigm_named(name).labelled(recording, layers.for_recording(name))
+
+
+def _print_trials(rows: list[dict[str, Any]]) -> None:
+    usual = {field.name for field in fields(TrialEvaluation)}
+    more = [name for name in rows[-1] if name not in usual]
+    width = max(len(row["name"]) for row in rows) + 2
+    print(f"{'':{width}}{' windows ':-^15}  {' by the live rule ':-^28}")
+    print(f"{'':{width}}seconds   right   right  seconds  false/min  {'  '.join(more)}")
+    for row in rows:
+        stopping = row["stopping"] or {}
+        cells = [
+            (row["window"], 7, ".1f"),
+            (row["accuracy"], 8, ".1%"),
+            (stopping.get("accuracy"), 8, ".1%"),
+            (stopping.get("mean_seconds"), 9, ".2f"),
+            (row["false_per_minute"], 11, ".2f"),
+            *((row.get(name), len(name) + 2, ".3f") for name in more),
+        ]
+        texts = (("–" if v is None else format(v, style)).rjust(size) for v, size, style in cells)
+        print(f"{row['name']:{width}}{''.join(texts)}")
+    for row in rows[:-1]:
+        refusal = ["The app would have refused this calibration."] * (
+            not row["calibration_accepted"]
+        )
+        for warning in (*refusal, *row["warnings"]):
+            print(f"{row['name']}: {warning}")
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:
@@ -98,19 +135,23 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
 @dataclass(frozen=True)
 class _Job:
     reading: Reading
-    settings: Settings
-    train_letters: int | None
-    everyone: dict[Path, EpochSet]
-    eyes: bool
-    ring: tuple[int, int] | None
+    layers: Layers
+    scoring: Scoring
+    everyone: dict[Path, tuple[str, Labelled]]
+    tune: bool
+    learn: bool
 
     def run(self, paths: list[Path]) -> Evaluation | TrialEvaluation | str:
         """Return why, if the recording is of no use: the others' results are still wanted."""
-        others = [epochs for path, epochs in self.everyone.items() if path != paths[0]]
         try:
             recording = read_recording(paths, self.reading)
-            scoring = Scoring(self.train_letters, None, others, self.eyes, self.ring)
-            return paradigm_named(recording.paradigm).evaluate(recording, self.settings, scoring)
+            settings = self.layers.for_recording(recording.paradigm).replace(
+                stopping={"tune_threshold": self.tune}, decoder={"learn": self.learn}
+            )
+            people = (each for path, each in self.everyone.items() if path != paths[0])
+            others = [epochs for name, epochs in people if name == recording.paradigm]
+            scoring = replace(self.scoring, others=others)
+            return paradigm_named(recording.paradigm).evaluate(recording, settings, scoring)
         except InputError as error:
             return str(error)
 

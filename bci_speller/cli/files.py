@@ -22,13 +22,13 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     flag("--answers", default="", metavar="TEXT", help="the true text of letters without labels")
 
 
-def add_files(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="recordings, or folders of them")
+def add_files(parser: argparse.ArgumentParser, count: str = "+") -> None:
+    parser.add_argument("files", nargs=count, metavar="FILE", help="recordings, or folders of them")
     add_reading(parser)
 
 
-def add_people(parser: argparse.ArgumentParser) -> None:
-    add_files(parser)
+def add_people(parser: argparse.ArgumentParser, count: str = "+") -> None:
+    add_files(parser, count)
     flag = parser.add_argument
     flag("--join", action="store_true", help="the files are runs of one person")
     flag("--jobs", type=within(int, -1, 512), default=1, metavar="N", help="-1 uses every core")

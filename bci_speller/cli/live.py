@@ -11,13 +11,15 @@ from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.messages import Failure
+from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.commands import Calibrate, Command
 from bci_speller.runtime.ending import Ending
 from bci_speller.settings import Settings
 from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import create_source, kind_of, usages
-from bci_speller.sources.replay import ReplaySource
-from bci_speller.storage.config import load_protocol
+from bci_speller.sources.replay import ReplaySource, open_replay
+from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.finding import find_runs
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 
@@ -67,7 +69,17 @@ def run_with_source(
     if name and kind_of(name).is_worn and unattended and not person:
         person, trains = GUEST, True  # a real person is always recorded
     profile = _known(person, trains)
+    replay = None
+    if name.startswith("replay:") and kind_of(name):  # which says itself what its paradigm is
+        replay = open_replay(
+            find_runs(name.partition(":")[2]), arguments.speed, reading_from(arguments)
+        )
+        layers = _with_paradigm_of(replay, layers)
+    if name == "switch" and not layers.paradigm:
+        layers = replace(layers, paradigm=for_a_button())
     settings = layers.load(profile)
+    if profile and not (trains or (replay and replay.run) or profile.models(settings.paradigm)):
+        profile.load_calibration(settings.paradigm)  # which says what to do
     keyboard = load_keyboard(settings, profile)
     options = source_options(arguments, settings, keyboard)
     options = replace(options, speed=arguments.speed, reading=reading_from(arguments))
@@ -76,7 +88,7 @@ def run_with_source(
         raise InputError("With --exit, say where the EEG comes from: --source synthetic, for one.")
     if name == "synthetic" and unattended:
         options = replace(options, goal=options.goal or sample_sentence(keyboard))
-    source = create_source(name, options) if name else None
+    source = replay or (create_source(name, options) if name else None)
     replay = source if isinstance(source, ReplaySource) else None
     if arguments.speed != 1 and not replay:
         raise InputError("--speed is for --source replay:FILE. A live source keeps its own pace.")
@@ -97,6 +109,13 @@ def run_with_source(
     if profile and not summary.failure:
         profile.remember_source(name)
     return report(summary, arguments.json)
+
+
+def _with_paradigm_of(replay: ReplaySource, layers: Layers) -> Layers:
+    assert replay.info.script is not None
+    if layers.paradigm not in ("", recorded := replay.info.script.paradigm):
+        raise InputError(f"{replay.name} is a recording of {recorded}. Leave --paradigm out.")
+    return replace(layers, paradigm=recorded)
 
 
 def _known(person: str, trains: bool) -> Profile | None:

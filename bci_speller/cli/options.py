@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_speller.decoders.registry import DECODERS
+from bci_speller.paradigms.registry import PARADIGMS, all_decoders
 from bci_speller.storage.config import Layers
 from bci_speller.storage.translations import load_translation
 
@@ -80,10 +81,20 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 def add_decoder(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--decoder",
-        dest="decoder.name",
-        choices=list(DECODERS),
+        dest="questions.decoder",
+        choices=all_decoders(),
         metavar="D",
-        help="one of %(choices)s",
+        help="one of %(choices)s; each paradigm has its own",
+    )
+
+
+def add_paradigm(parser: Flags) -> None:
+    parser.add_argument(
+        "--paradigm",
+        default="",
+        choices=list(PARADIGMS),
+        metavar="P",
+        help="the way to select: %(choices)s",
     )
 
 
@@ -105,7 +116,10 @@ def layers_from(arguments: argparse.Namespace) -> Layers:
     if language := getattr(arguments, "language", None):
         flags.setdefault("language", {})["interface"] = language
         flags.setdefault("stimulus", {}).setdefault("layout", load_translation(language).layout)
-    return Layers(getattr(arguments, "preset", ""), getattr(arguments, "config", None), flags)
+    if (decoder := flags.get("questions", {}).get("decoder")) in DECODERS:
+        flags.setdefault("decoder", {})["name"] = decoder
+    preset, paradigm = getattr(arguments, "preset", ""), getattr(arguments, "paradigm", "")
+    return Layers(preset, getattr(arguments, "config", None), flags, paradigm)
 
 
 def print_json(values: dict[str, Any]) -> None:

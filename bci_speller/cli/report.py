@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings, recording = layers_from(arguments).load(saved=False), one_recording(arguments)
+    recording = one_recording(arguments)
+    settings = layers_from(arguments).for_recording(recording.paradigm)
     path = output_from(arguments, Path(f"{recording.name}.html"))
     write_report(recording, settings, path)
     print_json({"output": str(path)}) if arguments.json else print(path)

@@ -29,11 +29,11 @@ def _line(event: Event) -> str:
         case StreamInfo(name, ch_names, sfreq):
             return f"Connected to {name}: {len(ch_names)} channels at {sfreq:g} Hz"
         case Progress(done, total) if done == int(done) < total:
-            return f"Calibrating: letter {int(done) + 1} of {total}"
+            return f"Calibrating: {int(done) + 1} of {total}"
         case Training():
             return "Training"
-        case Selection(key=key, n_flashes=n_flashes):
-            return f"Chose {key.caption} after {n_flashes} flashes"
+        case Selection(key=key, probability=probability):
+            return f"Chose {key.caption}, {probability:.0%} sure"
         case Paused(reason):
             return f"Paused: {reason}"
         case Notice(text):
@@ -58,6 +58,7 @@ def report(summary: Summary, as_json: bool) -> int:
                 "expected": asdict(outcome.expected) if outcome and outcome.expected else None,
                 "onset_error_ms": summary.onset_errors.summary_ms(),
                 "decision_latency_ms": summary.latency.summary_ms(),
+                "frames": summary.frames.summary(),
                 "warnings": summary.warnings,
                 "error": trouble or None,
             }

@@ -1,12 +1,10 @@
-"""Copy-type sentences through the real engine, answering each flash with a recorded epoch.
+"""Copy-type sentences through the real engine, answering each stimulus with recorded signal.
 
 The figures are from a resampled simulation, not from anyone typing.
 """
 
 import argparse
-from collections.abc import Callable
-from dataclasses import asdict
-from functools import partial
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
     add_decoder,
     add_json,
+    add_paradigm,
     add_seed,
     add_settings,
     layers_from,
@@ -27,7 +26,8 @@ from bci_speller.errors import InputError
 from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
 from bci_speller.simulation.typist import check_goal
-from bci_speller.simulation.users import Person, User
+from bci_speller.simulation.users import User
+from bci_speller.storage.config import Layers
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.recordings import Reading, read_recording
@@ -36,7 +36,8 @@ EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_people(parser)
+    add_people(parser, "*")
+    add_paradigm(parser)
     flag = parser.add_argument
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
@@ -54,13 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings = layers_from(arguments).load(saved=False)
+    (layers := layers_from(arguments)).without_decoder().load(
+        saved=False
+    )  # a mistake is named once
     if (arguments.text is None) == (arguments.idle_minutes is None):
         raise InputError("Give either --text FILE, with sentences to type, or --idle-minutes N.")
-    task: Callable[[Person], Any] = partial(simulate_idling, minutes=arguments.idle_minutes)
-    if arguments.text:
-        sentences = _sentences(arguments.text, arguments.sentences, settings)
-        task = partial(simulate_typing, sentences=sentences)
     if arguments.read and arguments.search is None:
         raise InputError("--read adds to the time of --search. Give that too.")
     user = User(
@@ -69,10 +68,11 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.read,
         arguments.words and arguments.words.resolve(),
     )
-    work = partial(
-        _simulate, settings=settings, user=user, task=task, reading=reading_from(arguments)
+    goal = arguments.text and (arguments.text.resolve(), arguments.sentences)
+    work = _Job(reading_from(arguments), layers, user, goal, arguments.idle_minutes).run
+    rows = map_in_parallel(
+        work, people_from(arguments) or [[]], arguments.jobs, arguments.scheduler
     )
-    rows = map_in_parallel(work, people_from(arguments), arguments.jobs, arguments.scheduler)
     mean = {key: float(np.mean([row[key] for row in rows])) for key in rows[0] if key != "name"}
     if arguments.json:
         print_json({"recordings": rows, "mean": mean})
@@ -105,11 +105,23 @@ def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
     return sentences
 
 
-def _simulate(
-    paths: list[Path],
-    reading: Reading,
-    settings: Settings,
-    user: User,
-    task: Callable[[Person], Any],
-) -> dict[str, Any]:
-    return asdict(task(user.enrol(read_recording(paths, reading), settings)))
+@dataclass(frozen=True)
+class _Job:
+    reading: Reading
+    layers: Layers
+    user: User
+    text: tuple[Path, int] | None  # a file, and how many of its sentences to type
+    idle_minutes: float
+
+    def run(self, paths: list[Path]) -> dict[str, Any]:
+        recording = read_recording(paths, self.reading) if paths else None
+        if recording and self.layers.paradigm not in ("", recording.paradigm):
+            raise InputError(f"{recording.name} is of {recording.paradigm}. Leave --paradigm out.")
+        settings = self.layers.for_recording(
+            recording.paradigm if recording else self.layers.paradigm
+        )
+        sentences = _sentences(*self.text, settings) if self.text else []
+        person = self.user.enrol(recording, settings)
+        if sentences:
+            return asdict(simulate_typing(person, sentences))
+        return asdict(simulate_idling(person, self.idle_minutes))

@@ -30,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     layers, profile = open_layers(arguments), Profile.open(arguments.profile)
     blocks = plan_blocks(arguments.plan, layers, profile, arguments.seed)
-    profile.load_calibration()
+    for paradigm in dict.fromkeys(block.settings.paradigm for block in blocks):
+        profile.load_calibration(paradigm)
     if not (source := arguments.source or profile.source) or source.startswith("replay:"):
         raise InputError("A study needs a live --source: lsl, brainflow:BOARD or synthetic.")
     is_offscreen(arguments)

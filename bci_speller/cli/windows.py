@@ -9,6 +9,7 @@ from bci_speller.cli.options import (
     add_decoder,
     add_json,
     add_network,
+    add_paradigm,
     add_participant,
     add_settings,
     layers_from,
@@ -23,6 +24,7 @@ from bci_speller.storage.translations import use_language
 
 def add_window_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
+    add_paradigm(parser)
     add_decoder(parser)
     add_network(parser)
     flag = parser.add_argument
@@ -51,14 +53,18 @@ def source_options(
 ) -> SourceOptions:
     goal = "" if arguments.text is None else check_goal(keyboard, arguments.text)
     return SourceOptions(
-        settings.lsl.network, seed=arguments.seed, attention=arguments.attention, goal=goal
+        settings.lsl.network,
+        seed=arguments.seed,
+        attention=arguments.attention,
+        goal=goal,
+        paradigm=settings.paradigm,
     )
 
 
 def open_layers(arguments: argparse.Namespace) -> Layers:
     """Check the settings, and switch to their language."""
     layers = layers_from(arguments)
-    use_language(layers.load().language.interface)
+    use_language(layers.without_decoder().load().language.interface)
     return layers
 
 

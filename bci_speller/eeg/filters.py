@@ -8,6 +8,8 @@ from scipy import signal
 
 from bci_speller.settings import FeatureSettings
 
+MAINS_HZ = (50.0, 60.0)
+
 _NOTCH_WIDTH_HZ = 2.0
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from bci_speller.eeg.channel_values import non_eeg_rows
+from bci_speller.eeg.filters import MAINS_HZ
 from bci_speller.eeg.ring import RingBuffer
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Chunk, Quality
@@ -18,6 +19,7 @@ ADVICE = {
     "trigger": later("trigger codes or a counter, and no EEG. It is left out."),
     "flat": later("a flat line. Check that the lead is plugged in."),
     "railed": later("off the scale. Press the electrode onto the scalp and add gel."),
+    "clipped": later("off the scale. Press the electrode onto the skin, or lower the gain."),
     "reference": later(
         "all show the same signal. Check the reference lead at the ear, and its plug."
     ),
@@ -37,6 +39,7 @@ _CHECKS_TO_FAIL = 2
 _CHECKS_TO_RECOVER = 8
 _TRIGGER_WINDOW_S = 4.0
 _CHECKS_AS_TRIGGER = 120  # a trigger channel is silent between letters, and no better for it
+_HUM_OVER_MUSCLE = 30.0  # in power
 _LOUD_UV = 60.0  # RMS; resting EEG has 5 to 30
 # Two electrodes are bridged if their difference is this small in µV, and beside each of them.
 # In real recordings neighbours differ by 0.9 µV at the least.
@@ -88,6 +91,29 @@ def assess(raw: np.ndarray, sfreq: float, find_copies: bool = True) -> list[str]
     return [str(state) for state in np.select(list(verdicts.values()), list(verdicts), "good")]
 
 
+def assess_muscles(raw: np.ndarray, sfreq: float) -> list[str]:
+    """The same for EMG, where one channel may be far louder than the rest."""
+    finite = np.isfinite(raw).all(axis=1)
+    raw = np.where(finite[:, np.newaxis], raw, 0.0)
+    top, bottom = raw.max(axis=1, keepdims=True), raw.min(axis=1, keepdims=True)
+    # A quiet muscle on a coarse converter has few levels too, but they lie close together.
+    finest = np.where(steps := abs(np.diff(raw)), steps, np.inf).min(axis=1)
+    is_wide = (top - bottom)[:, 0] > 50 * finest
+    power = (
+        abs(np.fft.rfft((raw - raw.mean(axis=1, keepdims=True)) * np.hanning(raw.shape[1]))) ** 2
+    )
+    hz = np.fft.rfftfreq(raw.shape[1], 1 / sfreq)
+    at_mains = (abs(hz[:, np.newaxis] - MAINS_HZ) <= 2).any(axis=1)
+    verdicts = {
+        "missing": ~finite,
+        "flat": (top == bottom)[:, 0],
+        "clipped": is_wide & (((raw == top) | (raw == bottom)).mean(axis=1) > 0.4),
+        "hum": power[:, at_mains].sum(axis=1)
+        > _HUM_OVER_MUSCLE * power[:, (hz > 10) & ~at_mains].sum(axis=1),
+    }
+    return [str(state) for state in np.select(list(verdicts.values()), list(verdicts), "good")]
+
+
 def _copies(spectrum: np.ndarray) -> np.ndarray:
     """Channels × channels, true where two different ones carry the same signal."""
     products = (spectrum @ spectrum.conj().T).real
@@ -129,10 +155,16 @@ class ElectrodeMonitor:
             return None
         self._until_check = round(_STEP_S * self._sfreq)
         last_second = self._ring.data[:, -self._window :]
-        states = dict(
-            zip(self._ch_names, assess(last_second, self._sfreq, self._thorough), strict=True)
+        if self._kind == "button":
+            return Quality(dict.fromkeys(self._ch_names, "good"))
+        is_eeg = self._kind != "emg"
+        found = (
+            assess(last_second, self._sfreq, self._thorough)
+            if is_eeg
+            else assess_muscles(last_second, self._sfreq)
         )
-        if self._thorough:
+        states = dict(zip(self._ch_names, found, strict=True))
+        if self._thorough and is_eeg:
             states |= dict.fromkeys(self._find_triggers(last_second), "trigger")
         for name, state in states.items():
             failed = name in self.faults

@@ -107,11 +107,12 @@ class Recording:
                 yield Chunk(self.eeg[:, span], times, after_gap=first == run.start > 0)
         yield from waiting
 
-    def cut_trials(self, band: Band) -> TrialSet:
+    def cut_trials(self, band: Band | None) -> TrialSet:
         """Filter each run as it would be live, and cut out the trials."""
         trials = self.trials
         assert self.eeg is not None and trials is not None
-        runs = [CausalFilter(self.sfreq, band)(self.eeg[:, run]) for run in self._runs()]
+        runs = [self.eeg[:, run] for run in self._runs()]
+        runs = [CausalFilter(self.sfreq, band)(run) for run in runs] if band else runs
         filtered, windows = np.hstack(runs).astype(np.float32), []
         for n, onset in enumerate(trials.onset):
             edges = onset + np.array([0, trials.length[n]]) - 0.5 / self.sfreq

@@ -67,12 +67,16 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class TrialSet:
-    """Labelled windows, in recorded order. Labels count along ``classes``."""
+    """Labelled windows, in recorded order. Labels count along ``classes``.
+
+    ``borrowed`` is what other people's calibrations add, in a form that the paradigm knows.
+    """
 
     classes: Classes
     ch_names: tuple[str, ...]
     sfreq: float
     windows: tuple[Window, ...] = ()
+    borrowed: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.windows)

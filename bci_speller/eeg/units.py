@@ -48,3 +48,7 @@ def distinct(given: Iterable[str]) -> tuple[str, ...]:
         label = f"{label} ({number})" if label.casefold() in labels else label
         labels[label.casefold()] = label
     return tuple(labels.values())
+
+
+def is_emg(label_or_type: str) -> bool:
+    return bool(re.search(r"(?i)(?<![a-z])s?emg(?![a-z])", label_or_type))

@@ -1,6 +1,7 @@
 """A calibration by questions whose answers are prescribed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,9 @@ from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.trials import FULL_EFFORT, TrialSet, Window
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.events import Events
+from bci_speller.engine.listening import Fit, Listening
 from bci_speller.engine.task import CalibrationTask
+from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
 from bci_speller.messages import (
@@ -27,6 +30,7 @@ from bci_speller.messages import (
 
 _LEAST_WHOLE = 0.8  # of a trial, or it is asked for again
 _MOST_REPEATS = 5
+_FEEDBACK_STEPS = 16  # in a trial
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Cue:
     wait: float = 1.5
     instruction: str = ""
     effort: int = FULL_EFFORT
+    has_feedback: bool = False  # from a decoder that is fitted to the trials before the first such
 
 
 @dataclass(frozen=True)
@@ -48,14 +53,18 @@ class Lesson:
     layout: Layout
     look: Look
     cues: Sequence[Cue]
+    fit: Fit | None = None
 
 
 class CuedCalibration(CalibrationTask, AskingTask):
-    def __init__(self, info: StreamInfo, band: Band, kind: SignalKind, lesson: Lesson) -> None:
+    def __init__(
+        self, info: StreamInfo, band: Band | None, kind: SignalKind, lesson: Lesson
+    ) -> None:
         AskingTask.__init__(self, info, band, kind)
         self._info, self._lesson = info, lesson
         self._windows: list[Window] = []
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
+        self._practice: Listening | None = None
         self._repeats_left = _MOST_REPEATS * (not self._is_recorded)
 
     def epochs(self) -> TrialSet:
@@ -67,10 +76,13 @@ class CuedCalibration(CalibrationTask, AskingTask):
         key = None if cue.label == REST else cue.label
         yield Trial(self.trial, lesson.layout, "", cue.wait, key, eyes=AWAY * (key is None))
         yield Progress(self.trial, len(lesson.cues))
+        if cue.has_feedback and lesson.fit and not self._practice:
+            with suppress(InputError):  # then the result will say what is wrong
+                self._practice = Listening(self.epochs().usable(), self._info, lesson.fit)
         if not self._is_recorded:
             groups = one_key_each(lesson.layout, range(len(lesson.classes)))
             question = Question(self.trial, self._number, groups, lesson.classes, lesson.look)
-            yield replace(question, instruction=cue.instruction)
+            yield replace(question, instruction=cue.instruction, effort=cue.effort)
 
     def on_faults(self, faults: dict[str, str]) -> Events:
         if not self._is_recorded:
@@ -79,10 +91,15 @@ class CuedCalibration(CalibrationTask, AskingTask):
         yield from ()
 
     def _step_s(self, question: Question) -> float:
-        return question.seconds or self._lesson.cues[self.trial].seconds
+        cue = self._lesson.cues[self.trial]
+        return question.seconds or cue.seconds / (_FEEDBACK_STEPS if cue.has_feedback else 1)
 
     def _listen(self, asked: Asked, now: float, is_last: bool) -> Events:
         cue, window = self._lesson.cues[self.trial], self._window(asked, asked.time, now)
+        if cue.has_feedback and self._n_steps < _FEEDBACK_STEPS:
+            if self._practice and (answer := self._practice.hear(window, [asked])):
+                yield answer.leaning
+            return
         self._close()
         if window.seconds < _LEAST_WHOLE * (now - asked.time) and self._repeats_left:
             self._repeats_left -= 1

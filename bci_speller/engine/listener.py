@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 from scipy.stats import binom
 
 from bci_speller.eeg.trials import Window
 from bci_speller.engine.events import Chart
-from bci_speller.messages import Asked
+from bci_speller.messages import Asked, Leaning
 
 APART = 0.7  # a log-likelihood ratio by which the signal itself must tell two groups or keys apart
 
@@ -29,14 +30,18 @@ class Answer:
         when it has heard enough.
     groups : ndarray, shape (keys,), or None
         In place of the question's own, for an answer that concerns earlier questions too.
-    example : Window or None
+    examples : tuple of (Window, groups or None)
         What to learn from, if the selection that this leads to is not undone.
     """
 
     ratios: np.ndarray
     final: bool = False
     groups: np.ndarray | None = None
-    example: Window | None = None
+    examples: tuple[tuple[Window, np.ndarray | None], ...] = ()
+
+    @property
+    def leaning(self) -> Leaning:
+        return Leaning(tuple(softmax([*self.ratios, 0.0])[:-1].tolist()))
 
 
 class Listener(ABC):
@@ -61,6 +66,8 @@ class Listener(ABC):
         The time to find one's group, before each further question of a selection.
     least_evidence : float
         The ratio below which an answer that is not final counts as none.
+    doubt_share : float
+        Of the doubt that a selection allows, how much one answer may leave. Later ones rest on it.
     silent : int or None
         The group that is answered by doing nothing. Such questions do not wait for the person,
         who may therefore still be searching for their key.
@@ -74,7 +81,7 @@ class Listener(ABC):
     chart: Chart | None = None
     step_s, longest_s, lead_s = 0.25, 4.0, 0.0
     wait_s = 1.0
-    least_evidence = 3.0
+    least_evidence, doubt_share = 3.0, 0.5
     silent: int | None = None
 
     @abstractmethod
@@ -101,8 +108,7 @@ class Listener(ABC):
             return best if ratios[best] > 0 else None
         posterior = weights * np.exp(ratios - ratios[best])
         is_alone = (ratios > ratios[best] - APART).sum() == 1
-        # A later question may have to rest on this one, so it gets half of the allowed doubt.
-        is_sure = posterior[best] >= (1 + threshold) / 2 * posterior.sum()
+        is_sure = posterior[best] >= (1 - self.doubt_share * (1 - threshold)) * posterior.sum()
         return best if is_alone and is_sure and ratios[best] >= self.least_evidence else None
 
 

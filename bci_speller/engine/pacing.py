@@ -27,7 +27,7 @@ class Pacer:
         self._due, self._n_taken = 0.0, 0
         self._question: Question | None = None  # that has not been asked yet
         self._asked: Asked | None = None
-        self._n_frames = 0
+        self._n_frames, self._paused_until = 0, 0.0
         self._under_way, self._selected_at = False, math.inf
 
     def handle(self, event: Event, now: float) -> None:
@@ -39,15 +39,18 @@ class Pacer:
                 self._under_way = False
                 if isinstance(event, Trial):
                     self._due = min(now, self._selected_at) + event.rest + event.wait
+                    self._paused_until = self._due
                 # The pause runs from the selection, however long the next words take to come.
                 self._selected_at = now if isinstance(event, Selection) else math.inf
             case FlashPlan(flashes, first):  # too late for those that have been taken meanwhile
                 self._flashes = deque(flashes[max(0, self._n_taken - first) :])
                 if not self._under_way:
                     self._due = max(self._due, now)
+            case Question(number=number) if self._asked and self._asked.question.number == number:
+                pass  # it was sent again to cut its wait short, which is over
             case Question(wait=wait):
                 self._question, self._asked = event, None
-                self._due = max(self._due, now + wait)
+                self._due = max(self._paused_until, now + wait)
 
     @property
     def question_due(self) -> float | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import logit, logsumexp, softmax
+from scipy.special import logit, logsumexp
 
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
@@ -15,6 +15,7 @@ from bci_speller.engine.belief import Belief
 from bci_speller.engine.caution import AT_A_BREAK, Caution
 from bci_speller.engine.cued import one_key_each
 from bci_speller.engine.events import Events
+from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.engine.listening import Listening
@@ -24,9 +25,10 @@ from bci_speller.language.editor import Editor
 from bci_speller.messages import (
     REST,
     Asked,
-    Leaning,
+    Chunk,
     Look,
     Notice,
+    Observation,
     Posterior,
     Question,
     StreamInfo,
@@ -36,8 +38,9 @@ from bci_speller.settings import Settings
 PATIENCE_S = 30.0  # with no answer, before a round is given up
 
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
+_SEARCH_S = 6.0  # in which most people have found their key
 _SLIPS = 0.01  # of answers are not meant, however clear they are
-_MOST_LOG_ODDS = 8.0  # of typing, from one answer
+_MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
 
@@ -80,11 +83,24 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         AskingTask.__init__(self, info, manner.band, manner.kind)
         waits = listening.listener.silent is None
         SpellingTask.__init__(self, editor, settings, None if waits else search_time)
-        self._manner, self._listening = manner, listening
+        self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
+        self._held_back: tuple[Question, float] | None = (
+            None  # for the eyes, and until when at least
+        )
 
     @property
     def caution(self) -> Caution:
         return caution_for(self._listening.listener, self._settings)
+
+    def feed(self, message: Observation) -> Events:
+        yield from super().feed(message)
+        if self._held_back and isinstance(message, Chunk):
+            question, earliest = self._held_back
+            if self._open or question.number != self._number:
+                self._held_back = None
+            elif message.times[-1] > earliest and is_fixating(self.signal, self._ch_names):
+                self._held_back = None
+                yield question
 
     def on_faults(self, faults: dict[str, str]) -> Events:
         if self._is_recorded:  # or it would not give what `evaluate` does
@@ -127,7 +143,14 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             groups = np.full(len(self._editor.layout.keys), REST)
             groups[wake] = len(self._round.asked) % len(classes)
         look, titles = self._manner.look, grouping.titles
-        yield Question(self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles)
+        question = Question(
+            self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles
+        )
+        if self._settings.questions.await_fixation and classes.frame_rate:
+            now = self.signal.ring.times[-1:].sum()
+            self._held_back = replace(question, wait=0.0), now + max(wait, _PAUSE_S)
+            question = replace(question, wait=LONGEST_WAIT_S)
+        yield question
 
     def _step_s(self, question: Question) -> float:
         return self._listening.listener.step_s
@@ -155,12 +178,14 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         listener, state = self._listening.listener, self._round
         groups = np.array(question.groups) if answer.groups is None else answer.groups
         weights = state.grouping.weights(state.belief.probabilities, groups, len(answer.ratios))
-        group = listener.clear_group(answer, weights, self._settings.stopping.threshold)
         if answer.groups is None:
-            yield Leaning((*softmax([*answer.ratios, 0.0])[:-1].tolist(),))
-        elif group is not None:
+            yield answer.leaning
+        if not answer.final:
+            answer = replace(answer, ratios=answer.ratios - self._lateness(now))
+        group = listener.clear_group(answer, weights, self._settings.stopping.threshold)
+        if answer.groups is not None and group is not None:
             group = 0  # the one that is answered by doing something
-        if group is None and not answer.final:
+        if not answer.final and (group is None or not self._shows_typing(answer, weights)):
             return
         self._close()
         if group is not None:
@@ -170,11 +195,21 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         else:
             ratios = answer.ratios if answer.final else _tempered(answer.ratios, weights)
             self._update(np.where(groups >= 0, ratios[groups], 0.0), now)
-            if answer.example:
-                state.examples.append((answer.example, np.array(question.groups)))
+            own = np.array(question.groups)
+            state.examples += [(w, own if other is None else other) for w, other in answer.examples]
             yield from self._decide(group, now)
         if state is self._round:
             yield from self._ask(listener.wait_s)
+
+    def _lateness(self, now: float) -> float:
+        """Someone who is typing answers soon. So the later an answer, the less it counts."""
+        state = self._round
+        usual_s = 2 * self._listening.listener.seconds + _SEARCH_S * (len(state.asked) == 1)
+        return float(np.log1p(((now - state.asked[-1].time) / usual_s) ** 2))
+
+    def _shows_typing(self, answer: Answer, weights: np.ndarray) -> bool:
+        log_odds = float(logsumexp(answer.ratios, b=weights / weights.sum()))
+        return self._is_typing(log_odds)
 
     def _update(self, ratios: np.ndarray, now: float) -> None:
         state = self._round
@@ -221,7 +256,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             self._update(np.where(groups >= 0, _tempered(answer.ratios, flat)[groups], 0.0), now)
             key = listener.used[group]
             yield from self._press(key, float(self._round.belief.probabilities[key]), now)
-        if is_last or group is not None or (answer and answer.final):
+        if is_last or group is not None:
             self._close()
             yield from self._next_round()
 
@@ -232,7 +267,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             labelled = [
                 replace(window, label=used[groups[key]], cued=False)
                 for window, groups in state.examples
-                if groups[key] >= 0
+                if groups[key] not in (REST, self._listening.listener.silent)
             ]
             return labelled, state.belief.log_odds
 

@@ -1,14 +1,13 @@
 """The one interface behind which every way to select stands."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.response import Response
@@ -16,12 +15,16 @@ from bci_speller.engine.events import Chart, Labelled, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
 from bci_speller.engine.search import SearchTime
 from bci_speller.engine.task import CalibrationTask, Task
+from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import Selection, StreamInfo, Trial
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
 from bci_speller.paradigms.responder import Head, Responder
 from bci_speller.settings import Protocol, Settings
+
+Stroke = tuple[float, tuple[tuple[float, float], ...]]  # its width and points, in the unit square
+Drawing = tuple[Stroke, ...]
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Guide:
         extended, or checked with one word.
     electrodes : tuple of str
         Where the signal is best picked up.
+    reads_muscles, takes_a_button : bool
+        Whether a stream's EMG channels are used, if it has any; and whether a key can be the
+        source.
+    drawings : dict
+        A picture for each class, by its name, that has one.
     """
 
     title: str
@@ -51,6 +59,9 @@ class Guide:
     light: Literal["flashes", "flicker", "steady"] = "steady"
     copies_letters: bool = False
     electrodes: tuple[str, ...] = STANDARD
+    reads_muscles: bool = False
+    takes_a_button: bool = False
+    drawings: Mapping[str, Drawing] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Scoring:
 
     train_letters: int | None = None
     estimator: BaseEstimator | None = None
-    others: Sequence[EpochSet] = ()
+    others: Sequence[Labelled] = ()
     eyes: bool = False
     ring: tuple[int, int] | None = None
     window: float | None = None
@@ -121,6 +132,7 @@ class Paradigm(ABC):
     """
 
     guide: Guide
+    decoders: Collection[str]  # the names that `--decoder` takes
 
     @abstractmethod
     def watching(self, info: StreamInfo, settings: Settings) -> Task:
@@ -163,3 +175,11 @@ class Paradigm(ABC):
         self, recording: Recording, settings: Settings, layout: Layout, rng: np.random.Generator
     ) -> StandIn:
         """The person of a recording, for ``simulate``."""
+
+    def synthetic_stand_in(self, settings: Settings, rng: np.random.Generator) -> StandIn:
+        """A person for ``simulate`` where it is given no recording."""
+        raise InputError("Name the recordings to answer with. Only a switch is simulated without.")
+
+    @abstractmethod
+    def labelled(self, recording: Recording, settings: Settings) -> Labelled:
+        """All of a recording, as a calibration would hold it."""

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from bci_speller.eeg.buffer import SignalBuffer
-from bci_speller.eeg.filters import Band
+from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import TrialSet
@@ -35,8 +35,6 @@ from bci_speller.paradigms.trial_report import trial_sections
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
 from bci_speller.paradigms.trial_scoring import Scorer
 from bci_speller.settings import Protocol, Settings
-
-MAINS_HZ = (50.0, 60.0)
 
 
 class QuestionParadigm(Paradigm):
@@ -71,8 +69,14 @@ class QuestionParadigm(Paradigm):
     def fit(self, trials: TrialSet, decoder: str) -> Listener:
         """Raise ``TooLittleData`` if that cannot be done at all."""
 
-    def signal(self, info: StreamInfo) -> tuple[Band, SignalKind]:
+    def signal(self, info: StreamInfo) -> tuple[Band | None, SignalKind]:
         return self.band, self.kind
+
+    def lend(
+        self, people: Sequence[TrialSet], own: TrialSet, settings: Settings
+    ) -> np.ndarray | None:
+        """What other people's calibrations can add to this one, if anything."""
+        return None
 
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
         """The classes of a calibration, as the present display shows them."""
@@ -88,7 +92,8 @@ class QuestionParadigm(Paradigm):
             )
         return FixedTree(even_paths(layout, n_groups), len(layout.keys), n_groups, {})
 
-    def decoder_name(self, settings: Settings) -> str:
+    def decoder_name(self, settings: Settings, classes: Classes | None = None) -> str:
+        """The one that the settings ask for. Which is best may depend on the ``classes``."""
         name = settings.questions.decoder
         name = {"best": self.decoders[0], "classic": self.classic or self.decoders[0]}.get(
             name, name
@@ -120,7 +125,13 @@ class QuestionParadigm(Paradigm):
         classes = self.classes(header.settings, header.layout, header.refresh_hz)
         named = Layout(tuple(Key(name, "type") for name in classes.names), len(classes))
         cues = self.cues(classes, np.random.default_rng(header.seed or 0))
-        return Lesson(classes, header.layout if self.look == "keys" else named, self.look, cues)
+        return Lesson(
+            classes,
+            header.layout if self.look == "keys" else named,
+            self.look,
+            cues,
+            partial(self.listener, header.settings),
+        )
 
     def calibration_seconds(self, protocol: Protocol, settings: Settings, layout: Layout) -> float:
         cues = self.cues(self.classes(settings, layout, 60.0), np.random.default_rng(0))
@@ -130,7 +141,7 @@ class QuestionParadigm(Paradigm):
         assert isinstance(epochs, TrialSet)
         trials, settings = epochs.usable(), header.settings
         try:
-            listener = self._fit(settings, trials)
+            listener = self.listener(settings, trials)
         except TooLittleData as error:
             return Outcome(epochs, causes=(str(error),))
         listener.keep_distinct()
@@ -160,7 +171,7 @@ class QuestionParadigm(Paradigm):
             trials = replace(
                 trials, classes=self.for_display(trials.classes, setup.plan.refresh_hz)
             )
-        listening = Listening(trials, info, partial(self._fit, settings))
+        listening = Listening(trials, info, partial(self.listener, settings))
         manner = Manner(*self.signal(info), self.look, partial(self.grouping, settings))
         return QuestionSpelling(info, manner, listening, editor, settings, search_time)
 
@@ -168,18 +179,26 @@ class QuestionParadigm(Paradigm):
         self, recording: Recording, settings: Settings, scoring: Scoring
     ) -> TrialEvaluation:
         if scoring.estimator or scoring.eyes or scoring.ring:
-            raise InputError(f"{recording.name} has no flashes, which that way of scoring needs.")
-        name, fit = self.decoder_name(settings), partial(self._fit, settings)
-        try:
-            return self.scorer.evaluate(
-                recording, self.cut(recording), fit, name, settings, scoring
+            raise InputError(
+                f"{recording.name} has trials, and no flashes. Name one of its paradigm's "
+                "decoders, and leave out eyes and cv."
             )
+        trials, fit = self.cut(recording), partial(self.listener, settings)
+        name = self.decoder_name(settings, trials.classes)
+        if people := [each for each in scoring.others if isinstance(each, TrialSet)]:
+            trials = replace(trials, borrowed=self.lend(people, trials, settings))
+            if trials.borrowed is None:
+                raise InputError(
+                    f"The decoder {name} takes nothing from these other people. Leave --others out."
+                )
+        try:
+            return self.scorer.evaluate(recording, trials, fit, name, settings, scoring)
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
         trials = self.cut(recording)
-        listener = self._fit(settings, trials)
+        listener = self.listener(settings, trials)
         try:
             return trial_sections(trials, listener, self.evaluate(recording, settings, Scoring()))
         except InputError:  # too short to keep a part for testing
@@ -191,7 +210,7 @@ class QuestionParadigm(Paradigm):
         try:
             train, test = self.scorer.split(self.cut(recording), self.training_trials(recording))
             info = StreamInfo(recording.name, train.ch_names, train.sfreq)
-            listening = Listening(train, info, partial(self._fit, settings))
+            listening = Listening(train, info, partial(self.listener, settings))
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be simulated. {error}") from error
         manner = Manner(None, self.kind, self.look, partial(self.grouping, settings))
@@ -204,22 +223,27 @@ class QuestionParadigm(Paradigm):
         assert recording.trials is not None
         return self.scorer.n_training(recording.trials)
 
+    def labelled(self, recording: Recording, settings: Settings) -> Labelled:
+        return self.cut(recording)
+
     def cut(self, recording: Recording) -> TrialSet:
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
         return recording.cut_trials(self.signal(info)[0]).usable()
 
-    def _fit(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
         if not (trials.ch_names and len(trials)):
             raise TooLittleData(tr("No electrode has usable EEG."))
-        return self.fit(trials, self.decoder_name(settings))
+        return self.fit(trials, self.decoder_name(settings, trials.classes))
 
 
 def _forecast(listener: Listener, n_keys: int, settings: Settings) -> Performance:
     """Letter by letter, from the capacity of the person's answers. Whole questions waste some."""
-    bits, accuracy = math.log2(n_keys - 1), (1 + settings.stopping.threshold) / 2
-    n_questions = max(
-        1.0, bits / capacity(listener.confusion) + 0.5 * (len(listener.used) < n_keys)
-    )
+    bits, n_groups = math.log2(n_keys - 1), len(listener.used)
+    n_questions = max(1.0, bits / capacity(listener.confusion) + 0.5 * (n_groups < n_keys))
+    accuracy = (1 + settings.stopping.threshold) / 2  # it asks on until it is sure
+    if settings.questions.grouping == "tree" and listener.silent is None:
+        n_questions = max(1.0, bits / math.log2(max(2, n_groups - 1)))
+        accuracy = listener.accuracy**n_questions
     seconds = MEAN_SEARCH_S + n_questions * listener.seconds + (n_questions - 1) * listener.wait_s
-    rate = (2 * accuracy - 1) / seconds
+    rate = max(0.0, 2 * accuracy - 1) / seconds
     return Performance(accuracy, n_questions, bits * rate, 60 * rate, accuracy)

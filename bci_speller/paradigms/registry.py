@@ -3,10 +3,19 @@
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.paradigms.base import Paradigm
+from bci_speller.paradigms.gestures.paradigm import Gestures
+from bci_speller.paradigms.imagery.paradigm import Imagery
 from bci_speller.paradigms.p300.paradigm import P300
+from bci_speller.paradigms.switch.paradigm import Switch
+from bci_speller.paradigms.vep.paradigms import Cvep, Ssvep
 
 PARADIGMS: dict[str, Paradigm] = {
     "p300": P300(),
+    "ssvep": Ssvep(),
+    "cvep": Cvep(),
+    "gestures": Gestures(),
+    "switch": Switch(),
+    "imagery": Imagery(),
 }
 
 
@@ -15,3 +24,12 @@ def paradigm_named(name: str) -> Paradigm:
         allowed = ", ".join(PARADIGMS)
         raise InputError(tr("The paradigm is {name!r}. Allowed: {all}.", name=name, all=allowed))
     return PARADIGMS[name]
+
+
+def all_decoders() -> list[str]:
+    return list(dict.fromkeys(name for each in PARADIGMS.values() for name in each.decoders))
+
+
+def for_a_button() -> str:
+    """The paradigm that a key or a switch can be the source of."""
+    return next(name for name, each in PARADIGMS.items() if each.guide.takes_a_button)

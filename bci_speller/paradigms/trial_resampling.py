@@ -25,10 +25,10 @@ class RecordedResponder(AnsweringResponder):
 
     def __init__(self, test: TrialSet, rng: np.random.Generator) -> None:
         super().__init__(Head(test.ch_names, test.sfreq, 1.0, rng))
-        self._classes = test.classes
-        self._pools: dict[int, list[Window]] = defaultdict(list)
+        self.classes = test.classes
+        self.pools: dict[int, list[Window]] = defaultdict(list)
         for window in test.windows:
-            self._pools[window.label].append(window.between(test.classes.delay))
+            self.pools[window.label].append(window.between(test.classes.delay))
         self._playing: int | None = None
         self._left = np.empty((len(test.ch_names), 0))
 
@@ -43,16 +43,16 @@ class RecordedResponder(AnsweringResponder):
     def stretch(self, label: int, time: float) -> np.ndarray:
         """Channels × samples of this class, to be played from ``time`` on."""
         rng = self.head.rng
-        if not self._pools[label]:
-            everything = [w for pool in self._pools.values() for w in pool]
+        if not self.pools[label]:
+            everything = [w for pool in self.pools.values() for w in pool]
             return everything[rng.integers(len(everything))].data[:, ::-1]
-        data = self._pools[label][rng.integers(len(self._pools[label]))].data
+        data = self.pools[label][rng.integers(len(self.pools[label]))].data
         return data[:, rng.integers(max(1, data.shape[1] - round(4 * self.head.sfreq))) :]
 
     def _play(self, times: np.ndarray, answering: bool) -> np.ndarray:
         label = REST
         if answering and self.asked and self.group is not None:
-            label = self._classes.names.index(self.asked.question.classes.names[self.group])
+            label = self.classes.names.index(self.asked.question.classes.names[self.group])
         if label != self._playing:
             self._playing, self._left = label, self._left[:, :0]
         while (n_held := self._left.shape[1]) < len(times):

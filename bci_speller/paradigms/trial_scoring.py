@@ -19,20 +19,23 @@ from bci_speller.settings import Settings
 
 Folds = list[tuple[TrialSet, TrialSet]]  # to fit, and to score
 
+_OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
+
 
 def answers(listener: Listener, trial: Window, threshold: float) -> Iterator[tuple[int, float]]:
     """What the live rule hears in one trial from a flat prior, and when.
 
-    It starts afresh after each answer. A final answer that names no group is given as ``REST``.
+    It starts afresh after each answer.
     """
     since, n_steps, flat = 0.0, 0, np.ones(len(listener.used))
     while n_steps * listener.step_s < trial.end - 0.5 / trial.sfreq:
         n_steps += 1
         now = min(n_steps * listener.step_s, trial.end)
-        if answer := listener.hear(trial.between(max(since, now - listener.longest_s), now)):
+        window = trial.between(max(since, now - listener.longest_s), now)
+        if len(window.clock) and (answer := listener.hear(window)):
             group = listener.clear_group(answer, flat, threshold)
-            if group is not None or answer.final:
-                yield REST if group is None else listener.used[group], now
+            if group is not None:
+                yield listener.used[group], now
                 since = now
 
 
@@ -56,16 +59,19 @@ class Scorer:
         if len(blocks) < 2:
             first, second = self.split(trials, len(trials) // 2)
             return [(first, second), (second, first)]
-        return [self._parted(trials, [w.block != n for w in trials.windows]) for n in blocks]
+        return [self.parted(trials, [w.block != n for w in trials.windows]) for n in blocks]
 
     def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
         return trial.between(trials.classes.delay).tiled(seconds)
 
-    def more(self, scored: list[tuple[Window, int]]) -> dict[str, float]:
+    def usual_window(self, trials: TrialSet) -> float:
+        return self.window
+
+    def more(self, scored: list[tuple[Window, int]], trials: TrialSet) -> dict[str, float]:
         """Further figures, from each scored window with the class that it was taken for."""
         return {}
 
-    def counts(self, window: Window) -> bool:
+    def counts(self, window: Window, trials: TrialSet) -> bool:
         """Whether a window is part of ``accuracy``."""
         return window.label != REST
 
@@ -97,7 +103,10 @@ class Scorer:
         scoring: Scoring,
     ) -> TrialEvaluation:
         assert recording.trials is not None
-        seconds, threshold = scoring.window or self.window, settings.stopping.threshold
+        seconds, threshold = (
+            scoring.window or self.usual_window(trials),
+            settings.stopping.threshold,
+        )
         first, later = self.split(
             trials, scoring.train_letters or self.n_training(recording.trials)
         )
@@ -109,29 +118,37 @@ class Scorer:
                 scored += [(w, listener.classify(w)) for w in self.windows(trial, test, seconds)]
                 found = answers(listener, self.live_part(trial, test), threshold)
                 heard.append((trial, list(found) if trial.label == REST else _first(found)))
-        if not (right := [w.label == label for w, label in scored if self.counts(w)]):
+        if not (right := [w.label == label for w, label in scored if self.counts(w, trials)]):
             longest = max(w.end for w in trials.windows if w.label != REST) - trials.classes.delay
             raise InputError(
                 f"The trials of {recording.name} have {longest:.1f} s of usable signal, which is "
                 f"less than a window of {seconds:g} s. Give a shorter --window."
             )
         (listener := fit(first)).keep_distinct()
-        replayed = (
-            answers(listener, w.between(0, LONGEST_TRIAL_S), threshold) for w in later.windows
-        )
+        expected, decoded = self.replayed(listener, later, settings)
         return TrialEvaluation(
             recording.name,
             recording.paradigm,
             decoder,
             seconds,
             float(np.mean(right)),
-            *self._stopping([(trial, found) for trial, found in heard], trials),
+            *self._stopping(heard, trials),
             calibration_accepted=not listener.causes,
-            expected=_spelled(later.labels.tolist()),
-            decoded=_spelled([label for found in replayed for label, _ in _first(found)]),
-            warnings=(*recording.facts.get("warnings", ()), *listener.causes, *listener.notes),
-            more=self.more(scored),
+            expected=expected,
+            decoded=decoded,
+            warnings=(
+                *recording.facts.get("warnings", ()),
+                *listener.notes,
+                *[_OWN_LABELS] * recording.self_labelled,
+            ),
+            more=self.more(scored, trials),
         )
+
+    def replayed(self, listener: Listener, later: TrialSet, settings: Settings) -> tuple[str, str]:
+        """The classes of these trials, and what a replay of them types."""
+        trials = (window.between(0, LONGEST_TRIAL_S) for window in later.windows)
+        heard = (_first(answers(listener, w, settings.stopping.threshold)) for w in trials)
+        return spelled(later.labels.tolist()), spelled([n for found in heard for n, _ in found])
 
     def live_part(self, trial: Window, trials: TrialSet) -> Window:
         """What the live rule is given. Rest begins only once the last answer has died away."""
@@ -144,18 +161,18 @@ class Scorer:
         meant = [
             (trial, *(found or [(REST, trial.end)])[0])
             for trial, found in heard
-            if self.counts(trial)
+            if self.counts(trial, trials)
         ]
         accuracy = float(np.mean([trial.label == label for trial, label, _ in meant]))
         stopping = {"accuracy": accuracy, "mean_seconds": float(np.mean([at for *_, at in meant]))}
         if not (rest := [(trial, found) for trial, found in heard if trial.label == REST]):
             return stopping, None, None
         minutes = sum(self.live_part(trial, trials).seconds for trial, _ in rest) / 60
-        n_false = sum(label != REST for _, found in rest for label, _ in found)
+        n_false = sum(len(found) for _, found in rest)
         return stopping, accuracy, n_false / minutes
 
     @staticmethod
-    def _parted(trials: TrialSet, is_training: list[bool]) -> tuple[TrialSet, TrialSet]:
+    def parted(trials: TrialSet, is_training: list[bool]) -> tuple[TrialSet, TrialSet]:
         pairs = list(zip(trials.windows, is_training, strict=True))
         return trials.having(w for w, yes in pairs if yes), trials.having(
             w for w, yes in pairs if not yes
@@ -166,5 +183,5 @@ def _first(found: Iterator[tuple[int, float]]) -> list[tuple[int, float]]:
     return [] if (first := next(found, None)) is None else [first]
 
 
-def _spelled(labels: list[int]) -> str:
+def spelled(labels: list[int]) -> str:
     return "".join(CLASS_LETTERS[label] for label in labels if label != REST)

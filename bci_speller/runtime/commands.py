@@ -7,16 +7,18 @@ from typing import Any
 
 from bci_speller.decoders.transfer import pool
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.trials import TrialSet
 from bci_speller.engine.events import Labelled, Outcome
 from bci_speller.engine.plans import STANDARD_LETTERS, About, Calibration, RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Keyboard
-from bci_speller.messages import StreamInfo
+from bci_speller.messages import Script, StreamInfo
 from bci_speller.neural.files import model_for
+from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.engines import Interrupted
-from bci_speller.runtime.other_people import people_like
+from bci_speller.runtime.other_people import other_trials, people_like
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.history import all_writing
 from bci_speller.storage.keyboards import load_keyboard
@@ -128,7 +130,7 @@ class Calibrate(Command):
 
     def prepare(self, context: Context) -> RunSetup:
         info, settings = context.info, context.settings
-        if self.eyes or self.borrow:
+        if self.eyes:
             context.require_letters()
         protocol = self.protocol.model_copy(update={"eyes": self.protocol.eyes or self.eyes})
         if script := info.script:
@@ -151,7 +153,7 @@ class Calibrate(Command):
             )
             settings = settings.replace(calibration={"stop_early": False})
         plan = context.plan(settings, protocol).model_copy(update={"ask_again": not script})
-        if self.borrow:
+        if self.borrow and paradigm_named(settings.paradigm).guide.copies_letters:
             if people := people_like(context.profile, info, settings):
                 empty = EpochSet.collect([], [], info.ch_names, settings.features.n_bins, 0)
                 return RunSetup(plan, plan.calibration(replace(empty, borrowed=pool(people))))
@@ -159,6 +161,18 @@ class Calibrate(Command):
                 tr("Nobody else here was calibrated with these channels and flashes.")
             )
         return RunSetup(plan)
+
+    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
+        paradigm = paradigm_named(plan.settings.paradigm)
+        if not (
+            self.borrow and isinstance(paradigm, QuestionParadigm) and isinstance(epochs, TrialSet)
+        ):
+            return super().assess(context, plan, epochs)
+        people = other_trials(context.profile, plan.info, plan.settings)
+        borrowed = paradigm.lend(people, epochs, plan.settings)
+        outcome = super().assess(context, plan, replace(epochs, borrowed=borrowed))
+        alone = [tr("Nobody else's calibration here could add to this one.")] * (borrowed is None)
+        return replace(outcome, notes=(*outcome.notes, *alone))
 
 
 @dataclass(frozen=True)
@@ -294,3 +308,15 @@ class Rerun(Command):
 @dataclass(frozen=True)
 class Stop:
     """End the run, and go back to watching the signal."""
+
+
+def for_source(settings: Settings, script: Script | None) -> Settings:
+    """A recording says which paradigm it is. Its trials are read as ``evaluate`` reads them."""
+    if script is None:
+        return settings
+    settings = settings.model_copy(update={"paradigm": script.paradigm})
+    if script.classes is None:
+        return settings
+    return settings.replace(
+        signal={"adapt": False}, decoder={"learn": False}, language={"predict": False}
+    )

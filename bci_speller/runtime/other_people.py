@@ -1,9 +1,12 @@
 """Whose calibrations on this computer a new one can start from."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from bci_speller.decoders.transfer import sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.trials import TrialSet
+from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError
 from bci_speller.messages import StreamInfo
 from bci_speller.settings import Settings
@@ -12,19 +15,29 @@ from bci_speller.storage.profiles import Profile, list_profiles
 
 
 def people_like(profile: Profile | None, info: StreamInfo, settings: Settings) -> list[EpochSet]:
-    """Those with the same channels, features and flashes. Simulated and real people never mix."""
-    found = []
-    for other in list_profiles()[0]:
-        if other.files("models") and (profile is None or other.folder != profile.folder):
-            with suppress(InputError):
-                calibration = other.load_calibration()
-                about, epochs = calibration.about, calibration.epochs
-                same_kind = (about.source == synthetic.NAME) == (info.name == synthetic.NAME)
-                if (
-                    same_kind
-                    and isinstance(epochs, EpochSet)
-                    and about.features == settings.features
-                    and about.stimulus.evokes_as(settings.stimulus)
-                ):
-                    found.append(epochs[epochs.cued])
+    """Those with the same channels, features and flashes."""
+    found = [
+        each.epochs[each.epochs.cued]
+        for each in _calibrations(profile, info, settings)
+        if isinstance(each.epochs, EpochSet)
+        and each.about.features == settings.features
+        and each.about.stimulus.evokes_as(settings.stimulus)
+    ]
     return sharing_montage(info.ch_names, settings.features.n_bins, found)
+
+
+def other_trials(profile: Profile | None, info: StreamInfo, settings: Settings) -> list[TrialSet]:
+    everyone = (each.epochs for each in _calibrations(profile, info, settings))
+    return [trials for trials in everyone if isinstance(trials, TrialSet)]
+
+
+def _calibrations(
+    profile: Profile | None, info: StreamInfo, settings: Settings
+) -> Iterator[Calibration]:
+    """Everyone else's, of this paradigm. Simulated and real people never mix."""
+    for other in list_profiles()[0]:
+        if other.models(settings.paradigm) and (profile is None or other.folder != profile.folder):
+            with suppress(InputError):
+                calibration = other.load_calibration(settings.paradigm)
+                if (calibration.about.source == synthetic.NAME) == (info.name == synthetic.NAME):
+                    yield calibration

@@ -32,7 +32,7 @@ from bci_speller.messages import (
 from bci_speller.neural.advisor import Advisor
 from bci_speller.neural.files import model_for
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.runtime.commands import Command, Context, Extend, Spell, Stop
+from bci_speller.runtime.commands import Command, Context, Extend, Spell, Stop, for_source
 from bci_speller.runtime.engines import Interrupted, build_engine
 from bci_speller.runtime.faults import failure_of
 from bci_speller.runtime.recorder import RunRecorder
@@ -102,7 +102,7 @@ class Session:
     def _connected(self, info: StreamInfo) -> Events:
         if self._info is None:
             self._info = info
-            self._settings = for_source(self._settings, info)
+            self._settings = for_source(self._settings, info.script)
             yield info
             yield from self._start(self._command)
         elif sorted(info.ch_names) == sorted(self._info.ch_names):
@@ -230,15 +230,3 @@ class Session:
             return
         yield outcome
         yield from self._start(Spell() if outcome.accepted and command.then_spell else Stop())
-
-
-def for_source(settings: Settings, info: StreamInfo) -> Settings:
-    """A recording says which paradigm it is. Its trials are read as ``evaluate`` reads them."""
-    if (script := info.script) is None:
-        return settings
-    settings = settings.model_copy(update={"paradigm": script.paradigm})
-    if script.classes is None:
-        return settings
-    return settings.replace(
-        signal={"adapt": False}, decoder={"learn": False}, language={"predict": False}
-    )

@@ -7,7 +7,7 @@ from bci_speller.engine.events import Event, Outcome
 from bci_speller.i18n import tr
 from bci_speller.language.edits import shared_length
 from bci_speller.messages import Failure, Notice, Paused, Selection, Trial
-from bci_speller.runtime.delays import Delays
+from bci_speller.runtime.delays import Delays, FrameCounts
 
 _ACTIONS = ("wake", "speak", "say", "call", "new", "sleep")
 _MOST_WARNINGS = 500
@@ -26,6 +26,7 @@ class Summary:
     on_fault: Callable[[Failure], None] | None = None  # set while a run is on the screen
     onset_errors: Delays = field(default_factory=Delays)
     latency: Delays = field(default_factory=Delays)
+    frames: FrameCounts = field(default_factory=FrameCounts)
     warnings: list[str] = field(default_factory=list)  # each that the operator was shown, once
 
     @property

@@ -8,7 +8,7 @@ from bci_speller.engine.events import Event, Events, Outcome
 from bci_speller.engine.pacing import Pacer
 from bci_speller.engine.plans import Calibration
 from bci_speller.errors import SpellerError
-from bci_speller.messages import Chunk, Failure, Marker, Seen, Stimulus, StreamInfo
+from bci_speller.messages import Chunk, Display, Failure, Marker, Seen, Stimulus, StreamInfo
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.session import Message, Session
 from bci_speller.settings import Protocol, Settings
@@ -64,11 +64,16 @@ class VirtualRig:
 
 
 def calibrate_quickly(
-    participant: Participant, settings: Settings, protocol: Protocol, seed: int | None
+    participant: Participant,
+    settings: Settings,
+    protocol: Protocol,
+    seed: int | None,
+    refresh_hz: float = 60.0,
 ) -> tuple[Outcome, Calibration | None]:
     """Put a simulated participant through a real calibration, as fast as it can be computed."""
     session = Session(settings, None, seed)
     rig = VirtualRig(session, participant, settings)
+    list(rig.send(Display(refresh_hz)))
     outcome = None
     events: Iterator[Event | Stimulus] = rig.send(Calibrate(protocol))
     while outcome is None:

@@ -52,14 +52,25 @@ class User:
     read: float = 0.0
     words: Path | None = None
 
-    def enrol(self, recording: Recording, settings: Settings) -> Person:
-        settings = settings.replace(decoder={"learn": False})  # the same signal comes again here
+    def enrol(self, recording: Recording | None, settings: Settings) -> Person:
+        """With no recording, the person is synthetic."""
         keyboard, rng = load_keyboard(settings), np.random.default_rng(self.seed)
-        paradigm = paradigm_named(recording.paradigm)
-        stand_in = paradigm.stand_in(recording, settings, keyboard.main, rng)
+        if recording is None:
+            stand_in = paradigm_named(settings.paradigm).synthetic_stand_in(settings, rng)
+        else:
+            settings = settings.replace(decoder={"learn": False})  # the same signal comes again
+            paradigm = paradigm_named(recording.paradigm)
+            stand_in = paradigm.stand_in(recording, settings, keyboard.main, rng)
         reader = None if self.search is None else Reader(self.search, rng.spawn(1)[0], self.read)
         advice = patient_advice(self.words) if self.words else None
-        return Person(recording.name, settings, keyboard, stand_in, reader, advice)
+        return Person(
+            recording.name if recording else "synthetic",
+            settings,
+            keyboard,
+            stand_in,
+            reader,
+            advice,
+        )
 
 
 @cache

@@ -42,14 +42,17 @@ class Amplifier(Source):
         How much faster than real time the stream runs; above 1 only for a bridged replay.
     auxiliary : str
         Set it to a channel's label or number to read that one alone, and no EEG.
+    reads_muscles : bool
+        Use the device's EMG channels in place of its EEG, if it has any.
     began : float or None
         When the stream began, on our clock, if ``_connect`` can tell.
-    declared, channels, clock, judge
+    declared, channels, clock, stamp_check
         What was found out, once the source is open.
     """
 
     speed = 1.0
     auxiliary = ""
+    reads_muscles = False
     began: float | None = None
 
     def __init__(self) -> None:
@@ -86,7 +89,9 @@ class Amplifier(Source):
             check_is_eeg(self.name, data, _rate_of_arrival(first))
         # Noise alone must not change a guessed scale at a reconnection.
         if not self._chosen or self._chosen[0] != declared or has_other_unit(*self._chosen, data):
-            chosen = choose_channels(replace(declared, sfreq=nominal), known, data, self.auxiliary)
+            chosen = choose_channels(
+                replace(declared, sfreq=nominal), known, data, self.auxiliary, self.reads_muscles
+            )
             self._chosen = declared, chosen
         self.channels = channels = self._chosen[1]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bci_speller.eeg.channel_values import non_eeg_rows
 from bci_speller.eeg.quality import ADVICE
-from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
+from bci_speller.eeg.units import distinct, is_eeg_label, is_emg, microvolts_in
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Device, Script
@@ -81,6 +81,16 @@ class Declared:
             return [row for row in rows if types[row] in ("eeg", *_NO_TYPE)]
         return [row for row in rows if is_eeg_type(types[row])]
 
+    def rows_called_emg(self, known: Description | None) -> list[int]:
+        """Those named or typed so; or, in a stream of that type, all that are nothing else."""
+        dropped = {name.casefold() for name in known.drop} if known else set()
+        return [
+            row
+            for row, (label, kind) in enumerate(zip(self.named_by(known), self.types, strict=True))
+            if label.casefold() not in dropped
+            and (is_emg(label) or ((is_emg(kind) or is_emg(self.kind)) and is_eeg_label(label)))
+        ]
+
 
 class ChannelsNeeded(InputError):
     """The user must say which channels of ``device`` to use."""
@@ -116,7 +126,11 @@ class Channels:
 
 
 def choose_channels(
-    declared: Declared, known: Description | None, data: np.ndarray, auxiliary: str = ""
+    declared: Declared,
+    known: Description | None,
+    data: np.ndarray,
+    auxiliary: str = "",
+    muscles: bool = False,
 ) -> Channels:
     """Decide from the metadata, the amplifier's description and the first seconds of data."""
     labels = declared.named_by(known)
@@ -124,6 +138,9 @@ def choose_channels(
     counter = max(counters, key=lambda row: counter_step(data[row]), default=None)  # of samples
     if auxiliary:
         return Channels(labels, [find_channel(labels, auxiliary)], np.ones(1), counter, "")
+    if muscles and (rows := [n for n in declared.rows_called_emg(known) if n not in counters]):
+        units = np.array([microvolts_in(declared.units[row]) for row in rows])
+        return Channels(labels, rows, np.nan_to_num(units, nan=1.0), counter, "")
     called_eeg = declared.rows_called_eeg(known)
     found = non_eeg_rows(data[called_eeg], declared.sfreq) if called_eeg else {}
     impostors = [row for n, row in enumerate(called_eeg) if n in found or row in counters]
@@ -157,7 +174,9 @@ def correct_channels(
     """Store the user's word on a stream's channels. With no ``scale`` that stays as it was."""
     if not all(labels) or len({label.casefold() for label in labels}) < len(labels):
         raise InputError(tr("Every channel needs a name of its own."))
-    if not any(used and is_eeg_label(n) for n, used in zip(labels, in_use, strict=True)):
+    if not any(
+        used and (is_eeg_label(n) or is_emg(n)) for n, used in zip(labels, in_use, strict=True)
+    ):
         raise InputError(tr("At least one channel must be EEG, with a name such as Cz."))
     if sum(map(is_eeg_label, compress(labels, in_use))) > MAX_CHANNELS:
         raise InputError(tr("Choose at most {n} channels.", n=MAX_CHANNELS))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.eeg.units import is_emg
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.messages import FromSource, Input, Script, Seen, Trial
@@ -193,7 +194,11 @@ class LslSource(Amplifier):
     def _is_wanted(self, stream: Any) -> bool:
         if (previous := self._previous) is None:
             named = self._address in addresses(stream) and _is_signal(stream)
-            return named if self._address else is_eeg(stream)
+            return (
+                named
+                if self._address
+                else is_eeg(stream) or (self.reads_muscles and is_emg(stream.type()))
+            )
         # A restarted outlet is born after ours fell silent. One that lived beside it is another.
         born = stream.created_at() + self._correction + self._offset
         rebooted = stream.created_at() < previous.created_at()  # its computer's clock began again

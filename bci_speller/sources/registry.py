@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 from bci_speller.eeg.recording import FLASHES
 from bci_speller.errors import InputError
-from bci_speller.i18n import later
+from bci_speller.i18n import later, tr
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Copyist, Story
+from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
 from bci_speller.sources.boards import BrainFlowSource
+from bci_speller.sources.button import ButtonSource
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.replay import open_replay
 from bci_speller.sources.synthetic import SyntheticSource
@@ -76,6 +79,9 @@ class Kind:
 SOURCES = {
     "lsl": Kind(later("Amplifier with its own program (LSL)"), "[:NAME]", _lsl),
     "brainflow": Kind(later("Amplifier on USB or Bluetooth"), ":BOARD[,KEY=VALUE...]", _brainflow),
+    "switch": Kind(
+        later("Key, mouse button or USB switch"), "", lambda rest, options: ButtonSource()
+    ),
     "synthetic": Kind(later("Simulated person"), "", _synthetic, is_worn=False),
     "replay": Kind(later("Recording"), ":FILE", _replay, is_worn=False),
 }
@@ -95,4 +101,17 @@ def kind_of(source: str) -> Kind:
 
 def create_source(source: str, options: SourceOptions) -> Source:
     """Check the name and build the source, without connecting to anything yet."""
-    return kind_of(source).create(source.partition(":")[2], options)
+    created, guide = (
+        kind_of(source).create(source.partition(":")[2], options),
+        paradigm_named(options.paradigm).guide,
+    )
+    if isinstance(created, Amplifier):
+        created.reads_muscles = guide.reads_muscles
+    if isinstance(created, ButtonSource) and not guide.takes_a_button:
+        raise InputError(
+            tr(
+                "A key or a switch gives no EEG. Choose “One switch” as the way to select, or "
+                "--paradigm switch."
+            )
+        )
+    return created

@@ -127,7 +127,7 @@ class ReplaySource(Source):
         run: RunSetup | None = None,
     ) -> None:
         self.name, self.run = info.name, run
-        self._info, self._messages, self._speed = info, messages, speed
+        self.info, self._messages, self._speed = info, messages, speed
         self._next: FromSource = End()
         self._position = -float("inf")
         self._last_read = 0.0
@@ -135,7 +135,7 @@ class ReplaySource(Source):
 
     def open(self) -> StreamInfo:
         self._next = next(self._messages, End())
-        return self._info
+        return self.info
 
     def observe(self, event: Seen) -> None:
         match event:

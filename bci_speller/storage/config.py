@@ -127,7 +127,29 @@ class Layers:
         settings = load_settings(
             self.preset, [*files, *filter(None, [self.config])], person, self.paradigm
         )
-        return overlaid(settings, self.flags, "the command line")
+        settings = overlaid(settings, self.flags, "the command line")
+        named = self.flags.get("questions", {}).get("decoder")
+        allowed = paradigm_named(settings.paradigm).decoders
+        if named and named not in allowed:
+            raise InputError(
+                tr(
+                    "The paradigm {paradigm} has no decoder {name!r}. Allowed: {decoders}.",
+                    paradigm=settings.paradigm,
+                    name=named,
+                    decoders=", ".join(allowed),
+                )
+            )
+        return settings
+
+    def for_recording(self, paradigm: str) -> Settings:
+        """The settings by which a recording is scored, which no saved file changes."""
+        return replace(self, paradigm=paradigm).load(saved=False)
+
+    def without_decoder(self) -> "Layers":
+        """For when the paradigm, which ``--decoder`` must fit, is not known yet."""
+        return replace(
+            self, flags={k: table for k, table in self.flags.items() if k != "questions"}
+        )
 
     def under(
         self, changes: dict[str, Any], origin: str, person: Profile | None = None

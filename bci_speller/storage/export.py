@@ -15,7 +15,9 @@ import numpy as np
 
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trials import Trials
 from bci_speller.errors import InputError
+from bci_speller.messages import Classes
 from bci_speller.storage.bids_tables import append_rows, read_rows, write_rows
 from bci_speller.storage.cells import MISSING, as_one_cell, as_unquoted_cell
 from bci_speller.storage.cells import as_text_cell as as_text_cell
@@ -26,6 +28,7 @@ from bci_speller.storage.lab import lab_module
 _COLUMNS = {
     "letter": "The number of the selection that the flash belongs to, from 1.",
     "keys": "The keys that lit, counted from 0 along the rows of the matrix.",
+    "seconds": "How long the trial lasted.",
     "target_key": "The key attended to: _ is the space, and # any key that is no character.",
 }
 
@@ -35,8 +38,19 @@ def anonymised(recording: Recording) -> Recording:
     markers = tuple(replace(m, flash=replace(m.flash, keys=())) for m in recording.markers)
     times, origin = recording.times, recording.times[0] if len(recording.times) else 0.0
     markers = tuple(replace(marker, time=marker.time - origin) for marker in markers)
+    if trials := recording.trials:  # the classes of the answers would spell it too
+        trials = Trials(
+            trials.paradigm,
+            Classes(("answer",)),
+            trials.onset - origin,
+            trials.length,
+            np.minimum(trials.label, 0),
+            trials.block,
+            trials.effort,
+        )
     return replace(
         recording,
+        trials=trials,
         name="recording",
         markers=markers,
         times=times - origin,
@@ -48,9 +62,17 @@ def anonymised(recording: Recording) -> Recording:
 
 
 def _events(recording: Recording) -> list[dict[str, Any]]:
-    """One row a flash that was shown, and has its EEG."""
+    """One row a trial, or a flash that was shown and has its EEG."""
     if recording.eeg is None:
         raise InputError(f"{recording.name} holds only cut epochs. Export a continuous recording.")
+    if trials := recording.trials:
+        names = [*map(as_one_cell, trials.classes.names), "rest"]
+        samples = recording.times.searchsorted(trials.onset - 0.5 / recording.sfreq)
+        return [
+            {"sample": int(sample), "trial_type": names[label], "seconds": round(float(length), 3)}
+            for sample, label, length in zip(samples, trials.label, trials.length, strict=True)
+            if sample < len(recording.times)
+        ]
     rows, layout, sfreq = [], recording.layout, recording.sfreq
     for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
         sample = int(recording.times.searchsorted(marker.time - 0.5 / sfreq))

@@ -1,5 +1,6 @@
 """Layouts of keys, and the pages of symbols, actions and phrases behind them."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import tomlkit
@@ -14,6 +15,7 @@ from bci_speller.storage.config import find
 from bci_speller.storage.files import shipped, write_atomically
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.toml import read_toml, validate
+from bci_speller.storage.trees import Node, tree_keyboard
 
 _Phrase = Annotated[str, Field(min_length=1, max_length=200)]
 _ACTIONS = ("<speak>", "<new>", "<delete-word>", "<clear>", "<symbols>", "<sleep>")
@@ -22,7 +24,8 @@ _ACTIONS = ("<speak>", "<new>", "<delete-word>", "<clear>", "<symbols>", "<sleep
 class _LayoutFile(Section):
     version: Literal[1]
     language: str = "english"
-    rows: list[list[str]]
+    rows: list[list[str]] = Field(default_factory=list)
+    tree: list[Node | str] = Field(default_factory=list)
     symbols: str = ""
 
 
@@ -58,9 +61,14 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
             )
         )
     try:
-        main = Layout.parse(content.rows)
+        keyboard = (
+            tree_keyboard(content.tree, content.language)
+            if content.tree
+            else Keyboard(Layout.parse(content.rows), language=content.language)
+        )
     except ValueError as error:
-        raise InputError(tr("{path}: rows: {why}.", path=path, why=error)) from error
+        part = "tree" if content.tree else "rows"
+        raise InputError(f"{path}: {part}: {error}.") from error
     phrases = load_phrases(content.language, person)
     topics = [Key(title, "page", f"phrases {n}") for n, title in enumerate(phrases.pages, start=1)]
     pages = {
@@ -72,7 +80,7 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         key.value: _sayings(texts)
         for key, texts in zip(topics, phrases.pages.values(), strict=True)
     }
-    return Keyboard(main, pages, content.language)
+    return replace(keyboard, pages=pages)
 
 
 def _sayings(texts: list[str]) -> tuple[Key, ...]:

@@ -43,6 +43,7 @@ def _of_trials(trials: TrialSet) -> dict[str, Any]:
         "clock": np.hstack([window.clock for window in trials.windows]),
         "length": [len(window.clock) for window in trials.windows],
         **{name: [getattr(window, name) for window in trials.windows] for name in _PER_WINDOW},
+        **({} if trials.borrowed is None else {"borrowed": trials.borrowed}),
     }
 
 
@@ -91,4 +92,4 @@ def _trials(arrays: dict[str, np.ndarray], ch_names: tuple[str, ...]) -> TrialSe
     data, clocks = (np.split(arrays[name], ends[:-1], axis=-1) for name in ("data", "clock"))
     rows = zip(data, clocks, *(arrays[name].tolist() for name in _PER_WINDOW), strict=True)
     windows = tuple(Window(samples, clock, sfreq, *more) for samples, clock, *more in rows)
-    return TrialSet(classes, ch_names, sfreq, windows)
+    return TrialSet(classes, ch_names, sfreq, windows, arrays.get("borrowed"))

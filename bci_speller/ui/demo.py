@@ -1,6 +1,6 @@
 """The demo: a simulated participant types, after a calibration that takes a second."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QLineEdit
@@ -9,7 +9,7 @@ from bci_speller.engine.events import Outcome
 from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.messages import Failure
+from bci_speller.messages import BUTTON, Failure
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.runtime.summary import Summary
@@ -21,6 +21,7 @@ from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.background import BackgroundJob
+from bci_speller.ui.paradigm_box import ParadigmBox
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, named, row, tile
@@ -33,13 +34,18 @@ class Demo:
     settings: Settings
     options: SourceOptions
     linger: bool = True
+    source: str = "synthetic"  # or "switch", for the user's own presses
 
     def start(self, summary: Summary) -> RunWindows:
-        options, protocol = self.options, load_protocol(self.settings.calibration.protocol)
-        source = create_source("synthetic", options)
+        options = replace(self.options, paradigm=self.settings.paradigm)
+        protocol = load_protocol(self.settings.calibration.protocol)
+        source = create_source(self.source, options)
         link = SessionLink(source, self.settings, None, summary, options.seed)
         title = tr("Demo: a simulated person types")
-        if not options.goal:
+        by_button = self.source != "synthetic"
+        if by_button:
+            title = tr("Press the space bar whenever your key lights up")
+        elif not options.goal:
             title = tr("Demo: rest the mouse on a key to type it")
         stage = RunWindows(link, title, Ending(options.intent(), linger=self.linger))
         stage.finished.connect(link.close)
@@ -47,12 +53,16 @@ class Demo:
         def calibrate() -> tuple[Outcome, Calibration | None]:
             # Another seed, so that the model never meets the noise that it was fitted to.
             seed = None if options.seed is None else options.seed + 1_000_003
-            participant = Participant(seed=seed, attention=options.attention)
+            channels = (BUTTON,) if by_button else ()
+            participant = Participant(
+                channels, seed=seed, attention=options.attention, paradigm=options.paradigm
+            )
             return calibrate_quickly(
                 participant,
                 self.settings.replace(calibration={"stop_early": False}),
                 protocol,
                 seed,
+                stage.refresh_hz,
             )
 
         def calibrated(result: tuple[Outcome, Calibration | None] | Failure) -> None:
@@ -61,6 +71,11 @@ class Demo:
                 summary.failure = result
             else:
                 summary.outcome, calibration = result
+                if calibration and by_button:  # or the user would be told that it is another's
+                    calibration = replace(
+                        calibration,
+                        about=calibration.about.model_copy(update={"source": source.name}),
+                    )
             stage.run(Spell(calibration, asleep=options.story)) if calibration else stage.stop()
 
         BackgroundJob(stage, calibrate, calibrated)
@@ -76,7 +91,8 @@ class DemoPage(Screen):
         super().__init__()
         self._keyboard = load_keyboard(settings)
         self.sentence = named(QLineEdit(sample_sentence(self._keyboard)), tr("Sentence to type"))
-        self.error = banner("error")
+        self.error, self.paradigm = banner("error"), ParadigmBox()
+        self.paradigm.offer(settings.paradigm)
         self.watch = tile(
             tr("Watch"),
             tr("The simulated person types the sentence below, and repairs any mistakes."),
@@ -99,7 +115,7 @@ class DemoPage(Screen):
         )
         self.sentence.returnPressed.connect(self.watch.click)
         explanation = tr(
-            "No amplifier is needed. A simulated person watches the flashes, and their "
+            "No amplifier is needed. A simulated person watches the screen, and their "
             "synthetic EEG goes through the real decoder."
         )
         self.setLayout(
@@ -108,7 +124,7 @@ class DemoPage(Screen):
                 label(explanation),
                 None,
                 row(self.watch, self.story, self.steer, self.practise),
-                row(label(tr("Sentence:")), (self.sentence, 1)),
+                row(label(tr("Sentence:")), (self.sentence, 1), self.paradigm),
                 self.error,
                 None,
                 row(button(tr("Back"), self.left.emit), None),

@@ -30,6 +30,7 @@ class HomePage(Screen):
             name: tile(*texts, partial(self.chosen.emit, name)) for name, texts in choices.items()
         }
         self.care = button(tr("Settings and messages"), partial(self.chosen.emit, "care"))
+        self.space_bar = button(tr("Try it with the space bar"), partial(self.chosen.emit, "space"))
         self.languages = {
             name: button(title, partial(self.chosen.emit, name))
             for name, title in languages.items()
@@ -42,9 +43,12 @@ class HomePage(Screen):
             column(
                 None,
                 label("bci-speller", "hero", centred=True),
-                label(tr("Type by attending to flashing letters."), centred=True),
+                label(
+                    tr("Type by attending to flashing letters, or with whatever movement is left."),
+                    centred=True,
+                ),
                 row(*self.tiles.values(), margin=24, spacing=18),
-                row(None, self.care, *self.languages.values(), None),
+                row(None, self.space_bar, self.care, *self.languages.values(), None),
                 self.error,
                 None,
                 label(small_print, "muted", centred=True),

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import interface_language, interface_locale
+from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.summary import Summary
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.sources.registry import SourceOptions
@@ -53,8 +54,11 @@ class MainWindow(QStackedWidget):
         problems = [*self._problems, missing_font(interface_locale())]
         announce(self.home.error, "\n".join(filter(None, problems)))
 
-    def start_wizard(self, calibrating: bool, person: str = "", source: str = "") -> None:
-        setup = Setup(self._layers, self._options, self._summary, calibrating, person, source)
+    def start_wizard(
+        self, calibrating: bool, person: str = "", source: str = "", paradigm: str = ""
+    ) -> None:
+        layers = replace(self._layers, paradigm=paradigm or self._layers.paradigm)
+        setup = Setup(layers, self._options, self._summary, calibrating, person, source)
         wizard = Wizard(setup)
         wizard.left.connect(self.go_home)
         wizard.staged.connect(self.step_aside)
@@ -69,7 +73,9 @@ class MainWindow(QStackedWidget):
             self._open_demos()
         announce(self.demo.error, "")
         try:
-            stage = Demo(self._layers.load(), options).start(self._summary)
+            stage = Demo(
+                replace(self._layers, paradigm=self.demo.paradigm.chosen).load(), options
+            ).start(self._summary)
         except SpellerError as error:
             announce(self.demo.error, str(error))
             self.show()
@@ -102,6 +108,13 @@ class MainWindow(QStackedWidget):
             match choice:
                 case "demo":
                     self._open_demos()
+                case "space" if not self.stage or self.stage.is_over:
+                    settings = replace(self._layers, paradigm=for_a_button()).load()
+                    self.step_aside(
+                        Demo(settings, SourceOptions(seed=0), source="switch").start(self._summary)
+                    )
+                case "space":
+                    pass  # the second half of a double click
                 case "care":
                     self.care = SettingsScreen(self._layers)
                     self.care.left.connect(self.go_home)
@@ -120,7 +133,9 @@ class MainWindow(QStackedWidget):
         self.demo.chosen.connect(
             lambda goal, story: self.start_demo(replace(options, goal=goal, story=story))
         )
-        self.demo.wizard_chosen.connect(lambda: self.start_wizard(True, _PRACTISING, "synthetic"))
+        self.demo.wizard_chosen.connect(
+            lambda: self.start_wizard(True, _PRACTISING, "synthetic", self.demo.paradigm.chosen)
+        )
         self._show(self.demo)
 
     def _switch_language(self, name: str) -> None:

@@ -38,7 +38,9 @@ def run_study(
     with application(summary := Summary()):
         link = None
         for number, block in enumerate(blocks, start=1):
-            opened = create_source(source, replace(options, goal=block.phrase))
+            opened = create_source(
+                source, replace(options, goal=block.phrase, paradigm=block.settings.paradigm)
+            )
             earlier = set(profile.files("recordings"))
             started = datetime.now().astimezone().isoformat(timespec="seconds")
             link = SessionLink(opened, block.settings, profile, summary, options.seed, link, outlet)

@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 import pytest
-from bci_speller.session import session as runner_module
 from scipy.special import softmax
 
 from bci_speller.engine.pacing import Pacer
@@ -17,6 +16,7 @@ from bci_speller.neural.model_file import ModelFile
 from bci_speller.neural.tokenizer import Tokenizer
 from bci_speller.neural.transformer import Transformer
 from bci_speller.neural.words import WordModel
+from bci_speller.runtime import session as runner_module
 from bci_speller.runtime.commands import Rerun
 from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import open_replay
@@ -111,7 +111,7 @@ def test_a_journal_replays_without_the_model(model_file, settings, calibration, 
     rig._session.close()
     files.own_model().unlink()
     source, again = open_replay(profile.files("recordings"), 1), Session(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
+    messages = [source.info, Rerun(source.run), *source._messages]
     replayed = [event for each in messages for event in again.handle(each)]
     assert of(Selection | Trial | Offer, replayed) == of(Selection | Trial | Offer, events)
     _, plain = start_typing(settings, calibration, "WE GO")

@@ -169,7 +169,7 @@ def test_a_journal_keeps_the_alignment_that_was_found(wire, settings, model):
     [journal] = profile.files("recordings")
     assert evaluate(read_recording(journal), settings).auc > 0.85
     source, runner = open_replay([journal], 1), Session(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
+    messages = [source.info, Rerun(source.run), *source._messages]
     assert typed([event for each in messages for event in runner.handle(each)]) == "WA"
 
 

@@ -51,7 +51,7 @@ def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, 
     assert (profile.load_text().strip(), load_history(profile)[-1].text) == (goal, said)
 
     source, again = open_replay(profile.files("recordings")[:1], 1), Session(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
+    messages = [source.info, Rerun(source.run), *source._messages]
     assert of(Selection, [event for each in messages for event in again.handle(each)]) == selections
 
 

@@ -30,7 +30,7 @@ def test_learning_goes_on_across_an_electrodes_loss_and_return_and_replays(setti
     assert without_pz.any() and not without_pz.all()
 
     source, again = open_replay(profile.files("recordings"), 1), Session(settings, None)
-    messages = [source._info, Rerun(source.run), *source._messages]
+    messages = [source.info, Rerun(source.run), *source._messages]
     replayed = [event for each in messages for event in again.handle(each)]
     assert of(Selection, replayed) == of(Selection, events)
 

@@ -11,7 +11,7 @@ from bci_speller.messages import Flash, FlashPlan, Trial
 from bci_speller.runtime.delays import Delays
 from bci_speller.ui.console.head_map import spread_out
 from bci_speller.ui.run.awake import KeepAwake
-from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.flasher import FrameFlasher
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene, cell
 from bci_speller.ui.stimulus.vsync import (
@@ -48,7 +48,7 @@ def test_exactly_the_flashed_keys_are_white_at_any_size(settings, layout, width,
 def test_a_marker_comes_when_its_keys_are_on_the_screen(qtbot, qapp, settings, layout, frame):
     if frame and (qapp.platformName() != "xcb" or not QOpenGLContext().create()):
         pytest.skip("OpenGL does not work here")
-    window = StimulusWindow(settings, Delays(), frame)
+    window = FlashWindow(settings, Delays(), frame)
     qtbot.addWidget(window)
     with qtbot.waitExposed(window):
         window.show()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bci_speller.decoders.registry import DECODERS
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import Epocher
 from bci_speller.eeg.recording import Recording
@@ -52,6 +53,7 @@ class P300(Paradigm):
         light="flashes",
         copies_letters=True,
     )
+    decoders = DECODERS.keys()
 
     def watching(self, info: StreamInfo, settings: Settings) -> Task:
         return Task(Epocher(len(info.ch_names), info.sfreq, settings.features), "erp")
@@ -98,10 +100,13 @@ class P300(Paradigm):
             settings,
             scoring.train_letters,
             scoring.estimator,
-            scoring.others,
+            list(map(_epochs, scoring.others)),
             scoring.eyes,
             scoring.ring,
         )
+
+    def labelled(self, recording: Recording, settings: Settings) -> Labelled:
+        return recording.cut(settings.features)
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
         return sections(recording, settings)

@@ -9,8 +9,9 @@ import numpy as np
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.messages import Aim, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
+from bci_speller.messages import Aim, Asked, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
 from bci_speller.storage import journal
+from bci_speller.storage.formats.journalled_trials import journalled_trials
 from bci_speller.storage.formats.other_channels import keep_recorded_eeg
 from bci_speller.storage.gaps import holes, loss_warning
 from bci_speller.storage.profiles import Profile
@@ -28,6 +29,7 @@ def read_journal(path: Path) -> Recording:
     standing: list[int] = []
     selections: list[Selection] = []
     lags: list[float] = []
+    asks = False
     trial, text, lag, in_doubt_from = 0, plan.text, 0.0, 0
     for message in opened.messages():
         match message:
@@ -41,6 +43,8 @@ def read_journal(path: Path) -> Recording:
             case Realigned(seconds=lag):  # a lag that was found held since the doubt began
                 since = in_doubt_from if lag else len(lags)
                 lags[since:] = [lag] * (len(lags) - since)
+            case Asked():
+                asks = True
             case Aim():
                 aims.append(message)
             case Trial(number=trial, cue=int(cue)) if trial >= 0:
@@ -63,6 +67,7 @@ def read_journal(path: Path) -> Recording:
         attended = {aim.trial: aim.target(chosen.get(aim.trial)) for aim in aims}
         targets = {number: key for number, key in attended.items() if key is not None}
         about |= {"condition": aims[0].condition, "phrase": aims[0].phrase}
+    trials = journalled_trials(plan.settings.paradigm, opened.messages(), targets) if asks else None
     markers = [replace(m, time=m.time - lag) for m, lag in zip(markers, lags, strict=True)]
     markers = [marker for marker in markers if marker.flash.trial in targets]
     numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
@@ -90,13 +95,15 @@ def read_journal(path: Path) -> Recording:
         else None,
         self_labelled=bool(model and not aims),
         facts=about | (_typing(plan.text, selections, chunks) if model else {}),
+        trials=trials,
     )
     lost = sum(holes(recording).values())
     losses = {
         "warnings": loss_warning(lost, len(recording.times) / recording.sfreq),
         "lost_seconds": round(float(lost), 3),
     }
-    return keep_recorded_eeg(replace(recording, facts=recording.facts | losses))
+    recording = replace(recording, facts=recording.facts | losses)
+    return recording if trials else keep_recorded_eeg(recording)
 
 
 def _person(path: Path) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.recording import IDLE, Recording
+from bci_speller.eeg.recording import FLASHES, IDLE, Recording
 from bci_speller.eeg.units import is_eeg_label
 from bci_speller.keys import Layout
 from bci_speller.storage.arrays import read_arrays
@@ -17,11 +17,14 @@ from bci_speller.storage.formats.contents import (
     placeholder_layout,
     require,
 )
+from bci_speller.storage.formats.npz_trials import read_trials
 from bci_speller.storage.formats.other_channels import keep_eeg, without_channels
 
 
 def read_npz(path: Path) -> Recording:
     arrays = read_arrays(path)
+    if "paradigm" in arrays and arrays["paradigm"].astype(str).item() != FLASHES:
+        return read_trials(path.stem, arrays)
     recording = _recording(path, arrays)
     if "idle" not in arrays or recording.layout is None:
         return recording

@@ -72,18 +72,26 @@ class ChartPlot(_Plot):
     def __init__(self) -> None:
         super().__init__(tr("The response"))
         self.setAntialiasing(True)
-        self.addLegend(offset=(-10, 10), labelTextColor=theme.INK, brush=pg.mkBrush("#ffffffc0"))
+        self._legend = self.addLegend(
+            offset=(-10, 10), labelTextColor=theme.INK, brush=pg.mkBrush("#ffffffc0")
+        )
         self.getAxis("left").enableAutoSIPrefix(False)
 
     def show_chart(self, chart: Chart) -> None:
         self.clear()
-        self.setLabel("bottom", chart.x_label)
-        self.setLabel("left", chart.y_label)
-        names = chart.x if isinstance(chart.x, tuple) else None
-        self.getAxis("bottom").setTicks(names and [list(enumerate(names))])
+        names = (
+            chart.x if isinstance(chart.x, tuple) else None
+        )  # their bars lie, to leave them room
+        self.setLabel("bottom", chart.y_label if names else chart.x_label)
+        self.setLabel("left", chart.x_label if names else chart.y_label)
+        self.getAxis("left").setTicks(names and [[(-n, name) for n, name in enumerate(names)]])
+        self._legend.setVisible(not names)
+        self.setXRange(0, 1) if names else self.enableAutoRange()
         for n, (name, y) in enumerate(chart.curves.items(), start=1):
             colour = theme.ACCENT if n == len(chart.curves) else "#93a3a8"
             if names:
-                self.addItem(pg.BarGraphItem(x=range(len(y)), height=y, width=0.6, brush=colour))
+                self.addItem(
+                    pg.BarGraphItem(x0=0, y=-np.arange(len(y)), width=y, height=0.5, brush=colour)
+                )
             else:
                 self.plot(chart.x, y, pen=self._pen(colour, 3), name=name or None, antialias=True)

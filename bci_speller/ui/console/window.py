@@ -11,14 +11,17 @@ from PyQt6.QtWidgets import QProgressBar
 
 from bci_speller.eeg.quality import advice
 from bci_speller.engine.events import Event
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import (
+    Asked,
+    Leaning,
     Notice,
     Paused,
     Posterior,
     Progress,
     Quality,
+    Question,
     SearchLearnt,
     Selection,
     Spoiled,
@@ -28,6 +31,7 @@ from bci_speller.messages import (
     Trial,
 )
 from bci_speller.ui.console.belief_map import BeliefMap
+from bci_speller.ui.console.leaning import LeaningBars
 from bci_speller.ui.console.plots import TracePlot
 from bci_speller.ui.widgets import (
     Screen,
@@ -92,7 +96,9 @@ class Console(Screen):
             self._sureness_caption,
             spacing=0,
         )
-        self._typing = card(row((self._belief, 5), (figures, 2)), margin=10)
+        self.leaning, self._names = LeaningBars(), tuple[str, ...]()
+        self.leaning.hide()
+        self._typing = card((row((self._belief, 5), (figures, 2)), 1), self.leaning, margin=10)
         self.progress = named(QProgressBar(), tr("Progress"))
         self.progress.setTextVisible(False)
         self._progress_text = label("", "heading")
@@ -124,8 +130,10 @@ class Console(Screen):
 
     def handle(self, event: Event) -> None:
         match event:
-            case Traces() | Posterior() | Progress() | Quality():
+            case Traces() | Posterior() | Leaning() | Progress() | Quality():
                 self._latest[type(event)] = event
+            case Question(classes=classes) | Asked(Question(classes=classes)):
+                self._names = classes.names
             case StreamInfo():
                 self._replaying = event.script is not None  # at whatever speed
                 self._traces.set_channels(event.ch_names)
@@ -196,11 +204,23 @@ class Console(Screen):
             case Posterior(probabilities, n_flashes) if self._layout:
                 self._belief.show_belief(self._layout, probabilities)
                 self._sureness.setText(f"{probabilities.max():.0%}")
-                self._sureness_caption.setText(tr("sure, at flash {n}", n=n_flashes))
+                caption = (
+                    later("sure, at question {n}") if self._names else later("sure, at flash {n}")
+                )
+                self._sureness_caption.setText(tr(caption, n=n_flashes))
+            case Leaning(shares):
+                self.leaning.show()
+                self.leaning.show_shares(self._names, shares)
             case Progress(done, total):
                 self.progress.setValue(round(100 * done / total))
                 letter = min(int(done) + 1, total)
-                text = tr("Letter {n} of {total}", n=letter, total=total)
+                text = tr(
+                    later("Trial {n} of {total}")
+                    if self._names
+                    else later("Letter {n} of {total}"),
+                    n=letter,
+                    total=total,
+                )
                 self._progress_text.setText(text if done < total else tr("Half a minute of rest"))
             case Quality(states):
                 self._trouble = advice({n: s for n, s in states.items() if s != "noisy"})

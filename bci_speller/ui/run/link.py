@@ -6,6 +6,7 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from bci_speller.messages import Gaze, Notice, Press, StreamInfo
 from bci_speller.outputs.markers import MarkerOutlet
+from bci_speller.runtime.commands import for_source
 from bci_speller.runtime.live import LiveSession
 from bci_speller.runtime.session import Message
 from bci_speller.runtime.summary import Summary
@@ -57,7 +58,7 @@ class SessionLink(QObject):
                 return
             self.summary.see(event)
             if isinstance(event, StreamInfo):
-                self.info = event
+                self.info, self.settings = event, for_source(self.settings, event.script)
             elif isinstance(event, Notice) and event.text not in self.notices:
                 self.notices.append(event.text)
             self.happened.emit(event)

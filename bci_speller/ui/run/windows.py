@@ -6,19 +6,27 @@ from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeySequence, QShortcut
 
 from bci_speller.engine.events import Event, Outcome
-from bci_speller.i18n import later, tr
+from bci_speller.i18n import tr
+from bci_speller.keys import Key
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import (
+    BUTTON,
+    Asked,
+    Display,
     Failure,
     FlashPlan,
     Gaze,
     Hold,
     Notice,
     Paused,
+    Question,
     Release,
     Replayed,
+    Selection,
+    StreamInfo,
     Trial,
 )
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Command, Stop
 from bci_speller.runtime.ending import Ending
 from bci_speller.storage.keyboards import load_keyboard
@@ -28,14 +36,13 @@ from bci_speller.ui.run.arrangement import arrange
 from bci_speller.ui.run.awake import KeepAwake
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.messenger import Messenger
-from bci_speller.ui.stimulus.flash_window import StimulusWindow
-from bci_speller.ui.stimulus.vsync import frame_period
+from bci_speller.ui.run.presses import PressFilter
+from bci_speller.ui.run.safety import refusal, warning
+from bci_speller.ui.stimulus.flash_window import FlashWindow
+from bci_speller.ui.stimulus.question_window import QuestionWindow
+from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period
+from bci_speller.ui.stimulus.window import StimulusWindow
 
-SAFETY = later(
-    "Flashing light can cause seizures in people with photosensitive epilepsy. "
-    "If in doubt, ask a doctor first. Press Esc to stop the flashing at once.\n\n"
-    "This is not a medical device. Never rely on it alone to call for help."
-)
 WARNING_MS = 4000
 
 
@@ -52,33 +59,54 @@ class RunWindows(QObject):
         self._command: Command | None = None
         self._held = self._hidden = self._closing = self.is_over = False
         settings = link.settings
-        frame = frame_period(settings.display, link.notices.append)
-        self.window = StimulusWindow(settings, link.summary.onset_errors, frame)
-        self.console = Console(title, self.window.flasher.is_quiet)
+        self._guide = paradigm_named(settings.paradigm).guide
+        is_timed = self._guide.light != "steady"
+        self._frame = frame_period(settings.display, link.notices.append) if is_timed else None
+        self.window: StimulusWindow
+        if self._guide.light == "flashes":
+            self.window = FlashWindow(settings, link.summary.onset_errors, self._frame)
+        else:
+            self.window = QuestionWindow(settings, link.summary, self._frame)
+        self.refresh_hz = chosen_screen(settings.display).refreshRate() if self._frame else 60.0
+        link.send(Display(self.refresh_hz))
+        self.console = Console(title, self.window.is_quiet)
         language = LANGUAGES[load_keyboard(settings, link.profile).language]
         self.messenger = Messenger(language, settings.output.to, self._is_stranded)
         self._awake = KeepAwake()
+        self._presses: PressFilter | None = None
         self._connect()
         arrange(self.window, self.console, settings)
         link.notices += filter(None, self._remarks(language.locale))
         for event in filter(None, [link.info, *map(Notice, link.notices)]):
             self.console.handle(event)
-        if warned:
+        self._needs_consent = self._guide.light == "flicker" and self._ending.linger and not warned
+        if warned or not is_timed:
+            self._warned = True
             self.window.say(tr("Getting ready…"), "")
+        elif self._needs_consent:
+            agree = tr("To agree to that and start, press Resume in the console, or the space bar.")
+            self.window.say(tr("Flicker follows"), f"{warning(self._guide)}\n\n{agree}")
+            self.console.pause_button.setText(tr("Resume"))
         else:
-            self.window.say(tr("Flashing letters follow"), tr(SAFETY))
+            flashes = self._guide.light == "flashes"
+            heading = tr("Flashing letters follow") if flashes else tr("Flicker follows")
+            self.window.say(heading, warning(self._guide))
             QTimer.singleShot(WARNING_MS, self._warning_over)
+        self._take_presses()
         if link.summary.failure:
             QTimer.singleShot(0, self.stop)
 
     def run(self, command: Command) -> None:
         self._command = command
-        if self._warned and not self.is_over:
+        is_unknown = self.link.info is None and self._guide.light == "flicker"  # who would see it
+        if self._warned and not (self.is_over or is_unknown or self._refuse()):
             self.link.send(command)
 
     def pause(self) -> None:
         """Stop flashing now, without waiting for the decoder to answer."""
         reason = tr("Press Resume in the console, or the space bar, to go on.")
+        if self._presses:
+            reason = tr("Click Resume in the console to go on.")
         self._held = True
         if self._ending.reached:
             self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
@@ -88,6 +116,10 @@ class RunWindows(QObject):
         self.link.send(Hold("operator", reason))
 
     def resume(self) -> None:
+        if self._needs_consent:
+            self._needs_consent = False
+            self.console.pause_button.setText(tr("Pause"))
+            self._warning_over()
         if self._held and not self._ending.reached:
             self._held = False
             self.console.pause_button.setText(tr("Pause"))
@@ -105,6 +137,8 @@ class RunWindows(QObject):
             return
         self.messenger.close()
         self._awake.release()
+        if self._presses:
+            self._presses.remove()
         self.link.summary.on_fault = None
         self.is_over = True
         self.window.say("", "")
@@ -119,7 +153,9 @@ class RunWindows(QObject):
     def _connect(self) -> None:
         self.link.happened.connect(self._handle)
         self.link.summary.on_fault = self._handle
-        self.window.flasher.marked.connect(self.link.send)
+        self.window.presented.connect(self.link.send)
+        if self.link.settings.questions.speak_highlight:
+            self.window.presented.connect(self._speak_highlight)
         self.window.hovered.connect(lambda key: self.link.send(Gaze(key)))
         self.window.exposed.connect(self._exposed)
         self.window.closed.connect(lambda: self.stop(for_good=True))
@@ -132,7 +168,9 @@ class RunWindows(QObject):
         self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
         self.messenger.unheard.connect(self._show_unheard)
         QShortcut(QKeySequence(Qt.Key.Key_Return), self.window, self._answer)
-        self.console.pause_pressed.connect(lambda: self.resume() if self._held else self.pause())
+        self.console.pause_pressed.connect(
+            lambda: self.resume() if self._held or self._needs_consent else self.pause()
+        )
         for window in (self.window, self.console):
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
         QShortcut(QKeySequence(Qt.Key.Key_Space), self.window, self.resume)
@@ -143,6 +181,29 @@ class RunWindows(QObject):
         if self.window.matrix.lacks_picture:
             yield tr("No readable picture is chosen for flashes, so keys brighten instead.")
         yield missing_font(locale)
+
+    def _take_presses(self) -> None:
+        info = self.link.info
+        if info and info.ch_names == (BUTTON,) and not (info.script or self._presses):
+            self._presses = PressFilter(self.window.canvas, self.link.send)
+            self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
+
+    def _speak_highlight(self, stimulus: object) -> None:
+        scene = self.window.canvas.scene
+        if isinstance(stimulus, Asked) and scene.layout and scene.lit:
+            first, last = (scene.layout.keys[scene.lit[n]].caption for n in (0, -1))
+            self.messenger.speech.say(
+                first if len(scene.lit) == 1 else tr("{first} to {last}", first=first, last=last)
+            )
+
+    def _refuse(self) -> bool:
+        """End the run, if this display cannot show it to a real person."""
+        if reason := refusal(self._guide, self.link.info, self._frame is not None):
+            self.link.summary.failure = Failure(reason)
+            self.window.say("", "")
+            self._warned = False  # so that nothing more is drawn
+            QTimer.singleShot(0, self.stop)
+        return bool(reason)
 
     def _is_stranded(self) -> bool:
         """Whether a stop has caught someone who was typing, with a carer there to hear a call."""
@@ -179,7 +240,9 @@ class RunWindows(QObject):
 
     def _handle(self, event: Event) -> None:
         covered = self._held or not self._warned  # by a message that must stay
-        if not (covered and isinstance(event, Trial | FlashPlan | Replayed | Paused)):
+        if not (
+            covered and isinstance(event, Trial | FlashPlan | Question | Asked | Replayed | Paused)
+        ):
             self.window.handle(event)
         if not (self._ending.reached and isinstance(event, Trial)):
             self.console.handle(event)
@@ -187,6 +250,13 @@ class RunWindows(QObject):
         match event:
             case Trial():
                 self._awake.nudge()
+            case StreamInfo():
+                self._take_presses()
+                if self._command and self._guide.light == "flicker":
+                    self.run(self._command)
+            case Selection(key=Key(action="command")) if not self.link.settings.lsl.markers:
+                text = tr("A command was chosen, but nothing is published. Start with --markers.")
+                self.console.handle(Notice(text))
             case Outcome(accepted=accepted):
                 if not (accepted and self._command and self._command.then_spell):
                     self.stop()

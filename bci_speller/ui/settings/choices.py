@@ -10,6 +10,7 @@ Choices = dict[str, tuple[Any, ...]]  # what the carer reads, and the value of e
 LAYOUTS = {
     "english": later("English, with word keys"),
     "letters": later("English, letters only"),
+    "boutani": later("English, a tree of menus"),
     "romaji": later("Japanese, romaji with word keys"),
     "hiragana": later("Japanese, hiragana board"),
 }

@@ -1,5 +1,7 @@
 """The two surfaces that the matrix is drawn on: plain, or OpenGL for a display with vsync."""
 
+import time
+
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
 from PyQt6.QtOpenGLWidgets import QOpenGLWidget
@@ -21,7 +23,7 @@ class PlainCanvas(QWidget):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = Scene()
-        self._matrix = matrix
+        self._matrix, self.drawing_s = matrix, 0.0
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def draw(self, scene: Scene) -> None:
@@ -30,8 +32,7 @@ class PlainCanvas(QWidget):
         self.repaint(region)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        with QPainter(self) as painter:
-            self._matrix.paint(painter, self.scene, self.size(), self.devicePixelRatioF())
+        self.drawing_s = _paint(self, self._matrix)
 
 
 class FrameCanvas(QOpenGLWidget):
@@ -46,13 +47,20 @@ class FrameCanvas(QOpenGLWidget):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = self.painted = Scene()
-        self._matrix = matrix
+        self._matrix, self.drawing_s = matrix, 0.0
 
     def draw(self, scene: Scene) -> None:
         self.scene = scene
         self.update()
 
     def paintGL(self) -> None:
-        with QPainter(self) as painter:
-            self._matrix.paint(painter, self.scene, self.size(), self.devicePixelRatioF())
+        self.drawing_s = _paint(self, self._matrix)
         self.painted = self.scene
+
+
+def _paint(canvas: PlainCanvas | FrameCanvas, matrix: MatrixPainter) -> float:
+    """Return the seconds that it took."""
+    start = time.perf_counter()
+    with QPainter(canvas) as painter:
+        matrix.paint(painter, canvas.scene, canvas.size(), canvas.devicePixelRatioF())
+    return time.perf_counter() - start

@@ -11,14 +11,14 @@ from bci_speller.keys import DARK, Layout
 from bci_speller.messages import Flash, FlashPlan, Marker, Trial
 from bci_speller.runtime.delays import Delays
 from bci_speller.settings import Settings
-from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period, measure_refresh
 
 _BLANK = Layout((DARK,) * 36, 6)
 _PUNCTUAL_MS = 8.0
 
 
-def flash_blanks(window: StimulusWindow, caption: str, count: int) -> list[float]:
+def flash_blanks(window: FlashWindow, caption: str, count: int) -> list[float]:
     """Flash blank keys, and return the times of drawing. Escape or closing stops it."""
     drawn: list[float] = []
     loop = QEventLoop()
@@ -66,7 +66,7 @@ def check_display(settings: Settings) -> Iterator[Finding]:
         yield Finding("display", "note", text + "Flashes are timed by the clock instead.")
     errors = Delays()
     settings = settings.replace(stimulus={"look": "white"})  # so that blank keys show nothing
-    window = StimulusWindow(settings, errors, frame_period(settings.display))
+    window = FlashWindow(settings, errors, frame_period(settings.display))
     window.setGeometry(screen.availableGeometry().adjusted(80, 80, -80, -80))
     window.show()
     flash_blanks(window, "Timing invisible flashes…", 24)

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap, QRegion
 
 from bci_speller.keys import Key, Layout
+from bci_speller.messages import Question
 from bci_speller.settings import StimulusSettings
 
 
@@ -39,6 +40,10 @@ class Scene:
     chosen: tuple[int, Key] | None = None  # a place, and the key that was there
     message: tuple[str, str] | None = None  # a heading and a text
     dot: int | None = None  # under the cued key while it flashes, so that it can be found again
+    question: Question | None = None
+    frame: int | None = None  # of its flicker
+    leaning: tuple[float, ...] = ()  # for a bar of feedback
+    is_go: bool = False  # the message is the signal to act
 
 
 def cell(layout: Layout, index: int, size: QSize) -> QRect:
@@ -50,11 +55,6 @@ def cell(layout: Layout, index: int, size: QSize) -> QRect:
     top = (size.height() - height * layout.n_rows) // 2
     line, place = divmod(index, layout.n_columns)
     return QRect(left + place * width, top + line * height, width, height)
-
-
-def key_at(layout: Layout, point: QPointF, size: QSize) -> int | None:
-    hits = (i for i in range(len(layout.keys)) if QRectF(cell(layout, i, size)).contains(point))
-    return next(hits, None)
 
 
 def _flags(text: str) -> int:
@@ -98,6 +98,12 @@ class MatrixPainter:
             region += cell(after.layout, index, size).adjusted(-1, -1, 1, 1)
         return region
 
+    def key_at(self, scene: Scene, point: QPointF, size: QSize) -> int | None:
+        if (layout := scene.layout) is None:
+            return None
+        hits = (i for i in range(len(layout.keys)) if QRectF(cell(layout, i, size)).contains(point))
+        return next(hits, None)
+
     def paint(self, painter: QPainter, scene: Scene, size: QSize, ratio: float) -> None:
         if (layout := scene.layout) is None:
             painter.fillRect(0, 0, size.width(), size.height(), QColor(self.colours.background))
@@ -122,7 +128,9 @@ class MatrixPainter:
                 index, key = scene.chosen
                 self._mark(painter, cell(layout, index, size), key, self.colours.chosen)
         if scene.message:
-            self._cover(painter, QRectF(0, 0, size.width(), size.height()), *scene.message)
+            self._cover(
+                painter, QRectF(0, 0, size.width(), size.height()), *scene.message, scene.is_go
+            )
 
     def _render(self, layout: Layout, size: QSize, ratio: float, lit: bool) -> QPixmap:
         pixmap, colours = QPixmap(size * ratio), self.colours
@@ -189,7 +197,7 @@ class MatrixPainter:
         painter.drawRoundedRect(box.adjusted(edge, edge, -edge, -edge), 4 * edge, 4 * edge)
         self._write(painter, box, key, colour)
 
-    def _cover(self, painter: QPainter, box: QRectF, heading: str, text: str) -> None:
+    def _cover(self, painter: QPainter, box: QRectF, heading: str, text: str, is_go: bool) -> None:
         painter.fillRect(box, QColor(self.colours.background))
         unit = min(box.width() / 34, box.height() / 24)
         inner = box.adjusted(2.5 * unit, 0, -2.5 * unit, 0)
@@ -200,8 +208,8 @@ class MatrixPainter:
         painter.setFont(font)
         painter.setPen(QColor(self.colours.lit))
         painter.drawText(inner.adjusted(0, split + unit, 0, 0), across, text)
-        font.setPixelSize(max(6, int(1.7 * unit)))
+        font.setPixelSize(max(6, int((3.4 if is_go else 1.7) * unit)))
         painter.setFont(font)
-        painter.setPen(QColor(self.colours.cue))
+        painter.setPen(QColor(self.colours.chosen if is_go else self.colours.cue))
         above = inner.adjusted(0, 0, 0, split - box.height())
         painter.drawText(above, across | Qt.AlignmentFlag.AlignBottom, heading)

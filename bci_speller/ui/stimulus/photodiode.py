@@ -7,16 +7,19 @@ from PyQt6.QtCore import QEventLoop, QRect, QSize, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QRegion
 
 from bci_speller.analysis.light import light_delays
+from bci_speller.eeg.recording import FLASHES
 from bci_speller.errors import SpellerError
 from bci_speller.messages import Failure
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.delays import Delays
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.probe import Heard, listen
 from bci_speller.ui.background import BackgroundJob
-from bci_speller.ui.run.windows import SAFETY, WARNING_MS
+from bci_speller.ui.run.safety import warning
+from bci_speller.ui.run.windows import WARNING_MS
 from bci_speller.ui.stimulus.display_test import flash_blanks
-from bci_speller.ui.stimulus.flash_window import StimulusWindow
+from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene
 from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period
 
@@ -43,14 +46,16 @@ class PatchPainter(MatrixPainter):
 def measure_delay(settings: Settings, source: Source, count: int = 20) -> np.ndarray:
     """Flash a corner patch while ``source`` reads a photodiode; return each flash's delay."""
     slow = settings.replace(stimulus={"flash_ms": 150, "dark_ms": 463, "look": "white"})
-    window = StimulusWindow(
+    window = FlashWindow(
         slow, Delays(), frame_period(settings.display), PatchPainter(slow.stimulus)
     )
     screen = chosen_screen(settings.display)
     window.setScreen(screen)
     window.setGeometry(screen.geometry())
     window.showFullScreen()
-    window.say("Hold the photodiode on the square, bottom left", SAFETY)
+    window.say(
+        "Hold the photodiode on the square, bottom left", warning(paradigm_named(FLASHES).guide)
+    )
     opened, over = threading.Event(), threading.Event()
     results: list[Heard | Failure] = []
 

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
+from bci_speller.paradigms.base import Guide
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Calibrate, Check, Command, Resume, Spell
 from bci_speller.runtime.engines import Interrupted, find_interrupted
@@ -17,7 +18,7 @@ from bci_speller.storage.config import available, load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.background import BackgroundJob
-from bci_speller.ui.run.windows import SAFETY
+from bci_speller.ui.run.safety import warning
 from bci_speller.ui.widgets import announce, banner, card, column, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
@@ -25,6 +26,11 @@ _ALWAYS = (
     later("If the wrong key was chosen, choose “delete” in the same way."),
     later("“menu” speaks, calls the carer, and sleeps. If you look away, nothing is typed."),
 )
+_CONSENTS = {
+    "flashes": later("I have read the warning, and flashing light is safe for them."),
+    "flicker": later("I have read the warning. Flicker is safe for them, and they agree to it."),
+    "steady": later("I have read the warning."),
+}
 
 
 def minutes(protocol: Protocol, settings: Settings, profile: Profile | None) -> float:
@@ -51,9 +57,11 @@ class InstructionsPage(Page):
         )
         self.eyes = QCheckBox(tr("First record eye movements, to filter out blinks (40 s)"))
         self.interruption = banner("muted")
-        self.understood = QCheckBox(
-            tr("I have read the warning, and flashing light is safe for them.")
+        self.gentle = QCheckBox(
+            tr("Use gentler flicker, at half the contrast. Typing is then slower.")
         )
+        self.gentle.clicked.connect(self._choose_contrast)
+        self._warning, self.understood = label(role="warning"), QCheckBox()
         self.understood.toggled.connect(self.changed)
         self.setLayout(
             column(
@@ -62,8 +70,9 @@ class InstructionsPage(Page):
                 self.interruption,
                 self.extra,
                 self.eyes,
+                self.gentle,
                 None,
-                label(tr(SAFETY).replace("\n\n", " "), "warning"),
+                self._warning,
                 self.understood,
             )
         )
@@ -73,9 +82,11 @@ class InstructionsPage(Page):
         guide = paradigm_named(settings.paradigm).guide
         steps = enumerate(guide.calibrating if calibrating else (*guide.typing, *_ALWAYS), start=1)
         self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
-        self.protocol.setVisible(calibrating)
-        self._length.setVisible(calibrating)
-        self.eyes.setVisible(calibrating)
+        self._show_warning(guide)
+        by_letters = calibrating and guide.copies_letters
+        for widget in (self.protocol, self._length, self.eyes):
+            widget.setVisible(by_letters)
+        self.eyes.setChecked(self.eyes.isChecked() and by_letters)
         if calibrating:
             self.protocol.clear()
             names = (name for name in available("calibration") if name != "check")
@@ -88,16 +99,34 @@ class InstructionsPage(Page):
                     minutes=max(1, minutes(protocol, settings, self.setup.profile)),
                 )
                 self.protocol.addItem(text, Calibrate(protocol))
-            if profile := self.setup.profile:
+            if by_letters and (profile := self.setup.profile):
                 BackgroundJob(self, lambda: find_interrupted(profile), self._offer)
-        announce(self.interruption, "")
-        self.extra.setVisible(not calibrating)
-        if calibrating and self.setup.link and (info := self.setup.link.info):
+        length = minutes(load_protocol(settings.calibration.protocol), settings, self.setup.profile)
+        takes = tr("It takes about {minutes:.0f} min.", minutes=max(1, length))
+        announce(self.interruption, takes if calibrating and not by_letters else "")
+        self.extra.setVisible(guide.copies_letters and not calibrating)
+        self.extra.setChecked(self.extra.isChecked() and guide.copies_letters)
+        if by_letters and self.setup.link and (info := self.setup.link.info):
             self.extra.setChecked(False)
             BackgroundJob(
                 self, partial(people_like, self.setup.profile, info, settings), self._offer_others
             )
         self.understood.setFocus()
+
+    def _show_warning(self, guide: Guide) -> None:
+        """Consent to one kind of light is none to another."""
+        consent = tr(_CONSENTS[guide.light])
+        if consent != self.understood.text():
+            self.understood.setChecked(False)
+        self.understood.setText(consent)
+        self._warning.setText(warning(guide).replace("\n\n", " "))
+        self.gentle.setVisible(guide.light == "flicker")
+        self.gentle.setChecked(self.setup.settings.questions.contrast < 1)
+
+    def _choose_contrast(self, gentle: bool) -> None:
+        self.setup.remember(questions={"contrast": 0.5 if gentle else 1.0})
+        if link := self.setup.link:  # only the window needs it
+            link.settings = link.settings.replace(questions=dict(self.setup.settings.questions))
 
     def _offer_others(self, people: list[EpochSet] | Failure) -> None:
         self.extra.setVisible(isinstance(people, list) and bool(people))

@@ -11,6 +11,8 @@ from bci_speller.engine.events import Event
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import later
 from bci_speller.language.registry import LANGUAGES
+from bci_speller.paradigms.base import Guide
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.summary import Summary
 from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import SourceOptions, create_source
@@ -37,17 +39,28 @@ class Setup:
     def __post_init__(self) -> None:
         self.choose(None)
 
-    def choose(self, profile: Profile | None) -> None:
+    def choose(self, profile: Profile | None, paradigm: str = "") -> None:
         """Take up a person, with their own settings."""
-        self.settings = self.layers.load(profile)
-        self.profile = profile
+        self.settings = replace(self.layers, paradigm=paradigm or self.layers.paradigm).load(
+            profile
+        )
+        self.profile, self._paradigm = profile, paradigm
+
+    @property
+    def guide(self) -> Guide:
+        return paradigm_named(self.settings.paradigm).guide
 
     def source_options(self) -> SourceOptions:
         keyboard = load_keyboard(self.settings, self.profile)
         if problem := LANGUAGES[keyboard.language].obstacle():
             raise SpellerError(problem)
         goal = self.options.goal or sample_sentence(keyboard)
-        return replace(self.options, network=self.settings.lsl.network, goal=goal)
+        return replace(
+            self.options,
+            network=self.settings.lsl.network,
+            goal=goal,
+            paradigm=self.settings.paradigm,
+        )
 
     def connect(self, listener: Callable[[Event], None]) -> None:
         self.disconnect()
@@ -60,7 +73,7 @@ class Setup:
     def remember(self, **changes: dict[str, object]) -> None:
         """Change some of everyone's settings now, and for later too if the disk allows."""
         self.layers = replace(self.layers, flags=self.layers.flags | changes)
-        self.choose(self.profile)
+        self.choose(self.profile, self._paradigm)
         with suppress(OSError):
             save_settings(changes)
 

@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from bci_speller.eeg.units import is_emg
 from bci_speller.i18n import tr
 from bci_speller.messages import Failure
 from bci_speller.sources.boards import BOARDS, as_parameter
@@ -83,6 +84,15 @@ class PlainPanel(Panel):
 class SyntheticPanel(Panel):
     def _build(self) -> list[Item]:
         return [label(tr("For practice. No amplifier is needed, and the EEG is synthetic.")), None]
+
+
+class ButtonPanel(Panel):
+    def _build(self) -> list[Item]:
+        text = tr(
+            "No amplifier is needed. Every key but Esc is the switch, and so is a mouse button "
+            "over the letters. USB switches act as one or the other. Use the mouse for the console."
+        )
+        return [label(text), None]
 
 
 class ReplayPanel(PlainPanel):
@@ -172,7 +182,11 @@ class StreamPanel(Panel):
         if isinstance(found, Failure):
             self._found.setText(found.text)
             return
-        streams = [each for each in found if each.is_eeg]
+        streams = [
+            each
+            for each in found
+            if each.is_eeg or (self._setup.guide.reads_muscles and is_emg(each.type))
+        ]
         for stream in streams:
             item = QListWidgetItem(stream.describe(), self.streams)
             item.setData(Qt.ItemDataRole.UserRole, stream.source)
@@ -185,6 +199,7 @@ class StreamPanel(Panel):
 PANELS: dict[str, type[Panel]] = {
     "lsl": StreamPanel,
     "brainflow": BoardPanel,
+    "switch": ButtonPanel,
     "synthetic": SyntheticPanel,
     "replay": ReplayPanel,
 }

@@ -1,10 +1,14 @@
 """Who is going to type."""
 
+from contextlib import suppress
+
 from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import later, tr
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.storage.profiles import Profile, likeliest, list_profiles
+from bci_speller.ui.paradigm_box import ParadigmBox
 from bci_speller.ui.widgets import announce, banner, button, column, confirm, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
@@ -25,10 +29,20 @@ class PersonPage(Page):
         self.record.toggled.connect(lambda on: setup.remember(recording={"enabled": on}))
         self.delete = button(tr("Delete this person…"), self._delete)
         self.people.currentRowChanged.connect(lambda index: self.delete.setEnabled(index >= 0))
+        self.paradigm, self._way = ParadigmBox(), label(tr("Way to select"))
+        self._way.setWordWrap(False)
+        way = row(self._way, self.paradigm, None)
         privacy = row(self.record, None, self.delete)
         self.setLayout(
             column(
-                self._hint, self.name, self._known, (self.people, 8), self._problems, None, privacy
+                self._hint,
+                self.name,
+                self._known,
+                (self.people, 8),
+                self._problems,
+                None,
+                way,
+                privacy,
             )
         )
         self.people.currentTextChanged.connect(
@@ -37,6 +51,7 @@ class PersonPage(Page):
         self.people.itemActivated.connect(self.activated)
         self.name.returnPressed.connect(self.activated)
         self.name.textChanged.connect(self.changed)
+        self.name.textChanged.connect(self._offer_paradigms)
 
     def enter(self) -> None:
         calibrating = self.setup.calibrating
@@ -62,6 +77,19 @@ class PersonPage(Page):
             self.people.setFocus()
         else:
             self._hint.setText(tr("Nobody has been calibrated yet. Go back and choose Calibrate."))
+        self._offer_paradigms()
+
+    def _offer_paradigms(self) -> None:
+        """Any for a calibration, and else those that this person has a model of."""
+        present, names = self.paradigm.chosen or self.setup.settings.paradigm, list(PARADIGMS)
+        with suppress(InputError):  # a new person, or a fault that Next will name
+            profile = Profile.open(self.name.text())
+            present = self.setup.layers.load(profile).paradigm
+            names = [name for name in names if self.setup.calibrating or profile.models(name)]
+        self.paradigm.offer(present, names)
+        is_open = len(names) > 1 and (self.setup.calibrating or self.people.count() > 0)
+        for widget in (self._way, self.paradigm):
+            widget.setVisible(is_open)
 
     def _delete(self) -> None:
         item = self.people.currentItem()
@@ -84,5 +112,5 @@ class PersonPage(Page):
         profile = Profile.open(self.name.text(), create=self.setup.calibrating)
         if not (self.setup.calibrating or profile.files("models")):
             raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
-        self.setup.choose(profile)
+        self.setup.choose(profile, self.paradigm.chosen)
         self.setup.source_options()  # so that a fault in their keys is named now

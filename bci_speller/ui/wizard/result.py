@@ -18,8 +18,8 @@ _MORE_LETTERS = later(
     "let them rest, and then add three."
 )
 _HOW_TO_TYPE = later(
-    "Tell the person: count the flashes of the key that you want, until it turns green. "
-    "“delete” takes a mistake back, and “menu” speaks, calls the carer, and sleeps."
+    "Tell the person: {how} “delete” takes a mistake back, and “menu” speaks, calls the carer, and "
+    "sleeps."
 )
 
 
@@ -51,7 +51,7 @@ class ResultPage(Page):
             margin=20,
         )
         pictures = row((self._picture, 2), (self._figures, 1))
-        self._telling = label(tr(_HOW_TO_TYPE))
+        self._telling = label()
         self.more = button(tr("Add three letters (2 min)"), self.more_wanted.emit, "primary")
         notes = row((self.notes, 1), self.more)
         self.setLayout(column(self.causes, (pictures, 1), notes, self._telling))
@@ -75,11 +75,12 @@ class ResultPage(Page):
             )
         if outcome.stays_awake:
             notes.append(tr(STAYS_AWAKE))
-        if outcome.is_weak or outcome.may_improve:
+        if self.setup.guide.copies_letters and (outcome.is_weak or outcome.may_improve):
             self.title = later("The response was weak")
             notes.insert(0, tr(_MORE_LETTERS if outcome.may_improve else _ANOTHER_TRY))
         self.more.setVisible(outcome.may_improve)
         announce(self.notes, "\n".join(dict.fromkeys(notes)))
+        self._telling.setText(tr(_HOW_TO_TYPE, how=" ".join(map(tr, self.setup.guide.typing))))
         self._telling.setVisible(outcome.accepted)
         self._picture.setVisible(outcome.chart is not None)
         self._figures.setVisible(outcome.accepted)

@@ -7,7 +7,16 @@ from bci_speller.eeg.quality import FAULTS, advice
 from bci_speller.engine.events import Event, Outcome
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Device, Failure, Notice, Paused, Quality, StreamInfo, Traces
+from bci_speller.messages import (
+    BUTTON,
+    Device,
+    Failure,
+    Notice,
+    Paused,
+    Quality,
+    StreamInfo,
+    Traces,
+)
 from bci_speller.ui.console.head_map import HeadMap
 from bci_speller.ui.console.plots import TracePlot
 from bci_speller.ui.widgets import announce, banner, button, card, column, label, row
@@ -25,8 +34,9 @@ class SignalPage(Page):
         self.verdict, self.advice = label(role="heading"), label()
         self.error, self.notes = banner("error"), banner("warning")
         self._traces, self._head = TracePlot(), HeadMap()
+        self._map = card(self._head, margin=6)
         self._usable = self._mismatched = False
-        pictures = row((card(self._traces, margin=6), 3), (card(self._head, margin=6), 2))
+        pictures = row((card(self._traces, margin=6), 3), (self._map, 2))
         self.channels = button(tr("Channels…"), self._edit_channels)
         self.dialog: ChannelsDialog | None = None
         self._info: StreamInfo | None = None
@@ -36,6 +46,7 @@ class SignalPage(Page):
         )
 
     def enter(self) -> None:
+        self._map.setVisible(not self.setup.guide.reads_muscles)
         if self.setup.link is None or self.setup.summary.failure:
             self._show(False, tr("Connecting…"), tr("This takes a few seconds."))
             announce(self.error, "")
@@ -56,6 +67,8 @@ class SignalPage(Page):
         match event:
             case StreamInfo(ch_names=names, script=script):
                 self._info = event
+                if script:  # which says itself what its paradigm is
+                    self.setup.choose(self.setup.profile, script.paradigm)
                 self._traces.set_channels(names)
                 self.channels.setVisible(event.device is not None)
                 if script:
@@ -107,7 +120,12 @@ class SignalPage(Page):
         working = sum(state not in FAULTS for state in states.values())
         if not (sentences := advice(states)):
             verdict = tr("All {n} electrodes look good.", n=len(states))
-            sentences = [tr("The lines should wiggle gently. A blink shows as a bump.")]
+            hint = later("The lines should wiggle gently. A blink shows as a bump.")
+            if self.setup.guide.reads_muscles:
+                hint = later("The lines should be calm at rest, and burst at each movement.")
+            if tuple(states) == (BUTTON,):
+                verdict, hint = tr("The switch needs no check."), later("Go on to the next step.")
+            sentences = [tr(hint)]
         elif working:
             verdict = tr("Some electrodes need attention. You can go on, but typing may be slower.")
         else:

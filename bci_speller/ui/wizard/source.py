@@ -11,7 +11,7 @@ from bci_speller.ui.wizard.panels import PANELS, Panel, PlainPanel
 
 class SourcePage(Page):
     step = later("Amplifier")
-    title = later("Where does the EEG come from?")
+    title = later("Where does the signal come from?")
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -34,6 +34,9 @@ class SourcePage(Page):
         name, _, rest = (self.setup.source or remembered).partition(":")
         if name in self.panels:
             self.panels[name].preset(rest)
+        if button := self.kinds.item(list(SOURCES).index("switch")):
+            button.setHidden(not self.setup.guide.takes_a_button)
+            name = "" if button.isHidden() and name == "switch" else name
         self.kinds.setCurrentRow(-1)
         self.kinds.setCurrentRow(list(SOURCES).index(name) if name in SOURCES else 0)
         self.kinds.setFocus()

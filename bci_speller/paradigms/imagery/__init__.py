@@ -1,0 +1,1 @@
+"""Typing by imagining a movement of the left or the right hand."""

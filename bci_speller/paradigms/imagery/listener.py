@@ -1,0 +1,116 @@
+"""Left or right, from the rhythms over the motor cortex."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
+from bci_speller.errors import TooLittleData
+from bci_speller.i18n import later, tr
+from bci_speller.messages import REST, Asked
+
+TRIAL_S = 4.0
+
+_NEAR_THE_EYES = re.compile(r"(?i)(fp|af|eog|f[7-9]|f10|ft)")
+_N_FOLDS, _LEAST_TRIALS = 5, 5
+_LEAST_RIGHT = 0.65
+_BOUND = 3.0  # of one answer's log-likelihood ratio
+_SHORTEST_S = 0.5
+_CAUSES = (
+    later(
+        "Left and right could not be told apart this time. That is so for most people at first, "
+        "and says nothing about their mind or their effort."
+    ),
+    later(
+        "It can come with practice over some days. Imagine how the movement feels, and not how it"
+        " looks."
+    ),
+    later(
+        "Check the electrodes C3 and C4, above the ears. Meanwhile another way to select may serve."
+    ),
+)
+
+
+class ImageryListener(Listener):
+    """Held-out scores of left, right and rest are taken for three bells, with rest in the middle.
+
+    Eye movements must not pass for imagery. They are slow, and the signal has been filtered to
+    8–30 Hz; and the electrodes nearest the eyes are left out.
+    """
+
+    used, longest_s = (0, 1), TRIAL_S
+    least_evidence = np.inf  # what comes before a trial's end is only feedback
+
+    def __init__(self, trials: TrialSet, estimator: Any) -> None:
+        self._delay, self._sfreq = trials.classes.delay, trials.sfreq
+        self._rows = [n for n, name in enumerate(trials.ch_names) if not _NEAR_THE_EYES.match(name)]
+        windows = [w.between(self._delay, TRIAL_S) for w in trials.windows]
+        usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
+        windows = [window for window in windows if len(window.clock) >= max(0.95 * usual, 2)]
+        labels = np.array([window.label for window in windows], dtype=int)
+        if len(self._rows) < 2:
+            raise TooLittleData(
+                tr("This needs two or more electrodes away from the eyes, such as C3 and C4.")
+            )
+        if len(trials.classes) != 2 or min((labels == n).sum() for n in self.used) < _LEAST_TRIALS:
+            raise TooLittleData(
+                tr("At least five trials of the left and five of the right are needed.")
+            )
+        length = min(len(window.clock) for window in windows)
+        data = np.array([window.data[self._rows, :length] for window in windows])
+        self.seconds = round(self._delay + length / trials.sfreq, 1)
+
+        moving, scores = labels != REST, np.zeros(len(labels))
+        # Neighbouring trials are alike, so each fold is a stretch of each class's trials.
+        ranks = np.array(
+            [
+                (labels[:n] == label).sum() / (labels == label).sum()
+                for n, label in enumerate(labels)
+            ]
+        )
+        for fold in range(_N_FOLDS):
+            held = (ranks * _N_FOLDS).astype(int) == fold
+            fitted = clone(estimator).fit(data[moving & ~held], labels[moving & ~held])
+            scores[held] = fitted.decision_function(data[held])
+        self._estimator = clone(estimator).fit(data[moving], labels[moving])
+        self._size = float(np.median(abs(scores))) or 1.0
+        scores = self._squashed(scores)
+        left, right = (scores[labels == n].mean() for n in self.used)
+        self._means = np.array([left, right, (left + right) / 2])
+        errors = scores - self._means[labels]
+        spread = float(np.std(errors[moving])) or 1.0
+        at_rest = np.sqrt(np.mean(errors[~moving] ** 2)) if not moving.all() else 1.5 * spread
+        self._spreads = np.array([spread, spread, max(spread, at_rest)])
+        heard = (scores[moving] > 0).astype(int)
+        self.confusion = confusion_of(labels[moving], heard, 2)
+        n_right = int((heard == labels[moving]).sum())
+        if not beats_guessing(n_right, len(heard), 2) or n_right < _LEAST_RIGHT * len(heard):
+            self.causes = tuple(map(tr, _CAUSES))
+
+    def classify(self, window: Window) -> int:
+        return int(self._score(window) > 0)
+
+    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+        is_over, usable = window.end >= self.seconds - 0.06, window.between(self._delay)
+        if usable.seconds < _SHORTEST_S:
+            return Answer(np.zeros(2), final=True) if is_over else None
+        fits = -0.5 * ((self._score(usable) - self._means) / self._spreads) ** 2 - np.log(
+            self._spreads
+        )
+        share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
+        return Answer(share * np.clip(fits[:2] - fits[2], -_BOUND, _BOUND), final=is_over)
+
+    def _score(self, window: Window) -> float:
+        return float(
+            self._squashed(self._estimator.decision_function(window.data[np.newaxis, self._rows]))[
+                0
+            ]
+        )
+
+    def _squashed(self, scores: np.ndarray) -> np.ndarray:
+        """A fit to few trials gives a few wild scores."""
+        return np.asarray(np.arcsinh(scores / self._size))

@@ -1,0 +1,134 @@
+"""Typing by motor imagery, as the rest of the program sees it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+
+from bci_speller.decoders.csp import CSP, CSSSP, FBCSP
+from bci_speller.eeg.filters import Band
+from bci_speller.eeg.trials import Trials, TrialSet, Window
+from bci_speller.engine.cued import Cue
+from bci_speller.engine.listener import Listener
+from bci_speller.i18n import later, tr
+from bci_speller.keys import Layout
+from bci_speller.messages import REST, Classes
+from bci_speller.paradigms.base import Guide
+from bci_speller.paradigms.imagery.listener import TRIAL_S, ImageryListener
+from bci_speller.paradigms.questions import QuestionParadigm
+from bci_speller.paradigms.responder import AnsweringResponder, Head, Responder
+from bci_speller.paradigms.trial_scoring import Folds, Scorer
+from bci_speller.settings import Settings
+
+_MU_UV, _BLOCKING = (
+    11.0,
+    0.65,
+)  # the rhythm of a resting hand, and the share that imagery takes away
+_HANDS = ((0.4, 0.0), (-0.4, 0.0))  # each is moved by the opposite side of the brain
+
+
+@dataclass(frozen=True)
+class _ImageryScorer(Scorer):
+    """Each run after the first, by all the runs before it, with one window a trial."""
+
+    def n_training(self, trials: Trials) -> int:
+        ends = np.flatnonzero(np.diff(trials.block)) + 1
+        return int(ends[-1]) if len(ends) else len(trials.label) // 2
+
+    def folds(self, trials: TrialSet) -> Folds:
+        blocks = np.array([window.block for window in trials.windows])
+        if not len(later_runs := np.unique(blocks)[1:]):
+            return [self.split(trials, len(trials) // 2)]
+        return [
+            (
+                self.parted(trials, (blocks < n).tolist())[0],
+                self.parted(trials, (blocks == n).tolist())[0],
+            )
+            for n in later_runs
+        ]
+
+    def usual_window(self, trials: TrialSet) -> float:
+        usual = float(np.median([w.end for w in trials.windows if w.label != REST] or [TRIAL_S]))
+        return round(min(TRIAL_S, usual) - trials.classes.delay, 1)
+
+    def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
+        size = round(seconds * trials.sfreq)
+        usable = trial.between(trials.classes.delay - 1 / trials.sfreq)
+        return [usable.samples(0, size)] * (len(usable.clock) >= size)
+
+
+class _MuRhythm(AnsweringResponder):
+    def __init__(self, head: Head) -> None:
+        super().__init__(head)
+        self._sections = signal.butter(1, (9.5, 13.5), "bandpass", fs=head.sfreq, output="sos")
+        self._gain = _MU_UV / np.linalg.norm(
+            signal.sosfilt(self._sections, signal.unit_impulse(2000))
+        )
+        self._state = np.zeros((len(self._sections), len(_HANDS), 2))
+
+    def render(self, times: np.ndarray, eeg: np.ndarray) -> np.ndarray:
+        white = self.head.rng.standard_normal((len(times), len(_HANDS))).T
+        rhythms, self._state = signal.sosfilt(self._sections, white, zi=self._state)
+        if self.group is not None:
+            blocking = 1 - (1 - _BLOCKING) ** self.head.attention
+            rhythms[self.group] *= 1 - blocking * self.is_answering(times - 0.3)
+        fields = np.column_stack([self.head.near(site, 0.25) for site in _HANDS])
+        return np.asarray(eeg + self._gain * fields @ rhythms)
+
+
+class Imagery(QuestionParadigm):
+    guide = Guide(
+        later("Imagined movement of the hands"),
+        calibrating=(
+            later(
+                "When the screen says so, imagine squeezing your left or your right hand, again "
+                "and again."
+            ),
+            later(
+                "Imagine how it feels. Do not move, and keep your eyes on the middle of the screen."
+            ),
+            later(
+                "Later a bar shows which side the speller sees. Try to make it grow the right way."
+            ),
+            later("Most people cannot do this at first. That is nobody's fault."),
+        ),
+        typing=(
+            later("Look at your key, and imagine squeezing the hand that its arrow points to."),
+            later("The arrows change every few seconds. Go on until your key is chosen."),
+        ),
+        prompt=later("Imagine squeezing the hand that your key's arrow points to"),
+        wake_prompt=later("Asleep. Follow the arrow under “wake”."),
+        electrodes=("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"),
+    )
+    band, look = Band(8.0, 30.0, 4), "marks"
+    decoders = ("csssp-lda", "csssp-svm", "csp-lda", "csp-svm", "fbcsp-lda", "fbcsp-svm")
+    classic = "csp-lda"
+    scorer = _ImageryScorer()
+
+    def classes(self, settings: Settings, layout: Layout, refresh_hz: float) -> Classes:
+        return Classes((later("left"), later("right")), delay=0.5)
+
+    def cues(self, classes: Classes, rng: np.random.Generator) -> Sequence[Cue]:
+        texts = {0: tr("Imagine the left hand"), 1: tr("Imagine the right hand"), REST: tr("Rest")}
+        cued = np.concatenate([rng.permutation([0, 0, 1, 1, REST]) for _ in range(8)]).tolist()
+        practised = rng.permutation([0, 1] * 6).tolist()
+        return [
+            *(Cue(label, TRIAL_S, 2, texts[label]) for label in cued),
+            *(Cue(label, TRIAL_S, 2, texts[label], has_feedback=True) for label in practised),
+        ]
+
+    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+        features, classifier = decoder.split("-")
+        filters = {"csp": CSP(), "csssp": CSSSP(), "fbcsp": FBCSP(trials.sfreq, 8, 32)}
+        classifiers = {
+            "lda": LinearDiscriminantAnalysis("lsqr", "auto"),
+            "svm": SVC(kernel="linear"),
+        }
+        return ImageryListener(trials, make_pipeline(filters[features], classifiers[classifier]))
+
+    def responder(self, head: Head) -> Responder:
+        return _MuRhythm(head)

@@ -1,0 +1,64 @@
+"""Recordings of trials as .npz files. docs/data.md describes the layout."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trials import FULL_EFFORT, Trials
+from bci_speller.keys import CLASS_LETTERS
+from bci_speller.messages import REST, Classes
+from bci_speller.paradigms.questions import QuestionParadigm
+from bci_speller.paradigms.registry import PARADIGMS
+from bci_speller.storage.formats.assembly import assemble
+from bci_speller.storage.formats.contents import FileContents, require
+
+
+def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
+    paradigm, sfreq = str(arrays["paradigm"].astype(str).item()), float(arrays["sfreq"].item())
+    known = [each for each, way in PARADIGMS.items() if isinstance(way, QuestionParadigm)]
+    require(paradigm in known, f"its paradigm is {paradigm!r}, and not one of {', '.join(known)}")
+    eeg = arrays["eeg"].astype(np.float32) * np.float32(arrays.get("scale", np.ones(1)).item())
+    channels, run_start = arrays["channels"].astype(str).tolist(), list(arrays.get("run_start", []))
+    recording = assemble(name, FileContents(channels, sfreq, eeg, run_start=run_start), None)
+
+    onset, length, label = (arrays[key].astype(int) for key in ("onset", "length", "label"))
+    runs = np.searchsorted(recording.run_start, onset, side="right") - 1
+    block = arrays.get("block", runs).astype(int)
+    effort = arrays.get("effort", np.full(onset.shape, FULL_EFFORT)).astype(int)
+    same = all(each.shape == (len(onset),) for each in (onset, length, label, block, effort))
+    require(same and len(onset), "onset, length and label must have one value for each trial")
+    within = (np.diff(onset, prepend=0) >= 0) & (length > 0) & (onset + length <= eeg.shape[1])
+    require(within.all(), "its trials must start at rising samples, and lie within its signal")
+    classes = _classes(arrays)
+    require(len(classes) <= len(CLASS_LETTERS), f"it has more than {len(CLASS_LETTERS)} classes")
+    in_range = ((label >= REST) & (label < len(classes))).all()
+    require(in_range, f"label must be from {REST}, for rest, to {len(classes) - 1}")
+    trials = Trials(paradigm, classes, recording.times[onset], length / sfreq, label, block, effort)
+    unit = {"unit": str(arrays["unit"].astype(str).item())} if "unit" in arrays else {}
+    return replace(recording, trials=trials, facts=recording.facts | unit)
+
+
+def _classes(arrays: dict[str, np.ndarray]) -> Classes:
+    delay = float(arrays.get("delay", np.zeros(1)).item())
+    require(0 <= delay < 60, f"delay is {delay}, but must be the seconds to usable signal")
+    if "codes" in arrays:
+        bits, rate = arrays["codes"], float(arrays["frame_rate"].item())
+        require(bits.ndim == 2 and np.isin(bits, (0, 1)).all(), "codes must be rows of 0 and 1")
+        require(1 <= rate <= 1000, f"frame_rate is {rate}, but must be frames a second")
+        codes = tuple("".join(map(str, row)) for row in bits.astype(int).tolist())
+        names = tuple(str(n + 1) for n in range(len(codes)))
+        return Classes(names, codes=codes, frame_rate=rate, delay=delay)
+    if "frequencies" in arrays:
+        frequencies = tuple(arrays["frequencies"].astype(float).tolist())
+        phases = tuple(arrays.get("phases", np.empty(0)).astype(float).tolist())
+        highest = float(arrays["sfreq"].item()) / 2
+        require(
+            all(1 <= hz < highest for hz in frequencies),
+            f"frequencies must be from 1 to {highest:g} Hz",
+        )
+        require(len(phases) in (0, len(frequencies)), "phases must have one value a frequency")
+        angles = [f" {np.degrees(phase):.0f}°" for phase in phases] or [""] * len(frequencies)
+        names = tuple(f"{hz:g} Hz{angle}" for hz, angle in zip(frequencies, angles, strict=True))
+        return Classes(names, frequencies, phases, delay=delay)
+    return Classes(tuple(arrays["classes"].astype(str).tolist()), delay=delay)

@@ -1,0 +1,84 @@
+"""Drawing one frame after another, and saying when each really appeared."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from PyQt6.QtCore import QObject, Qt, QTimer
+
+from bci_speller.messages import Frames
+from bci_speller.runtime.delays import FrameCounts
+from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas
+from bci_speller.ui.stimulus.matrix import Scene
+
+_REPORT_EVERY_S = 0.045
+
+
+class Flicker(QObject):
+    """The luminance follows the count of frames, so a late frame delays the rest and skips nothing.
+
+    Frames are paced by the display where it has vsync. Otherwise a timer stands in, which is
+    good enough for the demo only. ``began`` is given the time of the first.
+    """
+
+    def __init__(
+        self,
+        canvas: PlainCanvas | FrameCanvas,
+        counts: FrameCounts,
+        began: Callable[[float], None],
+        report: Callable[[Frames], None],
+    ) -> None:
+        super().__init__(canvas)
+        self._canvas, self._counts, self._began, self._report = canvas, counts, began, report
+        self._scene: Scene | None = None  # the one that is to appear next
+        self._times: list[float] = []  # that have not been reported
+        self._due = self._last = 0.0
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._draw)
+        if isinstance(canvas, FrameCanvas):
+            canvas.frameSwapped.connect(self._swapped)
+
+    @property
+    def is_running(self) -> bool:
+        return self._scene is not None
+
+    def start(self, scene: Scene) -> None:
+        self._scene, self._times, self._due = replace(scene, frame=0), [], time.perf_counter()
+        self._draw()
+
+    def stop(self) -> None:
+        self._timer.stop()
+        if self._scene:
+            self._scene = None
+            self._canvas.draw(replace(self._canvas.scene, frame=None))
+
+    def _draw(self) -> None:
+        if self._scene:
+            self._canvas.draw(self._scene)
+            if isinstance(self._canvas, PlainCanvas):
+                self._appeared(self._scene)
+
+    def _swapped(self) -> None:
+        assert isinstance(self._canvas, FrameCanvas)
+        if self._scene and self._canvas.painted is self._scene:
+            self._appeared(self._scene)
+
+    def _appeared(self, scene: Scene) -> None:
+        assert scene.question is not None and scene.frame is not None
+        now, period = time.perf_counter(), 1 / scene.question.classes.frame_rate
+        if scene.frame == 0:
+            self._began(now)
+        else:
+            self._counts.add(self._canvas.drawing_s, (now - self._last) / period)
+        self._last, self._scene = now, replace(scene, frame=scene.frame + 1)
+        self._times.append(now)
+        if len(self._times) * period >= _REPORT_EVERY_S:
+            self._report(Frames(scene.question.number, tuple(self._times)))
+            self._times = []
+        if isinstance(self._canvas, FrameCanvas):
+            self._draw()
+        else:
+            self._due = max(self._due + period, now)
+            self._timer.start(max(0, round(1000 * (self._due - time.perf_counter()))))

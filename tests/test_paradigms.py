@@ -1,0 +1,203 @@
+"""Every paradigm that asks questions, from calibration to replay, on a virtual clock."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from bci_speller import api
+from bci_speller.cli import main
+from bci_speller.engine.events import Learnt, Outcome
+from bci_speller.messages import (
+    BUTTON,
+    Asked,
+    Chunk,
+    Frames,
+    Hold,
+    Leaning,
+    Notice,
+    Paused,
+    Question,
+    Release,
+    Selection,
+    Trial,
+)
+from bci_speller.runtime.commands import Calibrate, Spell
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
+from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.story import Story
+from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.profiles import Profile
+from tests.support import of, replayed, run_until, typed
+
+PARADIGMS = ("ssvep", "cvep", "gestures", "switch", "imagery")
+
+
+def settings_of(paradigm, preset="", **flags):
+    return Layers(preset, flags=flags, paradigm=paradigm).load(saved=False)
+
+
+def calibrated(paradigm, preset="", attention=1.0, channels=()):
+    return _calibrated(paradigm, preset, attention, channels)
+
+
+@cache
+def _calibrated(paradigm, preset, attention, channels):
+    person = Participant(channels, seed=100, attention=attention, paradigm=paradigm)
+    return calibrate_quickly(person, settings_of(paradigm, preset), load_protocol("standard"), 100)
+
+
+def start(paradigm, goal, preset="", profile=None, asleep=False, flags=None, channels=(), **person):
+    settings = settings_of(paradigm, preset, **flags or {})
+    participant = Participant(channels, seed=0, goal=goal, paradigm=paradigm, **person)
+    rig = VirtualRig(Session(settings, profile, 0), participant, settings)
+    list(rig.send(Spell(calibrated(paradigm, preset, channels=channels)[1], asleep)))
+    return rig
+
+
+def until_typed(rig, goal):
+    return run_until(rig, lambda events: typed(events) == goal)
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS)
+def test_types_through_a_pause_and_its_journal_replays(paradigm, tmp_path):
+    profile = Profile.open("Ann", create=True)
+    rig = start(paradigm, "HI JO", profile=profile, search=2)
+    events = [*rig.run(4.3), *rig.send(Hold("operator", "")), *rig.run(2)]
+    events += [*rig.send(Release("operator")), *until_typed(rig, "HI JO")]
+    rig._session.close()
+    [journal] = profile.files("recordings")
+    assert replayed(journal) == of(Selection, events)
+    assert api.load(journal).paradigm == paradigm
+    for arguments in (["report"], ["export", "--format", "csv"]):
+        output = tmp_path / arguments[0]
+        assert main([*arguments, str(journal), "--output", str(output)]) == 0
+        assert output.stat().st_size > 1000
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS)
+def test_a_person_who_does_not_answer_is_refused_with_a_reason(paradigm):
+    outcome, calibration = calibrated(paradigm, attention=0.0)
+    assert calibration is None
+    assert len(outcome.causes[0]) > 30
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS)
+def test_idling_types_nothing_and_ends_in_sleep(paradigm):
+    events = list(start(paradigm, "HI", attention=0).run(150))
+    assert not of(Selection, events)
+    assert of(Trial, events)[-1].layout.find("wake") is not None
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS[:4])
+def test_wakes_corrects_speaks_calls_and_sleeps(paradigm):
+    story = Story("NO")
+    events = run_until(start(paradigm, story, asleep=True), lambda _: story.done)
+    actions = [each.key.action for each in of(Selection, events)]
+    assert actions[0] == "wake"
+    assert {"backspace", "speak", "call", "sleep"} <= set(actions)
+
+
+@pytest.mark.parametrize("paradigm", ["ssvep", "gestures", "switch"])
+def test_the_papers_own_method_and_interface_type(paradigm):
+    assert calibrated(paradigm, "classic")[0].accepted
+    until_typed(start(paradigm, "HI", "classic"), "HI")
+
+
+@pytest.mark.parametrize("paradigm", ["ssvep", "cvep"])
+def test_typing_goes_on_without_an_electrode(paradigm):
+    rig = start(paradigm, "HELLO YOU")
+    send = rig.send
+
+    def lose_oz(message):
+        if isinstance(message, Chunk):
+            message = replace(message, data=np.vstack([0 * message.data[:1], message.data[1:]]))
+        return send(message)
+
+    rig.send = lose_oz
+    events = until_typed(rig, "HELLO YOU")
+    assert Notice("Typing goes on without Oz.") in events
+    assert not of(Paused, events)
+
+
+@pytest.mark.parametrize("paradigm", ["ssvep", "cvep"])
+def test_dropped_frames_give_no_wrong_key(paradigm):
+    """One frame in eight comes a beat late, which by the wall clock would be another stimulus."""
+    rig = start(paradigm, "GO ON")
+    perfect, shown = rig._pacer.ask_until, []
+
+    def dropping(now):
+        for stimulus in perfect(now):
+            if isinstance(stimulus, Asked):
+                shown[:] = [stimulus, 0]
+                yield stimulus
+        if rig._pacer._asked:
+            asked, n_sent = shown
+            numbers = np.arange(n_sent, n_sent + 20)
+            times = asked.time + (numbers + numbers // 8) / 60
+            if due := times[times <= now].tolist():
+                shown[1] += len(due)
+                yield Frames(asked.question.number, tuple(due))
+
+    rig._pacer.ask_until = dropping
+    events = until_typed(rig, "GO ON") + list(rig.run(12))
+    assert "backspace" not in [each.key.action for each in of(Selection, events)]
+    assert any("drops many frames" in each.text for each in of(Notice, events))
+
+
+def test_flicker_can_wait_for_the_eyes():
+    rig = start("ssvep", "HI", flags={"questions": {"await_fixation": True}})
+    questions = of(Question, until_typed(rig, "HI"))
+    assert {question.wait for question in questions} == {0, 8}
+    assert rig.now < 8 * len({question.number for question in questions})
+
+
+@pytest.mark.parametrize("paradigm", ["cvep", "gestures", "switch"])
+def test_learning_is_kept_for_the_next_run(paradigm):
+    profile, goal = Profile.open("Ann", create=True), "QUIZ JINX VEX"
+    rig = start(paradigm, goal, profile=profile)
+    profile.save_calibration(calibration := calibrated(paradigm)[1])
+    assert of(Learnt, until_typed(rig, goal))
+    rig._session.close()
+    assert len(profile.load_calibration(paradigm).epochs) > len(calibration.epochs)
+
+
+def test_gestures_work_on_at_a_fifth_of_the_force():
+    events = until_typed(start("gestures", "TIRED", attention=0.2), "TIRED")
+    assert "backspace" not in [each.key.action for each in of(Selection, events)]
+
+
+def test_a_gesture_that_is_held_is_one_answer():
+    rig = start("gestures", "QQ")
+    arm = rig._participant._responder
+    first = of(Asked, rig.run(1.2))[0]
+    arm.group = 1
+    arm.see, arm.asked = (
+        lambda *_: None,
+        replace(first, question=replace(first.question, instruction="hold")),
+    )
+    assert len(of(Leaning, rig.run(12))) == 1
+
+
+def test_a_key_as_the_switch_is_faster_by_the_belief_than_by_rows():
+    def seconds(grouping):
+        flags = {"questions": {"grouping": grouping}}
+        rig = start("switch", "SEE YOU SOON", flags=flags, channels=(BUTTON,), search=2)
+        until_typed(rig, "SEE YOU SOON")
+        return rig.now
+
+    assert 1.2 * seconds("belief") < seconds("tree")
+
+
+def test_imagery_is_practised_with_feedback():
+    settings = settings_of("imagery")
+    rig = VirtualRig(Session(settings, None, 0), Participant(seed=0, paradigm="imagery"), settings)
+    list(rig.send(Calibrate(load_protocol("standard"))))
+    events, cue, right = run_until(rig, lambda events: of(Outcome, events[-50:])), None, []
+    for event in events:
+        cue = event.cue if isinstance(event, Trial) else cue
+        right += [np.argmax(event.shares) == cue] if isinstance(event, Leaning) else []
+    assert len(right) > 100
+    assert np.mean(right) > 0.75
