@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from string import ascii_lowercase, ascii_uppercase, digits
 from typing import Self
 
 from bci_speller.i18n import later, tr
+
+_OWN_WORDS = ("word", "say", "command", "fix", "reuse")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +23,7 @@ class Key:
     @property
     def caption(self) -> str:
         """The label in the interface's language. What the user types or says is left alone."""
-        return self.label if self.action in ("word", "say", "command") else tr(self.label)
+        return self.label if self.action in _OWN_WORDS else tr(self.label)
 
     @classmethod
     def parse(cls, name: str) -> "Key":
@@ -34,6 +36,10 @@ class Key:
 
 
 MAIN, MENU, SYMBOLS, CONFIRM, ASLEEP = "main", "menu", "symbols", "confirm", "asleep"
+OPTIONS, FIX, SAY_AGAIN, USE_AGAIN, SAVED = "options", "fix", "say again", "use again", "saved"
+SAVED_TITLE = later("Saved")  # of the page of phrases that the person has saved
+LONGEST_PHRASE = 200
+CURSOR = "‸"  # in a text that is shown, if typing goes on elsewhere than at its end
 BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay rare on a small page
 
 DARK = Key("", "nothing")
@@ -52,6 +58,14 @@ _NAMED = {
     "<clear>": Key(later("clear"), "page", CONFIRM),
     "<really-clear>": Key(later("yes, clear all"), "clear"),
     "<sleep>": Key(later("sleep"), "sleep"),
+    "<fix>": Key(later("fix a word"), "page", FIX),
+    "<options>": Key(later("options"), "page", OPTIONS),
+    "<say-again>": Key(later("say again"), "page", SAY_AGAIN),
+    "<use-again>": Key(later("use again"), "page", USE_AGAIN),
+    "<save-phrase>": Key(later("save as phrase"), "save-phrase"),
+    "<soft>": Key(later("soft voice"), "volume", "0.3"),
+    "<medium>": Key(later("medium voice"), "volume", "0.6"),
+    "<loud>": Key(later("full voice"), "volume", "1.0"),
     "<hiragana>": Key("かな", "commit", "hiragana"),
     "<katakana>": Key("カナ", "commit", "katakana"),
     "<long>": Key("ー", "type", "L"),
@@ -90,6 +104,10 @@ class Layout:
     def n_rows(self) -> int:
         return len(self.keys) // self.n_columns
 
+    @property
+    def is_yes_no(self) -> bool:
+        return self.keys[0].action == "answer"
+
     @cached_property
     def lines(self) -> tuple[tuple[int, ...], ...]:
         """The keys of each column, left to right, and then of each row, top to bottom."""
@@ -116,7 +134,8 @@ class Keyboard:
     """The main matrix, and the keys of the pages behind it.
 
     A layout that is a tree has ``paths``, the branch at each level for each main key, and
-    ``titles`` for its branches, by names such as "0" or "0.2".
+    ``titles`` for its branches, by names such as "0" or "0.2". ``captions`` has the labels of
+    the keys that type nothing, and what the yes/no screen says, in the layout's own language.
     """
 
     main: Layout
@@ -124,6 +143,25 @@ class Keyboard:
     language: str = "english"
     paths: tuple[tuple[int, ...], ...] = ()
     titles: dict[str, str] = field(default_factory=dict)
+    captions: dict[str, str] = field(default_factory=dict)
+
+    def translated(self, text: str) -> str:
+        return self.captions.get(text, text)
+
+    def captioned(self, layout: Layout) -> Layout:
+        keys = (
+            key if key.action in _OWN_WORDS else replace(key, label=self.translated(key.label))
+            for key in layout.keys
+        )
+        return Layout(tuple(keys), layout.n_columns) if self.captions else layout
+
+    def with_pages(self, pages: dict[str, tuple[Key, ...]]) -> Self:
+        return replace(self, pages=self.pages | pages)
+
+    def yes_no(self) -> "Keyboard":
+        """Two keys and no more, in the same language."""
+        keys = (Key(later("Yes"), "answer", "yes"), Key(later("No"), "answer", "no"))
+        return Keyboard(Layout(keys, 2), language=self.language, captions=self.captions)
 
     @property
     def n_branches(self) -> int:

@@ -218,6 +218,13 @@ class Release:
 
 
 @dataclass(frozen=True, slots=True)
+class Undo:
+    """A switch beside the paradigm takes the last key back, leaves a page, or wakes."""
+
+    time: float
+
+
+@dataclass(frozen=True, slots=True)
 class Gaze:
     """The key under the mouse, for a simulated participant who follows it."""
 
@@ -317,7 +324,14 @@ class Selection:
     n_flashes: int
     time: float
     shown: str = ""
-    message: str = ""  # what the key speaks or finishes
+    message: str = ""  # what the key speaks, finishes or saves
+    tail: str = ""  # what follows ``text``, while a word is being fixed
+    cleared: str = ""  # what "clear" has removed, while that can be undone
+
+
+@dataclass(frozen=True, slots=True)
+class Unanswered:
+    """A round of the yes/no screen has ended with neither."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -406,7 +420,7 @@ class Replayed:
 
 Stimulus = Marker | Asked | Frames
 Observation = Chunk | Stimulus | StampDoubt  # what a task is fed
-Input = Observation | Hold | Release | End  # and the engine
+Input = Observation | Hold | Release | Undo | End  # and the engine
 FromSource = Input | StreamInfo | Notice
 Seen = Stimulus | Trial | Question | Selection | Training | Gaze | Press | Hold | Release
 Output = (
@@ -416,6 +430,7 @@ Output = (
     | Posterior
     | Leaning
     | Selection
+    | Unanswered
     | Offer
     | SearchLearnt
     | Progress

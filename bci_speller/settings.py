@@ -21,7 +21,7 @@ class StimulusSettings(Section):
     flash_ms: float = Field(ge=16, le=1000)
     dark_ms: float = Field(ge=16, le=2000)
     pause_s: float = Field(ge=0.2, le=30)
-    schedule: Literal["lines", "rested-lines", "informative", "checkerboard", "single"]
+    schedule: Literal["lines", "rested-lines", "informative", "checkerboard", "single", "serial"]
     lit_keys: int = Field(ge=1, le=30)
     look: Literal["white", "colour", "enlarged", "picture"]
     picture: str
@@ -129,10 +129,17 @@ class CalibrationSettings(Section):
 
 class OutputSettings(Section):
     to: Literal["nowhere", "clipboard", "keystrokes"]
+    volume: float = Field(default=1.0, ge=0.1, le=1)
+
+
+class SwitchSettings(Section):
+    beside: Literal["off", "call", "undo"] = "off"
 
 
 class RecordingSettings(Section):
     enabled: bool
+    limit_gb: float = Field(default=0, ge=0, le=100_000)
+    delete_oldest: bool = False
 
 
 class LslSettings(Section):
@@ -155,6 +162,7 @@ class Settings(Section):
     attention: AttentionSettings
     calibration: CalibrationSettings
     output: OutputSettings
+    switch: SwitchSettings = SwitchSettings()
     recording: RecordingSettings
     lsl: LslSettings
 

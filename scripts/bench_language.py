@@ -1,14 +1,16 @@
-"""What the English model saves, and how fast it answers.
+"""What a language model saves, and how fast it answers.
 
-    python scripts/bench_language.py TEXT [GGUF]
+    python scripts/bench_language.py [TEXT [GGUF]]
 
 A user who makes no errors types the first 100 sentences of TEXT, each from an empty text. With a
-neural model it also times that model's own process, and on Linux reads its peak memory.
+neural model it also times that model's own process, and on Linux reads its peak memory. With no
+TEXT, each language types its sentences of language_sentences.toml.
 """
 
 import re
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ from bci_speller.language.registry import language_for
 from bci_speller.messages import Trial
 from bci_speller.neural.advisor import Advisor
 from bci_speller.settings import Settings
-from bci_speller.simulation.typist import wanted_key
+from bci_speller.simulation.typist import check_goal, wanted_key
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.keyboards import load_keyboard
 
@@ -65,6 +67,13 @@ def measure_neural(path: Path, settings: Settings, goals: list[str]) -> None:
     advisor.close()
 
 
+def compare_languages() -> None:
+    path = Path(__file__).with_name("language_sentences.toml")
+    for name, sentences in tomllib.loads(path.read_text(encoding="utf-8")).items():
+        settings = load_settings().replace(stimulus={"layout": name})
+        measure(name, settings, [check_goal(load_keyboard(settings), each) for each in sentences])
+
+
 def main(text: str, model: str = "") -> None:
     goals, settings = (
         Path(text).read_text(encoding="utf-8").upper().splitlines()[:100],
@@ -80,4 +89,4 @@ def main(text: str, model: str = "") -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*sys.argv[1:]) if sys.argv[1:] else compare_languages()

@@ -23,7 +23,7 @@ _JAPANESE = "Japanese keys will not work"
 _COSTS = {
     "fugashi": _JAPANESE,
     "ipadic": _JAPANESE,
-    "wordfreq": _JAPANESE,
+    "wordfreq": "only English keys will work",
     "mne": "most other programs' recordings (EDF, BrainVision, FIF...) cannot be read",
     "mne-bids": "BIDS cannot be exported",
     "pybv": "BIDS cannot be exported",

@@ -25,7 +25,7 @@ from tests.support import of, replayed, run_examples, run_until, start_typing, t
 def extended():
     run_examples("architecture.md")
     yield
-    del SOURCES["hiss"], DECODERS["ridge"], LANGUAGES["german"], PARADIGMS["jaw"]
+    del SOURCES["hiss"], DECODERS["ridge"], LANGUAGES["swedish"], PARADIGMS["jaw"]
 
 
 def test_a_new_device_is_in_the_wizard_and_on_the_command_line(qtbot, capsys):
@@ -40,16 +40,16 @@ def test_a_new_device_is_in_the_wizard_and_on_the_command_line(qtbot, capsys):
 def test_a_new_decoder_types_a_new_language(home, calibration):
     (home / "layouts").mkdir(parents=True)
     rows = [[*row, "<word>"] for row in ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX")]
-    rows.append([*"YZÄÖÜ", "<space>", "<backspace>"])
-    (home / "layouts" / "german.toml").write_text(
-        f'version = 1\nlanguage = "german"\nrows = {rows}', encoding="utf-8"
+    rows.append([*"YZÅÄÖ", "<space>", "<backspace>"])
+    (home / "layouts" / "swedish.toml").write_text(
+        f'version = 1\nlanguage = "swedish"\nrows = {rows}', encoding="utf-8"
     )
-    flags = {"stimulus": {"layout": "german"}, "decoder": {"name": "ridge"}}
+    flags = {"stimulus": {"layout": "swedish"}, "decoder": {"name": "ridge"}}
     settings = Layers(flags=flags).load()
-    goal = "ÜBER " + sample_sentence(load_keyboard(settings))
+    goal = "ÅH " + sample_sentence(load_keyboard(settings))
     rig, _ = start_typing(settings, calibration, goal)
-    events = run_until(rig, lambda events: typed(events) == "ÜBER SCHÖNE GRÜSSE")
-    assert of(Selection, events)[-1].key.label == "GRÜSSE"
+    events = run_until(rig, lambda events: typed(events) == "ÅH KÄRA HÄLSNINGAR")
+    assert of(Selection, events)[-1].key.label == "HÄLSNINGAR"
 
 
 @pytest.mark.parametrize("grouping", ["belief", "tree"])

@@ -1,7 +1,6 @@
 """Every paradigm that asks questions, from calibration to replay, on a virtual clock."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -25,28 +24,15 @@ from bci_speller.messages import (
 )
 from bci_speller.runtime.commands import Calibrate, Spell
 from bci_speller.runtime.session import Session
-from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
+from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Story
-from bci_speller.storage.config import Layers, load_protocol
+from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
+from tests.people import calibrated, settings_of
 from tests.support import of, replayed, run_until, typed
 
 PARADIGMS = ("ssvep", "cvep", "gestures", "switch", "imagery")
-
-
-def settings_of(paradigm, preset="", **flags):
-    return Layers(preset, flags=flags, paradigm=paradigm).load(saved=False)
-
-
-def calibrated(paradigm, preset="", attention=1.0, channels=()):
-    return _calibrated(paradigm, preset, attention, channels)
-
-
-@cache
-def _calibrated(paradigm, preset, attention, channels):
-    person = Participant(channels, seed=100, attention=attention, paradigm=paradigm)
-    return calibrate_quickly(person, settings_of(paradigm, preset), load_protocol("standard"), 100)
 
 
 def start(paradigm, goal, preset="", profile=None, asleep=False, flags=None, channels=(), **person):

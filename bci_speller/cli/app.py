@@ -8,7 +8,12 @@ from bci_speller.errors import SpellerError
 
 EXAMPLE = "bci-speller --fullscreen --screen 2"
 
-add_arguments = add_window_arguments
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_window_arguments(parser)
+    parser.add_argument(
+        "--resume", action="store_true", help="go on as last time: check the signal, and type"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -17,5 +22,5 @@ def run(arguments: argparse.Namespace) -> None:
 
     from bci_speller.ui import launch
 
-    if failure := launch.home(layers).failure:
+    if failure := launch.home(layers, arguments.resume).failure:
         raise SpellerError(failure.text)

@@ -5,9 +5,16 @@ from dataclasses import replace
 
 from bci_speller.cli.options import within
 from bci_speller.cli.results import progress, report
-from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers, source_options
-from bci_speller.errors import InputError
+from bci_speller.cli.windows import (
+    add_run_arguments,
+    add_yes_no,
+    is_offscreen,
+    open_layers,
+    source_options,
+)
+from bci_speller.errors import InputError, SpellerError
 from bci_speller.keys import MENU
+from bci_speller.language.registry import LANGUAGES
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S, sample_sentence
 from bci_speller.storage.keyboards import load_keyboard
 
@@ -16,6 +23,7 @@ EXAMPLE = 'bci-speller demo --text "HELLO WORLD" --exit --json'
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
+    add_yes_no(parser)
     parser.add_argument(
         "--search",
         type=within(float, 0, 60),
@@ -37,12 +45,16 @@ def run(arguments: argparse.Namespace) -> int:
     options = source_options(arguments, settings, keyboard)
     if arguments.story and keyboard.main.find("page", MENU) is None:
         raise InputError("--story needs a layout with a menu key. Leave out --preset classic.")
+    if problem := LANGUAGES[keyboard.language].obstacle():
+        raise SpellerError(problem)
     goal = "" if arguments.mouse else options.goal or sample_sentence(keyboard)
     unattended = is_offscreen(arguments) or arguments.exit
 
     from bci_speller.ui import launch
 
-    options = replace(options, goal=goal, story=arguments.story, search=arguments.search)
+    options = replace(
+        options, goal=goal, story=arguments.story, yes_no=arguments.yes_no, search=arguments.search
+    )
     with progress() as watch:
         summary = launch.demo(layers, options, unattended, watch)
     return report(summary, arguments.json)

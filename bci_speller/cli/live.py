@@ -14,6 +14,7 @@ from bci_speller.messages import Failure
 from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.commands import Calibrate, Command
 from bci_speller.runtime.ending import Ending
+from bci_speller.runtime.newcomers import forget_if_stray
 from bci_speller.settings import Settings
 from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import create_source, kind_of, usages
@@ -84,7 +85,7 @@ def run_with_source(
     options = source_options(arguments, settings, keyboard)
     options = replace(options, speed=arguments.speed, reading=reading_from(arguments))
     unattended = is_offscreen(arguments) or unattended
-    if unattended and not (name := name or (profile and profile.source)):
+    if unattended and not (name := name or (profile and profile.source_for(settings.paradigm))):
         raise InputError("With --exit, say where the EEG comes from: --source synthetic, for one.")
     if name == "synthetic" and unattended:
         options = replace(options, goal=options.goal or sample_sentence(keyboard))
@@ -92,22 +93,31 @@ def run_with_source(
     replay = source if isinstance(source, ReplaySource) else None
     if arguments.speed != 1 and not replay:
         raise InputError("--speed is for --source replay:FILE. A live source keeps its own pace.")
-    if person and not profile:  # only now, so that a mistake in the flags leaves nothing behind
-        profile = Profile.open(person, create=True)
-
     from bci_speller.ui import launch
 
     if source is None or not (unattended or replay):
-        return report(launch.wizard(layers, options, trains, person, name), arguments.json)
+        summary = launch.wizard(
+            layers, options, trains, person, name, getattr(arguments, "yes_no", False)
+        )
+        return report(summary, arguments.json)
+    # Only now, so that a mistake in the flags leaves nothing behind.
+    newcomer = Profile.open(person, create=True) if person and not profile else None
+    profile = profile or newcomer
     journalled = replay.run if replay and not arguments.train_letters else None
-    command = choose(Request(arguments, settings, profile, trains, journalled))
     ending = Ending(options.intent(), selections, linger=not unattended)
-    with progress() as watch:
-        summary = launch.directly(source, settings, profile, command, ending, options.seed, watch)
+    try:
+        command = choose(Request(arguments, settings, profile, trains, journalled))
+        with progress() as watch:
+            summary = launch.directly(
+                source, settings, profile, command, ending, options.seed, watch
+            )
+    finally:
+        if newcomer:
+            forget_if_stray(newcomer)
     if not (summary.failure or summary.outcome) and summary.earlier_text is None:
         summary.failure = Failure("The run was stopped before it had a result.")
-    if profile and not summary.failure:
-        profile.remember_source(name)
+    if profile and not summary.failure and Profile.exists(profile.name):
+        profile.remember_source(name, settings.paradigm)
     return report(summary, arguments.json)
 
 

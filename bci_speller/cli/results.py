@@ -52,6 +52,7 @@ def report(summary: Summary, as_json: bool) -> int:
                 "typed": summary.typed,
                 "text": summary.shown,
                 "actions": summary.actions,
+                "answers": [{"answer": word, "probability": p} for word, p in summary.answers],
                 "calibration_accepted": outcome.accepted if outcome else began_typing,
                 "calibration_auc": outcome.auc if outcome else None,
                 "dropped_letters": outcome.dropped if outcome else (),
@@ -71,7 +72,9 @@ def report(summary: Summary, as_json: bool) -> int:
             )
         if outcome and outcome.may_improve:
             print("The response is weak but improving. --extend would go on with more letters.")
-        if began_typing:
+        for word, probability in summary.answers:
+            print(f"Answer: {word}, {probability:.0%} sure" if word else "No answer")
+        if began_typing and not summary.answers:
             print(f"Typed: {summary.typed}")
     if summary.failure and summary.failure.bad_input:
         return 2

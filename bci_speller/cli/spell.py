@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from bci_speller.cli.live import Request, add_source_arguments, run_with_source
 from bci_speller.cli.options import within
+from bci_speller.cli.windows import add_yes_no
+from bci_speller.errors import InputError
 from bci_speller.runtime.commands import Check, Command, Rerun, Spell
 from bci_speller.storage.config import load_protocol
 
@@ -13,6 +15,7 @@ EXAMPLE = "bci-speller spell --source replay:run.npz --train-letters 5 --speed 8
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_arguments(parser)
+    add_yes_no(parser)
     parser.add_argument(
         "--check", action="store_true", help="with --exit: first check with one word"
     )
@@ -31,6 +34,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _command(request: Request) -> Command:
+    if request.arguments.yes_no:
+        if request.trains or request.profile is None or request.arguments.check:
+            raise InputError(
+                "--yes-no needs the --profile of someone who is calibrated, and no --check."
+            )
+        return Spell(yes_no=True)
     if request.journalled and not request.journalled.plan.protocol:
         return Rerun(request.journalled)
     if request.trains or request.profile is None:

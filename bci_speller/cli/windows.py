@@ -48,6 +48,10 @@ def add_run_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--offscreen", action="store_true", help="run without a display; implies --exit")
 
 
+def add_yes_no(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--yes-no", action="store_true", help="answer yes or no, instead of typing")
+
+
 def source_options(
     arguments: argparse.Namespace, settings: Settings, keyboard: Keyboard
 ) -> SourceOptions:

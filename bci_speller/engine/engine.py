@@ -20,6 +20,7 @@ from bci_speller.messages import (
     Spoiled,
     StampDoubt,
     StreamInfo,
+    Undo,
 )
 
 
@@ -56,6 +57,8 @@ class Engine:
                 yield from self._hold(cause, reason)
             case Release(cause):
                 yield from self._release(cause)
+            case Undo(time):
+                yield from () if self._holds else self.task.undo(time)
             case End():
                 yield from self.task.end()
             case _:

@@ -90,7 +90,7 @@ class ByBelief(Grouping):
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
         n_groups, order = len(self._confusion), self._order
-        if len(self._prior) <= n_groups:
+        if len(self._prior) <= n_groups == len(self._for_one_key):
             self._groups[order] = order
         elif len(order) <= len(self._for_one_key):
             self._groups[order] = sorted(self._for_one_key)[: len(order)]

@@ -47,6 +47,8 @@ class RunHeader(BaseModel, frozen=True):
     seed: int | None = None
     protocol: Protocol | None = None
     text: str = ""  # what had been typed before
+    cleared: str = ""  # what "clear" removed, while that can be undone
+    messages: tuple[str, ...] = ()  # the last that were spoken or finished, oldest first
     asleep: bool = False
     writing: str = ""  # what the language model had learnt from
     search_time: tuple[float, ...] = ()  # what had been learnt of it; see engine.search
@@ -56,7 +58,7 @@ class RunHeader(BaseModel, frozen=True):
 
     @property
     def layout(self) -> Layout:
-        return self.keyboard.main
+        return self.keyboard.captioned(self.keyboard.main)
 
     def calibration(self, epochs: Labelled) -> Calibration:
         """Epochs that were collected in this run, with how they were made."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import astuple
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from bci_speller.engine.task import Task
 from bci_speller.i18n import later, tr
 from bci_speller.keys import ASLEEP, MAIN
 from bci_speller.language.editor import Editor
-from bci_speller.messages import Notice, SearchLearnt, Selection, Trial
+from bci_speller.messages import Notice, SearchLearnt, Selection, Trial, Unanswered
 from bci_speller.settings import Settings
 
 STAYS_AWAKE = later(
@@ -25,7 +26,15 @@ STAYS_AWAKE = later(
 
 _READING = 2.5  # times a fixed pause, to find a key on a page that has just opened
 _NEW_PAGE = 1.5  # times the person's search time, there
-_BREAKS = ("new", "speak", "say", "call", "clear", "sleep")  # after which people often stop
+_BREAKS = (
+    "new",
+    "speak",
+    "say",
+    "call",
+    "clear",
+    "sleep",
+    "answer",
+)  # after which people often stop
 
 Example = TypeVar("Example")  # what a paradigm learns from one selection
 
@@ -76,6 +85,13 @@ class SpellingTask(Task, ABC, Generic[Example]):
             yield from self._learn(example)
         yield from self._start_round()
 
+    def undo(self, time: float) -> Events:
+        layout = self._editor.layout
+        found = (layout.find(*way) for way in (("backspace",), ("page", MAIN), ("wake",)))
+        if (index := next((each for each in found if each is not None), None)) is not None:
+            yield from self._select(index, np.eye(len(layout.keys))[index], 1.0, 0, time, None)
+            yield from self._next_round()
+
     @property
     def _wake_key(self) -> int | None:
         """None unless the speller is asleep."""
@@ -113,22 +129,26 @@ class SpellingTask(Task, ABC, Generic[Example]):
         confidence: float,
         n_stimuli: int,
         time: float,
-        example: Callable[[], tuple[Example, float]],
+        example: Callable[[], tuple[Example, float]] | None,
     ) -> Events:
         """Press a key. ``example`` gives what to learn from it, and the log odds of typing."""
         editor = self._editor
         key, before = editor.layout.keys[index], editor.text
         message = editor.message(key)
         undid = editor.act(index, probabilities)
-        yield Selection(index, key, editor.text, confidence, n_stimuli, time, editor.shown, message)
+        text, tail, cleared = astuple(editor.draft)
+        yield Selection(
+            index, key, text, confidence, n_stimuli, time, editor.shown, message, tail, cleared
+        )
         editor.open(editor.page)  # only now, since a neural model takes a moment
         self._has_selected, self._at_a_break = True, key.action in _BREAKS
         self._idle_rounds = int(key.action == "wake")  # until a selection shows that it was meant
         if undid:
             self._to_learn.undo()
-        elif key.action in ("delete-word", "clear"):  # what they remove may have been wrong
+        elif key.action in ("delete-word", "clear", "fix"):  # what they remove may have been wrong
             self._to_learn.clear()
         elif self._settings.decoder.learn and editor.text != before and key.action != "backspace":
+            assert example is not None
             self._to_learn.add(*example())
 
     def _learn_search(self, evidence: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Events:
@@ -138,6 +158,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
             yield SearchLearnt(self._search_time.median, self._search_time.learnt)
 
     def _nobody_typed(self) -> Events:
+        if self._editor.layout.is_yes_no:  # where that is an answer, and no sign of a bad fit
+            yield Unanswered()
+            return
         self._idle_rounds += 1
         self._to_learn.nobody_typed()
         sleepy = 0 < self._settings.attention.sleep_after <= self._idle_rounds

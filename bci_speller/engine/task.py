@@ -37,6 +37,10 @@ class Task:
         """Take note of which electrodes have failed, and how."""
         yield from ()
 
+    def undo(self, time: float) -> Events:
+        """The person's switch has asked to take the last key back."""
+        yield from ()
+
     def pause(self) -> Events:
         """Give up whatever still waits for its signal."""
         yield from ()

@@ -1,6 +1,7 @@
-"""What a key does to a text. English is kept in capitals, as on the keys, and cased for show."""
+"""What a key does to a text. Letters are kept in capitals, as on the keys, and cased for show."""
 
 import re
+import unicodedata
 from os.path import commonprefix
 
 from bci_speller.keys import Key
@@ -8,13 +9,13 @@ from bci_speller.language.kana import commit, mark
 
 MARKS = ".,?!:;"  # these take the place of the space that a word key leaves
 
-_LETTERS = "À-ÖØ-öø-ӿ"  # accented Latin, Greek and Cyrillic letters
+_LETTERS = "À-ÖØ-öø-ӿẞ"  # accented Latin, Greek and Cyrillic letters
 _UNFINISHED = re.compile(rf"[A-Z'{_LETTERS}]*\Z")
-_LAST_WORD = re.compile(
-    rf"(?:[一-鿿々]+[ぁ-ゖ]*|[ぁ-ゖー]+|[ァ-ヶー]+|[!-~{_LETTERS}]+|\S)[ 、。]*\Z"
-)
+_SCRIPTS = "[一-鿿々]+[ぁ-ゖ]*|[ぁ-ゖー]+|[ァ-ヶー]+"  # Japanese has no spaces to tell its words by
+_LAST_WORD = re.compile(rf"(?:{_SCRIPTS}|[!-~{_LETTERS}]+|\S)[ 、。]*\Z")
+WORD = re.compile(rf"{_SCRIPTS}|[A-Z0-9'{_LETTERS}]+")
 _LAST_SENTENCE = re.compile(r"(?s).*(?:[.?!] |[。？！])(?=\s*\w)")
-_CAPITALS = re.compile(r"(?:\A|[.?!]\s)[\s\"(]*[a-z]|\bi\b")
+_SENTENCE_START = re.compile(r"(?:\A|[.?!]\s)[\s\"(¿¡]*[^\W\d_ß]")
 
 
 def unfinished(text: str) -> str:
@@ -55,8 +56,19 @@ def shared_length(text: str, other: str) -> int:
     return len(commonprefix([text, other]))  # noqa: RUF071
 
 
+def capitals(text: str) -> str:
+    """A text as the keys spell it."""
+    return unicodedata.normalize("NFC", text).replace("ß", "ẞ").replace("’", "'").upper()
+
+
+def sentence_starts(text: str) -> str:
+    """Small letters, but for the first of each sentence."""
+    return _SENTENCE_START.sub(lambda match: match[0].upper(), text.lower())
+
+
 def sentence_case(text: str) -> str:
-    return _CAPITALS.sub(lambda match: match[0].upper(), text.lower())
+    """The same, and a capital for the English "I"."""
+    return re.sub(r"\bi\b", "I", sentence_starts(text))
 
 
 def last_sentence(text: str) -> str:

@@ -4,23 +4,25 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from bci_speller.language.ngrams import START, tokens, trigrams
+from bci_speller.language.edits import capitals
+from bci_speller.language.ngrams import START, Vocabulary
 
 _MOST_WORDS = 12  # of a sentence that anyone would say twice
 _DOUBT = (6.0, 2.5, 1.2)  # after one, two and more words: how many other endings are not yet seen
-_WORD = re.compile(r"[A-Za-z]+")
-_WITHIN_SENTENCE = re.compile(r"(?<=[a-z,] )[A-Za-z]+|(?<=\bI )[A-Za-z]+")
+_WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ɏ]+")
+_WITHIN_SENTENCE = re.compile(rf"(?:(?<=[a-zß-öø-ÿ,] )|(?<=\bI )){_WORD.pattern}")
 _COMMON = 1e-4  # a word this frequent is more often no name: will, may, mark
 
 
 class Sentences:
     """Earlier sentences, found by their first words."""
 
-    def __init__(self) -> None:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
         self._by_first_word: dict[str, Counter[tuple[str, ...]]] = {}
 
     def learn(self, text: str) -> None:
-        for sentence in " ".join(tokens(text)).split(START):
+        for sentence in " ".join(self._vocabulary.tokens(text)).split(START):
             if 1 < len(words := tuple(sentence.split())) <= _MOST_WORDS:
                 self._by_first_word.setdefault(words[0], Counter())[words] += 1
 
@@ -39,21 +41,24 @@ class Sentences:
 class Names:
     """Words that the person writes with a capital in the middle of a sentence."""
 
-    def __init__(self) -> None:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
         self._spellings: dict[str, Counter[str]] = {}
         self._names: dict[str, str] = {}
 
     def learn(self, text: str) -> None:
-        model = trigrams()
+        model = self._vocabulary
         written = [word for word in _WITHIN_SENTENCE.findall(text) if not word.isupper()]
         # A word that no list has is a name wherever it stands.
-        written += [w for w in _WORD.findall(text) if w.istitle() and w.upper() not in model.number]
+        written += [
+            w for w in _WORD.findall(text) if w.istitle() and capitals(w) not in model.number
+        ]
         for word in written:
             self._spellings.setdefault(word.lower(), Counter())[word] += 1
         for small in {word.lower() for word in written}:
             spellings = self._spellings[small]
             [(usual, count)] = spellings.most_common(1)
-            enough = 3 if model.frequency(small.upper()) > _COMMON else 1
+            enough = 3 if model.frequency(capitals(small)) > _COMMON else 1
             if usual != small and count >= enough + 2 * spellings[small]:
                 self._names[small] = usual
             else:

@@ -103,4 +103,5 @@ def mark(kana: str, sign: str) -> str:
 def strokes(hiragana: str) -> str:
     """The keys of the hiragana board that write these kana."""
     large = {ord(small): kana + SMALL for kana, small in _LARGE_TO_SMALL.items()}
-    return unicodedata.normalize("NFD", hiragana).translate(large)
+    apart = (unicodedata.normalize("NFD", each) if each >= "ぁ" else each for each in hiragana)
+    return "".join(apart).translate(large)  # an accented letter has a key of its own

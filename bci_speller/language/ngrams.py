@@ -9,6 +9,8 @@ from importlib.resources import files
 
 import numpy as np
 
+from bci_speller.language.edits import capitals
+
 START = "<s>"
 
 _STEPS_PER_NAT = 12  # as scripts/build_english.py stores probabilities
@@ -28,7 +30,48 @@ def context(words: list[str]) -> tuple[str, ...]:
     return (START,) if words[-1] == START else tuple(words[-2:])
 
 
-class Trigrams:
+class Vocabulary:
+    """Words in capitals and in order, each as likely after one word as after any other.
+
+    Attributes
+    ----------
+    profane : ndarray of bool
+        The words that are offered only once the person has written them.
+    elisions : tuple of str
+        Words such as L', which no space follows.
+    """
+
+    elisions: tuple[str, ...] = ()
+
+    def __init__(self, words: list[str], frequencies: np.ndarray, profane: np.ndarray) -> None:
+        self.words, self.profane = words, profane
+        self._unigram = frequencies / frequencies.sum()
+        self.number = {word: n for n, word in enumerate(self.words)}
+        self.likeliest_after = lru_cache(maxsize=4096)(self._likeliest_after)
+
+    def tokens(self, text: str) -> list[str]:
+        """The words of a text in capitals, with ``START`` wherever a sentence begins."""
+        word = r"[^\W\d_]+(?:'[^\W\d_]+)?"
+        found = re.findall("|".join([*self.elisions, word, r"[.?!\n]"]), capitals(text))
+        return [START, *(token if token[0].isalpha() else START for token in found)]
+
+    def after(self, history: tuple[str, ...]) -> np.ndarray:
+        """The probability of each word."""
+        return np.asarray(self._unigram.copy())
+
+    def _likeliest_after(self, history: tuple[str, ...]) -> tuple[str, float]:
+        chances = np.where(self.profane, 0.0, self.after(history))
+        return self.words[chances.argmax()], float(chances.max())
+
+    def frequency(self, word: str) -> float:
+        return float(self._unigram[self.number[word]]) if word in self.number else 0.0
+
+    def span(self, prefix: str) -> slice:
+        """The words that begin so."""
+        return slice(bisect_left(self.words, prefix), bisect_left(self.words, prefix + "\uffff"))
+
+
+class Trigrams(Vocabulary):
     """40,000 words in alphabetical order, and their probabilities after any two."""
 
     def __init__(self) -> None:
@@ -36,9 +79,8 @@ class Trigrams:
             files(__package__).joinpath("english.ngrams").open("rb") as file,
             np.load(file) as data,
         ):
-            self.words: list[str] = data["words"].tobytes().decode().split()
-            self.profane: np.ndarray = data["profane"]
-            self._unigram = np.exp(data["cost1"] / -_STEPS_PER_NAT)
+            words = data["words"].tobytes().decode().split()
+            super().__init__(words, np.exp(data["cost1"] / -_STEPS_PER_NAT), data["profane"])
             self._tables = [
                 (
                     data[f"context{n}"].astype(np.int64),
@@ -48,9 +90,9 @@ class Trigrams:
                 )
                 for n in (2, 3)
             ]
-        self._unigram /= self._unigram.sum()
-        self.number = {word: n for n, word in enumerate(self.words)}
-        self.likeliest_after = lru_cache(maxsize=4096)(self._likeliest_after)
+
+    def tokens(self, text: str) -> list[str]:
+        return tokens(text)
 
     def after(self, history: tuple[str, ...]) -> np.ndarray:
         """Listed continuations keep their probability, and the rest share what is left."""
@@ -69,17 +111,6 @@ class Trigrams:
                 chances *= max(0.03, 1 - listed.sum()) / chances.sum()
                 chances[words[span]] = listed
         return np.asarray(chances / chances.sum())
-
-    def _likeliest_after(self, history: tuple[str, ...]) -> tuple[str, float]:
-        chances = np.where(self.profane, 0.0, self.after(history))
-        return self.words[chances.argmax()], float(chances.max())
-
-    def frequency(self, word: str) -> float:
-        return float(self._unigram[self.number[word]]) if word in self.number else 0.0
-
-    def span(self, prefix: str) -> slice:
-        """The words that begin so."""
-        return slice(bisect_left(self.words, prefix), bisect_left(self.words, prefix + "~"))
 
 
 @cache

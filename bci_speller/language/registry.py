@@ -3,10 +3,20 @@
 from bci_speller.keys import Keyboard
 from bci_speller.language.base import Advice, Language
 from bci_speller.language.english import English
+from bci_speller.language.european import French, German, Italian, Portuguese, Spanish
 from bci_speller.language.japanese import Hiragana, Romaji
 from bci_speller.settings import Settings
 
-LANGUAGES: dict[str, type[Language]] = {"english": English, "japanese": Romaji, "kana": Hiragana}
+LANGUAGES: dict[str, type[Language]] = {
+    "english": English,
+    "japanese": Romaji,
+    "kana": Hiragana,
+    "german": German,
+    "french": French,
+    "spanish": Spanish,
+    "portuguese": Portuguese,
+    "italian": Italian,
+}
 
 
 def language_for(

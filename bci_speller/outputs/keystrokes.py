@@ -13,11 +13,7 @@ import sys
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import later, tr
 
-_PYNPUT = "import sys, pynput; pynput.keyboard.Controller().type(sys.stdin.buffer.read().decode())"
-_HELPERS = {
-    "linux": ["-m", "bci_speller.outputs.keys_x11"],
-    "win32": ["-m", "bci_speller.outputs.keys_windows"],
-}
+_HELPERS = {"linux": "keys_x11", "win32": "keys_windows"}
 _FORBIDDEN = later("This desktop does not let one program type into another.")
 _PROBLEMS = {
     "no focus": later("No program has the keyboard. Click in the one that is to get the text."),
@@ -49,7 +45,11 @@ def type_text(text: str) -> None:
     if problem := obstacle():
         raise SpellerError(problem)
     text = "".join(each if each.isprintable() else " " for each in text)
-    command = [sys.executable, *_HELPERS.get(sys.platform, ["-c", _PYNPUT])]
+    command = [
+        sys.executable,
+        "-m",
+        f"bci_speller.outputs.{_HELPERS.get(sys.platform, 'keys_macos')}",
+    ]
     # The text goes in on stdin, so it cannot become an option.
     result = subprocess.run(command, input=text.encode(), capture_output=True)
     if result.returncode:

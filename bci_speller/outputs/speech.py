@@ -33,6 +33,7 @@ class Speech:
         self, language: type[Language], on_report: Callable[[dict[str, Any]], None]
     ) -> None:
         self._language, self._on_report = language, on_report
+        self.volume = 1.0  # of what is said; never of a call
         self._requests: queue.SimpleQueue[tuple[str, str]] = queue.SimpleQueue()
         threading.Thread(target=self._serve, name="speech", daemon=True).start()
 
@@ -68,7 +69,13 @@ class Speech:
 
     def _send(self, voice: "subprocess.Popen[str]", action: str, text: str) -> None:
         reading, locale = text and self._language.reading(text), self._language.locale
-        request = {"do": action, "text": text, "reading": reading, "locale": locale}
+        request = {
+            "do": action,
+            "text": text,
+            "reading": reading,
+            "locale": locale,
+            "volume": self.volume if action == "say" else 1.0,
+        }
         try:
             print(json.dumps(request), file=voice.stdin, flush=True)
         except OSError:

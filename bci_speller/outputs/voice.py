@@ -76,6 +76,7 @@ class Voice(QObject):
             return
         if self._engine.locale().language() != language:
             self._engine.setLocale(fitting[0])
+        self._engine.setVolume(request["volume"])
         # Some engines take text that begins with a tag for markup.
         self._engine.say(request["text"].replace("<", "＜"))  # noqa: RUF001
         if self._engine.engine() in _UNAWARE_OF_SILENCE and _lacks_loudspeaker():
@@ -89,7 +90,16 @@ class Voice(QObject):
             report(problem="no voice", locale=request.get("locale"))
             return
         text = request["reading"].replace("[[", "[ [")  # which would begin phonemes
-        command = [program, "-v", request["locale"], "-b", "1", "--stdin"]
+        command = [
+            program,
+            "-v",
+            request["locale"],
+            "-a",
+            f"{100 * request['volume']:.0f}",
+            "-b",
+            "1",
+            "--stdin",
+        ]
         result = subprocess.run(command, input=text.encode(), capture_output=True)
         if result.returncode or b"error" in result.stderr.lower():
             report(problem="no sound")

@@ -23,6 +23,7 @@ from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
 from bci_speller.paradigms.responder import Head, Responder
 from bci_speller.settings import Protocol, Settings
 
+Ability = Literal["hand", "twitch", "aim", "see"]
 Stroke = tuple[float, tuple[tuple[float, float], ...]]  # its width and points, in the unit square
 Drawing = tuple[Stroke, ...]
 
@@ -42,8 +43,14 @@ class Guide:
     copies_letters : bool
         Whether a calibration follows a protocol of letters. Only such a one can be resumed,
         extended, or checked with one word.
+    is_central : bool
+        Whether each flash is drawn in the centre, instead of at its key.
+    needs : tuple of Ability
+        What the person must still be able to do.
     electrodes : tuple of str
-        Where the signal is best picked up.
+        Where the signal is best picked up. The four that matter most are ``best_four``.
+    placing : str
+        The same in words, for a carer.
     reads_muscles, takes_a_button : bool
         Whether a stream's EMG channels are used, if it has any; and whether a key can be the
         source.
@@ -58,7 +65,11 @@ class Guide:
     wake_prompt: str = ""
     light: Literal["flashes", "flicker", "steady"] = "steady"
     copies_letters: bool = False
+    is_central: bool = False
+    needs: tuple[Ability, ...] = ("see",)
     electrodes: tuple[str, ...] = STANDARD
+    best_four: tuple[str, ...] = ()
+    placing: str = ""
     reads_muscles: bool = False
     takes_a_button: bool = False
     drawings: Mapping[str, Drawing] = field(default_factory=dict)
@@ -133,6 +144,10 @@ class Paradigm(ABC):
 
     guide: Guide
     decoders: Collection[str]  # the names that `--decoder` takes
+
+    def settled(self, settings: Settings) -> Settings:
+        """The settings, with whatever this paradigm cannot leave to them."""
+        return settings
 
     @abstractmethod
     def watching(self, info: StreamInfo, settings: Settings) -> Task:

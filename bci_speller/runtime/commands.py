@@ -20,16 +20,18 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.engines import Interrupted
 from bci_speller.runtime.other_people import other_trials, people_like
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.history import all_writing
+from bci_speller.storage.history import all_writing, last_messages
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.pace import load_search_time
 from bci_speller.storage.profiles import Profile
+from bci_speller.storage.progress import decline
 
 STALE = later(
     "The flashes have changed since the calibration. Calibrate again, for the best speed."
 )
 _FURTHER_WORDS = ("FOG", "JUG", "BOY", "HEN")
 _REST_BEFORE_MORE_S = 20.0
+_YES_NO_ODDS, _YES_NO_SURE, _YES_NO_PAUSE_S = 40.0, 0.95, 2.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Context:
             kind="calibration" if protocol else "typing",
             started=datetime.now().astimezone().isoformat(timespec="milliseconds"),
             info=self.info,
-            settings=settings,
+            settings=paradigm_named(settings.paradigm).settled(settings),
             keyboard=self.keyboard,
             seed=self.seed,
             protocol=protocol,
@@ -255,21 +257,25 @@ def _continued(
 
 @dataclass(frozen=True)
 class Spell(Command):
-    """Type with this calibration, else the one just made, else the profile's."""
+    """Type with this calibration, else the one just made, else the profile's.
+
+    With ``yes_no`` there are just those two keys, and the person's text is left alone.
+    """
 
     calibration: Calibration | None = None
     asleep: bool = False
     scratch: bool = False
+    yes_no: bool = False
 
     def prepare(self, context: Context) -> RunSetup:
         calibration = self.calibration or context.model()
         about, settings = calibration.about, context.settings_for(calibration.about)
-        text, writing, search_time = "", "", tuple[float, ...]()
+        earlier: dict[str, Any] = {}
         if context.info.script:  # a recording types nobody's text, and its flashes never sleep
             settings = settings.replace(attention={"sleep_after": 0})
-        elif (profile := context.profile) and not self.scratch:
-            text, writing = profile.load_text(), all_writing(profile)
-            search_time = load_search_time(profile)
+        elif (profile := context.profile) and not (self.scratch or self.yes_no):
+            earlier = _left_by_earlier_runs(profile)
+            context.notes.extend(filter(None, [decline(profile, about.paradigm)]))
         flashes = paradigm_named(about.paradigm).guide.light == "flashes"
         if flashes and not about.stimulus.evokes_as(settings.stimulus):
             context.notes.append(tr(STALE))
@@ -284,15 +290,36 @@ class Spell(Command):
             )
         english = context.keyboard.language == "english" and settings.language.predict
         advised = english and model_for(settings.language.neural_model) is not None
-        plan = context.plan(
-            settings,
-            text=text,
-            writing=writing,
-            asleep=self.asleep,
-            search_time=search_time,
-            advised=advised and not context.info.script,
-        )
+        if self.yes_no:
+            return RunSetup(_yes_no_plan(context, settings), calibration)
+        advised &= not context.info.script
+        plan = context.plan(settings, asleep=self.asleep, advised=advised, **earlier)
         return RunSetup(plan, calibration)
+
+
+def _left_by_earlier_runs(profile: Profile) -> dict[str, Any]:
+    draft = profile.load_draft()
+    return {
+        "text": draft.text,
+        "cleared": draft.cleared,
+        "messages": last_messages(profile),
+        "writing": all_writing(profile),
+        "search_time": load_search_time(profile),
+    }
+
+
+def _yes_no_plan(context: Context, settings: Settings) -> RunHeader:
+    """An answer that nobody gave does more harm than a wrong letter, so it takes more evidence."""
+    if context.info.script:
+        raise InputError(tr("A recording cannot answer questions. Choose a live source."))
+    settings = settings.replace(
+        attention={"least_odds": _YES_NO_ODDS, "fit_to_person": True, "sleep_after": 0},
+        stopping={"rule": "rb-sr-arq", "threshold": max(_YES_NO_SURE, settings.stopping.threshold)},
+        stimulus={"fit_pause": False, "pause_s": _YES_NO_PAUSE_S},
+        questions={"grouping": "belief"},
+        language={"predict": False},
+    )
+    return context.plan(settings).model_copy(update={"keyboard": context.keyboard.yes_no()})
 
 
 @dataclass(frozen=True)

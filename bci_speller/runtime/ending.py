@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from bci_speller.engine.events import Event
-from bci_speller.messages import End, Selection, Trial
+from bci_speller.keys import Key
+from bci_speller.messages import End, Selection, Trial, Unanswered
 from bci_speller.simulation.story import Copyist
 
 
@@ -25,6 +26,9 @@ class Ending:
         match event:
             case Trial(cue=None, eyes="") if self.intent:
                 self.intent.wanted(event)
+            case Unanswered() | Selection(key=Key(action="answer")):
+                self._seen += 1
+                over = not self.linger and self._seen >= self.selections
             case Selection():
                 self._seen += 1
                 if self.intent:

@@ -26,7 +26,15 @@ def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) ->
     if plan.protocol:
         return Engine(info, paradigm.calibrating(run, scripted), settings.signal.adapt)
     language = language_for(plan.keyboard, settings, plan.writing, advice)
-    editor = Editor(plan.keyboard, language, plan.text, settings.language, run.offers)
+    editor = Editor(
+        plan.keyboard,
+        language,
+        plan.text,
+        settings.language,
+        run.offers,
+        plan.cleared,
+        plan.messages,
+    )
     if plan.asleep:
         editor.open(ASLEEP)
     # A recording's stimuli came when its person was ready, whatever our pause would be.

@@ -44,7 +44,7 @@ _Item = TypeVar("_Item")
 
 
 class LiveSession:
-    """Runs a source and a session on two threads. None of its methods waits, except ``join``.
+    """Runs a source and a session on two threads. Only ``join`` and ``await_files`` wait.
 
     ``wake`` is called, from any thread, when ``events`` has something new. ``outlet`` is for
     markers that must go on in one stream across several sessions.
@@ -109,6 +109,11 @@ class LiveSession:
         for thread in self._threads:
             if thread.is_alive():
                 thread.join(timeout)
+
+    def await_files(self) -> None:
+        """After ``close``, wait until the person's files have been let go of."""
+        if (decoder := self._threads[1]).is_alive():
+            decoder.join(30)
 
     def _guard(self, work: Callable[[], None]) -> None:
         try:

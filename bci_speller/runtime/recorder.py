@@ -1,25 +1,38 @@
 """Keeping what a run produces. A disk that fails costs a warning, never the run."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import date
 
-from bci_speller.engine.events import Event, Learnt
-from bci_speller.engine.plans import About, Calibration, RunSetup
+from bci_speller.engine.events import Event, Learnt, Outcome
+from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
+from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
+from bci_speller.language.draft import Draft
 from bci_speller.messages import Aim, Input, Notice, SearchLearnt, Selection, Trial
+from bci_speller.settings import RecordingSettings
 from bci_speller.storage import message_json
-from bci_speller.storage.config import remember_paradigm
+from bci_speller.storage.config import remember_paradigm, save_settings
 from bci_speller.storage.history import add_message
 from bci_speller.storage.journal import SUFFIX, JournalWriter
+from bci_speller.storage.keyboards import add_phrase
 from bci_speller.storage.pace import save_search_time
 from bci_speller.storage.profiles import Profile
+from bci_speller.storage.progress import Day, add_calibration, add_typing
+from bci_speller.storage.space import GB, beyond, recorded_bytes
 
 _RECORDING = later("The recording has stopped: {why}. Typing goes on. Free some disk space.")
 _TEXT = later("The text could not be saved: {why}. Typing goes on. Free some disk space.")
 _MODEL = later(
     "The model could not be saved: {why}. It works until this window closes. Free some disk space."
 )
+_FULL = later(
+    "Recordings have reached their limit of {limit:g} GB, so typing is not recorded. To delete "
+    "old ones or raise the limit, open Settings and messages, then Past runs."
+)
+_TALLY_EVERY = 10  # selections
 
 
 class RunRecorder:
@@ -28,45 +41,91 @@ class RunRecorder:
     def __init__(self, profile: Profile | None) -> None:
         self._profile = profile
         self._journal: JournalWriter | None = None
-        self._keeps_text = False
-        self._about: About | None = None
+        self._typing: RunSetup | None = None  # the present run, if it types the person's own text
+        self._limit: RecordingSettings | None = None  # for a run that it applies to
+        self._room = math.inf  # bytes that the journal may take
+        self._tally = Day()
         self._unsaved: list[str] = []
         self._warnings: list[Notice] = []
 
-    def begin(self, run: RunSetup, record: bool, keep_text: bool) -> None:
+    def begin(self, run: RunSetup, recording: RecordingSettings, keep_text: bool) -> None:
         self.end()
-        self._keeps_text = keep_text
-        self._about = run.calibration.about if run.calibration else None
-        if self._profile and record:
+        self._typing = run if keep_text and not run.plan.layout.is_yes_no else None
+        # A calibration is always recorded, so that it can be resumed; and so is a study.
+        is_limited = recording.limit_gb and keep_text and run.plan.kind == "typing"
+        self._limit, self._room = recording if is_limited else None, math.inf
+        if self._profile and recording.enabled:
             with self._guard(_RECORDING):
-                path = self._profile.next_path("recordings", f"-{run.plan.kind}{SUFFIX}")
-                self._journal = JournalWriter(path, run)
+                if self._make_room(self._profile, 0):
+                    path = self._profile.next_path("recordings", f"-{run.plan.kind}{SUFFIX}")
+                    self._journal = JournalWriter(path, run)
 
     def keep(self, message: Event | Input | Aim) -> None:
         """Call this before a message has any effect, so that nothing shown can be lost."""
-        if isinstance(message, Selection) and self._profile and self._keeps_text:
-            if message.message and message.key.action != "say":
-                self._unsaved.append(message.message)
-            with self._guard(_TEXT):
-                while self._unsaved:  # the text that held them is not overwritten until they are
-                    add_message(self._profile, self._unsaved[0])
-                    del self._unsaved[0]
-                self._profile.save_text(message.text)
-        if isinstance(message, Learnt) and self._profile and self._keeps_text and self._about:
-            with self._guard(_MODEL):
-                self._profile.save_learnt(Calibration(self._about, message.epochs))
-        if isinstance(message, SearchLearnt) and self._profile and self._keeps_text:
-            with suppress(OSError):  # the text's own warning tells of a full disk
-                save_search_time(self._profile, message)
+        if (profile := self._profile) is None:
+            return
+        if run := self._typing:
+            match message:
+                case Selection():
+                    self._keep_selection(message, profile, run.plan)
+                case Learnt(epochs) if run.calibration:
+                    with self._guard(_MODEL):
+                        profile.save_learnt(Calibration(run.calibration.about, epochs))
+                case SearchLearnt():
+                    with suppress(OSError):  # the text's own warning tells of a full disk
+                        save_search_time(profile, message)
         if self._journal and message_json.is_journalled(message):
             journal, self._journal = self._journal, None  # a journal with a hole would mislead
             with self._guard(_RECORDING):
                 if isinstance(message, Trial):  # its text only repeats the last selection's
                     message = replace(message, text="", shown="")
                 journal.write(message)
-                self._journal = journal
                 if isinstance(message, Trial):
                     journal.sync()
+                    if journal.size > self._room and not self._make_room(profile, journal.size):
+                        return journal.close()
+                self._journal = journal
+
+    def _keep_selection(self, selection: Selection, profile: Profile, plan: RunHeader) -> None:
+        action = selection.key.action
+        if selection.message and action in ("speak", "new"):
+            self._unsaved.append(selection.message)
+        with self._guard(_TEXT):
+            while self._unsaved:  # the text that held them is not overwritten until they are
+                add_message(profile, self._unsaved[0])
+                del self._unsaved[0]
+            profile.save_text(Draft(selection.text, selection.tail).whole, selection.cleared)
+            if action == "save-phrase" and selection.message:
+                add_phrase(selection.message, plan.keyboard.language, profile)
+            elif action == "volume":
+                save_settings({"output": {"volume": float(selection.key.value)}}, profile)
+        if action != "wake":
+            undone = int(action == "backspace")
+            self._tally += Day(selections=1, undone=undone, stimuli=selection.n_flashes)
+        if self._tally.selections >= _TALLY_EVERY:
+            self._save_tally()
+
+    def _save_tally(self) -> None:
+        tally, self._tally = self._tally, Day()
+        if self._profile and self._typing and tally.selections:
+            with suppress(OSError):
+                add_typing(self._profile, self._typing.plan.settings.paradigm, tally, date.today())
+
+    def _make_room(self, profile: Profile, written: int) -> bool:
+        """Whether the journal may go on. Old ones are deleted only if the carer has agreed."""
+        if (limit := self._limit) is None:
+            return True
+        for path in beyond(profile, 0.9 * limit.limit_gb * GB) if limit.delete_oldest else ():
+            path.unlink()
+        self._room = written + limit.limit_gb * GB - recorded_bytes(profile)
+        if self._room <= written:
+            self._warnings.append(Notice(tr(_FULL, limit=limit.limit_gb)))
+        return self._room > written
+
+    def keep_outcome(self, paradigm: str, outcome: Outcome) -> None:
+        if self._profile:
+            with suppress(OSError):
+                add_calibration(self._profile, paradigm, outcome)
 
     def keep_model(self, calibration: Calibration) -> None:
         if self._profile:
@@ -75,9 +134,10 @@ class RunRecorder:
                 remember_paradigm(calibration.about.paradigm, self._profile)
 
     def end(self) -> None:
+        self._save_tally()
         if self._journal:
             self._journal.close()
-        self._journal, self._keeps_text = None, False
+        self._journal = self._typing = None
 
     def warnings(self) -> list[Notice]:
         """What has gone wrong since the last call."""
@@ -90,3 +150,5 @@ class RunRecorder:
             yield
         except OSError as error:
             self._warnings.append(Notice(tr(warning, why=error.strerror)))
+        except InputError as error:  # a file that was edited by hand, and is left as it is
+            self._warnings.append(Notice(str(error)))

@@ -6,7 +6,7 @@ from typing import assert_never
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.resampling import Resampler
 from bci_speller.engine.engine import Engine
-from bci_speller.engine.events import Events, Labelled
+from bci_speller.engine.events import Events, Labelled, Learnt
 from bci_speller.engine.plans import Calibration, RunHeader
 from bci_speller.engine.task import CalibrationTask
 from bci_speller.errors import SpellerError
@@ -28,6 +28,7 @@ from bci_speller.messages import (
     Stimulus,
     StreamInfo,
     Training,
+    Undo,
 )
 from bci_speller.neural.advisor import Advisor
 from bci_speller.neural.files import model_for
@@ -84,7 +85,7 @@ class Session:
                         yield from self._feed(chunk)
                 case Marker() | Asked() | Frames():
                     yield from self._feed(self._as_seen(message))
-                case StampDoubt() | Hold() | Release() | End():
+                case StampDoubt() | Hold() | Release() | Undo() | End():
                     yield from self._feed(message)
                 case _:
                     assert_never(message)
@@ -150,7 +151,7 @@ class Session:
             run = command.prepare(context := self._context())
             self.engine, self._plan = build_engine(run, scripted, self._advice(run.plan)), run.plan
             keep_text = not (scripted or command.scratch)
-            self._recorder.begin(run, self._settings.recording.enabled, keep_text)
+            self._recorder.begin(run, self._settings.recording, keep_text)
             yield from map(Notice, context.notes)
         yield from self._pass_on(self.engine.start())
         for message in (*self._doubts, *self._holds.values(), *carried):
@@ -205,6 +206,8 @@ class Session:
     def _pass_on(self, events: Events, ending: bool = False) -> Events:
         for event in events:
             self._recorder.keep(event)
+            if isinstance(event, Learnt) and self.calibration and self._command == Spell():
+                self.calibration = replace(self.calibration, epochs=event.epochs)
             yield event
         task = self.engine and self.engine.task
         if isinstance(task, CalibrationTask) and (task.finished or ending):
@@ -219,6 +222,8 @@ class Session:
             self._last = Interrupted(plan, epochs)
         else:
             outcome = replace(outcome, may_improve=False)
+        if plan.kind == "calibration":
+            self._recorder.keep_outcome(plan.settings.paradigm, outcome)
         if outcome.accepted:
             self.calibration = plan.calibration(outcome.epochs)
             self._recorder.keep_model(self.calibration)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from bci_speller.engine.events import Event, Outcome
 from bci_speller.i18n import tr
+from bci_speller.keys import Key
 from bci_speller.language.edits import shared_length
-from bci_speller.messages import Failure, Notice, Paused, Selection, Trial
+from bci_speller.messages import Failure, Notice, Paused, Selection, Trial, Unanswered
 from bci_speller.runtime.delays import Delays, FrameCounts
 
 _ACTIONS = ("wake", "speak", "say", "call", "new", "sleep")
@@ -20,6 +21,7 @@ class Summary:
     text: str = ""
     shown: str = ""
     actions: list[str] = field(default_factory=list)
+    answers: list[tuple[str | None, float | None]] = field(default_factory=list)  # and how sure
     earlier_text: str | None = None  # None until typing has begun
     outcome: Outcome | None = None
     failure: Failure | None = None
@@ -36,6 +38,10 @@ class Summary:
 
     def see(self, event: Event) -> None:
         match event:
+            case Selection(key=Key(action="answer", value=answer), probability=probability):
+                self.answers.append((answer, probability))
+            case Unanswered():
+                self.answers.append((None, None))
             case Selection(text=text) | Trial(text=text, cue=None, eyes=""):
                 self.text, self.shown = text, event.shown
                 if isinstance(event, Selection) and event.key.action in _ACTIONS:

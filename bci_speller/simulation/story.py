@@ -9,7 +9,10 @@ from bci_speller.simulation.typist import first_of, is_finished, wanted_key
 
 
 class Copyist:
-    """Adds ``goal`` to whatever text is there, and then attends to nothing."""
+    """Adds ``goal`` to whatever text is there, and then attends to nothing.
+
+    Asked for yes or no, they say yes unless their goal is NO.
+    """
 
     def __init__(self, goal: str) -> None:
         self.goal = goal
@@ -17,6 +20,8 @@ class Copyist:
         self._earlier: str | None = None
 
     def wanted(self, screen: Trial) -> int | None:
+        if screen.layout.is_yes_no:
+            return screen.layout.find("answer", "no" if self.goal == "NO" else "yes")
         if self._earlier is None:
             self._earlier = screen.text
         return wanted_key(screen, self._earlier + self.goal)
@@ -35,6 +40,8 @@ class Story(Copyist):
 
     def wanted(self, screen: Trial) -> int | None:
         layout, next_key = screen.layout, super().wanted(screen)
+        if layout.is_yes_no:
+            return next_key
         if next_key is not None:
             mending = layout.keys[next_key].action == "backspace"
             self._slipped |= mending

@@ -7,7 +7,7 @@ import numpy as np
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import MAIN, MENU, SYMBOLS, Key, Keyboard, Layout
-from bci_speller.language.edits import MARKS, apply, unfinished
+from bci_speller.language.edits import MARKS, apply, capitals, unfinished
 from bci_speller.language.kana import shift, strokes, to_romaji
 from bci_speller.language.lexicon import JAPANESE, is_hiragana, split
 from bci_speller.language.registry import LANGUAGES
@@ -117,7 +117,7 @@ def _next_romaji(done: str, goal: str) -> str:
 
 def check_goal(keyboard: Keyboard, goal: str) -> str:
     """Return ``goal`` as the keys spell it, or say why it cannot be typed."""
-    goal = " ".join(goal.upper().replace("’", "'").split())
+    goal = " ".join(capitals(goal).split())
     keys = (*keyboard.main.keys, *keyboard.pages.get(SYMBOLS, ()))
     allowed = "".join(dict.fromkeys(key.value for key in keys if key.action in ("type", "mark")))
     needed = JAPANESE.sub("", goal) if keyboard.language == "japanese" else strokes(goal)

@@ -33,6 +33,7 @@ class SourceOptions:
     reading: Reading | None = None
     search: float = 0.0
     paradigm: str = FLASHES
+    yes_no: bool = False
 
     def intent(self) -> Copyist | None:
         """What the simulated person sets out to do; with no goal they follow the mouse."""

@@ -28,6 +28,7 @@ from bci_speller.messages import (
     StreamInfo,
     Training,
     Trial,
+    Undo,
 )
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
@@ -102,7 +103,7 @@ def _inputs(opened: journal.Journal) -> Iterator[FromSource]:
     for message in opened.messages():
         if isinstance(message, Hold | Release):  # kept apart from the present operator's
             yield replace(message, cause=f"recorded {message.cause}")
-        elif isinstance(message, Observation | End):
+        elif isinstance(message, Observation | Undo | End):
             yield message
 
 

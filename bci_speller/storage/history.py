@@ -36,6 +36,12 @@ def load_history(profile: Profile) -> list[Message]:
     return profile.read(_History, "history.json").messages
 
 
+def last_messages(profile: Profile, count: int = 12) -> tuple[str, ...]:
+    """Each once, and the newest last."""
+    newest_first = dict.fromkeys(each.text for each in reversed(load_history(profile)))
+    return tuple(newest_first)[:count][::-1]
+
+
 def add_message(profile: Profile, text: str) -> None:
     """What has just been spoken is not listed again when it is finished."""
     messages = load_history(profile)

@@ -53,6 +53,10 @@ class JournalWriter:
         else:
             self._write(_record(_EVENT, json.dumps(message_json.encode(message)).encode()))
 
+    @property
+    def size(self) -> int:
+        return self._file.tell()
+
     def sync(self) -> None:
         """Wait for the disk, against a power cut. Call it only while nothing flashes."""
         os.fsync(self._file.fileno())

@@ -8,8 +8,20 @@ from pydantic import Field
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.keys import CONFIRM, MENU, SYMBOLS, Key, Keyboard, Layout
+from bci_speller.keys import (
+    CONFIRM,
+    LONGEST_PHRASE,
+    MENU,
+    OPTIONS,
+    SAVED,
+    SAVED_TITLE,
+    SYMBOLS,
+    Key,
+    Keyboard,
+    Layout,
+)
 from bci_speller.language.registry import LANGUAGES
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.settings import Section, Settings
 from bci_speller.storage.config import find
 from bci_speller.storage.files import shipped, write_atomically
@@ -17,8 +29,9 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.trees import Node, tree_keyboard
 
-_Phrase = Annotated[str, Field(min_length=1, max_length=200)]
+_Phrase = Annotated[str, Field(min_length=1, max_length=LONGEST_PHRASE)]
 _ACTIONS = ("<speak>", "<new>", "<delete-word>", "<clear>", "<symbols>", "<sleep>")
+_OPTIONS = ("<say-again>", "<use-again>", "<save-phrase>", "<soft>", "<medium>", "<loud>")
 
 
 class _LayoutFile(Section):
@@ -27,6 +40,7 @@ class _LayoutFile(Section):
     rows: list[list[str]] = Field(default_factory=list)
     tree: list[Node | str] = Field(default_factory=list)
     symbols: str = ""
+    captions: dict[str, str] = Field(default_factory=dict)
 
 
 class Phrases(Section):
@@ -45,6 +59,13 @@ def load_phrases(language: str, person: Profile | None) -> Phrases:
 def save_phrases(phrases: Phrases, person: Profile) -> None:
     with write_atomically(person.folder / "phrases.toml") as file:
         file.write(tomlkit.dumps(phrases.model_dump()).encode())
+
+
+def add_phrase(text: str, language: str, person: Profile) -> None:
+    """Put a message on the person's page of saved phrases."""
+    phrases = load_phrases(language, person)
+    saved = list(dict.fromkeys([*phrases.pages.get(SAVED_TITLE, []), text]))
+    save_phrases(phrases.model_copy(update={"pages": phrases.pages | {SAVED_TITLE: saved}}), person)
 
 
 def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard:
@@ -70,9 +91,25 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         part = "tree" if content.tree else "rows"
         raise InputError(f"{path}: {part}: {error}.") from error
     phrases = load_phrases(content.language, person)
-    topics = [Key(title, "page", f"phrases {n}") for n, title in enumerate(phrases.pages, start=1)]
+    topics = [
+        Key(title, "page", SAVED if title == SAVED_TITLE else f"phrases {n}")
+        for n, title in enumerate(phrases.pages, start=1)
+    ]
+    other_ways = [
+        Key(paradigm.guide.title, "paradigm", name)
+        for name, paradigm in PARADIGMS.items()
+        if person and name != settings.paradigm and person.models(name)
+    ]
+    shipped_topics = [topic for topic in topics if topic.value != SAVED]
     pages = {
-        MENU: (*_sayings(phrases.answers), *map(Key.parse, _ACTIONS), *topics),
+        MENU: (
+            *_sayings(phrases.answers),
+            *map(Key.parse, _ACTIONS),
+            *shipped_topics,
+            *map(Key.parse, ("<fix>", "<options>")),
+            *(topic for topic in topics if topic.value == SAVED),  # last, so that it moves no key
+        ),
+        OPTIONS: (*map(Key.parse, _OPTIONS), *other_ways),
         SYMBOLS: tuple(map(Key.parse, [*content.symbols, "<space>", "<backspace>"])),
         CONFIRM: (Key.parse("<really-clear>"),),
     }
@@ -80,7 +117,7 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         key.value: _sayings(texts)
         for key, texts in zip(topics, phrases.pages.values(), strict=True)
     }
-    return replace(keyboard, pages=pages)
+    return replace(keyboard, pages=pages, captions=content.captions)
 
 
 def _sayings(texts: list[str]) -> tuple[Key, ...]:

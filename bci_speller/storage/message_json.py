@@ -25,6 +25,8 @@ _KINDS: dict[str, type] = {
     "stamp_doubt": messages.StampDoubt,
     "realigned": messages.Realigned,
     "offer": messages.Offer,
+    "undo": messages.Undo,
+    "unanswered": messages.Unanswered,
     "end": messages.End,
 }
 _NAMES = {kind: name for name, kind in _KINDS.items()}

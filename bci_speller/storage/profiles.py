@@ -13,6 +13,7 @@ from bci_speller.eeg.recording import FLASHES
 from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
+from bci_speller.language.draft import Draft
 from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
 from bci_speller.storage.models import read_calibration, write_calibration
 
@@ -25,11 +26,13 @@ class _Card(BaseModel):
     version: Literal[1] = 1
     name: str
     source: str = ""
+    sources: dict[str, str] = {}  # the last one of each paradigm
 
 
 class _Text(BaseModel):
     version: Literal[1] = 1
     text: str = ""
+    cleared: str = ""
 
 
 class Profile:
@@ -43,11 +46,11 @@ class Profile:
 
     @staticmethod
     def exists(name: str) -> bool:
-        return (_folder_for(name) / "profile.json").exists()
+        return (folder_for(name) / "profile.json").exists()
 
     @classmethod
     def open(cls, name: str, create: bool = False) -> Self:
-        name, folder = " ".join(name.split()), _folder_for(name)
+        name, folder = " ".join(name.split()), folder_for(name)
         if not cls.exists(name):
             if not create:
                 known = ", ".join(profile.name for profile in list_profiles()[0]) or "nobody yet"
@@ -81,9 +84,15 @@ class Profile:
         """The source that this person used last."""
         return self._card.source
 
-    def remember_source(self, source: str) -> None:
-        if source != self.source:
-            self._card = self._card.model_copy(update={"source": source})
+    def source_for(self, paradigm: str) -> str:
+        return self._card.sources.get(paradigm, self.source)
+
+    def remember_source(self, source: str, paradigm: str = "") -> None:
+        sources = self._card.sources | ({paradigm: source} if paradigm else {})
+        if self.source and not self._card.sources and self.models(FLASHES):
+            sources = {FLASHES: self.source} | sources  # from when there was no other paradigm
+        if (source, sources) != (self.source, self._card.sources):
+            self._card = self._card.model_copy(update={"source": source, "sources": sources})
             with suppress(OSError):  # a convenience, which must not stop anyone on a full disk
                 write_json(self.folder / "profile.json", self._card)
 
@@ -101,6 +110,22 @@ class Profile:
 
     def unlock(self) -> None:
         self._lock.release()
+
+    def moved_in(self, name: str) -> "Profile":
+        """Give a person who has been unpacked elsewhere their place among the others."""
+        name, folder = " ".join(name.split()), folder_for(name)
+        if folder.exists():
+            raise InputError(
+                tr(
+                    "{name} is already here, and is left as they are. Restore under another name,"
+                    " or delete them first.",
+                    name=name,
+                )
+            )
+        if name != self.name:
+            write_json(self.folder / "profile.json", self._card.model_copy(update={"name": name}))
+        make_private_folder(folder.parent)
+        return Profile(self.folder.rename(folder))
 
     def delete(self) -> None:
         self.lock()
@@ -169,11 +194,15 @@ class Profile:
             )
             return None
 
-    def save_text(self, text: str) -> None:
-        write_json(self.folder / "text.json", _Text(text=text))
+    def save_text(self, text: str, cleared: str = "") -> None:
+        write_json(self.folder / "text.json", _Text(text=text, cleared=cleared))
 
     def load_text(self) -> str:
-        return self.read(_Text, "text.json").text
+        return self.load_draft().text
+
+    def load_draft(self) -> Draft:
+        stored = self.read(_Text, "text.json")
+        return Draft(stored.text, cleared=stored.cleared)
 
     def read(self, schema: type[Stored], name: str) -> Stored:
         """Read one of the person's files. A damaged one is set aside, so that typing goes on."""
@@ -197,7 +226,7 @@ def _suffix(paradigm: str) -> str:
     return ".npz" if paradigm == FLASHES else f"-{paradigm}.npz"
 
 
-def _folder_for(name: str) -> Path:
+def folder_for(name: str) -> Path:
     name = " ".join(name.split())
     if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
         raise InputError(
@@ -231,6 +260,11 @@ def likeliest(profiles: Sequence[Profile]) -> int:
         (each.source not in ("", "synthetic"), each.folder.stat().st_mtime) for each in profiles
     ]
     return ranks.index(max(ranks)) if ranks else 0
+
+
+def last_to_type() -> Profile | None:
+    ready = [each for each in list_profiles()[0] if each.files("models")]
+    return ready[likeliest(ready)] if ready else None
 
 
 def read_json(schema: type[Stored], path: Path) -> Stored:

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from types import TracebackType
 
 from PyQt6.QtCore import Qt, QTimer, qInstallMessageHandler
-from PyQt6.QtGui import QColor, QPalette
+from PyQt6.QtGui import QColor, QIcon, QPalette
 from PyQt6.QtWidgets import QApplication
 
+from bci_speller.outputs.shortcuts import icon
 from bci_speller.runtime.faults import failure_of
 from bci_speller.runtime.summary import Summary
 from bci_speller.ui import theme
@@ -31,6 +32,7 @@ def apply_theme(app: QApplication) -> None:
     palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.CARD))
     app.setPalette(palette)
     app.setStyleSheet(theme.STYLE)
+    app.setWindowIcon(QIcon(str(icon())))
     app.setQuitOnLastWindowClosed(False)
 
 

@@ -76,7 +76,10 @@ class Demo:
                         calibration,
                         about=calibration.about.model_copy(update={"source": source.name}),
                     )
-            stage.run(Spell(calibration, asleep=options.story)) if calibration else stage.stop()
+            command = Spell(
+                calibration, options.story and not options.yes_no, yes_no=options.yes_no
+            )
+            stage.run(command) if calibration else stage.stop()
 
         BackgroundJob(stage, calibrate, calibrated)
         return stage

@@ -20,16 +20,26 @@ from bci_speller.ui.run.windows import RunWindows
 Watcher = Callable[[Event], None]  # is shown every event of a run that has no main window
 
 
-def home(layers: Layers) -> Summary:
-    return _with_main_window(layers, SourceOptions(), MainWindow.show)
+def home(layers: Layers, resume: bool = False) -> Summary:
+    def begin(window: MainWindow) -> None:
+        window.show()
+        if resume:
+            window.resume()
+
+    return _with_main_window(layers, SourceOptions(), begin)
 
 
 def wizard(
-    layers: Layers, options: SourceOptions, calibrating: bool, person: str, source: str
+    layers: Layers,
+    options: SourceOptions,
+    calibrating: bool,
+    person: str,
+    source: str,
+    yes_no: bool = False,
 ) -> Summary:
     def begin(window: MainWindow) -> None:
         window.show()
-        window.start_wizard(calibrating, person, source)
+        window.start_wizard(calibrating, person, source, yes_no=yes_no)
 
     return _with_main_window(layers, options, begin)
 

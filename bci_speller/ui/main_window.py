@@ -3,19 +3,21 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QCloseEvent
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
-from bci_speller.errors import SpellerError
+from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import interface_language, interface_locale
 from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.summary import Summary
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers, save_settings
-from bci_speller.storage.profiles import list_profiles
+from bci_speller.storage.profiles import last_to_type
+from bci_speller.storage.progress import decline
 from bci_speller.storage.translations import list_translations, use_language
 from bci_speller.ui.demo import Demo, DemoPage
 from bci_speller.ui.home import HomePage
@@ -44,21 +46,36 @@ class MainWindow(QStackedWidget):
         self.go_home()
 
     def go_home(self) -> None:
-        present, languages = interface_language(), self._languages
-        self.home = HomePage({n: each.title for n, each in languages.items() if n != present})
+        self._leave_wizard()
+        present, self._regular, worry = interface_language(), last_to_type(), ""
+        if person := self._regular:
+            with suppress(InputError):  # which is named when they start
+                worry = decline(person, self._layers.load(person).paradigm)
+        others = {name: each.title for name, each in self._languages.items() if name != present}
+        self.home = HomePage(others, person.name if person else "", worry)
         self.home.chosen.connect(self._choose)
         self._show(self.home)
-        anyone_ready = any(each.files("models") for each in list_profiles()[0])
-        self.home.tiles["type" if anyone_ready else "calibrate"].setFocus()
+        (self.home.resume if person else self.home.tiles["calibrate"]).setFocus()
         translate_dialogs(interface_locale())
         problems = [*self._problems, missing_font(interface_locale())]
         announce(self.home.error, "\n".join(filter(None, problems)))
 
+    def resume(self) -> None:
+        """The same person, amplifier and paradigm as last time."""
+        if person := self._regular:
+            try:
+                source = person.source_for(self._layers.load(person).paradigm)
+            except SpellerError as error:
+                announce(self.home.error, str(error))
+            else:
+                self.start_wizard(False, person.name, source, is_routine=bool(source))
+
     def start_wizard(
-        self, calibrating: bool, person: str = "", source: str = "", paradigm: str = ""
+        self, calibrating: bool, person: str = "", source: str = "", paradigm: str = "", **more: Any
     ) -> None:
+        """``more`` are further fields of the wizard's ``Setup``."""
         layers = replace(self._layers, paradigm=paradigm or self._layers.paradigm)
-        setup = Setup(layers, self._options, self._summary, calibrating, person, source)
+        setup = Setup(layers, self._options, self._summary, calibrating, person, source, **more)
         wizard = Wizard(setup)
         wizard.left.connect(self.go_home)
         wizard.staged.connect(self.step_aside)
@@ -94,10 +111,14 @@ class MainWindow(QStackedWidget):
         self.go_home()
         self.closed.emit()
 
-    def _show(self, screen: QWidget) -> None:
+    def _leave_wizard(self) -> None:
         if self.wizard:
-            self.wizard.setup.disconnect()
-        self.wizard, previous = None, self.currentWidget()
+            self.wizard.setup.close()
+        self.wizard = None
+
+    def _show(self, screen: QWidget) -> None:
+        self._leave_wizard()
+        previous = self.currentWidget()
         self.setCurrentIndex(self.addWidget(screen))
         if previous:
             self.removeWidget(previous)
@@ -115,6 +136,10 @@ class MainWindow(QStackedWidget):
                     )
                 case "space":
                     pass  # the second half of a double click
+                case "resume":
+                    self.resume()
+                case "yes or no":
+                    self.start_wizard(calibrating=False, yes_no=True)
                 case "care":
                     self.care = SettingsScreen(self._layers)
                     self.care.left.connect(self.go_home)
@@ -134,7 +159,9 @@ class MainWindow(QStackedWidget):
             lambda goal, story: self.start_demo(replace(options, goal=goal, story=story))
         )
         self.demo.wizard_chosen.connect(
-            lambda: self.start_wizard(True, _PRACTISING, "synthetic", self.demo.paradigm.chosen)
+            lambda: self.start_wizard(
+                True, _PRACTISING, "synthetic", self.demo.paradigm.chosen, is_practice=True
+            )
         )
         self._show(self.demo)
 

@@ -39,3 +39,13 @@ def open_app(qtbot, settings):
     for window in windows:
         window.close()
         window.deleteLater()
+
+
+@pytest.fixture
+def brief(home):
+    (home / "calibration").mkdir(parents=True)
+    (home / "calibration" / "brief.toml").write_text(
+        'version = 1\ndescription = "Brief"\nwords = ["WA", "X"]\n'
+        "sequences = 3\ncue_s = 0.5\nrest_s = 0.5\n"
+    )
+    return {"protocol": "brief"}

@@ -7,37 +7,19 @@ from PyQt6.QtTest import QTest
 from bci_speller.messages import Training
 from bci_speller.paradigms.p300.training import assess
 from bci_speller.sources.lsl_network import liblsl
-from bci_speller.sources.registry import SourceOptions
+from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.amplifiers import recognise
-from bci_speller.storage.profiles import Profile
+from bci_speller.storage.profiles import Profile, list_profiles
 from bci_speller.ui.run import windows as stage_module
 from bci_speller.ui.stimulus.canvas import is_on_screen
 from bci_speller.ui.stimulus.matrix import cell
 from tests.support import await_streams
-
-
-def click(widget, position=None):
-    assert widget.isVisible() and widget.isEnabled()
-    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=position or widget.rect().center())
-
-
-def pick(items, row):
-    click(items.viewport(), items.visualItemRect(items.item(row)).center())
-
-
-@pytest.fixture
-def brief(home):
-    (home / "calibration").mkdir(parents=True)
-    (home / "calibration" / "brief.toml").write_text(
-        'version = 1\ndescription = "Brief"\nwords = ["WA", "X"]\n'
-        "sequences = 3\ncue_s = 0.5\nrest_s = 0.5\n"
-    )
-    return {"protocol": "brief"}
+from tests.ui.clicking import click, pick
 
 
 def walk_to_start(qtbot, wizard):
     click(wizard.next)
-    pick(wizard.source.kinds, 2)
+    pick(wizard.source.kinds, list(SOURCES).index("synthetic"))
     click(wizard.next)
     assert not wizard.next.isEnabled()
     assert wizard.focusWidget() is wizard.signal  # not Home, which Enter would press
@@ -53,31 +35,6 @@ def walk_to_start(qtbot, wizard):
     assert len(stages) == 1
 
 
-def test_a_carer_clicks_from_the_home_screen_to_typed_text(qtbot, open_app, brief):
-    window, summary = open_app(calibration=brief)
-    click(window.home.tiles["calibrate"])
-    wizard = window.wizard
-    assert not wizard.next.isEnabled()
-    QTest.keyClicks(wizard.person.name, "<b>Ann</b>")
-    walk_to_start(qtbot, wizard)
-    canvas = window.stage.window.canvas
-    qtbot.waitUntil(lambda: canvas.scene.cue == 26, timeout=10_000)  # W
-    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and canvas.scene.dot == 26, timeout=10_000)
-    qtbot.waitUntil(
-        lambda: canvas.scene.message and canvas.scene.message[0] == "Rest", timeout=40_000
-    )
-    qtbot.waitUntil(lambda: wizard.page is wizard.result and window.isVisible(), timeout=40_000)
-    assert wizard.next.text() == "Start typing"
-    assert "%" in wizard.result.accuracy.text()
-    click(wizard.next)
-    qtbot.waitUntil(lambda: summary.typed == "HI", timeout=90_000)
-    assert window.stage.window.bar.text.strip() == "Hi"
-    click(window.stage.console.stop_button)
-    assert window.home.isVisible()
-    profile = Profile.open("<b>Ann</b>")
-    assert (profile.source, profile.load_text().strip()) == ("synthetic", "HI")
-
-
 def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     window, _ = open_app(attention=0, calibration=brief, stimulus={"flash_ms": 30, "dark_ms": 30})
     click(window.home.tiles["calibrate"])
@@ -89,6 +46,8 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     qtbot.waitUntil(lambda: wizard.page is wizard.result, timeout=40_000)
     assert "not attending" in wizard.result.causes.text()
     assert wizard.next.text() == "Try again"
+    window.go_home()
+    assert list_profiles() == ([], [])
 
 
 def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, monkeypatch):

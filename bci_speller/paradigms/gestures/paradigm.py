@@ -83,6 +83,10 @@ class Gestures(QuestionParadigm):
         ),
         prompt=later("Make the gesture of the tile that holds your key"),
         wake_prompt=later("Asleep. Make the gesture of “wake”, three times."),
+        needs=("see", "hand"),
+        placing=later(
+            "Put them in a ring around the thickest part of the forearm, the same way each day."
+        ),
         electrodes=tuple(f"EMG{n}" for n in range(1, 9)),
         reads_muscles=True,
         drawings=GESTURES,

@@ -102,6 +102,10 @@ class Imagery(QuestionParadigm):
         ),
         prompt=later("Imagine squeezing the hand that your key's arrow points to"),
         wake_prompt=later("Asleep. Follow the arrow under “wake”."),
+        best_four=("C3", "C4", "CP3", "CP4"),
+        placing=later(
+            "Imagined movement shows on each side, between the ear and the top of the head."
+        ),
         electrodes=("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"),
     )
     band, look = Band(8.0, 30.0, 4), "marks"

@@ -223,4 +223,8 @@ class FlashCalibration(CalibrationTask, FlashTask):
         yield from self.begin()
 
     def _probabilities(self) -> np.ndarray:
-        return np.ones(len(self._layout.keys))
+        """A calibration knows its cue. In the rest any key stands in."""
+        n_keys, is_cued = len(self._layout.keys), 0 <= self.trial < len(self._cues)
+        return np.asarray(
+            np.eye(n_keys)[self._cues[self.trial] if is_cued else len(self._shown) % n_keys]
+        )

@@ -52,6 +52,9 @@ class P300(Paradigm):
         wake_prompt=later("Asleep. Count the flashes of “wake”."),
         light="flashes",
         copies_letters=True,
+        needs=("see", "aim"),
+        best_four=("Cz", "Pz", "PO7", "PO8"),
+        placing=later("The response is clearest on top of the head and at the back."),
     )
     decoders = DECODERS.keys()
 

@@ -143,3 +143,39 @@ class SingleKeys(Schedule):
     ) -> list[KeySet]:
         order: list[KeySet] = [(int(key),) for key in self._rng.permutation(len(self._layout.keys))]
         return order[::-1] if shown and order[0] == shown[-1] else order
+
+
+class Sparse(Schedule):
+    """Each key alone among dark turns. With two keys a flash would else be no surprise."""
+
+    _TURNS = 6
+
+    def next_flashes(
+        self, probabilities: np.ndarray, shown: Sequence[KeySet], n_weighed: int
+    ) -> list[KeySet]:
+        turns: list[KeySet] = [(key,) for key in range(len(self._layout.keys))]
+        turns += [()] * (self._TURNS - 2 - len(turns))
+        return [(), (), *(turns[n] for n in self._rng.permutation(len(turns)))]
+
+
+class CueAmongOthers(Schedule):
+    """For calibrating one symbol at a time: the cue and five others, which are new each time.
+
+    The cue is then as rare as it is among rows and columns, and a sequence as long. It is
+    never among the first two of a set, so that it has rested.
+    """
+
+    _SET = 6
+
+    @property
+    def sequence_length(self) -> int:
+        return 2 * self._SET
+
+    def next_flashes(
+        self, probabilities: np.ndarray, shown: Sequence[KeySet], n_weighed: int
+    ) -> list[KeySet]:
+        cue = int(probabilities.argmax())
+        others = [n for n, key in enumerate(self._layout.keys) if key.label and n != cue]
+        keys = np.resize(self._rng.permutation(others), self._SET - 1).tolist()
+        keys.insert(int(self._rng.integers(2, self._SET)), cue)
+        return [(key,) for key in keys]

@@ -4,14 +4,25 @@ import numpy as np
 
 from bci_speller.keys import Layout
 from bci_speller.paradigms.p300.informative import Informative, InformativeLines
-from bci_speller.paradigms.p300.schedules import Checkerboard, RowsAndColumns, Schedule, SingleKeys
+from bci_speller.paradigms.p300.schedules import (
+    Checkerboard,
+    CueAmongOthers,
+    RowsAndColumns,
+    Schedule,
+    SingleKeys,
+    Sparse,
+)
 from bci_speller.settings import Settings
 
 
 def make_schedule(
     settings: Settings, layout: Layout, rng: np.random.Generator, separation: float = 1.0
 ) -> Schedule:
+    if layout.is_yes_no:
+        return Sparse(layout, rng)
     match name := settings.stimulus.schedule:
+        case "serial":
+            return Informative(layout, rng, 1, separation)
         case "informative":
             return Informative(layout, rng, settings.stimulus.lit_keys, separation)
         case "checkerboard":
@@ -28,6 +39,8 @@ def calibration_schedule(settings: Settings, layout: Layout, rng: np.random.Gene
     """A calibration has no belief, so a schedule that needs one gives way to plain lines."""
     if settings.stimulus.schedule in ("checkerboard", "single"):
         return make_schedule(settings, layout, rng)
+    if settings.stimulus.schedule == "serial":
+        return CueAmongOthers(layout, rng)
     return RowsAndColumns(layout, rng)
 
 

@@ -10,7 +10,7 @@ from bci_speller.engine.search import Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
 from bci_speller.i18n import tr
 from bci_speller.language.editor import Editor
-from bci_speller.messages import Epoch, Marker, Notice, Posterior, Spoiled, StreamInfo
+from bci_speller.messages import Epoch, Marker, Notice, Posterior, Spoiled, StreamInfo, Unanswered
 from bci_speller.paradigms.p300.flash_round import FlashRound
 from bci_speller.paradigms.p300.flashing import FlashTask
 from bci_speller.paradigms.p300.gain import describe_change
@@ -134,13 +134,14 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         confidence, n_flashes = float(flashes.belief.probabilities.max()), len(flashes.results)
         if 2 * flashes.n_usable < n_flashes and confidence <= self._decoder.rule.threshold:
             yield Notice(tr("Nothing was selected, because most flashes had no usable EEG."))
+            yield from [Unanswered()] * self._editor.layout.is_yes_no
         elif selected := attending and confidence >= self.caution.least_confidence:
             undoing = self._editor.layout.keys[flashes.belief.best].action == "backspace"
             yield from self._select_best(confidence, n_flashes, marker)
             yield from self._learn_search(lambda: flashes.flashes_of(flashes.belief.best))
             is_flat = flashes.n_usable >= _ENOUGH_TO_TELL and flashes.contrast() < _NO_CONTRAST
             yield from self._fit.note(confidence < _UNSURE or is_flat or undoing)
-        elif attending:  # to some key, but not clearly to one
+        elif attending and not self._editor.layout.is_yes_no:  # to some key, but not clearly to one
             yield from self._fit.note(True)
         else:
             yield from self._nobody_typed()

@@ -126,6 +126,11 @@ class Switch(QuestionParadigm):
         ),
         prompt=later("Press whenever your key lights up"),
         wake_prompt=later("Asleep. Press three times, when “wake” lights up."),
+        needs=("twitch",),
+        placing=later(
+            "For blinks or the jaw, put one above each eyebrow. For a twitch, put one on that "
+            "muscle."
+        ),
         electrodes=("Fp1", "Fp2"),
         reads_muscles=True,
         takes_a_button=True,

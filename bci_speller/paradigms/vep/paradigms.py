@@ -33,6 +33,9 @@ from bci_speller.paradigms.vep.stimuli import (
 from bci_speller.paradigms.vep.template_listener import TemplateListener
 from bci_speller.settings import Settings
 
+_AT_THE_BACK = later(
+    "Flicker shows only at the back of the head, just above the bump of the skull."
+)
 _OCCIPITAL = ("Oz", "O1", "O2", "POz", "PO3", "PO4", "PO7", "PO8")
 _UNTRAINED: dict[str, type[FrequencyDecoder]] = {
     "whitened-cca": WhitenedCCA,
@@ -102,7 +105,10 @@ class Ssvep(_Flickering):
         prompt=later("Look at the tile that holds your key"),
         wake_prompt=later("Asleep. Look at “wake”, and follow it three times."),
         light="flicker",
+        needs=("see", "aim"),
         electrodes=_OCCIPITAL,
+        best_four=("Oz", "O1", "O2", "POz"),
+        placing=_AT_THE_BACK,
     )
     band = Band(3.0, 100.0, 2, MAINS_HZ)
     decoders = (*_UNTRAINED, "tdca", "trca", "amplitude")
@@ -155,7 +161,10 @@ class Cvep(_Flickering):
         prompt=later("Look at the key you want"),
         wake_prompt=later("Asleep. Look at “wake” until the menu opens."),
         light="flicker",
+        needs=("see", "aim"),
         electrodes=_OCCIPITAL,
+        best_four=("Oz", "O1", "O2", "POz"),
+        placing=_AT_THE_BACK,
     )
     band = Band(2.0, 45.0, 2, MAINS_HZ)
     look = "keys"

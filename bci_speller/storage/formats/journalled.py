@@ -52,7 +52,8 @@ def read_journal(path: Path) -> Recording:
             case Trial():
                 trial = message.number
             case Selection(index=index, key=key) if key.action != "wake":
-                targets[trial] = chosen[trial] = index
+                if message.n_flashes:  # or it came from a switch, and says nothing of the EEG
+                    targets[trial] = chosen[trial] = index
                 selections.append(message)
                 if key.action == "backspace" and standing:
                     del targets[standing.pop()]

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 
 from bci_speller.engine.events import Chart
 from bci_speller.i18n import tr
-from bci_speller.messages import Traces
+from bci_speller.messages import BUTTON, Traces
 from bci_speller.ui import theme
 
 _MOST_TRACES = 16
@@ -42,6 +42,11 @@ class TracePlot(_Plot):
         self.setXRange(-5, 0, padding=0)
         self._curve = pg.PlotCurveItem(pen=self._pen(theme.ACCENT, 1))
         self.addItem(self._curve)
+        self._bar = pg.PlotCurveItem(pen=self._pen(theme.INK, 2))
+        self.scale = pg.TextItem(color=theme.INK, anchor=(1, 1), fill=theme.CARD)
+        self.addItem(self._bar)
+        self.addItem(self.scale, ignoreBounds=True)
+        self._shown_scale: tuple[float, float] | None = None
         self._rows = np.empty(0, dtype=int)
         self._spacing = 100.0  # µV
         self.set_channels([])
@@ -50,8 +55,11 @@ class TracePlot(_Plot):
         self._rows = np.linspace(0, len(names) - 1, min(len(names), _MOST_TRACES)).astype(int)
         # pyqtgraph draws tick labels as plain text.
         self.getAxis("left").setTicks([[(-n, names[row][:10]) for n, row in enumerate(self._rows)]])
-        self.setYRange(0.3 - len(self._rows), 0.7, padding=0)
+        self.setYRange(-0.5 - len(self._rows), 0.7, padding=0)
         self._curve.setData([], [])
+        self._bar.setData([], [])
+        self.scale.setText("")
+        self._shown_scale, self._has_unit = None, tuple(names) != (BUTTON,)
 
     def show_traces(self, traces: Traces) -> None:
         if len(traces.times) < 2 or not len(self._rows):
@@ -64,6 +72,19 @@ class TracePlot(_Plot):
         self._curve.setData(
             np.tile(traces.times, len(data)), stacked.ravel(), connect=joined.ravel()
         )
+        if self._has_unit:
+            self._show_scale()
+
+    def _show_scale(self) -> None:
+        """A corner of one second by a round number of µV, below the last trace."""
+        decade = 10.0 ** np.floor(np.log10(self._spacing))
+        microvolts = max(n * decade for n in (1, 2, 5) if n * decade <= self._spacing * 1.001)
+        height = round(microvolts / self._spacing, 2)
+        if (microvolts, height) != self._shown_scale:
+            self._shown_scale, bottom = (microvolts, height), -0.35 - len(self._rows)
+            self._bar.setData([-1.05, -0.05, -0.05], [bottom, bottom, bottom + height])
+            self.scale.setText(f"1 s, {microvolts:g} µV")
+            self.scale.setPos(-1.1, bottom - 0.15)
 
 
 class ChartPlot(_Plot):

@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QProgressBar
 from bci_speller.eeg.quality import advice
 from bci_speller.engine.events import Event
 from bci_speller.i18n import later, tr
-from bci_speller.keys import Layout
+from bci_speller.keys import CURSOR, Layout
 from bci_speller.messages import (
     Asked,
     Leaning,
@@ -55,6 +55,7 @@ class Console(Screen):
 
     pause_pressed = pyqtSignal()
     stop_pressed = pyqtSignal()
+    yes_no_pressed = pyqtSignal()
     call_answered = pyqtSignal()
     warned = pyqtSignal(str)
 
@@ -82,6 +83,8 @@ class Console(Screen):
         self.answer_button.hide()
         self.pause_button = button(tr("Pause"), self.pause_pressed.emit, "primary")
         self.stop_button = button(tr("Stop"), self.stop_pressed.emit)
+        self.yes_no_button = button("", self.yes_no_pressed.emit)
+        self.yes_no_button.hide()
         self._traces, self._belief = TracePlot(), BeliefMap()
         self.speed, self._sureness = label("–", "figure"), label("–", "figure")
         self._sureness_caption = label(tr("likeliest key"), "muted")
@@ -107,7 +110,9 @@ class Console(Screen):
         self._typing.hide()
         self.setLayout(
             column(
-                column(label(title, "heading"), self.status, spacing=2),
+                row(
+                    (column(label(title, "heading"), self.status, spacing=2), 1), self.yes_no_button
+                ),
                 self.answer_button,
                 self.said,
                 self.warning,
@@ -144,7 +149,7 @@ class Console(Screen):
                 if message and key.action in ("say", "speak"):
                     announce(self.said, tr("Said: {text}", text=message[-120:]))
                 self._count_time()
-                if key.action not in ("new", "clear"):
+                if key.action not in ("new", "clear", "fix") and not event.tail:
                     self._written += len(text) - self._length
                 rate = 60 * max(0, self._written) / max(self._seconds, 1e-3)
                 self.speed.setText("–" if self._replaying else f"{rate:.1f}")
@@ -160,6 +165,10 @@ class Console(Screen):
                 self._notices[text] = time.perf_counter() + _NOTICE_S
                 self._show_warnings()
 
+    def offer_yes_no(self, is_asking: bool) -> None:
+        self.yes_no_button.setText(tr("Typing") if is_asking else tr("Yes or no"))
+        self.yes_no_button.show()
+
     def show_call(self, calling: bool) -> None:
         self.answer_button.setVisible(calling)
         (self.answer_button if calling else self.pause_button).setFocus()
@@ -167,6 +176,7 @@ class Console(Screen):
     def show_finished(self) -> None:
         self.status.setText(tr("Finished"))
         self.pause_button.hide()
+        self.yes_no_button.hide()
         self.hint.clear()
         set_role(self.stop_button, "primary")
         (self.answer_button if self.answer_button.isVisible() else self.stop_button).setFocus()
@@ -185,7 +195,8 @@ class Console(Screen):
         self._sureness.setText("–")
         self._sureness_caption.setText(tr("likeliest key"))
         self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))
-        self._length = len(trial.text)
+        if CURSOR not in trial.shown:  # a fix counts once it is finished
+            self._length = len(trial.text)
         # Only rounds that end in a selection count towards the speed.
         self._started = time.perf_counter() if trial.layout.find("wake") is None else None
 

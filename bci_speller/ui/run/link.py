@@ -48,6 +48,9 @@ class SessionLink(QObject):
         self._closed = True
         self._session.close()
 
+    def await_files(self) -> None:
+        self._session.await_files()
+
     def _wake(self) -> None:
         with suppress(RuntimeError):  # Qt has already gone, at exit
             self._woken.emit()

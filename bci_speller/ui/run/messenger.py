@@ -60,8 +60,10 @@ class Messenger(QObject):
             case Selection(key=Key(action="call")):
                 self.call()
             case Selection(key=Key(action="say" | "speak"), message=text) if text:
-                self._saying = text
-                self.speech.say(text)
+                self.say(text)
+            case Selection(key=Key(action="volume", value=volume, label=label)):
+                self.speech.volume = float(volume)
+                self.say(label)  # so that the person hears it
             case Selection(key=Key(action="new"), message=text) if text:
                 self._send(text)
             case Paused() if not self._paused.isActive():
@@ -70,6 +72,10 @@ class Messenger(QObject):
                 self._paused.stop()
             case Failure():
                 self._call_if_stranded()
+
+    def say(self, text: str) -> None:
+        self._saying = text
+        self.speech.say(text)
 
     def call(self) -> None:
         self.speech.call()

@@ -1,5 +1,6 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
+import math
 from collections.abc import Iterator
 
 from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
@@ -19,19 +20,23 @@ from bci_speller.messages import (
     Hold,
     Notice,
     Paused,
+    Press,
     Question,
     Release,
     Replayed,
     Selection,
     StreamInfo,
     Trial,
+    Unanswered,
+    Undo,
 )
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.runtime.commands import Command, Stop
+from bci_speller.runtime.commands import Command, Spell, Stop
 from bci_speller.runtime.ending import Ending
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.console.window import Console
 from bci_speller.ui.locale import missing_font
+from bci_speller.ui.run.answers import in_words
 from bci_speller.ui.run.arrangement import arrange
 from bci_speller.ui.run.awake import KeepAwake
 from bci_speller.ui.run.link import SessionLink
@@ -42,21 +47,33 @@ from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.question_window import QuestionWindow
 from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period
 from bci_speller.ui.stimulus.window import StimulusWindow
+from bci_speller.ui.widgets import announce
 
 WARNING_MS = 4000
+_BOUNCE_S = 1.0  # a tremor must not undo a whole word
 
 
 class RunWindows(QObject):
-    """Warns of flashing light unless already ``warned``, and then runs the command given."""
+    """Warns of flashing light unless already ``warned``, and then runs the command given.
+
+    Flicker waits for consent, unless the person ``has_agreed`` on an earlier day.
+    """
 
     finished = pyqtSignal()
+    paradigm_chosen = pyqtSignal(str)  # from the person's menu
 
     def __init__(
-        self, link: SessionLink, title: str, ending: Ending | None = None, warned: bool = False
+        self,
+        link: SessionLink,
+        title: str,
+        ending: Ending | None = None,
+        warned: bool = False,
+        has_agreed: bool = False,
     ) -> None:
         super().__init__()
         self.link, self._ending, self._warned = link, ending or Ending(), warned
         self._command: Command | None = None
+        self.was_typing = False  # by another paradigm, from which the person has changed
         self._held = self._hidden = self._closing = self.is_over = False
         settings = link.settings
         self._guide = paradigm_named(settings.paradigm).guide
@@ -70,16 +87,19 @@ class RunWindows(QObject):
         self.refresh_hz = chosen_screen(settings.display).refreshRate() if self._frame else 60.0
         link.send(Display(self.refresh_hz))
         self.console = Console(title, self.window.is_quiet)
-        language = LANGUAGES[load_keyboard(settings, link.profile).language]
+        self._keyboard = load_keyboard(settings, link.profile)
+        language = LANGUAGES[self._keyboard.language]
         self.messenger = Messenger(language, settings.output.to, self._is_stranded)
-        self._awake = KeepAwake()
+        self.messenger.speech.volume = settings.output.volume
+        self._awake, self._pressed_at = KeepAwake(), -math.inf
         self._presses: PressFilter | None = None
         self._connect()
         arrange(self.window, self.console, settings)
         link.notices += filter(None, self._remarks(language.locale))
         for event in filter(None, [link.info, *map(Notice, link.notices)]):
             self.console.handle(event)
-        self._needs_consent = self._guide.light == "flicker" and self._ending.linger and not warned
+        is_new = self._ending.linger and not (warned or has_agreed)
+        self._needs_consent = self._guide.light == "flicker" and is_new
         if warned or not is_timed:
             self._warned = True
             self.window.say(tr("Getting ready…"), "")
@@ -100,7 +120,32 @@ class RunWindows(QObject):
         self._command = command
         is_unknown = self.link.info is None and self._guide.light == "flicker"  # who would see it
         if self._warned and not (self.is_over or is_unknown or self._refuse()):
+            if self._is_asking and self._ending.linger:
+                self._await_question(tr("Yes or no"), tr("You will be asked a question."))
             self.link.send(command)
+
+    @property
+    def _is_asking(self) -> bool:
+        return isinstance(self._command, Spell) and self._command.yes_no
+
+    def _await_question(self, heading: str, text: str) -> None:
+        """Nothing flashes while the carer speaks, so no answer can come before its question."""
+        self._held = True
+        self.window.say(heading, text)
+        self.console.pause_button.setText(tr("Ask"))
+        self.link.send(Hold("operator", tr("Ask the question aloud, and then press Ask.")))
+
+    def _show_answer(self, answer: Selection | Unanswered) -> None:
+        heading, spoken = in_words(answer, self._keyboard)
+        self.messenger.say(spoken)
+        announce(self.console.said, spoken)
+        self._await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
+
+    def _toggle_yes_no(self) -> None:
+        was_asking = self._is_asking
+        self.run(Spell(yes_no=not was_asking))
+        if was_asking:
+            self.resume()
 
     def pause(self) -> None:
         """Stop flashing now, without waiting for the decoder to answer."""
@@ -160,6 +205,7 @@ class RunWindows(QObject):
         self.window.exposed.connect(self._exposed)
         self.window.closed.connect(lambda: self.stop(for_good=True))
         self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
+        self.console.yes_no_pressed.connect(self._toggle_yes_no)
         self.console.warned.connect(self.link.summary.warn)
         self.console.call_answered.connect(self._answer)
         self.window.bar.clicked.connect(self._answer)
@@ -188,6 +234,26 @@ class RunWindows(QObject):
             self._presses = PressFilter(self.window.canvas, self.link.send)
             self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
 
+    def _take_presses_beside(self) -> None:
+        """A switch beside another paradigm serves only in typing."""
+        if self.link.settings.switch.beside != "off" and not self._presses:
+            self._presses = PressFilter(self.window.canvas, self._press_beside)
+            self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
+
+    def _press_beside(self, press: Press) -> None:
+        if press.is_down and press.time > self._pressed_at + _BOUNCE_S:
+            self._pressed_at = press.time
+            if self.link.settings.switch.beside == "call":
+                self.messenger.call()
+            else:
+                self.link.send(Undo(press.time))
+
+    def _begin_typing(self, trial: Trial) -> None:
+        if self.link.info and not self.link.info.script:
+            self._take_presses_beside()
+            if self.link.profile and self._ending.linger:
+                self.console.offer_yes_no(trial.layout.is_yes_no)
+
     def _speak_highlight(self, stimulus: object) -> None:
         scene = self.window.canvas.scene
         if isinstance(stimulus, Asked) and scene.layout and scene.lit:
@@ -208,7 +274,8 @@ class RunWindows(QObject):
     def _is_stranded(self) -> bool:
         """Whether a stop has caught someone who was typing, with a carer there to hear a call."""
         info, typing = self.link.info, self.link.summary.earlier_text is not None
-        return bool(typing and self._ending.linger and not self._held and info and not info.script)
+        is_live = self.was_typing or (typing and info and not info.script)
+        return bool(is_live and self._ending.linger and not self._held)
 
     def _show_unheard(self, text: str) -> None:
         caption = tr("No sound came out: {text}", text=text[-120:])
@@ -248,8 +315,18 @@ class RunWindows(QObject):
             self.console.handle(event)
         self.messenger.handle(event)
         match event:
-            case Trial():
+            case Trial(cue=cue, eyes=eyes):
                 self._awake.nudge()
+                if cue is None and not eyes:
+                    self._begin_typing(event)
+            case Selection(key=Key(action="answer")) | Unanswered():
+                self._show_answer(event)
+            case Selection(key=Key(action="volume", value=volume)):
+                self.link.settings = self.link.settings.replace(output={"volume": float(volume)})
+            case Selection(key=Key(action="paradigm", value=name)):
+                if not self._ending.linger:
+                    self.console.handle(Notice(tr("With --exit, the way to select cannot change.")))
+                self.paradigm_chosen.emit(name)
             case StreamInfo():
                 self._take_presses()
                 if self._command and self._guide.light == "flicker":

@@ -11,6 +11,11 @@ LAYOUTS = {
     "english": later("English, with word keys"),
     "letters": later("English, letters only"),
     "boutani": later("English, a tree of menus"),
+    "german": later("German"),
+    "french": later("French"),
+    "spanish": later("Spanish"),
+    "portuguese": later("Portuguese"),
+    "italian": later("Italian"),
     "romaji": later("Japanese, romaji with word keys"),
     "hiragana": later("Japanese, hiragana board"),
 }
@@ -66,6 +71,18 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         },
     ),
     later("Display"): (("display.screen", "display.fullscreen"), {}),
+    later("Voice"): (
+        ("output.volume",),
+        {later("Full"): (1.0,), later("Medium"): (0.6,), later("Soft"): (0.3,)},
+    ),
+    later("A switch beside it"): (
+        ("switch.beside",),
+        {
+            later("None"): ("off",),
+            later("Calls the carer"): ("call",),
+            later("Takes a key back"): ("undo",),
+        },
+    ),
     later("Finished messages go"): (
         ("output.to",),
         {

@@ -65,6 +65,7 @@ class MessagesTab(Tab):
         if self.messenger is None:
             language = load_keyboard(self.settings, self.profile).language
             self.messenger = Messenger(LANGUAGES[language])
+            self.messenger.speech.volume = self.settings.output.volume
             self.messenger.noticed.connect(lambda text: announce(self.error, text))
         self.messenger.speech.say(self._history[self.messages.currentRow()].text)
 

@@ -5,11 +5,10 @@ from functools import partial
 from PyQt6.QtWidgets import QInputDialog, QListWidget, QPlainTextEdit
 
 from bci_speller.i18n import later, tr
+from bci_speller.keys import LONGEST_PHRASE
 from bci_speller.storage.keyboards import load_keyboard, load_phrases, save_phrases
 from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.widgets import button, column, confirm, label, named, row
-
-_LONGEST = 200
 
 
 class PhrasesTab(Tab):
@@ -56,7 +55,9 @@ class PhrasesTab(Tab):
 
     def _edit(self) -> None:
         if item := self.pages.currentItem():
-            lines = (line.strip()[:_LONGEST] for line in self.phrases.toPlainText().splitlines())
+            lines = (
+                line.strip()[:LONGEST_PHRASE] for line in self.phrases.toPlainText().splitlines()
+            )
             self._content[item.text()] = list(filter(None, lines))
             self._save()
 

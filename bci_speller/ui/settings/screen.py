@@ -7,6 +7,7 @@ from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
 from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import likeliest, list_profiles
+from bci_speller.ui.settings.computer import ComputerTab
 from bci_speller.ui.settings.messages import MessagesTab
 from bci_speller.ui.settings.phrases import PhrasesTab
 from bci_speller.ui.settings.runs import RunsTab
@@ -21,14 +22,18 @@ class SettingsScreen(Screen):
     def __init__(self, layers: Layers) -> None:
         super().__init__()
         self._layers = layers
-        people = list_profiles()[0]
-        self._profiles = [*people, None]
         self.person = named(QComboBox(), tr("Person"))
-        self.person.addItems(each.name if each else tr("Anyone new") for each in self._profiles)
-        self.person.setCurrentIndex(likeliest(people))
+        self.person.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._list_people()
         self.settings, self.phrases, self.messages = SettingsTab(), PhrasesTab(), MessagesTab()
-        self.runs = RunsTab()
-        self._pages: list[Tab] = [self.settings, self.phrases, self.messages, self.runs]
+        self.runs, self.computer = RunsTab(), ComputerTab()
+        self._pages: list[Tab] = [
+            self.settings,
+            self.phrases,
+            self.messages,
+            self.runs,
+            self.computer,
+        ]
         self.tabs = named(QTabWidget(), tr("Settings and messages"))
         for page in self._pages:
             self.tabs.addTab(page, tr(page.title))
@@ -53,7 +58,18 @@ class SettingsScreen(Screen):
         self.person.currentIndexChanged.connect(self._open)
         self.tabs.currentChanged.connect(self._open)
         self.settings.saved.connect(self._open)
+        self.computer.restored.connect(self._list_people)
+        self.computer.restored.connect(self._open)
         self._open()
+
+    def _list_people(self, chosen: str = "") -> None:
+        people = list_profiles()[0]
+        self._profiles, names = [*people, None], [each.name for each in people]
+        self.person.blockSignals(True)
+        self.person.clear()
+        self.person.addItems([*names, tr("Anyone new")])
+        self.person.setCurrentIndex(names.index(chosen) if chosen in names else likeliest(people))
+        self.person.blockSignals(False)
 
     def _open(self) -> None:
         profile = self._profiles[self.person.currentIndex()]

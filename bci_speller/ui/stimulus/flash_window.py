@@ -9,14 +9,17 @@ from PyQt6.QtCore import QTimer
 from bci_speller.engine.events import Event
 from bci_speller.i18n import later, tr
 from bci_speller.messages import AWAY, Paused, Trial
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.delays import Delays
 from bci_speller.settings import Settings
 from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas
 from bci_speller.ui.stimulus.flasher import DeadlineFlasher, Flasher, FrameFlasher
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene
+from bci_speller.ui.stimulus.serial import SerialPainter
 from bci_speller.ui.stimulus.window import CHOSEN_SHARE, StimulusWindow
 
 _CUE_SHARE = 0.75  # of the wait before flashing; the eyes settle in the rest
+_SETTLING_S = 0.3  # of an empty centre, before its first symbol
 _EYE_STEPS = {
     "blink": later("Blink firmly, about every two seconds."),
     "sideways": later("Glance left and right by turns, without moving your head."),
@@ -36,7 +39,10 @@ class FlashWindow(StimulusWindow):
         frame: float | None = None,
         painter: MatrixPainter | None = None,
     ) -> None:
-        super().__init__(settings, painter or MatrixPainter(settings.stimulus), frame)
+        usual = (
+            SerialPainter if paradigm_named(settings.paradigm).guide.is_central else MatrixPainter
+        )
+        super().__init__(settings, painter or usual(settings.stimulus), frame)
         self.flasher: Flasher
         if isinstance(self.canvas, FrameCanvas) and frame:
             self.flasher = FrameFlasher(self.canvas, settings.stimulus, errors, frame)
@@ -98,6 +104,8 @@ class FlashWindow(StimulusWindow):
             if self._chosen.key.action not in ("type", "word", "backspace"):
                 scene = Scene(self.canvas.scene.layout)  # on the page where it was chosen
             scene = replace(scene, chosen=(self._chosen.index, self._chosen.key))
+        elif self._guide.is_central and not trial.eyes and waited < trial.wait - _SETTLING_S:
+            scene = replace(scene, text=None if trial.cue is not None else trial.shown)
         else:
             scene = replace(scene, lit=self.canvas.scene.lit)
             self._chosen = None

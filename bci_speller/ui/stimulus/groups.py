@@ -107,7 +107,7 @@ class GroupPainter(MatrixPainter):
     def _write_question(
         self, painter: QPainter, scene: Scene, layout: Layout, question: Question, size: QSize
     ) -> list[tuple[QRect, int]]:
-        groups, n_groups = question.groups, len(question.classes)
+        groups, n_groups = question.groups, _n_tiles(question)
         places = _places(layout, question, size)
         if question.look == "tiles":
             fields = [(tile(n, n_groups, size), n) for n in sorted(set(groups)) if n >= 0]
@@ -126,7 +126,8 @@ class GroupPainter(MatrixPainter):
             else:
                 caption = tr(key.label) if question.instruction else key.caption
                 is_letter = len(caption) == 1 and key.action != "word"
-                self._chip(painter, box, caption, 0.4 if is_letter else 0.24)
+                share = 0.6 if layout.is_yes_no else 0.4 if is_letter else 0.24
+                self._chip(painter, box, caption, share)
         marks = {scene.cue: self.colours.cue, scene.chosen and scene.chosen[0]: self.colours.chosen}
         for marked, colour in marks.items():
             if isinstance(marked, int) and groups[marked] >= 0:
@@ -203,6 +204,11 @@ class GroupPainter(MatrixPainter):
         painter.fillRect(bar, QColor(_GROUP_COLOURS[lean > 0]))
 
 
+def _n_tiles(question: Question) -> int:
+    """Fewer keys than classes, as for yes and no, get larger tiles."""
+    return max(min(len(question.classes), len(question.groups)), max(question.groups) + 1)
+
+
 def _is_named(question: Question) -> bool:
     return not (question.classes.frequencies or question.classes.codes or question.instruction)
 
@@ -220,7 +226,7 @@ def _places(layout: Layout, question: Question, size: QSize) -> dict[int, QRectF
     for group in {question.groups[n] for n in shown}:
         if question.titles and question.titles[group]:
             continue
-        box = _body(QRectF(tile(group, len(question.classes), size)), question)
+        box = _body(QRectF(tile(group, _n_tiles(question), size)), question)
         own = [n for n in shown if question.groups[n] == group]
         letters = [
             n for n in own if len(layout.keys[n].caption) == 1 and layout.keys[n].action != "word"

@@ -40,6 +40,7 @@ class Scene:
     chosen: tuple[int, Key] | None = None  # a place, and the key that was there
     message: tuple[str, str] | None = None  # a heading and a text
     dot: int | None = None  # under the cued key while it flashes, so that it can be found again
+    text: str | None = None  # in the pause, for a painter that shows it among the keys
     question: Question | None = None
     frame: int | None = None  # of its flicker
     leaning: tuple[float, ...] = ()  # for a bar of feedback

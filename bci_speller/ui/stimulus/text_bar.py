@@ -5,6 +5,7 @@ from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPa
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.i18n import tr
+from bci_speller.keys import CURSOR
 from bci_speller.ui import theme
 from bci_speller.ui.stimulus.matrix import Colours
 
@@ -61,6 +62,7 @@ class TextBar(QWidget):
             font.setPixelSize(max(6, int(height * 0.42 * self._size)))
             painter.setFont(font)
             painter.setPen(QColor(colours.dark if self._quiet else colours.lit))
-            line = self.text[-200:] + "_"
+            head, _, tail = self.text.partition(CURSOR)
+            line = head[-200:] + "_" + (tail if len(tail) <= 16 else tail[:15] + "…")
             shown = QFontMetricsF(font).elidedText(line, Qt.TextElideMode.ElideLeft, box.width())
             painter.drawText(box, Qt.AlignmentFlag.AlignBottom, shown)

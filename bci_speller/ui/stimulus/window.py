@@ -65,6 +65,10 @@ class StimulusWindow(QWidget):
         if trial.layout.find("wake") is not None:
             self._chosen = None
             self.bar.show_text(trial.shown, tr(self._guide.wake_prompt), quiet=True)
+        elif trial.layout.is_yes_no:
+            self.bar.show_text("", tr(self._guide.prompt))
+        elif trial.layout.find("fix") is not None:
+            self.bar.show_text(trial.shown, tr("Choose the word to type again."), cue=True)
         elif trial.layout.find("clear") is not None:
             self.bar.show_text(trial.shown, tr("Clear all of the text?"), cue=True)
         elif trial.cue is None and self._chosen is None:

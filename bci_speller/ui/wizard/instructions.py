@@ -26,6 +26,10 @@ _ALWAYS = (
     later("If the wrong key was chosen, choose “delete” in the same way."),
     later("“menu” speaks, calls the carer, and sleeps. If you look away, nothing is typed."),
 )
+_YES_NO = (
+    later("I will ask a question. There are two keys: Yes and No."),
+    later("If you do not know or would rather not say, choose neither. That is an answer too."),
+)
 _CONSENTS = {
     "flashes": later("I have read the warning, and flashing light is safe for them."),
     "flicker": later("I have read the warning. Flicker is safe for them, and they agree to it."),
@@ -80,7 +84,8 @@ class InstructionsPage(Page):
     def enter(self) -> None:
         calibrating, settings = self.setup.calibrating, self.setup.settings
         guide = paradigm_named(settings.paradigm).guide
-        steps = enumerate(guide.calibrating if calibrating else (*guide.typing, *_ALWAYS), start=1)
+        typing = (*guide.typing, *(_YES_NO if self.setup.yes_no else _ALWAYS))
+        steps = enumerate(guide.calibrating if calibrating else typing, start=1)
         self._steps.setText("\n\n".join(f"{number}.  {tr(step)}" for number, step in steps))
         self._show_warning(guide)
         by_letters = calibrating and guide.copies_letters
@@ -104,7 +109,7 @@ class InstructionsPage(Page):
         length = minutes(load_protocol(settings.calibration.protocol), settings, self.setup.profile)
         takes = tr("It takes about {minutes:.0f} min.", minutes=max(1, length))
         announce(self.interruption, takes if calibrating and not by_letters else "")
-        self.extra.setVisible(guide.copies_letters and not calibrating)
+        self.extra.setVisible(guide.copies_letters and not (calibrating or self.setup.yes_no))
         self.extra.setChecked(self.extra.isChecked() and guide.copies_letters)
         if by_letters and self.setup.link and (info := self.setup.link.info):
             self.extra.setChecked(False)
@@ -151,7 +156,7 @@ class InstructionsPage(Page):
             return (
                 Check(load_protocol("check"), then_spell=True)
                 if self.extra.isChecked()
-                else Spell()
+                else Spell(yes_no=self.setup.yes_no)
             )
         command: Command = self.protocol.currentData()
         if not isinstance(command, Calibrate):

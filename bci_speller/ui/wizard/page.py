@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QWidget
@@ -13,6 +13,7 @@ from bci_speller.i18n import later
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.paradigms.base import Guide
 from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.runtime.newcomers import forget_if_stray
 from bci_speller.runtime.summary import Summary
 from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import SourceOptions, create_source
@@ -24,7 +25,15 @@ from bci_speller.ui.run.link import SessionLink
 
 @dataclass
 class Setup:
-    """What has been chosen so far."""
+    """What has been chosen so far.
+
+    Attributes
+    ----------
+    is_routine : bool
+        Everything is as last time, so typing starts by itself once the signal is good.
+    is_practice : bool
+        A person who is created for it is not kept.
+    """
 
     layers: Layers
     options: SourceOptions
@@ -32,7 +41,11 @@ class Setup:
     calibrating: bool
     person: str = ""
     source: str = ""
+    yes_no: bool = False
+    is_routine: bool = False
+    is_practice: bool = False
     profile: Profile | None = None
+    newcomers: list[Profile] = field(default_factory=list)
     link: SessionLink | None = None
     _last: SessionLink | None = None
 
@@ -81,6 +94,14 @@ class Setup:
         if self.link:
             self.link.close()
         self.link = None
+
+    def close(self) -> None:
+        """The wizard is left."""
+        self.disconnect()
+        if self.newcomers and self._last:
+            self._last.await_files()
+        while self.newcomers:
+            forget_if_stray(self.newcomers.pop(), self.is_practice)
 
 
 class Page(QWidget):

@@ -12,25 +12,20 @@ from PyQt6.QtWidgets import (
 )
 
 from bci_speller.eeg.units import is_emg
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
 from bci_speller.sources.boards import BOARDS, as_parameter
 from bci_speller.sources.discovery import Found, discover, serial_ports
 from bci_speller.sources.lsl_network import needs_restart
+from bci_speller.sources.makes import BY_BOARD, Make, make_of_stream
 from bci_speller.sources.registry import SOURCES
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.widgets import Item, button, card, column, label, named, row
 from bci_speller.ui.wizard.page import Setup
 
-_USUAL_BOARDS = (
-    "cyton",
-    "cyton_daisy",
-    "ganglion_native",
-    "ganglion",
-    "unicorn",
-    "muse_2",
-    "muse_s",
-    "muse_s_athena",
+_NO_STREAM = later(
+    "No amplifier was found. Switch it on, start streaming in its program, and search again. If "
+    "that program is on another computer, tick the box below."
 )
 
 
@@ -57,6 +52,10 @@ class Panel(QWidget):
     def source(self) -> str:
         """Empty while something is missing."""
         return self._kind
+
+    def make(self) -> Make | None:
+        """The amplifier that is chosen, if this kind has electrodes to place."""
+        return None
 
 
 class PlainPanel(Panel):
@@ -107,42 +106,75 @@ class ReplayPanel(PlainPanel):
 
 class BoardPanel(Panel):
     def _build(self) -> list[Item]:
-        self.board = named(QComboBox(), tr("Board"))
-        self.board.addItems([*_USUAL_BOARDS, *sorted(BOARDS.keys() - _USUAL_BOARDS)])
-        self.board.insertSeparator(len(_USUAL_BOARDS))
-        self.parameters = named(QLineEdit(), tr("Port or address"))
-        examples = tr(
-            "For a USB dongle, its port, such as COM3 or /dev/ttyUSB0. For a Bluetooth headset, "
-            "nothing; or its serial number, if another one is in reach.\n"
-            "Other BrainFlow parameters go as ip_address=192.168.4.1,ip_port=3000"
-        )
-        if ports := serial_ports():
-            self.parameters.setText(next(iter(ports)))
-            examples = tr("Plugged in now: {ports}", ports=", ".join(ports)) + "\n" + examples
+        self.board = named(QComboBox(), tr("Amplifier"))
+        for name in [*BY_BOARD, *sorted(BOARDS.keys() - BY_BOARD.keys())]:
+            self.board.addItem(BY_BOARD[name].title if name in BY_BOARD else name, name)
+        self.board.insertSeparator(len(BY_BOARD))
+        self.port = named(QComboBox(), tr("Port or address"))
+        self.port.setEditable(True)
+        self._ports: dict[str, str] = {}
+        self.hint = label(role="muted")
+        self.board.currentIndexChanged.connect(self._choose_board)
+        caption = label(tr("Port or address"))
+        caption.setWordWrap(False)
         return [
-            label(tr("OpenBCI, Unicorn, Muse and the other boards of BrainFlow. Choose yours:")),
             self.board,
-            label(tr("Port or address")),
-            self.parameters,
-            label(examples, "muted"),
+            row(caption, (self.port, 1), button(tr("Search again"), self.enter)),
+            self.hint,
             None,
         ]
 
+    def enter(self) -> None:
+        typed, self._ports = self.port.currentText(), serial_ports()
+        self.port.clear()
+        self.port.addItems(self._ports)
+        self.port.setCurrentText(typed or self._usual_port())
+        self._advise()
+
+    def _usual_port(self) -> str:
+        return next(iter(self._ports), "") if self.make().has_dongle else ""
+
+    def _choose_board(self) -> None:
+        if self.port.currentText() in ("", *self._ports):
+            self.port.setCurrentText(self._usual_port())
+        self._advise()
+        self.changed.emit()
+
+    def _advise(self) -> None:
+        if not self.make().has_dongle:
+            advice = tr(
+                "For Bluetooth, leave this empty; or give the serial number, if another headset is "
+                "in reach. BrainFlow's parameters go as ip_address=192.168.4.1,ip_port=3000"
+            )
+        elif self._ports:
+            advice = "\n".join(f"{port}: {what}" for port, what in self._ports.items())
+        else:
+            advice = tr(
+                "No USB dongle was found. Plug it in, try another socket, and search again. On "
+                "Windows it may need its maker's driver."
+            )
+        self.hint.setText(advice)
+
     def preset(self, rest: str) -> None:
         board, _, parameters = rest.partition(",")
-        self.board.setCurrentText(board)
-        self.parameters.setText(parameters)
+        self.board.setCurrentIndex(max(0, self.board.findData(board)))
+        is_port = parameters.startswith("serial_port=") and "," not in parameters
+        self.port.setCurrentText(parameters.partition("=")[2] if is_port else parameters)
 
     def source(self) -> str:
-        given = self.parameters.text().strip()
+        given = self.port.currentText().strip()
         if given and "=" not in given:
             given = as_parameter(given)
-        return f"brainflow:{self.board.currentText()},{given}".rstrip(",")
+        return f"brainflow:{self.board.currentData()},{given}".rstrip(",")
+
+    def make(self) -> Make:
+        return BY_BOARD.get(self.board.currentData(), Make(self.board.currentText()))
 
 
 class StreamPanel(Panel):
     def _build(self) -> list[Item]:
         self._wanted = ""
+        self._listed: list[Found] = []
         self.streams = named(QListWidget(), tr("Streams found"))
         self.streams.currentRowChanged.connect(self.changed)
         self.streams.itemActivated.connect(self.activated)
@@ -162,6 +194,10 @@ class StreamPanel(Panel):
     def source(self) -> str:
         item = self.streams.currentItem()
         return item.data(Qt.ItemDataRole.UserRole) if item else ""
+
+    def make(self) -> Make:
+        chosen = (each for each in self._listed if each.source == self.source())
+        return next((make_of_stream(each.amplifier, each.n_channels) for each in chosen), Make(""))
 
     def _choose_network(self, lab: bool) -> None:
         self._setup.remember(lsl={"network": "lab" if lab else "machine"})
@@ -187,12 +223,13 @@ class StreamPanel(Panel):
             for each in found
             if each.is_eeg or (self._setup.guide.reads_muscles and is_emg(each.type))
         ]
+        self._listed = streams
         for stream in streams:
             item = QListWidgetItem(stream.describe(), self.streams)
             item.setData(Qt.ItemDataRole.UserRole, stream.source)
             if len(streams) == 1 or stream.source == self._wanted:
                 self.streams.setCurrentItem(item)
-        self._found.setText("" if streams else tr("No amplifier was found."))
+        self._found.setText("" if streams else tr(_NO_STREAM))
         self.changed.emit()
 
 

@@ -6,10 +6,12 @@ from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import later, tr
-from bci_speller.paradigms.registry import PARADIGMS
+from bci_speller.paradigms.registry import PARADIGMS, for_a_button
+from bci_speller.storage.config import save_settings
 from bci_speller.storage.profiles import Profile, likeliest, list_profiles
 from bci_speller.ui.paradigm_box import ParadigmBox
 from bci_speller.ui.widgets import announce, banner, button, column, confirm, label, named, row
+from bci_speller.ui.wizard.abilities import Abilities
 from bci_speller.ui.wizard.page import Page, Setup
 
 
@@ -31,6 +33,9 @@ class PersonPage(Page):
         self.people.currentRowChanged.connect(lambda index: self.delete.setEnabled(index >= 0))
         self.paradigm, self._way = ParadigmBox(), label(tr("Way to select"))
         self._way.setWordWrap(False)
+        self.abilities = Abilities()
+        self.abilities.setVisible(setup.calibrating)
+        self.abilities.suggested.connect(self.paradigm.offer)
         way = row(self._way, self.paradigm, None)
         privacy = row(self.record, None, self.delete)
         self.setLayout(
@@ -41,6 +46,7 @@ class PersonPage(Page):
                 (self.people, 8),
                 self._problems,
                 None,
+                self.abilities,
                 way,
                 privacy,
             )
@@ -109,7 +115,12 @@ class PersonPage(Page):
         return bool(self.name.text().strip())
 
     def accept(self) -> None:
+        is_new = not Profile.exists(self.name.text())
         profile = Profile.open(self.name.text(), create=self.setup.calibrating)
+        if is_new:
+            self.setup.newcomers.append(profile)
+        if self.abilities.must_hear and self.paradigm.chosen == for_a_button():
+            save_settings({"questions": {"speak_highlight": True}}, profile)
         if not (self.setup.calibrating or profile.files("models")):
             raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
         self.setup.choose(profile, self.paradigm.chosen)

@@ -5,6 +5,7 @@ from PyQt6.QtCore import pyqtSignal
 from bci_speller.engine.events import Outcome
 from bci_speller.engine.spelling import STAYS_AWAKE
 from bci_speller.i18n import later, tr
+from bci_speller.storage.progress import comparison
 from bci_speller.ui.console.plots import ChartPlot
 from bci_speller.ui.widgets import announce, banner, button, card, column, label, row
 from bci_speller.ui.wizard.page import Page, Setup
@@ -25,6 +26,7 @@ _HOW_TO_TYPE = later(
 
 class ResultPage(Page):
     more_wanted = pyqtSignal()
+    lesson_wanted = pyqtSignal()
 
     step = later("Result")
 
@@ -54,7 +56,10 @@ class ResultPage(Page):
         self._telling = label()
         self.more = button(tr("Add three letters (2 min)"), self.more_wanted.emit, "primary")
         notes = row((self.notes, 1), self.more)
-        self.setLayout(column(self.causes, (pictures, 1), notes, self._telling))
+        self.comparison = banner("")
+        self.lesson = button(tr("Begin with yes and no"), self.lesson_wanted.emit)
+        telling = row((self._telling, 1), self.lesson)
+        self.setLayout(column(self.causes, (pictures, 1), notes, self.comparison, telling))
 
     @property
     def outcome(self) -> Outcome:
@@ -82,6 +87,11 @@ class ResultPage(Page):
         announce(self.notes, "\n".join(dict.fromkeys(notes)))
         self._telling.setText(tr(_HOW_TO_TYPE, how=" ".join(map(tr, self.setup.guide.typing))))
         self._telling.setVisible(outcome.accepted)
+        is_recording = bool(
+            self.setup.link and self.setup.link.info and self.setup.link.info.script
+        )
+        self.lesson.setVisible(outcome.accepted and not is_recording)
+        announce(self.comparison, comparison(self.setup.profile) if self.setup.profile else "")
         self._picture.setVisible(outcome.chart is not None)
         self._figures.setVisible(outcome.accepted)
         if outcome.chart:

@@ -1,6 +1,6 @@
 """Is the cap on well?"""
 
-from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtCore import QTimer, pyqtSignal
 
 from bci_speller.eeg.montage import match_channels
 from bci_speller.eeg.quality import FAULTS, advice
@@ -22,10 +22,15 @@ from bci_speller.ui.console.plots import TracePlot
 from bci_speller.ui.widgets import announce, banner, button, card, column, label, row
 from bci_speller.ui.wizard.channels import ChannelsDialog
 from bci_speller.ui.wizard.page import Page, Setup
+from bci_speller.ui.wizard.placement import badly_placed
+
+RETRY_MS = 5000
+_ENOUGH_GOOD = 3  # looks at the electrodes, in a row
 
 
 class SignalPage(Page):
     assessed = pyqtSignal()  # a calibration with this source has its result
+    settled = pyqtSignal()  # every electrode has looked good for a moment
     step = later("Signal")
     title = later("Check the signal")
 
@@ -36,6 +41,10 @@ class SignalPage(Page):
         self._traces, self._head = TracePlot(), HeadMap()
         self._map = card(self._head, margin=6)
         self._usable = self._mismatched = False
+        self._n_good, self._placing = 0, ""
+        self._retry = QTimer(self)
+        self._retry.setSingleShot(True)
+        self._retry.timeout.connect(lambda: self.enter() if self.isVisible() else None)
         pictures = row((card(self._traces, margin=6), 3), (self._map, 2))
         self.channels = button(tr("Channels…"), self._edit_channels)
         self.dialog: ChannelsDialog | None = None
@@ -54,14 +63,18 @@ class SignalPage(Page):
             self.channels.hide()
             self._head.show_states({})
             self._traces.set_channels([])
-            self.setup.connect(self._handle)
+            self.connect_source()
+
+    def connect_source(self) -> None:
+        self._n_good, self._placing = 0, ""
+        self.setup.connect(self._handle)
 
     def is_complete(self) -> bool:
         return self._usable
 
     def accept(self) -> None:
         if self.setup.profile:
-            self.setup.profile.remember_source(self.setup.source)
+            self.setup.profile.remember_source(self.setup.source, self.setup.settings.paradigm)
 
     def _handle(self, event: Event) -> None:
         match event:
@@ -73,6 +86,9 @@ class SignalPage(Page):
                 self.channels.setVisible(event.device is not None)
                 if script:
                     self._show(True, tr("A recording needs no check."), "")
+                elif self.setup.calibrating:
+                    self._placing = badly_placed(self.setup.guide, names)
+                    announce(self.notes, self._placing)
                 self._compare_with_model(names)
             case Outcome():
                 self.assessed.emit()
@@ -84,12 +100,20 @@ class SignalPage(Page):
                 self._head.show_states({})
                 self._show(False, tr("The signal has stopped."), reason)
             case Notice() if self.setup.link and self.isVisible():
-                announce(self.notes, "\n".join(self.setup.link.notices))
+                announce(self.notes, "\n".join([self._placing, *self.setup.link.notices]).strip())
             case Failure(text, device=Device() as device):
                 self._info = StreamInfo(device.name, (), 0, device=device)
                 self.channels.show()
                 self._show(False, tr("Which channels are to be used?"), "")
                 announce(self.error, text)
+            case Failure(text) if self.setup.is_routine:
+                self._show(
+                    False,
+                    tr("No signal yet"),
+                    tr("Switch the amplifier on. The speller keeps trying."),
+                )
+                announce(self.error, text)
+                self._retry.start(RETRY_MS)
             case Failure(text):
                 self._show(False, tr("No signal"), tr("Go back to choose again."))
                 announce(self.error, text)
@@ -110,7 +134,7 @@ class SignalPage(Page):
 
     def _edit_channels(self) -> None:
         if self._info:
-            self.dialog = ChannelsDialog(self._info, self)
+            self.dialog = ChannelsDialog(self._info, self, self.setup.guide)
             self.dialog.accepted.connect(self.setup.disconnect)
             self.dialog.accepted.connect(self.enter)
             self.dialog.open()
@@ -131,6 +155,9 @@ class SignalPage(Page):
         else:
             verdict = tr("No electrode gives a signal.")
         self._show(working > 0, verdict, "\n".join(sentences))
+        self._n_good = 0 if advice(states) else self._n_good + 1
+        if self._n_good == _ENOUGH_GOOD:
+            self.settled.emit()
 
     def _show(self, usable: bool, verdict: str, explanation: str) -> None:
         self._usable = usable

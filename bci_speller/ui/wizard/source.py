@@ -4,9 +4,10 @@ from PyQt6.QtWidgets import QListWidget, QStackedWidget
 
 from bci_speller.i18n import later, tr
 from bci_speller.sources.registry import SOURCES
-from bci_speller.ui.widgets import named, row
+from bci_speller.ui.widgets import column, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 from bci_speller.ui.wizard.panels import PANELS, Panel, PlainPanel
+from bci_speller.ui.wizard.placement import Placement
 
 
 class SourcePage(Page):
@@ -24,13 +25,16 @@ class SourcePage(Page):
             self._stack.addWidget(panel)
             panel.changed.connect(self.changed)
             panel.activated.connect(self.activated)
-        self.setLayout(row(self.kinds, (self._stack, 1)))
+        self.placement = Placement()
+        self.changed.connect(self._show_placement)
+        self.setLayout(column((row(self.kinds, (self._stack, 1)), 1), self.placement))
         self.kinds.currentRowChanged.connect(self._show_kind)
         self.kinds.itemActivated.connect(self.activated)
 
     def enter(self) -> None:
         self.setup.disconnect()
-        remembered = self.setup.profile.source if self.setup.profile else ""
+        profile = self.setup.profile
+        remembered = profile.source_for(self.setup.settings.paradigm) if profile else ""
         name, _, rest = (self.setup.source or remembered).partition(":")
         if name in self.panels:
             self.panels[name].preset(rest)
@@ -50,6 +54,11 @@ class SourcePage(Page):
     @property
     def _panel(self) -> Panel:
         return list(self.panels.values())[self._stack.currentIndex()]
+
+    def _show_placement(self) -> None:
+        self.placement.setVisible((make := self._panel.make()) is not None)
+        if make:
+            self.placement.show_for(self.setup.guide, make)
 
     def _show_kind(self, index: int) -> None:
         if index >= 0:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
@@ -12,6 +12,7 @@ from bci_speller.runtime.commands import Command, Extend, Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, row, set_role
+from bci_speller.ui.wizard.change import ParadigmChange
 from bci_speller.ui.wizard.instructions import InstructionsPage
 from bci_speller.ui.wizard.page import Page, Setup
 from bci_speller.ui.wizard.person import PersonPage
@@ -45,6 +46,9 @@ class Wizard(Screen):
             page.changed.connect(self._update)
             page.activated.connect(self.advance)
         self.result.more_wanted.connect(self._add_letters)
+        self.result.lesson_wanted.connect(self._teach_yes_no)
+        self.signal.settled.connect(self._signal_settled)
+        self._change: ParadigmChange | None = None
         self.signal.assessed.connect(self._late_result)
         self._title, self.error = label(role="title"), banner("error")
         home = button(tr("Home"), self.left.emit)
@@ -75,7 +79,9 @@ class Wizard(Screen):
     def advance(self) -> None:
         if self._running or not (self.page.is_complete() and self._attempt(self.page.accept)):
             return
-        if self.page is self.instructions:
+        if self.page is self.signal and self.setup.is_routine:
+            self._run(Spell(), self._typed)
+        elif self.page is self.instructions:
             command = self.instructions.command()
             self._run(command, self._calibrated if self.setup.calibrating else self._typed)
         elif self.page is self.result and not self.result.outcome.accepted:
@@ -89,7 +95,16 @@ class Wizard(Screen):
         if not self._running:
             self._run(Extend(), self._calibrated)  # if it is stopped, the last result stands
 
+    def _teach_yes_no(self) -> None:
+        if not self._running:
+            self._run(Spell(yes_no=True), self._typed)
+
+    def _signal_settled(self) -> None:
+        if self.setup.is_routine and self.page is self.signal and not self.signal.dialog:
+            self.advance()
+
     def _go_back(self) -> None:
+        self.setup.is_routine = False
         if self.page is self.person:
             self.left.emit()
         else:
@@ -106,7 +121,8 @@ class Wizard(Screen):
 
     def _update(self) -> None:
         self._title.setText(tr(self.page.title))
-        self.next.setText(tr(self.page.next_text))
+        starts = self.setup.is_routine and self.page is self.signal
+        self.next.setText(tr("Start typing") if starts else tr(self.page.next_text))
         became_ready = self.page.is_complete() and not self.next.isEnabled()
         if self.focusWidget() is self.next and not self.page.is_complete():
             self.page.setFocus()  # or it would pass to a button that leaves, and Enter press that
@@ -131,7 +147,11 @@ class Wizard(Screen):
         ending = Ending(
             setup.source_options().intent() if setup.source == "synthetic" else None, linger=True
         )
-        stage = RunWindows(setup.link, setup.profile.name, ending, warned=True)
+        warned = not setup.is_routine  # the page of instructions has the warning
+        stage = RunWindows(setup.link, setup.profile.name, ending, warned, has_agreed=True)
+        stage.paradigm_chosen.connect(lambda name: self._change_paradigm(stage, name))
+        if self._change:
+            self._change.watch(stage)
         self._running = True
         stage.finished.connect(lambda: self._ran(afterwards))
         self.staged.emit(stage)
@@ -152,7 +172,24 @@ class Wizard(Screen):
         elif not self._explain_failure():
             self._go_to(self.instructions)  # which now offers to resume
 
+    def _change_paradigm(self, stage: RunWindows, name: str) -> None:
+        self._change = ParadigmChange(self.setup, name)
+        stage.stop()
+
+    def _go_on_changing(self) -> None:
+        assert self._change is not None
+        if self._attempt(self._change.choose) and self._attempt(self.signal.connect_source):
+            self._run(Spell(), self._typed)
+        elif self._change.falls_back(self.error.text()):
+            self._go_on_changing()
+
     def _typed(self) -> None:
+        failure = self.setup.summary.failure
+        if self._change and (
+            self._change.is_due or (failure and self._change.falls_back(failure.text))
+        ):
+            QTimer.singleShot(0, self._go_on_changing)  # once the last windows have gone
+            return
         outcome = self.setup.summary.outcome
         if outcome and not outcome.accepted:  # the checking word
             announce(self.error, "\n".join(outcome.causes))
@@ -161,6 +198,7 @@ class Wizard(Screen):
 
     def _explain_failure(self) -> bool:
         if failure := self.setup.summary.failure:
+            self.setup.is_routine = False
             self._go_to(self.source)
             announce(self.error, failure.text)
         return failure is not None

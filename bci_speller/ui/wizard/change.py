@@ -1,0 +1,71 @@
+"""A change of paradigm that the person has asked for. Nobody may be there to help."""
+
+from contextlib import suppress
+
+from PyQt6.QtCore import QTimer
+
+from bci_speller.engine.events import Event
+from bci_speller.i18n import tr
+from bci_speller.messages import Failure, Notice, Selection, Trial
+from bci_speller.storage.config import remember_paradigm
+from bci_speller.ui.run.windows import RunWindows
+from bci_speller.ui.wizard.page import Setup
+
+START_MS = 45_000  # for the other amplifier to connect
+FIRST_KEY_MS = 180_000  # or its electrodes are probably not even on
+
+
+class ParadigmChange:
+    """Tries the other paradigm with its own source, and goes back unless a key is chosen by it.
+
+    Attributes
+    ----------
+    is_due : bool
+        The next run has yet to be set up, by ``choose``.
+    """
+
+    def __init__(self, setup: Setup, paradigm: str) -> None:
+        assert setup.profile is not None
+        self._setup, self._profile = setup, setup.profile
+        self._wanted = paradigm, setup.profile.source_for(paradigm)
+        self._before: tuple[str, str] | None = setup.settings.paradigm, setup.source
+        self._problem, self.is_due = "", True
+
+    def choose(self) -> None:
+        self.is_due = False
+        paradigm, self._setup.source = self._wanted
+        self._setup.choose(self._profile, paradigm)
+
+    def falls_back(self, problem: str) -> bool:
+        """Return whether there is a paradigm to go back to."""
+        if self._before is None:
+            return False
+        self._wanted, self._before, self._problem = self._before, None, problem
+        return True
+
+    def watch(self, stage: RunWindows) -> None:
+        if self._problem:
+            stage.was_typing = True  # so a failure now calls the carer
+            text = tr("The other way to select did not work, so this one is back.")
+            stage.console.handle(Notice(f"{text} {self._problem}"))
+            stage.window.say(tr("Getting ready…"), text)
+            return
+        timer = QTimer(stage)
+        timer.setSingleShot(True)
+        timer.timeout.connect(lambda: self._give_up(stage))
+        timer.start(START_MS)
+        stage.link.happened.connect(lambda event: self._see(event, timer))
+
+    def _see(self, event: Event, timer: QTimer) -> None:
+        if isinstance(event, Trial) and timer.isActive() and timer.interval() == START_MS:
+            timer.start(FIRST_KEY_MS)
+        elif isinstance(event, Selection) and self._before:
+            timer.stop()
+            self._before = None
+            with suppress(OSError):
+                remember_paradigm(self._wanted[0], self._profile)
+
+    def _give_up(self, stage: RunWindows) -> None:
+        if not stage.is_over:
+            self._setup.summary.failure = Failure(tr("No key was chosen by it."))
+            stage.stop(for_good=True)

@@ -1,0 +1,26 @@
+"""Build dist/bci-speller, a folder that runs with no Python, for the system that this runs on.
+
+python scripts/build_standalone.py
+"""
+
+import subprocess
+import sys
+
+from bootstrap import PYTHON, ROOT, set_up
+
+if __name__ == "__main__":
+    set_up("standalone")
+    command = [
+        PYTHON,
+        "-m",
+        "PyInstaller",
+        "--noconfirm",
+        "--log-level",
+        "WARN",
+        "scripts/standalone.spec",
+    ]
+    if status := subprocess.call(command, cwd=ROOT):
+        sys.exit(status)
+    folder = ROOT / "dist" / "bci-speller"
+    size = sum(path.lstat().st_size for path in folder.rglob("*"))
+    print(f"{folder} takes {size / 1e6:.0f} MB. Copy the whole folder, and open bci-speller in it.")

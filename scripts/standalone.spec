@@ -1,0 +1,74 @@
+# What PyInstaller puts into the standalone folder. scripts/build_standalone.py runs this.
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, copy_metadata
+
+ROOT = Path(SPECPATH).parent
+modules = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in (ROOT / "bci_speller").rglob("*.py")
+]
+datas = [
+    (ROOT / "config", "bci_speller/shipped/config"),
+    (ROOT / "calibration", "bci_speller/shipped/calibration"),
+    (ROOT / "bci_speller/language/english.*", "bci_speller/language"),
+    *collect_data_files("ipadic"),
+    *collect_data_files("wordfreq", includes=[f"**/large_{n}.*" for n in "de es fr it ja pt".split()]),
+    *(each for name in ("PyQt6", "pylsl", "brainflow") for each in copy_metadata(name)),
+]
+
+# BrainFlow ships every system's libraries, and some for machine learning that nothing here calls.
+suffix = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+drivers = [
+    (path, folder)
+    for name in ("brainflow", "pylsl")
+    for path, folder in collect_dynamic_libs(name, search_patterns=[f"*{suffix}*"])
+    if not re.search(r"onnx|MLModule|32\.|_x86\.|arm(?!64)", Path(path).name)
+]
+analysis = Analysis(
+    [ROOT / "scripts" / "standalone_main.py"],
+    pathex=[ROOT],
+    binaries=drivers,
+    datas=datas,
+    hiddenimports=modules,
+    hooksconfig={"matplotlib": {"backends": ["Agg"]}},
+    # Other programs' files and clusters are for experimenters, who have Python.
+    excludes="dask distributed edfio hypothesis IPython mne mne_bids mypy nidaqmx pandas pybv "
+    "pytest pyxdf statsmodels tkinter".split(),
+)
+UNUSED = re.compile(
+    r"Qt6(Pdf|Quick|Qml|VirtualKeyboard)|qpdf|virtualkeyboard|sample_data|sklearn.datasets"
+    r"|translations.(?!qt(base)?_ja)\w+\.qm|wordfreq.data.(?!large_(de|es|fr|it|ja|pt))"
+)
+analysis.binaries = [each for each in analysis.binaries if not UNUSED.search(each[0])]
+analysis.datas = [each for each in analysis.datas if not UNUSED.search(each[0])]
+program = EXE(
+    PYZ(analysis.pure),
+    analysis.scripts,
+    exclude_binaries=True,
+    name="bci-speller",
+    icon=str(ROOT / "config" / "icon.ico") if sys.platform != "linux" else None,
+    hide_console="hide-early" if sys.platform == "win32" else None,
+)
+folder = COLLECT(program, analysis.binaries, analysis.datas, name="bci-speller")
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="bci-speller.app",
+        icon=str(ROOT / "config" / "icon.png"),
+        info_plist={
+            "LSBackgroundOnly": False,
+            "NSBluetoothAlwaysUsageDescription": "To connect to the amplifier.",
+        },
+    )
+for name in ("LICENSE", "config/icon.png"):
+    shutil.copy(ROOT / name, Path(DISTPATH, "bci-speller"))
+if sys.platform == "linux":  # %k is this file, so the entry works wherever the folder is put
+    entry = Path(DISTPATH, "bci-speller", "bci-speller.desktop")
+    command = r'''sh -c "exec \\"\\$(dirname \\"\\$0\\")/bci-speller\\"" %k'''
+    lines = ["Type=Application", "Name=bci-speller", "Icon=input-keyboard", f"Exec={command}"]
+    entry.write_text("\n".join(["[Desktop Entry]", *lines, ""]), encoding="utf-8")
+    entry.chmod(0o755)
