@@ -1,4 +1,7 @@
-"""Set everything up, and run the linters and the tests. Any arguments go to pytest."""
+"""Set everything up, and run the linters and the tests. Any arguments go to pytest.
+
+--all runs the slow tests too.
+"""
 
 import shutil
 import subprocess
@@ -23,14 +26,22 @@ def loopback_only() -> list[str]:
 
 def main() -> int:
     set_up("test")
-    steps = [
+    # Many tests start the program afresh, and Python may have been told to keep no bytecode.
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "bci_speller", "scripts"], cwd=ROOT)
+    linters = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],
         [PYTHON, "-m", "mypy", "--platform", "linux"],
         [str(Path(PYTHON).with_stem("lint-imports")), "--no-cache"],
-        [*loopback_only(), PYTHON, "-m", "pytest", "-n4", "--dist=worksteal", *sys.argv[1:]],
     ]
-    return int(any([subprocess.call(step, cwd=ROOT) for step in steps]))  # noqa: C419
+    tests = [*loopback_only(), PYTHON, "-m", "pytest", "-n4", "--dist=worksteal", *sys.argv[1:]]
+    # Side by side, since many tests only wait for a clock.
+    running = [subprocess.Popen(step, cwd=ROOT, stdout=subprocess.PIPE) for step in linters]
+    failures = [subprocess.call(tests, cwd=ROOT)]
+    for linter in running:
+        sys.stdout.buffer.write(linter.communicate()[0])
+        failures.append(linter.returncode)
+    return int(any(failures))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import uuid
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -26,6 +27,24 @@ ROOT = Path(__file__).resolve().parents[1]
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run the slow tests too")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave the slow tests out, ``but`` for the cases of theirs that have these numbers."""
+    counts, kept, slow = Counter(), [], []
+    for item in items:
+        marker, name = item.get_closest_marker("slow"), item.nodeid.partition("[")[0]
+        is_kept = (
+            not marker or config.getoption("all") or counts[name] in marker.kwargs.get("but", ())
+        )
+        (kept if is_kept else slow).append(item)
+        counts[name] += 1
+    config.hook.pytest_deselected(items=slow)
+    items[:] = kept
 
 
 def pytest_configure(config):

@@ -71,6 +71,7 @@ def test_a_person_who_does_not_answer_is_refused_with_a_reason(paradigm):
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
+@pytest.mark.slow(but=range(0, 100, 2))
 def test_idling_types_nothing_and_ends_in_sleep(paradigm):
     events = list(start(paradigm, "HI", attention=0).run(150))
     assert not of(Selection, events)
@@ -164,6 +165,7 @@ def test_a_gesture_that_is_held_is_one_answer():
         lambda *_: None,
         replace(first, question=replace(first.question, instruction="hold")),
     )
+    arm.is_answering = lambda times: times >= arm.since + 0.3  # and never lets go
     assert len(of(Leaning, rig.run(12))) == 1
 
 

@@ -11,9 +11,15 @@ import pytest
 
 from bci_speller.analysis.study import Scorer, plan_blocks, write_log
 from bci_speller.engine.search import SearchTime
+from bci_speller.language.draft import Draft
 from bci_speller.messages import Selection
+from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.engines import find_interrupted
+from bci_speller.runtime.session import Session
+from bci_speller.runtime.virtual import VirtualRig
+from bci_speller.simulation.participant import Participant
 from bci_speller.storage.amplifiers import recognise
+from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, load_protocol
 from bci_speller.storage.formats.markers import MarkerMap
 from bci_speller.storage.history import all_writing, load_history
@@ -21,10 +27,11 @@ from bci_speller.storage.journal import Journal
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.pace import load_search_time
 from bci_speller.storage.profiles import Profile
+from bci_speller.storage.progress import comparison
 from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.translations import load_translation
-from tests.support import of, replayed
+from tests.support import of, replayed, run_until, typed
 
 
 @pytest.fixture
@@ -91,3 +98,39 @@ def test_a_recorded_rest_a_pace_and_a_journal_with_offers(home, settings):
     [journal] = profile.files("recordings")
     assert [each.key.label for each in replayed(journal)] == ["I", "L", "like", "T", "E", "A"]
     assert Journal(journal).run.offers and profile.problems() == []
+
+
+def test_a_backup_with_a_switchs_model_journal_and_progress():
+    """Its journal has a press, a switch's undo, a fix and a clear."""
+    profile, notes = restore(Path(__file__).parent / "fixtures" / "version-1-backup.zip")
+    assert (profile.name, profile.source_for("switch"), notes) == ("Presser", "switch", [])
+    assert profile.load_draft() == Draft("", cleared="A X")
+    assert len(profile.load_calibration("switch").epochs) >= 14
+    assert "One switch" in comparison(profile)
+    [journal] = profile.files("recordings")
+    assert replayed(journal) == of(Selection, Journal(journal).messages()) != []
+    assert profile.problems() == []
+
+
+def test_a_tree_and_a_recording_of_trials():
+    inputs = Path(__file__).parent / "fixtures" / "version-1-trials"
+    settings = Layers(flags={"stimulus": {"layout": str(inputs / "tree.toml")}}).load()
+    assert load_keyboard(settings).paths == ((0, 0), (0, 1), (1,), (2,))
+    trials = read_recording(inputs / "trials.npz").trials
+    assert (trials.classes.frequencies, trials.label.tolist()) == ((13, 17), [0, -1, 1])
+
+
+def test_every_new_thing_works_on_a_released_data_folder(profile, tmp_path):
+    """Another paradigm is added beside the old model, and the person is moved by a backup."""
+    before, settings = profile.load_calibration(), Layers(paradigm="switch").load(profile)
+    session = Session(settings, profile, 0)
+    rig = VirtualRig(session, Participant(seed=0, goal=" JO", paradigm="switch"), settings)
+    list(rig.send(Calibrate(load_protocol("standard"), then_spell=True)))
+    run_until(rig, lambda events: typed(events) == "HELLO JO")
+    session.close()
+    profile.remember_source("switch", "switch")
+    back_up(profile, tmp_path / "backup.zip")
+    moved, _ = restore(tmp_path / "backup.zip", "Moved")
+    assert (moved.source_for("p300"), Layers().load(moved).paradigm) == ("synthetic", "switch")
+    assert (moved.load_calibration().epochs.data == before.epochs.data).all()
+    assert replayed(moved.files("recordings")[0]) == replayed(profile.files("recordings")[0])

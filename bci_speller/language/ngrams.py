@@ -4,7 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -15,6 +15,8 @@ START = "<s>"
 
 _STEPS_PER_NAT = 12  # as scripts/build_english.py stores probabilities
 _ACCENTS = re.compile("[\u0300-\u036f]")
+# An elision comes before a vowel or an H, but not before a conjunction or a preposition.
+_AFTER_ELISION, _SELDOM = re.compile("(?!(ET|OU|À|AUX?|AVEC|E|O|IN)$)[AEIOUYHÀÂÉÈÊÎÔŒ]"), 1e-3
 _TOKEN = re.compile(r"[A-Z]+(?:'[A-Z]+)?|[.?!\n]")
 
 
@@ -57,7 +59,13 @@ class Vocabulary:
 
     def after(self, history: tuple[str, ...]) -> np.ndarray:
         """The probability of each word."""
-        return np.asarray(self._unigram.copy())
+        is_elided = bool(history) and history[-1] in self.elisions
+        chances = self._unigram * np.where(self._follow_elision | (not is_elided), 1, _SELDOM)
+        return np.asarray(chances / chances.sum())
+
+    @cached_property
+    def _follow_elision(self) -> np.ndarray:
+        return np.array([bool(_AFTER_ELISION.match(word)) for word in self.words])
 
     def _likeliest_after(self, history: tuple[str, ...]) -> tuple[str, float]:
         chances = np.where(self.profane, 0.0, self.after(history))

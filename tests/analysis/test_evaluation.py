@@ -18,6 +18,7 @@ from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json, of
 
 
+@pytest.mark.slow
 def test_every_real_recording_is_evaluated(shared):
     files = sorted((shared / "recordings").glob("*/*.npz"))
     results = {row["name"]: row for row in cli_json("evaluate", *files, "--jobs", 2)["recordings"]}
@@ -77,6 +78,7 @@ def test_some_letters_must_be_left_to_test(fake_file, settings):
         evaluate(read_recording(fake_file), settings, train_letters=9)
 
 
+@pytest.mark.slow
 def test_the_blend_reaches_its_figure_and_other_people_help(shared):
     command = ["evaluate", shared / "recordings" / "epoched", "--decoder", "blend"]
     assert cli_json(*command)["mean"]["auc"] >= 0.89

@@ -194,6 +194,7 @@ def test_anonymising_leaves_out_names_dates_and_text(journal, tmp_path, form):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_jobs_and_a_cluster_give_identical_results(fake_file):
     from distributed import LocalCluster
 

@@ -37,6 +37,7 @@ def test_only_test_epochs_answer_so_noise_there_types_nothing_right(fake_file):
     assert result.selection_accuracy < 0.2
 
 
+@pytest.mark.slow
 def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
     people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::8]
     flags = ["--text", shared / "text" / "conversation.txt", "--sentences", 4]
@@ -47,6 +48,7 @@ def test_each_preset_is_faster_than_the_last_on_real_eeg(shared):
     assert 2 * classic < default < fast
 
 
+@pytest.mark.slow
 def test_an_idle_hour_on_real_eeg(shared):
     people = sorted((shared / "recordings" / "epoched").glob("*.npz"))[::8]
     mean = cli_json("simulate", *people, "--idle-minutes", 60)["mean"]

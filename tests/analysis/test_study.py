@@ -78,6 +78,7 @@ def test_a_study_runs_logs_and_publishes_each_block(tmp_path, calibration, spawn
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signal to send")
+@pytest.mark.slow
 def test_ctrl_c_ends_a_study(tmp_path, calibration, spawn):
     (plan := tmp_path / "plan.toml").write_text(PLAN)
     (profile := Profile.open("S1", create=True)).save_calibration(calibration)

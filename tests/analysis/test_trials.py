@@ -51,6 +51,7 @@ def small_ssvep(path, **changes):
         ("imagery/physionet-02", {"accuracy": 0.85}),
     ],
 )
+@pytest.mark.slow(but=range(0, 100, 2))
 def test_real_recordings_are_decoded(shared, run, name, least):
     mean = run("evaluate", shared / "paradigms" / f"{name}.npz")["mean"]
     assert mean["calibration_accepted"]
@@ -71,6 +72,7 @@ def test_imagery_at_chance_is_refused(shared):
     assert not api.evaluate(recording).calibration_accepted
 
 
+@pytest.mark.slow
 def test_other_peoples_svm_serves_on_ones_own_ica(shared, run):
     people = [shared / "paradigms" / "gestures" / f"stream-0{n}.npz" for n in (1, 5, 8)]
     own, theirs = (

@@ -13,6 +13,7 @@ from bci_speller.messages import Progress
 from tests.support import cli, cli_json
 
 
+@pytest.mark.slow
 def test_the_demo_types_hello_world():
     result = cli_json("demo", "--text", "HELLO WORLD", "--seed", 1, "--exit")
     assert (result["typed"], result["calibration_accepted"]) == ("HELLO WORLD", True)
@@ -20,6 +21,7 @@ def test_the_demo_types_hello_world():
         assert 0 <= result[figure]["p50"] <= result[figure]["p99"] <= result[figure]["max"]
 
 
+@pytest.mark.slow
 def test_the_demo_refuses_someone_who_looks_away():
     result = cli_json("demo", "--attention", 0, "--seed", 1, "--offscreen", status=1)
     assert (result["typed"], result["calibration_accepted"]) == ("", False)
@@ -27,6 +29,7 @@ def test_the_demo_refuses_someone_who_looks_away():
 
 
 @pytest.mark.parametrize("name", ["guger_s08", "guger_s10"])
+@pytest.mark.slow(but=[0])
 def test_a_real_recording_types_water(shared, name):
     source = f"replay:{shared}/recordings/continuous/{name}.npz"
     result = cli_json("spell", "--source", source, "--train-letters", 5, "--speed", 8, "--exit")
@@ -83,8 +86,21 @@ def test_progress_survives_a_terminal_that_has_gone(capsys, monkeypatch):
     with progress() as watch:
         for event in (Progress(1, 5), Progress(1.5, 5)):
             watch(event)
-    assert capsys.readouterr().err == "Calibrating: letter 2 of 5\n"
+    assert capsys.readouterr().err == "Calibrating: 2 of 5\n"
     monkeypatch.setattr(sys, "stderr", gone := mock.Mock(**{"write.side_effect": BrokenPipeError}))
     with progress() as watch:
         watch(Progress(2, 5))
     assert gone.write.called
+
+
+@pytest.mark.parametrize(("flags", "text"), [("--paradigm rsvp", "I"), ("--layout german", "MÜDE")])
+@pytest.mark.slow(but=[1])
+def test_the_demo_types_in_the_centre_and_in_german(flags, text):
+    quick = ["--seed", 1, "--search", 0, "--attention", 2, "--offscreen"]
+    assert cli_json("demo", *flags.split(), "--text", text, *quick)["typed"] == text
+
+
+@pytest.mark.slow
+def test_the_demo_answers_yes_or_no():
+    result = cli_json("demo", "--paradigm", "switch", "--yes-no", "--text", "no", "--offscreen")
+    assert [each["answer"] for each in result["answers"]] == ["no"]

@@ -91,6 +91,7 @@ def test_each_method_types_live(settings, calibration, name):
     assert run_until(rig, lambda events: typed(events) == "HI", seconds=200)
 
 
+@pytest.mark.slow
 def test_the_guided_step_removes_blinks_and_keeps_the_p300(settings):
     names = ["Fp1", "Fp2", "F7", "F8", "Cz", "Pz", "PO7", "PO8"]
     quiet = settings.replace(recording={"enabled": False}, calibration={"stop_early": False})
@@ -118,6 +119,7 @@ def test_the_guided_step_removes_blinks_and_keeps_the_p300(settings):
         ("oddball/emotiv_epoc_s4", -1),
     ],
 )
+@pytest.mark.slow
 def test_real_emotiv_eye_artifacts_go_and_the_p300_stays(shared, settings, name, left):
     """The first has blinks, at AF3 + AF4. The second mostly has glances, at F8 − F7."""
     recording = load(shared / "recordings" / f"{name}.npz")

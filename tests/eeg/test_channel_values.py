@@ -100,6 +100,7 @@ def test_onsets_are_counted_from_the_resting_level(baseline, size):
     assert trigger_onsets(clean + baseline + noise(2000, size), RATE) == expected
 
 
+@pytest.mark.slow
 def test_no_real_electrode_is_caught(shared):
     for path in sorted([*shared.glob("recordings/*/*.npz"), *shared.glob("paradigms/*/*.npz")]):
         with np.load(path) as arrays:

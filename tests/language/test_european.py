@@ -42,10 +42,11 @@ def test_every_letter_can_be_typed_and_word_keys_save_selections(name):
 
 
 def test_an_elided_word_takes_no_space_and_the_next_is_predicted():
-    editor = editor_for("french", "J'AI DE L'E")
+    editor = editor_for("french", "J'AI DE L'EA")
     assert "l'eau" in words(editor)
     editor.press(editor.layout.find("word", "L'EAU "), np.ones(42))
     assert editor.shown == "J'ai de l'eau "
+    assert "j'ai" in words(editor_for("french", "J'"))
     assert editor_for("french", "J").layout.find("word", "J'") is not None
 
 

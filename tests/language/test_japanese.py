@@ -63,6 +63,7 @@ def test_both_boards_have_a_prior():
     assert max(chances, key=chances.get) == Key.parse("<voiced>")
 
 
+@pytest.mark.slow
 def test_prediction_saves_selections(romaji):
     keyboard = load_keyboard(romaji)
     counts = [
@@ -74,6 +75,7 @@ def test_prediction_saves_selections(romaji):
 
 
 @pytest.mark.parametrize("goal", KANEDA)
+@pytest.mark.slow(but=[0])
 def test_the_papers_sentences_go_through_the_engine(romaji, calibration, goal):
     rig, _ = start_typing(
         romaji.replace(decoder={"learn": False}), calibration, goal, attention=1.5

@@ -88,6 +88,7 @@ def answer_of(advisor):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it stops a process by a signal")
+@pytest.mark.slow
 def test_a_late_answer_is_dropped_and_a_dead_model_comes_back(model_file):
     advisor = Advisor(model_file, patience=0.5)
     first = answer_of(advisor)

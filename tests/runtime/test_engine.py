@@ -73,6 +73,7 @@ def test_a_pause_stops_the_flashes_and_restarts_the_selection(classic, calibrati
     assert of(Posterior, events)[0].n_flashes == 1
 
 
+@pytest.mark.slow
 def test_the_participant_is_as_strong_as_a_typical_person(settings):
     protocol = load_protocol("standard")
     outcomes = [calibrate_quickly(Participant(seed=n), settings, protocol, n)[0] for n in range(4)]
@@ -94,6 +95,7 @@ def test_a_calibration_follows_its_protocol_and_is_saved(classic, layout):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow(but=[0])
 def test_looking_away_is_refused_and_nothing_is_saved(settings, seed):
     profile = Profile.open("Ann", create=True)
     rig = VirtualRig(

@@ -112,6 +112,7 @@ def calibrate(wire, settings, profile=None):
 
 
 @pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.slow(but=range(0, 100, 5))
 def test_on_a_virtual_clock(wire, training_wire, settings, model, name):
     trouble, events = FAULTS[name], []
     if trouble.other_channels:
@@ -138,6 +139,7 @@ def test_a_clean_stream_raises_no_alarm(wire, settings, model):
         ("restart-volts", 1),
     ],
 )
+@pytest.mark.slow(but=[2])
 def test_through_a_real_outlet(path, model, tmp_path, name, speed):
     Profile.open("Bench", create=True).save_calibration(model)
     letters = range(5, 7 if name.startswith("restart") else 6)
@@ -146,6 +148,7 @@ def test_through_a_real_outlet(path, model, tmp_path, name, speed):
 
 
 @pytest.mark.parametrize("name", SLOW_TO_SHOW)
+@pytest.mark.slow
 def test_a_fault_that_takes_some_letters_to_show_is_told_once(path, settings, model, name):
     trouble = faults.FAULTS[name]
     events = type_virtually(trouble(clean_wire(path, range(5, 9))), settings, model)
@@ -154,6 +157,7 @@ def test_a_fault_that_takes_some_letters_to_show_is_told_once(path, settings, mo
 
 
 @pytest.mark.parametrize("name", ["stamps-behind", "late", "gain-down"])
+@pytest.mark.slow
 def test_a_calibration_survives_too(training_wire, settings, name):
     change = bent(lambda x: x / 6, 25.0) if name == "gain-down" else FAULTS[name]
     clean, faulty = (calibrate(w, settings)[1] for w in (training_wire, change(training_wire)))
@@ -200,6 +204,7 @@ def failing(how, since, rows=(3,)):
 @pytest.mark.parametrize(
     ("how", "since"), list(product(["flat", "railed", "missing", 50, 60], [0, ONSET_S]))
 )
+@pytest.mark.slow(but=range(0, 100, 5))
 def test_a_failed_electrode_is_named_and_typing_goes_on(wire, settings, model, how, since):
     events = type_virtually(failing(how, since)(wire), settings, model)
     assert typed(events) == "WA"
@@ -209,6 +214,7 @@ def test_a_failed_electrode_is_named_and_typing_goes_on(wire, settings, model, h
 
 
 @pytest.mark.parametrize("how", ["flat", "railed", "missing", 50, "gain"])
+@pytest.mark.slow
 def test_evaluate_does_what_live_typing_does(path, settings, how):
     recording = read_recording(path)
     since = recording.markers[950].time
@@ -256,6 +262,7 @@ def test_a_killed_outlet_pauses_typing_and_its_restart_resumes_it(spawn, path, l
     assert typed(later) == "WAT"
 
 
+@pytest.mark.slow
 def test_two_streams_with_one_name_are_never_mixed_up(spawn, path, live):
     first, session = bridge(spawn, path, 1, speed=2), live()
     wait_for(session, lambda events: of(StreamInfo, events))

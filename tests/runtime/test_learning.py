@@ -92,6 +92,7 @@ def test_a_new_user_starts_from_others_without_copying_their_eeg(settings, calib
 
 
 @pytest.mark.parametrize(("attention", "letters"), [(4, 3), (0.7, 5)])
+@pytest.mark.slow
 def test_a_calibration_stops_early_only_when_it_is_already_good(settings, attention, letters):
     person = Participant(seed=0, attention=attention)
     outcome, _ = calibrate_quickly(person, settings, load_protocol("standard"), 0)

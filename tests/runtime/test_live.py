@@ -13,6 +13,7 @@ from bci_speller.sources.lsl_network import liblsl
 from tests.support import await_streams, cli_json, of, wait_for
 
 
+@pytest.mark.slow
 def test_calibrates_and_types_through_lsl(spawn, tmp_path):
     """The participant, in another process, sees nothing but our marker outlet."""
     (protocol := tmp_path / "brief.toml").write_text(
@@ -28,6 +29,7 @@ def test_calibrates_and_types_through_lsl(spawn, tmp_path):
     assert cli_json("spell", "--text", "HI", *flags)["typed"] == "HI"
 
 
+@pytest.mark.slow
 def test_typing_ends_with_a_bridged_recording(spawn, fake_file):
     spawn("-m", "bci_speller", "bridge", "--source", f"replay:{fake_file.parent}", "--speed", 12)
     await_streams()

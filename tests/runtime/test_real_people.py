@@ -175,6 +175,7 @@ def test_false_selections_are_never_learnt_from(quiet, calibration):
     assert not of(Learnt, events)
 
 
+@pytest.mark.slow
 def test_a_weak_responder_is_not_put_to_sleep(shared, quiet, calibration):
     path = shared / "recordings" / "continuous" / "guger_s06.npz"
     weak = replace(calibration, epochs=split(read_recording(path), quiet, None)[0])
@@ -187,6 +188,7 @@ def test_a_weak_responder_is_not_put_to_sleep(shared, quiet, calibration):
     assert (typing["selection_accuracy"] >= 0.88, typing["chars_per_minute"] > 1.5) == (True, True)
 
 
+@pytest.mark.slow
 def test_real_idle_trials_seldom_select(shared, settings):
     plain = settings.replace(decoder={"learn": False}, stopping={"tune_threshold": False})
     paths = sorted((shared / "paradigms" / "panel").glob("panel-*.npz"))[:7]
@@ -197,6 +199,7 @@ def test_real_idle_trials_seldom_select(shared, settings):
     assert np.mean([each.stopping.mean_flashes for each in results]) <= 24
 
 
+@pytest.mark.slow
 def test_a_refused_calibration_is_reported(fake_file, tmp_path):
     arrays = dict(np.load(fake_file))
     arrays["is_target"] = np.random.default_rng(0).permutation(arrays["is_target"])

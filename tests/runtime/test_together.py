@@ -1,9 +1,11 @@
 """Features in combination. Japanese with `fast`, and journals of learning, are with the story."""
 
 import numpy as np
+import pytest
 
 from bci_speller.engine.events import Learnt
 from bci_speller.messages import Hold, Notice, Paused, Release, Selection, StreamInfo, Trial
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.runtime.commands import Rerun, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
@@ -11,9 +13,11 @@ from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Story
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.profiles import Profile
-from tests.support import of, run_until, start_typing, typed
+from tests.people import calibrated, settings_of
+from tests.support import of, replayed, run_until, start_typing, typed
 
 
+@pytest.mark.slow
 def test_learning_goes_on_across_an_electrodes_loss_and_return_and_replays(settings, calibration):
     profile, goal = Profile.open("Ann", create=True), "MY XYLOPHONE IS QUITE OUT OF TUNE, ZBIGNIEW"
     rig, events = start_typing(settings, calibration, goal, profile=profile)
@@ -51,7 +55,7 @@ def test_sleep_lasts_through_a_reconnection(settings, calibration):
     events += rig.run(20)
     assert of(Paused, events) and not of(Selection, events)
     assert of(Trial, events)[-1].layout.find("wake") is not None
-    person._attention = 1
+    person._head.attention = 1
     assert (
         of(Selection, run_until(rig, lambda events: typed(events) == "HI"))[0].key.action == "wake"
     )
@@ -71,3 +75,25 @@ def test_a_kill_inside_the_menu_leaves_the_text_and_the_letters(settings, calibr
     again._session.close()
     assert first.text == text
     assert first.layout.find("type", "A") is not None
+
+
+@pytest.mark.parametrize("paradigm", PARADIGMS)
+@pytest.mark.slow(but=[2])
+def test_sleep_a_lost_electrode_a_reconnection_a_kill_and_a_replay(paradigm):
+    profile, settings = Profile.open("Ann", create=True), settings_of(paradigm)
+    person = Participant(seed=0, attention=1.5, goal="HI JO", paradigm=paradigm)
+    rig = VirtualRig(Session(settings, profile, 0), person, settings)
+    events = [*rig.send(Spell(calibrated(paradigm)[1], asleep=True))]
+    events += run_until(rig, typed)
+    working = np.arange(len(person.ch_names))[:, np.newaxis] != len(person.ch_names) - 1
+    person.render = lambda times, render=person.render: render(times) * working
+    events += [*rig.run(6), *rig.send(Hold("source", "gone"))]
+    rig.now, rig._n_samples = rig.now + 30, rig._n_samples + 30 * 250
+    events += rig.send(StreamInfo("simulated participant", person.ch_names, 250))
+    events += rig.send(Release("source"))
+    events += run_until(rig, lambda more: typed(events + more) == "HI JO")
+    rig._session._recorder._journal.close()  # and no more, as by a kill
+    assert of(Selection, events)[0].key.action == "wake"
+    assert any(person.ch_names[-1] in each.text for each in of(Notice, events))
+    assert profile.load_text().strip() == "HI JO"
+    assert replayed(profile.files("recordings")[0]) == of(Selection, events)

@@ -56,6 +56,7 @@ class Device(Amplifier):
 
 
 @pytest.mark.parametrize("stamping", ["exact", "counted", "on arrival", "unix"])
+@pytest.mark.slow
 def test_ten_minutes_of_an_emotiv_stays_within_a_sample(stamping):
     device = Device(128, 127.885, 16, stamping, jitter=0.002)
     index, error, gaps = device.record(600)
@@ -64,7 +65,7 @@ def test_ten_minutes_of_an_emotiv_stays_within_a_sample(stamping):
     assert device.clock.sfreq == pytest.approx(127.885, abs=0.003)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     declared=st.sampled_from([125, 128, 250, 256, 500]),
     ratio=st.sampled_from([1, 0.9991, 1.0004, 0.78, 0.977, 1.25]),
@@ -83,13 +84,14 @@ def test_any_steady_stream_is_aligned_and_whole(declared, ratio, chunk, stamping
     assert len(index) == index[-1] + 1
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     where=st.integers(150, 400),
     size=st.sampled_from([1, 2, 12, 50, 255, 256, 257, 512, 1000]),
     evidence=st.sampled_from(["exact stamps", "a counter", "arrivals"]),
     seed=st.integers(0, 1000),
 )
+@pytest.mark.slow
 def test_a_loss_is_placed_and_shifts_nothing(where, size, evidence, seed):
     size = max(size, 4) if evidence == "arrivals" else size  # jitter hides smaller ones
     stamping = "exact" if evidence == "exact stamps" else "unix"

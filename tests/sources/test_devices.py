@@ -36,15 +36,17 @@ def bridge(spawn, dress):
         ("muse", "Muse", "TP9 AF7 AF8 TP10"),
     ],
 )
+@pytest.mark.slow(but=[3])
 def test_an_amplifier_is_recognised(spawn, dress, title, channels):
     found = bridge(spawn, dress)
     assert (found.amplifier, found.is_eeg, bool(found.host)) == (title, True, True)
     heard = listen(source := LslSource(), lambda seconds: seconds > 0.2)
     assert (heard.info.ch_names, heard.info.scale_guessed) == (tuple(channels.split()), False)
-    assert bool(source.stamp_check.distrust) == (dress == "muse")
+    assert ("clock" in source.stamp_check.distrust) == (dress == "muse")
     assert 3 < np.hstack([chunk.data for chunk in heard.chunks])[-1].std() < 60
 
 
+@pytest.mark.slow
 def test_channels_are_named_dropped_and_rescaled_for_good(spawn):
     bridge(spawn, "openbci")
     [stream] = cli_json("devices")["streams"]
@@ -65,6 +67,7 @@ def test_doctor_reports_rate_loss_and_clock(spawn):
         assert words in report
 
 
+@pytest.mark.slow
 def test_doctor_measures_and_stores_the_displays_delay(spawn, home):
     spawn("-m", "tests.photodiode")
     await_streams()

@@ -102,12 +102,14 @@ def errors(outlet, seconds):
 
 
 @pytest.mark.parametrize("rate", [255.0, 200.0])
+@pytest.mark.slow
 def test_counted_stamps_are_corrected_over_real_lsl(rate):
     source, error = errors(outlet_of(rate, lambda start, n: start + n / 256), 10)
     assert source.stamp_check.distrust == "are counted at the wrong rate"
     assert abs(np.median(error)) < 1 / rate
 
 
+@pytest.mark.slow
 def test_a_radios_beat_does_not_bend_the_rate_over_real_lsl():
     outlet = outlet_of(256, lambda start, n: np.full(len(n), time.time()), beat=0.04875, chunk=12)
     source, error = errors(outlet, 10)
@@ -115,6 +117,7 @@ def test_a_radios_beat_does_not_bend_the_rate_over_real_lsl():
     assert abs(np.median(error)) < 0.02
 
 
+@pytest.mark.slow
 def test_doctor_names_drifting_stamps():
     with running(outlet_of(254.0, lambda start, n: start + n / 256)):
         result = cli("doctor", "--source", "lsl:clock", "--seconds", 6, "--json")

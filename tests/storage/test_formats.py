@@ -196,6 +196,7 @@ def test_a_file_that_inflates_past_the_cap_is_refused(tmp_path, monkeypatch):
         max_size=4,
     )
 )
+@pytest.mark.slow
 def test_fuzzed_files_open_or_are_refused_in_little_memory(tmp_path, name, edits):
     content = bytearray(MAKERS[name](path := tmp_path / name).read_bytes())
     for at, length, new in edits:

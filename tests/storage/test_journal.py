@@ -84,6 +84,7 @@ def test_a_replayed_journal_gives_the_same_selections(eventful, settings):
     assert of(Selection, again) == of(Selection, events) == of(Selection, Journal(path).messages())
 
 
+@pytest.mark.slow
 def test_the_commands_open_a_journal_of_typing(eventful):
     _, path = eventful
     replayed = cli_json("spell", "--source", f"replay:{path}", "--speed", 30, "--exit")
@@ -198,4 +199,9 @@ def test_the_displays_delay_counts_only_if_the_model_knew_one(
 
 
 def test_nothing_shown_is_lost_to_kill_9(spawn):
-    assert spawn("scripts/bench_kills.py", "--kills", 3, "--virtual").wait() == 0
+    assert (
+        spawn(
+            "scripts/bench_kills.py", "--kills", 4, "--virtual", "--paradigms", "p300", "switch"
+        ).wait()
+        == 0
+    )

@@ -55,6 +55,7 @@ def test_a_new_segment_starts_a_run(tmp_path, date, pause):
 
 @pytest.mark.parametrize("burst", [1, 11, 120])
 @pytest.mark.parametrize("rate", [250, 250.2, 240, 500])
+@pytest.mark.slow(but=range(0, 100, 3))
 def test_xdf_markers_keep_their_samples_through_losses(tmp_path, settings, burst, rate):
     index = np.delete(np.arange(30_000), np.r_[5000:5300, 14_000:14_100, 21_000:22_500])
     flashed = np.arange(510, 29_000, 200)

@@ -90,6 +90,7 @@ def test_the_first_day_takes_nine_clicks_and_the_second_morning_one(qtbot, qapp,
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
+@pytest.mark.slow(but=[2, 5])
 def test_a_question_is_answered_only_once_it_is_asked(qtbot, open_app, paradigm):
     enrol(paradigm)
     window, summary = open_app(goal="NO")
@@ -130,6 +131,7 @@ def test_someone_who_looks_away_gives_no_answer_and_typing_is_a_click_away(qtbot
 
 
 @pytest.mark.parametrize("works", [True, False])
+@pytest.mark.slow(but=[0])
 def test_the_menu_changes_paradigm_and_a_dead_one_leads_back(qtbot, open_app, monkeypatch, works):
     profile = enrol("gestures", "p300")
     profile.remember_source("synthetic" if works else "lsl:absent", "gestures")

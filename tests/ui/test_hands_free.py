@@ -15,6 +15,7 @@ def finished(text):
     return Selection(0, Key.parse("<new>"), "", 1.0, 1, 0.0, "", text)
 
 
+@pytest.mark.slow
 def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, monkeypatch):
     monkeypatch.setattr(stage_module, "WARNING_MS", 0)
     window, summary = open_app(stimulus={"pause_s": 0.3})
@@ -95,6 +96,7 @@ def test_the_clipboard_is_used_when_asked_for_or_when_keystrokes_are_forbidden(
 
 
 @pytest.mark.parametrize("fault", [Hold("source", "No EEG."), Failure("Broken.")])
+@pytest.mark.slow(but=[0])
 def test_a_fault_that_strands_the_user_calls_the_carer(qtbot, open_app, monkeypatch, fault):
     monkeypatch.setattr(stage_module, "WARNING_MS", 0)
     monkeypatch.setattr("bci_speller.ui.run.messenger.STRANDED_MS", 200)

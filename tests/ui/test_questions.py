@@ -64,6 +64,7 @@ def test_the_light_of_each_frame_is_its_sine_or_its_code(qtbot, layout, paradigm
 
 
 @pytest.mark.parametrize("paradigm", ["ssvep", "cvep", "gestures", "switch"])
+@pytest.mark.slow(but=[1])
 def test_the_demo_types(paradigm):
     flags = ["--text", "I", "--seed", 1, "--search", 0, "--attention", 2, "--offscreen"]
     assert cli_json("demo", "--paradigm", paradigm, *flags)["typed"] == "I"
@@ -73,6 +74,7 @@ def test_the_demo_types(paradigm):
     "name",
     ["ssvep/exo-04", "cvep/cvep-1", "gestures/stream-01", "switch/jaw-01", "imagery/physionet-02"],
 )
+@pytest.mark.slow(but=[3])
 def test_a_real_recording_replays_to_what_evaluate_says(shared, name):
     path = shared / "paradigms" / f"{name}.npz"
     result = cli_json("spell", "--source", f"replay:{path}", "--speed", 100, "--offscreen")

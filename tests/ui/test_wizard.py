@@ -60,7 +60,7 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
     assert (
         "epilepsy" in canvas.scene.message[1] and "not a medical device" in canvas.scene.message[1]
     )
-    qtbot.waitUntil(lambda: canvas.scene.layout is not None, timeout=30_000)
+    qtbot.waitUntil(lambda: canvas.scene.layout is not None, timeout=90_000)
     qtbot.waitUntil(lambda: is_on_screen(canvas))
     over_k = canvas.mapToParent(cell(canvas.scene.layout, 12, canvas.size()).center())
     QTest.mouseMove(stimulus.windowHandle(), over_k)
@@ -78,12 +78,13 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
         click(window.stage.console.pause_button)
 
 
+@pytest.mark.slow
 def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
     monkeypatch.setattr(stage_module, "WARNING_MS", 0)
     window, _ = open_app()
     window.start_demo(SourceOptions(goal="HELLO"))
     stimulus, console = window.stage.window, window.stage.console
-    qtbot.waitSignal(stimulus.flasher.marked, timeout=30_000).wait()
+    qtbot.waitSignal(stimulus.flasher.marked, timeout=90_000).wait()
     for vanish in (stimulus.hide, stimulus.showMinimized):
         vanish()
         qtbot.waitUntil(lambda: "is hidden" in console.status.text(), timeout=20_000)

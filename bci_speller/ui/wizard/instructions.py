@@ -65,7 +65,7 @@ class InstructionsPage(Page):
             tr("Use gentler flicker, at half the contrast. Typing is then slower.")
         )
         self.gentle.clicked.connect(self._choose_contrast)
-        self._warning, self.understood = label(role="warning"), QCheckBox()
+        self._warning, self.understood = label(role="warning"), QCheckBox(tr(_CONSENTS["steady"]))
         self.understood.toggled.connect(self.changed)
         self.setLayout(
             column(
