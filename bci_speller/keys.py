@@ -25,6 +25,11 @@ class Key:
         """The label in the interface's language. What the user types or says is left alone."""
         return self.label if self.action in _OWN_WORDS else tr(self.label)
 
+    @property
+    def is_letter(self) -> bool:
+        """Whether it is drawn large. The word "I" must not look like the letter."""
+        return self.action == "mark" or (len(self.caption) == 1 and self.action not in _OWN_WORDS)
+
     @classmethod
     def parse(cls, name: str) -> "Key":
         """Read a key as layout files spell it: a character, or a name in angle brackets."""

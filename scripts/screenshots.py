@@ -16,6 +16,10 @@ from typing import cast
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
+from bci_speller.keys import FIX, MAIN, MENU, OPTIONS
+from bci_speller.language.editor import Editor
+from bci_speller.language.registry import language_for
+from bci_speller.messages import Trial
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.summary import Summary
@@ -25,6 +29,7 @@ from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.config import Layers, load_protocol, save_settings
 from bci_speller.storage.history import add_message
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
 from bci_speller.ui.app import application
@@ -79,10 +84,42 @@ def tour_care(window: MainWindow, summary: Summary, save: Callable[[str], None])
         save(f"care-{index + 1}")
 
 
+def tour_morning(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
+    """Someone who has been calibrated: one click, the pages of the menu, and yes or no."""
+    profile, settings = Profile.open("Mum", create=True), Layers().load()
+    calibration = calibrate_quickly(Participant(seed=2), settings, load_protocol("standard"), 2)[1]
+    assert calibration is not None
+    profile.save_calibration(calibration)
+    profile.remember_source("synthetic", "p300")
+    window.go_home()
+    save("morning")
+    window.home.resume.click()
+    wait(lambda: window.stage and not window.stage.is_over and summary.earlier_text is not None)
+    stage = cast(RunWindows, window.stage)
+    stage.console.yes_no_button.click()
+    wait(at_least=3)
+    stage.console.pause_button.click()
+    wait(lambda: stage.window.canvas.scene.lit)
+    save("yes-no-typing")
+    wait(lambda: summary.answers)
+    save("yes-no")
+    for layout, text in (("english", "I WANT TEA AND CAKE"), ("german", "ICH BIN M")):
+        own = settings.replace(stimulus={"layout": layout})
+        keyboard = load_keyboard(own, profile)
+        editor = Editor(keyboard, language_for(keyboard, own), text, messages=["I am cold."])
+        for page in (MAIN, MENU, OPTIONS, FIX):
+            editor.open(page)
+            stage.window.handle(Trial(0, editor.layout, text, 0, shown=editor.shown))
+            save(f"page-{layout}-{page}")
+    stage.stop(for_good=True)
+
+
 def tour_wizard(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
     window.home.tiles["calibrate"].click()
     wizard = cast(Wizard, window.wizard)
     wizard.person.name.setText("Demo")
+    wizard.person.abilities.boxes["see"].click()
+    wizard.person.abilities.boxes["aim"].click()
     save("person")
     wizard.advance()
     wait(at_least=2)
@@ -127,8 +164,9 @@ def tour_paradigm(
     window.start_wizard(True, paradigm=name)
     wizard = cast(Wizard, window.wizard)
     wizard.person.name.setText("Demo")
-    save(f"{name}-person")
     wizard.advance()
+    wizard.source.kinds.setCurrentRow(list(SOURCES).index("brainflow"))
+    save(f"{name}-board")
     wizard.source.kinds.setCurrentRow(list(SOURCES).index("synthetic"))
     wizard.advance()
     wait(wizard.page.is_complete, at_least=3)
@@ -138,7 +176,12 @@ def tour_paradigm(
     save(f"{name}-instructions")
     wizard.advance()
     canvas = (stage := cast(RunWindows, window.stage)).window.canvas
-    wait(lambda: canvas.scene.cue is not None and (canvas.scene.is_go or canvas.scene.frame))
+    wait(
+        lambda: (
+            canvas.scene.cue is not None
+            and (canvas.scene.is_go or canvas.scene.frame or name == "rsvp")
+        )
+    )
     save(f"{name}-cue")
     stage.stop(for_good=True)
     person, settings = Participant(seed=2, paradigm=name), wizard.setup.settings
@@ -157,6 +200,11 @@ def tour_paradigm(
         1.2,
     )
     save(f"{name}-typing")
+    stage.console.yes_no_button.click()
+    wait(at_least=4)
+    stage.console.pause_button.click()
+    wait(lambda: not canvas.scene.message, 1)
+    save(f"{name}-yes-no")
     stage.stop(for_good=True)
     window.go_home()
 
@@ -181,6 +229,7 @@ def main(folder: Path, language: str = "english", *parts: str) -> None:
             "demo": tour_demo,
             "wizard": tour_wizard,
             "care": tour_care,
+            "morning": tour_morning,
         }
         tours |= {name: partial(tour_paradigm, name) for name in list(PARADIGMS)[1:]}
         for part in parts or tours:

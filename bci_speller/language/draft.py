@@ -1,5 +1,6 @@
 """The message that is being written, and what each key does to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from bci_speller.keys import Key
@@ -28,10 +29,10 @@ class Draft:
     def whole(self) -> str:
         return (self.text.rstrip(" ") + self.tail).lstrip(" ") if self.tail else self.text
 
-    def words(self) -> list[Key]:
+    def words(self, display: Callable[[str], str]) -> list[Key]:
         """A key for each word, which opens it for fixing."""
         found = WORD.finditer(self.whole)
-        return [Key(word[0].lower(), "fix", str(word.start())) for word in found]
+        return [Key(display(f"A {word[0]}")[2:], "fix", str(word.start())) for word in found]
 
     def after(self, key: Key) -> "Draft":
         if self.tail and key.action not in _WITHIN_A_FIX:

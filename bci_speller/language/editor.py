@@ -184,7 +184,7 @@ class Editor:
             text: text if len(text) <= _LABEL else text[: _LABEL - 1] + "…"
             for text in self._messages[::-1][:_RECALLED]
         }
-        words, room = self.draft.words(), len(self.keyboard.main.keys) - 3
+        words, room = self.draft.words(self._display), len(self.keyboard.main.keys) - 3
         pages = {
             FIX: tuple(words[-max(1, room) :]),
             SAY_AGAIN: tuple(Key(label, "say", text) for text, label in labels.items()),

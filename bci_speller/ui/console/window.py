@@ -152,7 +152,9 @@ class Console(Screen):
                 if key.action not in ("new", "clear", "fix") and not event.tail:
                     self._written += len(text) - self._length
                 rate = 60 * max(0, self._written) / max(self._seconds, 1e-3)
-                self.speed.setText("–" if self._replaying else f"{rate:.1f}")
+                self.speed.setText(
+                    "–" if self._replaying or key.action == "answer" else f"{rate:.1f}"
+                )
             case Paused(reason) if not self.pause_button.isHidden():
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case SearchLearnt(median):
@@ -189,6 +191,7 @@ class Console(Screen):
         self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
         doing = tr("Typing") if trial.layout.find("wake") is None else tr("Asleep")
+        doing = tr("Yes or no") if trial.layout.is_yes_no else doing
         self.status.setText(doing if typing else tr("Calibrating"))
         self._layout = trial.layout
         self._latest.pop(Posterior, None)

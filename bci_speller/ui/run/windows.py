@@ -131,7 +131,7 @@ class RunWindows(QObject):
     def _await_question(self, heading: str, text: str) -> None:
         """Nothing flashes while the carer speaks, so no answer can come before its question."""
         self._held = True
-        self.window.say(heading, text)
+        self.window.say(heading, text, large=True)
         self.console.pause_button.setText(tr("Ask"))
         self.link.send(Hold("operator", tr("Ask the question aloud, and then press Ask.")))
 
@@ -169,6 +169,7 @@ class RunWindows(QObject):
             self._held = False
             self.console.pause_button.setText(tr("Pause"))
             self.link.send(Release("operator"))
+            announce(self.console.said, "")  # or it might pass for the next question's answer
             if self.link.settings.display.fullscreen:
                 self.window.showFullScreen()
 

@@ -70,10 +70,10 @@ class FlashWindow(StimulusWindow):
             case Trial():
                 self._begin(event)
 
-    def say(self, heading: str, text: str) -> None:
+    def say(self, heading: str, text: str, large: bool = False) -> None:
         self.flasher.handle(Paused(text))
         self._lead_in.stop()
-        super().say(heading, text)
+        super().say(heading, text, large)
 
     def _begin(self, trial: Trial) -> None:
         self._is_first, self._trial, self._began = self._trial is None, trial, time.perf_counter()

@@ -125,8 +125,7 @@ class GroupPainter(MatrixPainter):
                 self._chip(painter, box, "+", 0.25)  # a point to look at
             else:
                 caption = tr(key.label) if question.instruction else key.caption
-                is_letter = len(caption) == 1 and key.action != "word"
-                share = 0.6 if layout.is_yes_no else 0.4 if is_letter else 0.24
+                share = 0.6 if layout.is_yes_no else 0.4 if key.is_letter else 0.24
                 self._chip(painter, box, caption, share)
         marks = {scene.cue: self.colours.cue, scene.chosen and scene.chosen[0]: self.colours.chosen}
         for marked, colour in marks.items():
@@ -228,9 +227,7 @@ def _places(layout: Layout, question: Question, size: QSize) -> dict[int, QRectF
             continue
         box = _body(QRectF(tile(group, _n_tiles(question), size)), question)
         own = [n for n in shown if question.groups[n] == group]
-        letters = [
-            n for n in own if len(layout.keys[n].caption) == 1 and layout.keys[n].action != "word"
-        ]
+        letters = [n for n in own if layout.keys[n].is_letter]
         words = [n for n in own if n not in letters]
         across = math.ceil(math.sqrt(len(letters) + 2 * len(words)))
         rows = [letters[at : at + across] for at in range(0, len(letters), across)]

@@ -44,7 +44,7 @@ class Scene:
     question: Question | None = None
     frame: int | None = None  # of its flicker
     leaning: tuple[float, ...] = ()  # for a bar of feedback
-    is_go: bool = False  # the message is the signal to act
+    is_go: bool = False  # the message is large: the signal to act, or an answer
 
 
 def cell(layout: Layout, index: int, size: QSize) -> QRect:
@@ -172,9 +172,7 @@ class MatrixPainter:
         self, painter: QPainter, box: QRectF, key: Key, colour: str, zoom: float = 1
     ) -> None:
         text = key.caption
-        # The word "I" must not look like the letter.
-        is_letter = key.action == "mark" or (len(text) == 1 and key.action != "word")
-        share = min(0.92, (0.55 if is_letter else 0.29) * self._size * zoom)
+        share = min(0.92, (0.55 if key.is_letter else 0.29) * self._size * zoom)
         painter.setPen(QColor(colour))
         painter.setFont(fitted_font(text, box, share))
         painter.drawText(

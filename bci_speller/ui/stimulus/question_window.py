@@ -66,10 +66,10 @@ class QuestionWindow(StimulusWindow):
             case Leaning(shares) if (shown := self.canvas.scene.question) and shown.look == "marks":
                 self.canvas.draw(replace(self.canvas.scene, leaning=shares))
 
-    def say(self, heading: str, text: str) -> None:
+    def say(self, heading: str, text: str, large: bool = False) -> None:
         self._pacer.handle(Paused(text), 0.0)
         self._halt()
-        super().say(heading, text)
+        super().say(heading, text, large)
 
     def _halt(self) -> None:
         self._timer.stop()

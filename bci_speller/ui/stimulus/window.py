@@ -55,10 +55,10 @@ class StimulusWindow(QWidget):
             case Training():
                 self.say(tr("Well done"), tr("You can relax now."))
 
-    def say(self, heading: str, text: str) -> None:
+    def say(self, heading: str, text: str, large: bool = False) -> None:
         """Stop every stimulus, and cover the keys with a message."""
         self._chosen = None
-        self.canvas.draw(Scene(self.canvas.scene.layout, message=(heading, text)))
+        self.canvas.draw(Scene(self.canvas.scene.layout, message=(heading, text), is_go=large))
 
     def _prompt(self, trial: Trial) -> None:
         """Say above the keys what a round of typing wants, unless the last choice stands there."""
@@ -67,7 +67,7 @@ class StimulusWindow(QWidget):
             self.bar.show_text(trial.shown, tr(self._guide.wake_prompt), quiet=True)
         elif trial.layout.is_yes_no:
             self.bar.show_text("", tr(self._guide.prompt))
-        elif trial.layout.find("fix") is not None:
+        elif trial.layout.keys[0].action == "fix":
             self.bar.show_text(trial.shown, tr("Choose the word to type again."), cue=True)
         elif trial.layout.find("clear") is not None:
             self.bar.show_text(trial.shown, tr("Clear all of the text?"), cue=True)

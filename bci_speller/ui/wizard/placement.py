@@ -57,7 +57,7 @@ class Placement(QWidget):
         self._head, self._arm = HeadMap(), _Forearm()
         self.text = label()
         for picture in (self._head, self._arm):
-            picture.setFixedSize(230, 230)
+            picture.setFixedSize(210, 210)
         words = column(label(tr("Where the electrodes go"), "heading"), self.text, None, spacing=6)
         self.setLayout(column(card(row(self._head, self._arm, (words, 1), spacing=20), margin=10)))
 
