@@ -325,7 +325,7 @@ class Selection:
     time: float
     shown: str = ""
     message: str = ""  # what the key speaks, finishes or saves
-    tail: str = ""  # what follows ``text``, while a word is being fixed
+    whole: str = ""  # while a word is being fixed, the text with what follows that
     cleared: str = ""  # what "clear" has removed, while that can be undone
 
 

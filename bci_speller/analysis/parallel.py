@@ -23,7 +23,9 @@ def map_in_parallel(
     if scheduler:
         results = _on_cluster(task, items, scheduler)
     else:
-        pool = Parallel(n_jobs=jobs if jobs and len(items) > 1 else 1, return_as="generator")
+        # joblib cannot start its workers from the standalone build, which has no Python to run.
+        is_parallel = jobs and len(items) > 1 and not getattr(sys, "frozen", False)
+        pool = Parallel(n_jobs=jobs if is_parallel else 1, return_as="generator")
         results = pool(map(delayed(task), items))
     # disable=None draws the bar on a terminal only, and keeps it out of logs.
     return list(

@@ -30,7 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     trains = arguments.train_letters is not None
-    return run_with_source(arguments, _command, trains, arguments.selections)
+    return run_with_source(
+        arguments, _command, trains, arguments.selections or int(arguments.yes_no)
+    )
 
 
 def _command(request: Request) -> Command:

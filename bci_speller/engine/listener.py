@@ -68,6 +68,8 @@ class Listener(ABC):
         The ratio below which an answer that is not final counts as none.
     doubt_share : float
         Of the doubt that a selection allows, how much one answer may leave. Later ones rest on it.
+    against_rest : float
+        The most that an answer usually says against nobody answering, as a log-likelihood ratio.
     silent : int or None
         The group that is answered by doing nothing. Such questions do not wait for the person,
         who may therefore still be searching for their key.
@@ -82,6 +84,7 @@ class Listener(ABC):
     step_s, longest_s, lead_s = 0.25, 4.0, 0.0
     wait_s = 1.0
     least_evidence, doubt_share = 3.0, 0.5
+    against_rest = np.inf
     silent: int | None = None
 
     @abstractmethod

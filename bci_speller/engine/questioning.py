@@ -43,6 +43,7 @@ _SLIPS = 0.01  # of answers are not meant, however clear they are
 _MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
+_LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contradict one another
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         if answer:
             yield from self._weigh(answer, asked.question, now)
         too_long = now - state.heard_at > PATIENCE_S or len(state.asked) > _MOST_QUESTIONS
-        if state is self._round and too_long:
+        is_hopeless = len(state.asked) > _LEAST_QUESTIONS and state.belief.log_odds < _HOPELESS
+        if state is self._round and (too_long or (is_hopeless and listener.silent is None)):
             yield from self._nobody_typed() if self._wake_key is None else ()
             yield from self._next_round()
 
@@ -277,7 +279,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
 def caution_for(listener: Listener, settings: Settings) -> Caution:
     accuracy, attention = min(listener.accuracy, 0.99), settings.attention
-    evidence = min(_MOST_WAKING, (2 * accuracy - 1) * logit(max(accuracy, 0.5)))
+    evidence = min(
+        _MOST_WAKING, listener.against_rest, (2 * accuracy - 1) * logit(max(accuracy, 0.5))
+    )
     n_answers = attention.wake_evidence / max(evidence, 0.01)
     seconds = n_answers * (listener.seconds + listener.wait_s)
     break_factor = AT_A_BREAK if attention.fit_to_person else 1

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import astuple
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -136,9 +135,10 @@ class SpellingTask(Task, ABC, Generic[Example]):
         key, before = editor.layout.keys[index], editor.text
         message = editor.message(key)
         undid = editor.act(index, probabilities)
-        text, tail, cleared = astuple(editor.draft)
+        text, cleared = editor.text, editor.draft.cleared
+        whole = editor.draft.whole if editor.draft.fix else ""
         yield Selection(
-            index, key, text, confidence, n_stimuli, time, editor.shown, message, tail, cleared
+            index, key, text, confidence, n_stimuli, time, editor.shown, message, whole, cleared
         )
         editor.open(editor.page)  # only now, since a neural model takes a moment
         self._has_selected, self._at_a_break = True, key.action in _BREAKS
@@ -147,8 +147,12 @@ class SpellingTask(Task, ABC, Generic[Example]):
             self._to_learn.undo()
         elif key.action in ("delete-word", "clear", "fix"):  # what they remove may have been wrong
             self._to_learn.clear()
-        elif self._settings.decoder.learn and editor.text != before and key.action != "backspace":
-            assert example is not None
+        elif (
+            example
+            and self._settings.decoder.learn
+            and editor.text != before
+            and key.action != "backspace"
+        ):
             self._to_learn.add(*example())
 
     def _learn_search(self, evidence: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Events:

@@ -6,28 +6,38 @@ from dataclasses import dataclass, replace
 from bci_speller.keys import Key
 from bci_speller.language.edits import WORD, apply, capitals
 
-_WITHIN_A_FIX = ("type", "word", "commit", "mark", "backspace", "delete-word", "page", "nothing")
+_ENDS_A_FIX = ("done", "fix", "reuse", "speak", "new", "clear", "save-phrase")
+
+
+@dataclass(frozen=True)
+class Fix:
+    """An earlier ``word`` that is being typed again, with what stood before and after it."""
+
+    head: str
+    word: str
+    tail: str
 
 
 @dataclass(frozen=True)
 class Draft:
-    """Typing goes on at the end of ``text``.
+    """Typing goes on at the end of ``text``, which during a ``fix`` is not the message's end.
 
-    Attributes
-    ----------
-    tail : str
-        What follows, while an earlier word is being typed again.
-    cleared : str
-        What "clear" removed last. Deleting backwards from an empty text brings it back.
+    ``cleared`` is what "clear" removed last. Deleting backwards from an empty text brings it back.
     """
 
     text: str = ""
-    tail: str = ""
+    fix: Fix | None = None
     cleared: str = ""
 
     @property
     def whole(self) -> str:
-        return (self.text.rstrip(" ") + self.tail).lstrip(" ") if self.tail else self.text
+        """A word stays until something is typed in its place: without it, "not" might be lost."""
+        if (fix := self.fix) is None:
+            return self.text
+        if self.text == fix.head:
+            return fix.head + fix.word + fix.tail
+        text = _committed(self.text) if _is_japanese(fix.word) else self.text
+        return (text.rstrip(" ") + (fix.tail or " " * text.endswith(" "))).lstrip(" ")
 
     def words(self, display: Callable[[str], str]) -> list[Key]:
         """A key for each word, which opens it for fixing."""
@@ -35,30 +45,43 @@ class Draft:
         return [Key(display(f"A {word[0]}")[2:], "fix", str(word.start())) for word in found]
 
     def after(self, key: Key) -> "Draft":
-        if self.tail and key.action not in _WITHIN_A_FIX:
+        if self.fix and key.action in _ENDS_A_FIX:
             return self._joined().after(key)
         match key.action:
             case "fix" if word := WORD.match(self.text, int(key.value)):
-                return replace(self, text=self.text[: word.start()], tail=self.text[word.end() :])
+                fix = Fix(self.text[: word.start()], word[0], self.text[word.end() :])
+                return replace(self, text=fix.head, fix=fix)
             case "reuse":
-                return replace(self, text=_spaced(self.text) + _spaced(capitals(key.value)))
+                text = _committed(self.text) if _is_japanese(key.value) else self.text
+                return replace(self, text=_spaced(text) + _spaced(capitals(key.value)))
             case "new":
                 return Draft()
             case "clear":
                 return Draft(cleared=self.text or self.cleared)
-            case "backspace" if not (self.text or self.tail):
+            case "backspace" if not (self.text or self.fix):
                 return Draft(self.cleared)
         changed = replace(self, text=apply(self.text, key))
-        ends_word = key.action == "commit" or (
-            key.action in ("type", "word") and changed.text.endswith(" ")
+        ends_word = (
+            key.action == "commit"
+            or (key.action == "word" and _is_japanese(key.value))
+            or (key.action in ("type", "word") and key.value.endswith(" "))
         )
         return changed._joined() if ends_word else changed
 
     def _joined(self) -> "Draft":
-        return replace(self, text=self.whole, tail="")
+        return replace(self, text=self.whole, fix=None)
+
+
+def _is_japanese(text: str) -> bool:
+    return text[-1:] >= "、"
+
+
+def _committed(text: str) -> str:
+    """With any romaji at its end turned into kana."""
+    return apply(text, Key.parse("<hiragana>"))
 
 
 def _spaced(text: str) -> str:
     """With one space at its end, unless it is empty or Japanese."""
     text = text.rstrip(" ")
-    return text + " " * ("" < text[-1:] < "、")
+    return text + " " * (bool(text) and not _is_japanese(text))

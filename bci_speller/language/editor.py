@@ -101,8 +101,8 @@ class Editor:
     @property
     def shown(self) -> str:
         """While a word is being fixed, ``CURSOR`` stands at its end."""
-        text, tail = self.draft.text, self.draft.tail
-        return self._display(text + CURSOR + tail if tail else text)
+        text, fix = self.draft.text, self.draft.fix
+        return self._display(text + CURSOR + fix.tail if fix else text)
 
     def _display(self, text: str) -> str:
         return self._language.display(text) if self._language else text
@@ -152,7 +152,7 @@ class Editor:
                 _Step(self.draft, self.page, index, belief, refused, self._word_places)
             )
             self.draft = draft
-            if self._tidy and key.action == "type" and wants_space(draft.text) and not draft.tail:
+            if self._tidy and key.action == "type" and wants_space(draft.text) and not draft.fix:
                 # A step of its own, so that backspace makes an address such as A.B possible.
                 self._steps.append(replace(self._steps[-1], draft=draft, is_chosen=False))
                 self.draft = replace(draft, text=draft.text + " ")
@@ -190,7 +190,7 @@ class Editor:
             SAY_AGAIN: tuple(Key(label, "say", text) for text, label in labels.items()),
             USE_AGAIN: tuple(Key(label, "reuse", text) for text, label in labels.items()),
         }
-        if self.draft.tail:
+        if self.draft.fix:
             menu = self.keyboard.pages.get(MENU, ())
             pages[MENU] = tuple(_DONE_FIXING if key == Key.parse("<fix>") else key for key in menu)
         return self.keyboard.with_pages(pages).page(page)

@@ -13,7 +13,8 @@ _LETTERS = "À-ÖØ-öø-ӿẞ"  # accented Latin, Greek and Cyrillic letters
 _UNFINISHED = re.compile(rf"[A-Z'{_LETTERS}]*\Z")
 _SCRIPTS = "[一-鿿々]+[ぁ-ゖ]*|[ぁ-ゖー]+|[ァ-ヶー]+"  # Japanese has no spaces to tell its words by
 _LAST_WORD = re.compile(rf"(?:{_SCRIPTS}|[!-~{_LETTERS}]+|\S)[ 、。]*\Z")
-WORD = re.compile(rf"{_SCRIPTS}|[A-Z0-9'{_LETTERS}]+")
+# A run of kana may be a whole sentence, so it is fixed a few at a time.
+WORD = re.compile(rf"[一-鿿々]+[ぁ-ゖ]{{0,1}}|[ぁ-ゖー]{{1,4}}|[ァ-ヶー]+|[A-Z0-9'{_LETTERS}]+")
 _LAST_SENTENCE = re.compile(r"(?s).*(?:[.?!] |[。？！])(?=\s*\w)")
 _SENTENCE_START = re.compile(r"(?:\A|[.?!]\s)[\s\"(¿¡]*[^\W\d_ß]")
 

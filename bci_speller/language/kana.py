@@ -1,5 +1,6 @@
 """Kana, and their Hepburn and Kunrei spellings."""
 
+import re
 import unicodedata
 from functools import cache
 
@@ -102,6 +103,10 @@ def mark(kana: str, sign: str) -> str:
 
 def strokes(hiragana: str) -> str:
     """The keys of the hiragana board that write these kana."""
+    if hiragana.isascii():
+        return hiragana
     large = {ord(small): kana + SMALL for kana, small in _LARGE_TO_SMALL.items()}
-    apart = (unicodedata.normalize("NFD", each) if each >= "ぁ" else each for each in hiragana)
-    return "".join(apart).translate(large)  # an accented letter has a key of its own
+    # Only kana are taken apart: an accented letter has a key of its own.
+    return re.sub(
+        "[ぁ-ヿ]+", lambda run: unicodedata.normalize("NFD", run[0]).translate(large), hiragana
+    )

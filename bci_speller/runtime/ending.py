@@ -28,7 +28,7 @@ class Ending:
                 self.intent.wanted(event)
             case Unanswered() | Selection(key=Key(action="answer")):
                 self._seen += 1
-                over = not self.linger and self._seen >= self.selections
+                over = not self.linger and self._seen == self.selections
             case Selection():
                 self._seen += 1
                 if self.intent:

@@ -10,7 +10,6 @@ from bci_speller.engine.events import Event, Learnt, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
-from bci_speller.language.draft import Draft
 from bci_speller.messages import Aim, Input, Notice, SearchLearnt, Selection, Trial
 from bci_speller.settings import RecordingSettings
 from bci_speller.storage import message_json
@@ -54,6 +53,8 @@ class RunRecorder:
         # A calibration is always recorded, so that it can be resumed; and so is a study.
         is_limited = recording.limit_gb and keep_text and run.plan.kind == "typing"
         self._limit, self._room = recording if is_limited else None, math.inf
+        if self._profile and keep_text:
+            self._profile.note_run()
         if self._profile and recording.enabled:
             with self._guard(_RECORDING):
                 if self._make_room(self._profile, 0):
@@ -94,7 +95,7 @@ class RunRecorder:
             while self._unsaved:  # the text that held them is not overwritten until they are
                 add_message(profile, self._unsaved[0])
                 del self._unsaved[0]
-            profile.save_text(Draft(selection.text, selection.tail).whole, selection.cleared)
+            profile.save_text(selection.whole or selection.text, selection.cleared)
             if action == "save-phrase" and selection.message:
                 add_phrase(selection.message, plan.keyboard.language, profile)
             elif action == "volume":

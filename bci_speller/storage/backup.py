@@ -4,6 +4,7 @@ A backup is a ZIP file. ``backup.json`` lists its members, ``person/`` is the pe
 ``computer/`` has the files of the data folder that their settings may rest on.
 """
 
+import errno
 import re
 import secrets
 import shutil
@@ -93,6 +94,10 @@ def restore(path: Path, name: str = "") -> tuple[Profile, list[str]]:
             if isinstance(error, InputError) and not scratch.exists():
                 raise
             raise _refusal(path) from error
+        except OSError as error:
+            if error.errno == errno.EINVAL:  # a damaged offset, before the file's start
+                raise _refusal(path) from error
+            raise
         name = name or unpacked.name
         notes = _adopt_settings(scratch, folder_for(name))
         _keep_layouts(scratch)
@@ -154,7 +159,9 @@ def _adopt_settings(scratch: Path, final: Path) -> list[str]:
     except InputError:
         return [tr("The settings in the backup have a mistake, which is named when typing starts.")]
     document: Any = tomlkit.parse(read_text(own) if own.exists() else "version = 1\n")
-    _fill_in(document, {k: v for k, v in inherited.items() if k not in _OF_THE_COMPUTER})
+    _fill_in(document, inherited)
+    for table in _OF_THE_COMPUTER:
+        document.pop(table, None)
     stimulus = document.get("stimulus")
     if isinstance(stimulus, dict) and stimulus.get("picture"):
         picture = PureWindowsPath(str(stimulus["picture"])).name  # which takes either slash

@@ -1,6 +1,7 @@
 """Layouts of keys, and the pages of symbols, actions and phrases behind them."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 import tomlkit
@@ -50,9 +51,24 @@ class Phrases(Section):
 
 
 def load_phrases(language: str, person: Profile | None) -> Phrases:
-    """The person's own phrases, or else the shipped ones."""
+    """The person's own phrases, or else the shipped ones.
+
+    Someone who has only saved some of their own still gets the others in the present language.
+    """
+    folder = shipped("config") / "phrases"
+    usual = _read_phrases(folder / f"{LANGUAGES[language].phrases}.toml")
     if not (person and (path := person.folder / "phrases.toml").exists()):
-        path = shipped("config") / "phrases" / f"{LANGUAGES[language].phrases}.toml"
+        return usual
+    own = _read_phrases(path)
+    saved = {title: texts for title, texts in own.pages.items() if title == SAVED_TITLE}
+    others = map(_read_phrases, folder.glob("*.toml") if saved else ())
+    is_shipped = any(
+        (own.answers, own.pages) == (each.answers, each.pages | saved) for each in others
+    )
+    return usual.model_copy(update={"pages": usual.pages | saved}) if is_shipped else own
+
+
+def _read_phrases(path: Path) -> Phrases:
     return validate(Phrases, read_toml(path), path)
 
 

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, Self, TypeVar
 
@@ -26,6 +27,7 @@ class _Card(BaseModel):
     version: Literal[1] = 1
     name: str
     source: str = ""
+    last_run: datetime | None = None
     sources: dict[str, str] = {}  # the last one of each paradigm
 
 
@@ -92,9 +94,19 @@ class Profile:
         if self.source and not self._card.sources and self.models(FLASHES):
             sources = {FLASHES: self.source} | sources  # from when there was no other paradigm
         if (source, sources) != (self.source, self._card.sources):
-            self._card = self._card.model_copy(update={"source": source, "sources": sources})
-            with suppress(OSError):  # a convenience, which must not stop anyone on a full disk
-                write_json(self.folder / "profile.json", self._card)
+            self._change_card(source=source, sources=sources)
+
+    def note_run(self) -> None:
+        self._change_card(last_run=datetime.now(UTC))
+
+    @property
+    def last_run(self) -> float:
+        return self._card.last_run.timestamp() if self._card.last_run else 0.0
+
+    def _change_card(self, **changes: object) -> None:
+        self._card = self._card.model_copy(update=changes)
+        with suppress(OSError):  # a convenience, which must not stop anyone on a full disk
+            write_json(self.folder / "profile.json", self._card)
 
     def lock(self) -> None:
         """Keep other instances out. The system lets go of the lock if this one dies."""
@@ -257,7 +269,8 @@ def list_profiles() -> tuple[list[Profile], list[str]]:
 def likeliest(profiles: Sequence[Profile]) -> int:
     """Which of some people a carer most likely wants: the last to have worn a real amplifier."""
     ranks = [
-        (each.source not in ("", "synthetic"), each.folder.stat().st_mtime) for each in profiles
+        (each.source not in ("", "synthetic"), each.last_run, each.folder.stat().st_mtime)
+        for each in profiles
     ]
     return ranks.index(max(ranks)) if ranks else 0
 

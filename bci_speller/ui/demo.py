@@ -47,7 +47,7 @@ class Demo:
             title = tr("Press the space bar whenever your key lights up")
         elif not options.goal:
             title = tr("Demo: rest the mouse on a key to type it")
-        stage = RunWindows(link, title, Ending(options.intent(), linger=self.linger))
+        stage = RunWindows(link, title, Ending(options.intent(), int(options.yes_no), self.linger))
         stage.finished.connect(link.close)
 
         def calibrate() -> tuple[Outcome, Calibration | None]:

@@ -12,9 +12,9 @@ from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Copyist
-from bci_speller.storage.config import Layers
+from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.profiles import Profile
+from bci_speller.storage.profiles import Profile, last_to_type
 from bci_speller.storage.progress import Day, add_typing, decline
 from tests.people import calibrated, settings_of
 from tests.support import of, replayed, run_until, start_typing, typed
@@ -60,7 +60,17 @@ def test_a_fix_a_phrase_and_the_volume_survive_a_kill(calibration):
     choose(profile, calibration, "menu", "options", "save as phrase")
     settings = Layers().load(profile)
     assert settings.output.volume == 0.3
-    assert load_keyboard(settings, profile).pages["saved"][0].value == "I am x now"
+    pages = load_keyboard(settings.replace(stimulus={"layout": "german"}), profile).pages
+    assert (pages["saved"][0].value, pages["menu"][0].value) == ("I am x now", "Ja")
+
+
+def test_the_last_to_type_is_not_the_last_whose_settings_were_changed(calibration, settings):
+    ann, bob = (Profile.open(name, create=True) for name in ("Ann", "Bob"))
+    for person in (bob, ann):
+        person.save_calibration(calibration)
+        start_typing(settings, calibration, "A", profile=person)[0]._session.close()
+    save_settings({"output": {"volume": 0.6}}, bob)
+    assert last_to_type().name == "Ann"
 
 
 @pytest.mark.parametrize("paradigm", ["p300", "gestures"])

@@ -48,13 +48,14 @@ def test_what_they_had_from_everyones_settings_follows_them(home, tmp_path, monk
     (home / "picture-a.png").write_bytes(b"face")
     stimulus = {"layout": "hers", "picture": str(home / "picture-a.png"), "text_size": 1.5}
     save_settings({"stimulus": stimulus, "lsl": {"network": "lab"}})
-    save_settings({"stimulus": {"text_size": 0.8}}, profile)
+    save_settings({"stimulus": {"text_size": 0.8}, "display": {"screen": 2}}, profile)
     back_up(profile, tmp_path / "ann.zip")
     shutil.rmtree(home)
     monkeypatch.setenv("BCI_SPELLER_HOME", str(tmp_path / "other"))
     restored, notes = restore(tmp_path / "ann.zip")
     settings = Layers().load(restored)
     assert (settings.stimulus.text_size, settings.lsl.network, notes) == (0.8, "machine", [])
+    assert settings.display.screen == 1
     assert Path(settings.stimulus.picture).read_bytes() == b"face"
     assert load_keyboard(settings, restored).main.find("word") is None
     assert Layers().load().stimulus.layout == "english"
@@ -92,7 +93,11 @@ def test_a_hostile_archive_is_refused_and_writes_nothing(tmp_path, members):
 
 def test_damage_anywhere_is_refused_or_harmless(backup, home):
     whole, before = backup.read_bytes(), contents(home / "profiles")
-    places = [*range(0, len(whole), len(whole) // 8), *range(len(whole) - 420, len(whole), 7)]
+    places = [
+        *range(0, len(whole), len(whole) // 8),
+        *range(len(whole) - 420, len(whole), 7),
+        *range(len(whole) - 8, len(whole)),
+    ]
     damaged = [whole[:n] + bytes([whole[n] ^ 0x55]) + whole[n + 1 :] for n in places]
     n_refused = 0
     for content in (b"", whole[: len(whole) // 2], *damaged):

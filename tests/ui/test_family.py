@@ -187,14 +187,18 @@ def test_a_backup_is_restored_into_an_empty_data_folder(
     qtbot.waitUntil(lambda: summary.text.strip() == "HELLO A", timeout=90_000)
 
 
-def test_a_practice_leaves_nobody_behind(qtbot, open_app, calibration):
+@pytest.mark.parametrize(("source", "n_left"), [("synthetic", 0), ("lsl:real", 1)])
+def test_a_practice_leaves_nobody_behind_but_a_real_person(
+    qtbot, open_app, calibration, source, n_left
+):
     window, _ = open_app()
     click(window.home.tiles["demo"])
     click(window.demo.practise)
     qtbot.waitUntil(window.wizard.next.isEnabled, timeout=20_000)
     window.wizard.setup.profile.save_calibration(calibration)
+    window.wizard.setup.profile.remember_source(source)
     window.go_home()
-    assert list_profiles() == ([], [])
+    assert len(list_profiles()[0]) == n_left
 
 
 def test_the_wizard_shows_where_electrodes_go_and_what_a_headset_lacks(open_app, monkeypatch):

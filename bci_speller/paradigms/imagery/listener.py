@@ -19,6 +19,8 @@ _NEAR_THE_EYES = re.compile(r"(?i)(fp|af|eog|f[7-9]|f10|ft)")
 _N_FOLDS, _LEAST_TRIALS = 5, 5
 _LEAST_RIGHT = 0.65
 _BOUND = 3.0  # of one answer's log-likelihood ratio
+_LAPSES = 0.25  # of answers look like rest: imagery comes and goes
+_DRIFT_RATE = 0.1  # for each answer; the rhythms shift from one sitting to the next
 _SHORTEST_S = 0.5
 _CAUSES = (
     later(
@@ -47,6 +49,7 @@ class ImageryListener(Listener):
 
     def __init__(self, trials: TrialSet, estimator: Any) -> None:
         self._delay, self._sfreq = trials.classes.delay, trials.sfreq
+        self._drift = 0.0
         self._rows = [n for n, name in enumerate(trials.ch_names) if not _NEAR_THE_EYES.match(name)]
         windows = [w.between(self._delay, TRIAL_S) for w in trials.windows]
         usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
@@ -85,6 +88,14 @@ class ImageryListener(Listener):
         spread = float(np.std(errors[moving])) or 1.0
         at_rest = np.sqrt(np.mean(errors[~moving] ** 2)) if not moving.all() else 1.5 * spread
         self._spreads = np.array([spread, spread, max(spread, at_rest)])
+        self.against_rest = (1 - _LAPSES) * float(
+            np.mean(
+                [
+                    self._ratios(self._bells(s))[n]
+                    for s, n in zip(scores[moving], labels[moving], strict=True)
+                ]
+            )
+        )
         heard = (scores[moving] > 0).astype(int)
         self.confusion = confusion_of(labels[moving], heard, 2)
         n_right = int((heard == labels[moving]).sum())
@@ -98,11 +109,22 @@ class ImageryListener(Listener):
         is_over, usable = window.end >= self.seconds - 0.06, window.between(self._delay)
         if usable.seconds < _SHORTEST_S:
             return Answer(np.zeros(2), final=True) if is_over else None
-        fits = -0.5 * ((self._score(usable) - self._means) / self._spreads) ** 2 - np.log(
-            self._spreads
-        )
+        score = self._score(usable) - self._drift
+        bells = self._bells(score)
+        if is_over and asked and not asked[-1].question.seconds:
+            # From the class that it is probably of, so that many answers of one kind move nothing.
+            self._drift += _DRIFT_RATE * (score - bells @ self._means / bells.sum())
         share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
-        return Answer(share * np.clip(fits[:2] - fits[2], -_BOUND, _BOUND), final=is_over)
+        return Answer(share * self._ratios(bells), final=is_over)
+
+    def _bells(self, score: float) -> np.ndarray:
+        """The likelihoods of left, right and rest."""
+        z = (score - self._means) / self._spreads
+        return np.asarray(np.exp(-0.5 * z**2) / self._spreads + 1e-300)
+
+    @staticmethod
+    def _ratios(bells: np.ndarray) -> np.ndarray:
+        return np.asarray(np.log(_LAPSES + (1 - _LAPSES) * bells[:2] / bells[2]).clip(max=_BOUND))
 
     def _score(self, window: Window) -> float:
         return float(

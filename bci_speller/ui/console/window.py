@@ -149,7 +149,7 @@ class Console(Screen):
                 if message and key.action in ("say", "speak"):
                     announce(self.said, tr("Said: {text}", text=message[-120:]))
                 self._count_time()
-                if key.action not in ("new", "clear", "fix") and not event.tail:
+                if key.action not in ("new", "clear", "fix") and not event.whole:
                     self._written += len(text) - self._length
                 rate = 60 * max(0, self._written) / max(self._seconds, 1e-3)
                 self.speed.setText(

@@ -74,7 +74,7 @@ class RunWindows(QObject):
         self.link, self._ending, self._warned = link, ending or Ending(), warned
         self._command: Command | None = None
         self.was_typing = False  # by another paradigm, from which the person has changed
-        self._held = self._hidden = self._closing = self.is_over = False
+        self.is_held = self._hidden = self._closing = self.is_over = False
         settings = link.settings
         self._guide = paradigm_named(settings.paradigm).guide
         is_timed = self._guide.light != "steady"
@@ -130,7 +130,7 @@ class RunWindows(QObject):
 
     def _await_question(self, heading: str, text: str) -> None:
         """Nothing flashes while the carer speaks, so no answer can come before its question."""
-        self._held = True
+        self.is_held = True
         self.window.say(heading, text, large=True)
         self.console.pause_button.setText(tr("Ask"))
         self.link.send(Hold("operator", tr("Ask the question aloud, and then press Ask.")))
@@ -139,7 +139,8 @@ class RunWindows(QObject):
         heading, spoken = in_words(answer, self._keyboard)
         self.messenger.say(spoken)
         announce(self.console.said, spoken)
-        self._await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
+        if self._ending.linger and self._is_asking:
+            self._await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
 
     def _toggle_yes_no(self) -> None:
         was_asking = self._is_asking
@@ -152,7 +153,7 @@ class RunWindows(QObject):
         reason = tr("Press Resume in the console, or the space bar, to go on.")
         if self._presses:
             reason = tr("Click Resume in the console to go on.")
-        self._held = True
+        self.is_held = True
         if self._ending.reached:
             self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
         else:
@@ -165,8 +166,8 @@ class RunWindows(QObject):
             self._needs_consent = False
             self.console.pause_button.setText(tr("Pause"))
             self._warning_over()
-        if self._held and not self._ending.reached:
-            self._held = False
+        if self.is_held and not self._ending.reached:
+            self.is_held = False
             self.console.pause_button.setText(tr("Pause"))
             self.link.send(Release("operator"))
             announce(self.console.said, "")  # or it might pass for the next question's answer
@@ -216,7 +217,7 @@ class RunWindows(QObject):
         self.messenger.unheard.connect(self._show_unheard)
         QShortcut(QKeySequence(Qt.Key.Key_Return), self.window, self._answer)
         self.console.pause_pressed.connect(
-            lambda: self.resume() if self._held or self._needs_consent else self.pause()
+            lambda: self.resume() if self.is_held or self._needs_consent else self.pause()
         )
         for window in (self.window, self.console):
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
@@ -276,7 +277,7 @@ class RunWindows(QObject):
         """Whether a stop has caught someone who was typing, with a carer there to hear a call."""
         info, typing = self.link.info, self.link.summary.earlier_text is not None
         is_live = self.was_typing or (typing and info and not info.script)
-        return bool(is_live and self._ending.linger and not self._held)
+        return bool(is_live and self._ending.linger and not self.is_held)
 
     def _show_unheard(self, text: str) -> None:
         caption = tr("No sound came out: {text}", text=text[-120:])
@@ -307,7 +308,7 @@ class RunWindows(QObject):
             self.link.send(Release("window") if exposed else Hold("window", reason))
 
     def _handle(self, event: Event) -> None:
-        covered = self._held or not self._warned  # by a message that must stay
+        covered = self.is_held or not self._warned  # by a message that must stay
         if not (
             covered and isinstance(event, Trial | FlashPlan | Question | Asked | Replayed | Paused)
         ):

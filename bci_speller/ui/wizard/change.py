@@ -29,7 +29,7 @@ class ParadigmChange:
         self._setup, self._profile = setup, setup.profile
         self._wanted = paradigm, setup.profile.source_for(paradigm)
         self._before: tuple[str, str] | None = setup.settings.paradigm, setup.source
-        self._problem, self.is_due = "", True
+        self._problem, self.is_due, self._was_calling = "", True, False
 
     def choose(self) -> None:
         self.is_due = False
@@ -49,17 +49,19 @@ class ParadigmChange:
             text = tr("The other way to select did not work, so this one is back.")
             stage.console.handle(Notice(f"{text} {self._problem}"))
             stage.window.say(tr("Getting ready…"), text)
+            if self._was_calling:
+                stage.messenger.call()
             return
         timer = QTimer(stage)
         timer.setSingleShot(True)
-        timer.timeout.connect(lambda: self._give_up(stage))
+        timer.timeout.connect(lambda: timer.start() if stage.is_held else self._give_up(stage))
         timer.start(START_MS)
         stage.link.happened.connect(lambda event: self._see(event, timer))
 
     def _see(self, event: Event, timer: QTimer) -> None:
         if isinstance(event, Trial) and timer.isActive() and timer.interval() == START_MS:
             timer.start(FIRST_KEY_MS)
-        elif isinstance(event, Selection) and self._before:
+        elif isinstance(event, Selection) and event.n_flashes and self._before:  # not by a switch
             timer.stop()
             self._before = None
             with suppress(OSError):
@@ -67,5 +69,6 @@ class ParadigmChange:
 
     def _give_up(self, stage: RunWindows) -> None:
         if not stage.is_over:
+            self._was_calling = stage.window.bar.calling
             self._setup.summary.failure = Failure(tr("No key was chosen by it."))
             stage.stop(for_good=True)

@@ -32,7 +32,7 @@ class Setup:
     is_routine : bool
         Everything is as last time, so typing starts by itself once the signal is good.
     is_practice : bool
-        A person who is created for it is not kept.
+        The simulated person who is created for it is not kept.
     """
 
     layers: Layers
@@ -101,7 +101,8 @@ class Setup:
         if self.newcomers and self._last:
             self._last.await_files()
         while self.newcomers:
-            forget_if_stray(self.newcomers.pop(), self.is_practice)
+            person = self.newcomers.pop()  # who may be real, since a practice can go Back
+            forget_if_stray(person, self.is_practice and person.source in ("", "synthetic"))
 
 
 class Page(QWidget):

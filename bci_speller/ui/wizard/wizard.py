@@ -190,7 +190,7 @@ class Wizard(Screen):
         ):
             QTimer.singleShot(0, self._go_on_changing)  # once the last windows have gone
             return
-        outcome = self.setup.summary.outcome
+        self._change, outcome = None, self.setup.summary.outcome
         if outcome and not outcome.accepted:  # the checking word
             announce(self.error, "\n".join(outcome.causes))
         elif not self._explain_failure():
