@@ -39,7 +39,7 @@ PATIENCE_S = 30.0  # with no answer, before a round is given up
 
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
 _SEARCH_S = 6.0  # in which most people have found their key
-_SLIPS = 0.01  # of answers are not meant, however clear they are
+_SLIPS = 0.01  # of answers, at least, are not meant, however clear they are
 _MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
@@ -195,7 +195,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         if (wake := self._wake_key) is not None:
             yield from self._watch(wake, answer.ratios, int(groups[wake]), now)
         else:
-            ratios = answer.ratios if answer.final else _tempered(answer.ratios, weights)
+            ratios = answer.ratios if answer.final else _tempered(answer.ratios, weights, listener)
             self._update(np.where(groups >= 0, ratios[groups], 0.0), now)
             own = np.array(question.groups)
             state.examples += [(w, own if other is None else other) for w, other in answer.examples]
@@ -210,8 +210,12 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         return float(np.log1p(((now - state.asked[-1].time) / usual_s) ** 2))
 
     def _shows_typing(self, answer: Answer, weights: np.ndarray) -> bool:
+        """The higher odds after idle rounds are asked of a whole selection, not of each answer.
+
+        A weak responder could else never answer again, nor wake the speller.
+        """
         log_odds = float(logsumexp(answer.ratios, b=weights / weights.sum()))
-        return self._is_typing(log_odds)
+        return log_odds >= self.caution.log_odds_needed(0, self._editor.layout.is_yes_no)
 
     def _update(self, ratios: np.ndarray, now: float) -> None:
         state = self._round
@@ -255,7 +259,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             group = listener.clear_group(answer, flat, self._settings.stopping.threshold)
         if answer and group is not None:
             groups = np.array(one_key_each(self._editor.layout, listener.used))
-            self._update(np.where(groups >= 0, _tempered(answer.ratios, flat)[groups], 0.0), now)
+            self._update(
+                np.where(groups >= 0, _tempered(answer.ratios, flat, listener)[groups], 0.0), now
+            )
             key = listener.used[group]
             yield from self._press(key, float(self._round.belief.probabilities[key]), now)
         if is_last or group is not None:
@@ -288,8 +294,9 @@ def caution_for(listener: Listener, settings: Settings) -> Caution:
     return Caution(attention.least_odds, break_factor, attention.wake_evidence, seconds)
 
 
-def _tempered(ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _tempered(ratios: np.ndarray, weights: np.ndarray, listener: Listener) -> np.ndarray:
     """The same evidence, except that it leaves each other group the chance of a slip."""
     weights = np.maximum(weights, 1e-12) / weights.sum()
     log_odds = float(logsumexp(ratios, b=weights))
-    return np.asarray(np.maximum(ratios - log_odds, np.log(_SLIPS)) + min(log_odds, _MOST_LOG_ODDS))
+    slips = max(_SLIPS, (1 - listener.accuracy) / (len(listener.used) - 1))
+    return np.asarray(np.maximum(ratios - log_odds, np.log(slips)) + min(log_odds, _MOST_LOG_ODDS))

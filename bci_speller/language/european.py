@@ -32,13 +32,14 @@ class FromWordfreq(Alphabetic):
     """
     Attributes
     ----------
-    elisions : str
-        The words that lose their vowel to an apostrophe, without it.
+    elisions : tuple of str
+        Each word that loses its vowel to an apostrophe, and then any few that usually follow it.
     profane : str
         A pattern for the words that are never offered unasked.
     """
 
-    elisions = profane = ""
+    elisions: tuple[str, ...] = ()
+    profane = ""
 
     @staticmethod
     def obstacle() -> str:
@@ -60,7 +61,8 @@ class FromWordfreq(Alphabetic):
             raise SpellerError(problem)
         from wordfreq import get_frequency_dict
 
-        elided, frequencies = cls.elisions.split(), {}
+        elided = {word: following for word, *following in map(str.split, cls.elisions)}
+        frequencies = {}
         of_letters = re.compile(f"[{cls.letters}]+(?:'[{cls.letters}]+)?")
         for listed, frequency in islice(get_frequency_dict(cls.locale).items(), _N_WORDS):
             word = capitals(cls.respelled(listed))
@@ -70,7 +72,10 @@ class FromWordfreq(Alphabetic):
         words = sorted(frequencies)
         is_profane = np.array([bool(re.match(cls.profane, word)) for word in words])
         vocabulary = Vocabulary(words, np.array([frequencies[word] for word in words]), is_profane)
-        vocabulary.elisions = tuple(word + "'" for word in elided)
+        vocabulary.elisions = {
+            word + "'": [each for each in following if each in frequencies]
+            for word, following in elided.items()
+        }
         return vocabulary
 
 
@@ -87,7 +92,13 @@ class German(FromWordfreq):
 class French(FromWordfreq):
     locale, phrases, letters = "fr", "french", ascii_uppercase + "ÉÈÀÇÊÂÎÔÛÙËÏŒ"
     call, sample = "Viens, s'il te plaît. J'ai besoin de toi.", "J'AI TRÈS SOIF"
-    elisions = "C D J L M N S T QU"
+    elisions = (
+        *"DLMNT",
+        "QU",
+        "C EST ÉTAIT",
+        "S IL ILS EST EN",
+        "J AI AVAIS ÉTAIS AURAIS AIME AIMERAIS ADORE ESPÈRE ARRIVE ATTENDS ESSAIE",
+    )
     profane = "MERD|PUTAIN|PUTES?$|CONNA(RD|SSE)|CONS?$|ENCUL|SALOP|BITES?$|NIQU|NÈGRE|PD$|PORNO"
 
 
@@ -106,5 +117,5 @@ class Portuguese(FromWordfreq):
 class Italian(FromWordfreq):
     locale, phrases, letters = "it", "italian", ascii_uppercase + "ÀÈÉÌÒÙ"
     call, sample = "Vieni, per favore. Ho bisogno di te.", "COSÌ VA BENE"
-    elisions = "C D L ALL DALL DELL NELL SULL"
+    elisions = ("C È ERA ERANO", "D", "L", "ALL", "DALL", "DELL", "NELL", "SULL")
     profane = "CAZZ|MERD|STRONZ|VAFFANCULO|FANCULO|PUTTAN|TROIA|COGLION|FROCI|NEGR[OI]$|PORNO"

@@ -39,14 +39,13 @@ class Vocabulary:
     ----------
     profane : ndarray of bool
         The words that are offered only once the person has written them.
-    elisions : tuple of str
-        Words such as L', which no space follows.
+    elisions : dict
+        Words such as L', which no space follows; and for some, the few words that usually do.
     """
-
-    elisions: tuple[str, ...] = ()
 
     def __init__(self, words: list[str], frequencies: np.ndarray, profane: np.ndarray) -> None:
         self.words, self.profane = words, profane
+        self.elisions: dict[str, list[str]] = {}
         self._unigram = frequencies / frequencies.sum()
         self.number = {word: n for n, word in enumerate(self.words)}
         self.likeliest_after = lru_cache(maxsize=4096)(self._likeliest_after)
@@ -59,8 +58,10 @@ class Vocabulary:
 
     def after(self, history: tuple[str, ...]) -> np.ndarray:
         """The probability of each word."""
-        is_elided = bool(history) and history[-1] in self.elisions
-        chances = self._unigram * np.where(self._follow_elision | (not is_elided), 1, _SELDOM)
+        chances = self._unigram.copy()
+        if history and history[-1] in self.elisions:
+            chances[~self._follow_elision] *= _SELDOM
+            chances[[self.number[word] for word in self.elisions[history[-1]]]] /= _SELDOM
         return np.asarray(chances / chances.sum())
 
     @cached_property

@@ -79,7 +79,8 @@ class GestureListener(Listener):
         return int(self._estimator.decision_function(window.data[np.newaxis]).argmax()) + REST
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        if (onset := self._onset(window)) is None:
+        is_live = bool(asked) and not asked[-1].question.seconds
+        if (onset := self._onset(window, is_live)) is None:
             return None
         held = window.between(onset + _ONSET_S)
         if not (
@@ -123,7 +124,7 @@ class GestureListener(Listener):
         weakest = min(np.median(loudness[labels == label]) for label in self.used)
         self._at_work = max(np.quantile(loudness[labels == REST], 0.9), 0.3 * weakest, 0.5)
 
-    def _onset(self, window: Window) -> float | None:
+    def _onset(self, window: Window, is_live: bool) -> float | None:
         """When the gesture that is being held began, if that was during this question."""
         size = round(_BIN_S * window.sfreq)
         window = window.samples(len(window.clock) % size)
@@ -135,7 +136,7 @@ class GestureListener(Listener):
             np.convolve(quiet, np.ones(_RELEASE_BINS), "valid") == _RELEASE_BINS
         )
         if not len(released):  # a recorded trial has nothing before its start
-            is_whole = window.clock[0] > -1e-6 and window.end < self.longest_s
+            is_whole = not is_live and window.clock[0] > -1e-6 and window.end < self.longest_s
             return 0.0 if is_whole and window.clock[0] < _BIN_S else None
         onset = float(window.clock[(released[-1] + _RELEASE_BINS) * size])
         return onset if onset >= _EARLIEST_S else None

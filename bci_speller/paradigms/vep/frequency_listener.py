@@ -28,7 +28,7 @@ _RESPONSES = np.array(
 _MOST_PROBES, _PROBE_EVERY_S = 240, 0.5
 _LEAST_EVIDENCE = 1.6  # were there only one frequency to be mistaken
 _SELDOM = 0.99  # a quantile of the evidence at rest; each excursion beyond it lasts about 2 s
-_FOLLOWED = 1.5  # spreads above its noise, for a frequency to be kept
+_FOLLOWED = 2.7  # spreads above its noise, or a frequency would seldom reach the bar for an answer
 _SECONDS_BY_Z = 10.0  # roughly what an answer takes, times its score in the check
 _HIGHEST_RATE = 300.0  # a faster stream is thinned out, so that a lag spans as much time
 
