@@ -215,7 +215,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         A weak responder could else never answer again, nor wake the speller.
         """
         log_odds = float(logsumexp(answer.ratios, b=weights / weights.sum()))
-        return log_odds >= self.caution.log_odds_needed(0, self._editor.layout.is_yes_no)
+        return log_odds >= self.caution.log_odds_needed(
+            0, self._at_a_break and self._wake_key is None
+        )
 
     def _update(self, ratios: np.ndarray, now: float) -> None:
         state = self._round

@@ -17,6 +17,7 @@ from bci_speller.messages import (
     Hold,
     Leaning,
     Marker,
+    Paused,
     Posterior,
     Press,
     Question,
@@ -30,6 +31,8 @@ from bci_speller.messages import (
 )
 from bci_speller.outputs.markers import MarkerOutlet
 from bci_speller.runtime.acquisition import Acquisition
+from bci_speller.runtime.batching import Batcher
+from bci_speller.runtime.commands import Stop
 from bci_speller.runtime.delays import Delays
 from bci_speller.runtime.faults import failure_of
 from bci_speller.runtime.session import Message, Session
@@ -37,7 +40,7 @@ from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.storage.profiles import Profile
 
-_TRACES_EVERY_S = 0.1
+_TRACES_EVERY_S = 0.1  # and a third as often while it sleeps or is paused
 _QUEUE_SIZE = 20_000
 
 _Item = TypeVar("_Item")
@@ -72,6 +75,7 @@ class LiveSession:
         self._outbox: queue.Queue[Event] = queue.Queue(_QUEUE_SIZE)
         self._room = threading.Semaphore(_QUEUE_SIZE // 2)  # so EEG never crowds out commands
         self._source_waits = not source.is_live
+        self._batcher = Batcher()
         self._stopping = threading.Event()
         self._after: LiveSession | None = None
         self._acquisition = Acquisition(source, self._from_source, self._stopping)
@@ -128,6 +132,10 @@ class LiveSession:
         self._acquisition.run()
 
     def _from_source(self, message: FromSource) -> None:
+        for each in self._batcher(message):
+            self._deliver(each)
+
+    def _deliver(self, message: FromSource) -> None:
         if isinstance(message, Marker):
             self._emit(Replayed(message.flash, time.perf_counter()))
         elif isinstance(message, Asked):
@@ -152,7 +160,9 @@ class LiveSession:
                     and time.perf_counter() > traces_due
                     and self._inbox.empty()
                 ):
-                    traces_due = time.perf_counter() + _TRACES_EVERY_S
+                    traces_due = time.perf_counter() + _TRACES_EVERY_S * (
+                        1 + 2 * self._batcher.is_on
+                    )
                     self._emit(self._session.engine.task.signal.traces())
         finally:
             self._session.close()
@@ -162,6 +172,8 @@ class LiveSession:
     def _process(self, message: Message, outlet: MarkerOutlet | None) -> None:
         if isinstance(message, Chunk):
             self._room.release()
+        elif isinstance(message, Stop):
+            self._batcher.is_on = False
         if outlet and isinstance(message, Stimulus | Aim):
             outlet.publish(message)
         for event in self._session.handle(message):
@@ -169,6 +181,11 @@ class LiveSession:
                 self.latency.add(time.perf_counter() - message.arrived)
             elif isinstance(event, Trial | Question | Selection | Training):
                 self._show_source(event)
+            if isinstance(event, Trial | Paused) and not self._source_waits:
+                # It may sleep all night, on a laptop's battery.
+                self._batcher.is_on = (
+                    isinstance(event, Paused) or event.layout.find("wake") is not None
+                )
             if outlet:
                 outlet.publish(event)
             self._emit(event)
