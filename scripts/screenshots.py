@@ -188,6 +188,7 @@ def tour_paradigm(
     summary.outcome, calibration = calibrate_quickly(person, settings, load_protocol("standard"), 2)
     assert calibration is not None
     Profile.open("Demo").save_calibration(calibration)
+    Profile.open("Demo").save_text("")
     wizard._go_to(wizard.result)
     save(f"{name}-result")
     wizard.advance()
@@ -234,6 +235,7 @@ def main(folder: Path, language: str = "english", *parts: str) -> None:
         tours |= {name: partial(tour_paradigm, name) for name in list(PARADIGMS)[1:]}
         for part in parts or tours:
             tours[part](window, summary, save)
+            window.go_home()
         window.close()
 
 

@@ -73,7 +73,9 @@ def report(summary: Summary, as_json: bool) -> int:
         if outcome and outcome.may_improve:
             print("The response is weak but improving. --extend would go on with more letters.")
         for word, probability in summary.answers:
-            print(f"Answer: {word}, {probability:.0%} sure" if word else "No answer")
+            print(
+                f"Answer: {word}, {min(probability, 0.99):.0%} sure" if probability else "No answer"
+            )
         if began_typing and not summary.answers:
             print(f"Typed: {summary.typed}")
     if summary.failure and summary.failure.bad_input:

@@ -121,7 +121,7 @@ def test_someone_who_looks_away_gives_no_answer_and_typing_is_a_click_away(qtbot
     qtbot.waitUntil(lambda: is_typing(window), timeout=40_000)
     console = window.stage.console
     click(console.yes_no_button)
-    qtbot.waitUntil(lambda: console.yes_no_button.text() == "Typing", timeout=30_000)
+    qtbot.waitUntil(lambda: console.yes_no_button.text() == "Start typing", timeout=30_000)
     click(console.pause_button)
     qtbot.waitUntil(lambda: console.said.text() == "No answer", timeout=60_000)
     assert summary.answers == [(None, None)]

@@ -168,7 +168,7 @@ class Console(Screen):
                 self._show_warnings()
 
     def offer_yes_no(self, is_asking: bool) -> None:
-        self.yes_no_button.setText(tr("Typing") if is_asking else tr("Yes or no"))
+        self.yes_no_button.setText(tr("Start typing") if is_asking else tr("Yes or no"))
         self.yes_no_button.show()
 
     def show_call(self, calling: bool) -> None:
