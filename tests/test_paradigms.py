@@ -64,6 +64,7 @@ def test_types_through_a_pause_and_its_journal_replays(paradigm, tmp_path):
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
+@pytest.mark.slow(but=[0, 4])
 def test_a_person_who_does_not_answer_is_refused_with_a_reason(paradigm):
     outcome, calibration = calibrated(paradigm, attention=0.0)
     assert calibration is None

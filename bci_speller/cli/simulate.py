@@ -116,7 +116,10 @@ class _Job:
     def run(self, paths: list[Path]) -> dict[str, Any]:
         recording = read_recording(paths, self.reading) if paths else None
         if recording and self.layers.paradigm not in ("", recording.paradigm):
-            raise InputError(f"{recording.name} is of {recording.paradigm}. Leave --paradigm out.")
+            raise InputError(
+                f"{recording.name} is of {recording.paradigm}, and would say nothing true of "
+                f"{self.layers.paradigm}. Leave --paradigm out."
+            )
         settings = self.layers.for_recording(
             recording.paradigm if recording else self.layers.paradigm
         )

@@ -78,14 +78,20 @@ class RunRecorder:
         if self._journal and message_json.is_journalled(message):
             journal, self._journal = self._journal, None  # a journal with a hole would mislead
             with self._guard(_RECORDING):
-                if isinstance(message, Trial):  # its text only repeats the last selection's
-                    message = replace(message, text="", shown="")
-                journal.write(message)
-                if isinstance(message, Trial):
-                    journal.sync()
-                    if journal.size > self._room and not self._make_room(profile, journal.size):
-                        return journal.close()
-                self._journal = journal
+                self._journal = journal if self._record(message, journal, profile) else None
+            if self._journal is None:
+                journal.close()
+
+    def _record(
+        self, message: Event | Input | Aim, journal: JournalWriter, profile: Profile
+    ) -> bool:
+        """Return whether there is room for more."""
+        if not isinstance(message, Trial):
+            journal.write(message)
+            return True
+        journal.write(replace(message, text="", shown=""))  # which only repeat the last selection's
+        journal.sync()
+        return journal.size <= self._room or self._make_room(profile, journal.size)
 
     def _keep_selection(self, selection: Selection, profile: Profile, plan: RunHeader) -> None:
         action = selection.key.action

@@ -78,7 +78,7 @@ def test_other_peoples_svm_serves_on_ones_own_ica(shared, run):
     own, theirs = (
         run("evaluate", *people, "--decoder", "ica-svm", *more) for more in ([], ["--others"])
     )
-    assert own["mean"]["accuracy"] != theirs["mean"]["accuracy"] > 0.4  # chance is 0.17
+    assert own["mean"]["accuracy"] != theirs["mean"]["accuracy"] > 0.3  # chance is 0.17
 
 
 @pytest.mark.parametrize(

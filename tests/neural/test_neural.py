@@ -119,6 +119,7 @@ def test_a_journal_replays_without_the_model(model_file, settings, calibration, 
     assert of(Trial, plain)[0].layout != of(Trial, events)[0].layout
 
 
+@pytest.mark.slow
 def test_typing_goes_on_and_says_so_if_the_model_is_broken(
     model_file, settings, calibration, tmp_path, monkeypatch
 ):

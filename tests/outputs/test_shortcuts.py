@@ -10,6 +10,7 @@ from bci_speller.outputs import shortcuts
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it would change the developer's own desktop")
 @pytest.mark.parametrize("flags", [[], ["--autostart"]])
+@pytest.mark.slow(but=[1])
 def test_an_entry_starts_the_speller_and_can_be_removed(tmp_path, monkeypatch, flags):
     for name in ("HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"):
         monkeypatch.setenv(name, str(tmp_path / name))

@@ -55,9 +55,10 @@ def test_espeak_gets_text_as_text_and_kanji_as_kana(
     program.chmod(0o700)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     speech, report = speak(language, "none")
+    speech.volume = 0.3
     speech.say(text)
     assert report()["by"] == "espeak-ng"
-    assert (tmp_path / "heard").read_text() == f"-v {language.locale} -b 1 --stdin\n{heard}"
+    assert (tmp_path / "heard").read_text() == f"-v {language.locale} -a 30 -b 1 --stdin\n{heard}"
 
 
 def test_a_missing_voice_is_named_with_its_remedy(speak, monkeypatch):
@@ -102,7 +103,7 @@ def test_a_voice_that_is_ready_without_a_loudspeaker_is_not_believed(
     monkeypatch.setattr(voice, "report", lambda **fields: reports.append(fields))
     monkeypatch.setitem(sys.modules, "PyQt6.QtMultimedia", None)
     speaker = voice.Voice(tmp_path)
-    speaker.requested.emit({"do": "say", "text": "Help", "locale": "en"})
+    speaker.requested.emit({"do": "say", "text": "Help", "locale": "en", "volume": 0.6})
     assert reports == [{"spoken": "Help", "by": engine} if heard else {"problem": "no sound"}]
 
 

@@ -59,6 +59,7 @@ def test_channels_are_named_dropped_and_rescaled_for_good(spawn):
     )
 
 
+@pytest.mark.slow
 def test_doctor_reports_rate_loss_and_clock(spawn):
     bridge(spawn, "muse")
     result = cli("doctor", "--source", "lsl", "--seconds", 2, "--json")

@@ -5,8 +5,10 @@ import pytest
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
 from bci_speller.keys import Key
-from bci_speller.messages import Selection
+from bci_speller.messages import Selection, StreamInfo
+from bci_speller.runtime.commands import Context
 from bci_speller.runtime.recorder import RunRecorder
+from bci_speller.settings import RecordingSettings
 from bci_speller.storage.history import (
     add_message,
     all_writing,
@@ -143,12 +145,13 @@ def test_messages_are_listed_once_and_saved_as_text(profile, tmp_path):
     ]
 
 
-def test_a_message_that_could_not_be_saved_is_saved_later(profile, monkeypatch):
+def test_a_message_that_could_not_be_saved_is_saved_later(profile, monkeypatch, settings):
     def refuse(*_):
         raise OSError(28, "No space left on device")
 
     keeper = RunRecorder(profile)
-    keeper.begin(RunSetup(None), record=False, keep_text=True)
+    plan = Context(StreamInfo("none", ("Cz",), 250), settings, profile, 0, None).plan(settings)
+    keeper.begin(RunSetup(plan), RecordingSettings(enabled=False), keep_text=True)
     with monkeypatch.context() as full:
         full.setattr("os.fsync", refuse)
         keeper.keep(Selection(0, Key.parse("<new>"), "", 1, 1, 0, message="Hello"))

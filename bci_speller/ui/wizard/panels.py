@@ -111,7 +111,7 @@ class BoardPanel(Panel):
             self.board.addItem(BY_BOARD[name].title if name in BY_BOARD else name, name)
         self.board.insertSeparator(len(BY_BOARD))
         self.port = named(QComboBox(), tr("Port or address"))
-        self.port.setEditable(True)
+        self.port.setLineEdit(named(QLineEdit(), tr("Port or address")))
         self._ports: dict[str, str] = {}
         self.hint = label(role="muted")
         self.board.currentIndexChanged.connect(self._choose_board)
