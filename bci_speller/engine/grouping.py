@@ -11,7 +11,7 @@ from bci_speller.messages import REST
 
 _WORTH_A_MOVE = 0.02  # of the capacity, for a key to leave its neighbours or its place
 _FINISHING = 0.5  # questions that are saved if the wanted key has a group to itself
-_LEAST_ALONE = 0.05  # the probability of a key that might get one
+_LEAST_ALONE = 0.05  # the probability of a key that might get one; less with over six groups
 
 
 def information(masses: np.ndarray, confusion: np.ndarray) -> np.ndarray:
@@ -97,7 +97,10 @@ class ByBelief(Grouping):
         else:
             tied = order[self._tied(probabilities)[order]]
             likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
-            most = min(n_groups - 1, max(1, int((probabilities[tied] >= _LEAST_ALONE).sum())))
+            n_worthy = int(
+                (probabilities[tied] >= _LEAST_ALONE * min(1, (6 / n_groups) ** 2)).sum()
+            )
+            most = min(n_groups - 1, max(1, n_worthy))
             options = [self._arranged(probabilities, tied, likely[:n]) for n in range(most + 1)]
             self._groups = max(options, key=lambda option: round(option[0], 9))[1]
         return self._groups.copy()

@@ -70,6 +70,8 @@ class Listener(ABC):
         Of the doubt that a selection allows, how much one answer may leave. Later ones rest on it.
     against_rest : float
         The most that an answer usually says against nobody answering, as a log-likelihood ratio.
+    selects_at_once : bool
+        One answer is usually a whole selection, so no later one can put it right.
     silent : int or None
         The group that is answered by doing nothing. Such questions do not wait for the person,
         who may therefore still be searching for their key.
@@ -85,6 +87,7 @@ class Listener(ABC):
     wait_s = 1.0
     least_evidence, doubt_share = 3.0, 0.5
     against_rest = np.inf
+    selects_at_once = False
     silent: int | None = None
 
     @abstractmethod

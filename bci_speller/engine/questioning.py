@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import logit, logsumexp
+from scipy.special import expit, logit, logsumexp
 
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
@@ -39,6 +39,7 @@ PATIENCE_S = 30.0  # with no answer, before a round is given up
 
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
 _SEARCH_S = 6.0  # in which most people have found their key
+_SEARCHING_SHARE = 0.5  # of the doubt that a selection allows, for the search still going on
 _SLIPS = 0.01  # of answers, at least, are not meant, however clear they are
 _MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
@@ -212,9 +213,15 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
     def _shows_typing(self, answer: Answer, weights: np.ndarray) -> bool:
         """The higher odds after idle rounds are asked of a whole selection, not of each answer.
 
-        A weak responder could else never answer again, nor wake the speller.
+        A weak responder could else never answer again, nor wake the speller. But a first answer
+        that may settle the selection must also be sure enough that the search for the key is over.
         """
         log_odds = float(logsumexp(answer.ratios, b=weights / weights.sum()))
+        may_be_searching = len(self._round.asked) == 1 and self._wake_key is None
+        if may_be_searching and self._listening.listener.selects_at_once:
+            doubt = _SEARCHING_SHARE * (1 - self._settings.stopping.threshold)
+            if expit(log_odds) < 1 - doubt:
+                return False
         return log_odds >= self.caution.log_odds_needed(
             0, self._at_a_break and self._wake_key is None
         )

@@ -29,6 +29,7 @@ class CodeListener(Listener):
 
     step_s, longest_s = 0.1, 6.0
     least_evidence, doubt_share = 4.0, 1.0
+    selects_at_once = True
 
     def __init__(self, trials: TrialSet) -> None:
         classes, self.used = trials.classes, tuple(range(len(trials.classes)))
