@@ -30,7 +30,7 @@ def resident_mb() -> float:
 def soak(hours: float, preset: str) -> None:
     settings, profile = load_settings(preset), Profile.open("soak", create=True)
     calibration = calibrate_quickly(Participant(seed=0), settings, load_protocol("standard"), 0)[1]
-    goal = "COULD YOU OPEN THE WINDOW AND THEN READ TO ME FOR A WHILE. " * 1000
+    goal = "COULD YOU OPEN THE WINDOW AND THEN READ TO ME FOR A WHILE. " * round(200 * hours)
     rig = VirtualRig(Session(settings, profile, 1), Participant(seed=1, goal=goal), settings)
     list(rig.send(Spell(calibration)))
     sizes, selections = [], 0
@@ -42,6 +42,7 @@ def soak(hours: float, preset: str) -> None:
     print(f"The journal holds {journal.stat().st_size / 1e6:.0f} MB.")
     growth = max(sizes) / sizes[0] - 1
     print(f"Memory: {sizes[0]:.0f} MB at ten minutes, at most {max(sizes):.0f} MB ({growth:+.1%}).")
+    print("After each hour:", *(f"{size:.0f}" for size in sizes[5::6]))
 
 
 if __name__ == "__main__":

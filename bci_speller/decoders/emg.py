@@ -12,13 +12,16 @@ from scipy.special import expit
 from scipy.stats import skew
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils.validation import check_is_fitted
 
 from bci_speller.messages import REST
 
 _TINY = 1e-30
-_LEAST_LOUD = 1.8  # times the power of rest, for any gesture
+_LEAST_LOUD = 1.8  # times the power of rest, for a faint gesture
+_FIRM_LEAD = 10.0  # the log odds that a gesture is made as firmly as in the calibration
 _SHRINKAGE, _WEAK_SHRINKAGE = 0.05, 0.2
 
 
@@ -36,21 +39,41 @@ def _matrix_function(matrices: np.ndarray, power: float | None = None) -> np.nda
     return np.asarray(vectors * values[..., np.newaxis, :] @ vectors.mT)
 
 
-def _lda(features: np.ndarray, labels: np.ndarray, shrinkage: float) -> LinearDiscriminantAnalysis:
+def _lda(features: np.ndarray, labels: np.ndarray, shrinkage: float) -> Pipeline:
+    """``labels`` count from 0, and are taken to be equally likely."""
     even = np.full(labels.max() + 1, 1 / (labels.max() + 1))
-    return LinearDiscriminantAnalysis("lsqr", shrinkage, even).fit(features, labels)
+    lda = LinearDiscriminantAnalysis("lsqr", shrinkage, even)
+    return make_pipeline(StandardScaler(), lda).fit(features, labels)
+
+
+def _scores(lda: Pipeline, features: np.ndarray) -> np.ndarray:
+    """As its ``decision_function``, without the checks that take most of a live decision."""
+    scaler, last = lda[0], lda[1]
+    return np.asarray((features - scaler.mean_) / scaler.scale_ @ last.coef_.T + last.intercept_)
+
+
+def _hudgins(data: np.ndarray, floor: float) -> np.ndarray:
+    """Hudgins et al.'s (1993) features of each channel, and the logarithms of the first two.
+
+    They are the mean absolute value, waveform length, zero crossings and changes of slope.
+    """
+    both = (data, np.diff(data))
+    sizes = np.hstack([abs(each).mean(axis=2) for each in both])
+    crossings = [(each[..., 1:] * each[..., :-1] < 0).mean(axis=2) for each in both]
+    return np.hstack([sizes, *crossings, np.log(sizes + floor)])
 
 
 class TangentLDA(ClassifierMixin, BaseEstimator):
     """Shrinkage LDA on the tangent space of the covariance, with each channel's size and roughness.
 
-    A tired muscle gives the same pattern more faintly. So a second LDA also knows copies of each
-    gesture that are scaled by ``weakenings``, with rest added to keep the noise as it was. It
-    decides the windows that it takes for such a copy.
+    Its scores are averaged with those of an LDA on Hudgins' features. A tired muscle gives the
+    same pattern more faintly, so a third LDA also knows copies of each gesture that are scaled by
+    ``weakenings``, with rest added to keep the noise as it was. It decides the windows that it
+    clearly takes for such a copy. Those that the first two take for rest get ``rest_lead``.
     """
 
     def __init__(
-        self, weakenings: tuple[float, ...] = (0.6, 0.35), rest_lead: float = 50.0
+        self, weakenings: tuple[float, ...] = (0.6, 0.35, 0.2), rest_lead: float = 50.0
     ) -> None:
         self.weakenings = weakenings
         self.rest_lead = rest_lead
@@ -67,32 +90,31 @@ class TangentLDA(ClassifierMixin, BaseEstimator):
         noise = np.resize(data[places == 0], active.shape)
         copies = [gain * active + np.sqrt(1 - gain**2) * noise for gain in self.weakenings]
         features = self._features(np.concatenate([data, *copies]))
-        self.centre_, self.scale_ = features.mean(axis=0), features.std(axis=0) + 1e-9
-        features = (features - self.centre_) / self.scale_
         n_gestures = len(self.classes_) - 1
         levels = (places[places > 0] + n_gestures * (n + 1) for n in range(len(copies)))
         self.rest_power_ = np.median(np.mean(data[places == 0] ** 2, axis=2), axis=0) + self.floor_
         self.quiet_ = max(_LEAST_LOUD, float(np.quantile(self._loudness(data[places == 0]), 0.98)))
         self.as_made_ = _lda(features[: len(data)], places, _SHRINKAGE)
+        self.by_hudgins_ = _lda(_hudgins(data, self.floor_**0.5), places, _SHRINKAGE)
         self.by_force_ = _lda(features, np.concatenate([places, *levels]), _WEAK_SHRINKAGE)
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
         """Windows × classes: log-likelihoods, up to a constant for each window."""
         check_is_fitted(self)
-        features = (self._features(data := _windows(X)) - self.centre_) / self.scale_
-        as_made, clusters = (
-            features @ lda.coef_.T + lda.intercept_ for lda in (self.as_made_, self.by_force_)
-        )
+        features = self._features(data := _windows(X))
+        by_hudgins = _scores(self.by_hudgins_, _hudgins(data, self.floor_**0.5))
+        as_made = (_scores(self.as_made_, features) + by_hudgins) / 2
+        is_gesture = as_made.argmax(axis=1) > 0
+        clusters = _scores(self.by_force_, features)
         by_force = clusters[:, 1:].reshape(len(features), -1, len(self.classes_) - 1)
-        # Restless rest looks like a faint gesture, so the plain LDA's word for rest counts extra.
-        rest = clusters[:, 0] + self.rest_lead * (as_made.argmax(axis=1) == 0)
+        rest = clusters[:, 0] + self.rest_lead * ~is_gesture  # restless rest looks like a faint one
         faint = np.column_stack([rest, np.logaddexp.reduce(by_force, axis=1)])
-        is_firm = (by_force.max(axis=2).argmax(axis=1) == 0) & (faint.argmax(axis=1) > 0)
-        scores = np.where(is_firm[:, np.newaxis], as_made, faint)
         is_quiet = self._loudness(data) < self.quiet_
-        scores[is_quiet, 0] = scores[is_quiet].max(axis=1) + self.rest_lead
-        return scores
+        faint[is_quiet, 0] = faint[is_quiet].max(axis=1) + self.rest_lead
+        best_by_force = by_force.max(axis=2)
+        is_firm = best_by_force[:, 0] + _FIRM_LEAD >= best_by_force.max(axis=1)
+        return np.where((is_gesture & is_firm)[:, np.newaxis], as_made, faint)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         return np.asarray(self.classes_[self.decision_function(X).argmax(axis=1)])

@@ -87,6 +87,7 @@ class ByBelief(Grouping):
         # A key is confirmed by an answer, and never by silence.
         self._for_one_key = [n for n in range(len(confusion))[::-1] if n != silent]
         self._groups = np.full(len(prior), REST)
+        self._were_alone: set[int] = set()
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
         n_groups, order = len(self._confusion), self._order
@@ -97,12 +98,16 @@ class ByBelief(Grouping):
         else:
             tied = order[self._tied(probabilities)[order]]
             likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
+            if likely[0] in self._were_alone:  # perhaps that group's answer fails them today
+                self._for_one_key.append(self._for_one_key.pop(0))
             n_worthy = int(
                 (probabilities[tied] >= _LEAST_ALONE * min(1, (6 / n_groups) ** 2)).sum()
             )
             most = min(n_groups - 1, max(1, n_worthy))
             options = [self._arranged(probabilities, tied, likely[:n]) for n in range(most + 1)]
-            self._groups = max(options, key=lambda option: round(option[0], 9))[1]
+            n_alone = int(np.argmax([round(worth, 9) for worth, _ in options]))
+            self._groups = options[n_alone][1]
+            self._were_alone.update(likely[: min(1, n_alone)].tolist())
         return self._groups.copy()
 
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:

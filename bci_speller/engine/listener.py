@@ -73,8 +73,10 @@ class Listener(ABC):
     selects_at_once : bool
         One answer is usually a whole selection, so no later one can put it right.
     silent : int or None
-        The group that is answered by doing nothing. Such questions do not wait for the person,
-        who may therefore still be searching for their key.
+        The group that is answered by doing nothing.
+    waits : bool
+        A question stays until it is answered. Otherwise it may pass while the person is still
+        searching for their key.
     """
 
     used: tuple[int, ...]
@@ -89,6 +91,7 @@ class Listener(ABC):
     against_rest = np.inf
     selects_at_once = False
     silent: int | None = None
+    waits = True
 
     @abstractmethod
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:

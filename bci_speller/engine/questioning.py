@@ -19,7 +19,7 @@ from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.engine.listening import Listening
-from bci_speller.engine.search import Search, SearchTime
+from bci_speller.engine.search import MEAN_SEARCH_S, Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
 from bci_speller.language.editor import Editor
 from bci_speller.messages import (
@@ -40,6 +40,7 @@ PATIENCE_S = 30.0  # with no answer, before a round is given up
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
 _SEARCH_S = 6.0  # in which most people have found their key
 _SEARCHING_SHARE = 0.5  # of the doubt that a selection allows, for the search still going on
+_FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
 _SLIPS = 0.01  # of answers, at least, are not meant, however clear they are
 _MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
@@ -83,7 +84,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         search_time: SearchTime | None = None,
     ) -> None:
         AskingTask.__init__(self, info, manner.band, manner.kind)
-        waits = listening.listener.silent is None
+        waits = listening.listener.waits
         SpellingTask.__init__(self, editor, settings, None if waits else search_time)
         self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
         self._held_back: tuple[Question, float] | None = (
@@ -117,6 +118,10 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     def _usual_pause(self) -> float:
         return _PAUSE_S if self._settings.stimulus.fit_pause else super()._usual_pause()
+
+    def _fitted_pause(self, time: SearchTime) -> float:
+        is_slow = self._listening.listener.seconds > MEAN_SEARCH_S
+        return time.until_found(_FOUND_BEFORE_SLOW_QUESTION) if is_slow else time.pause
 
     def _remarks(self) -> Events:
         if self.trial == 0 and self._listening.note:

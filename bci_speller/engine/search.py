@@ -49,7 +49,11 @@ class SearchTime:
     @property
     def pause(self) -> float:
         """A pause after which few flashes are wasted on a search, and few seconds on waiting."""
-        return round(float(np.clip(self._time_to_find(_FOUND_AT_FIRST_FLASH), *_PAUSE_S)), 1)
+        return self.until_found(_FOUND_AT_FIRST_FLASH)
+
+    def until_found(self, share: float) -> float:
+        """The pause after which the key has been found in this share of selections."""
+        return round(float(np.clip(self._time_to_find(share), *_PAUSE_S)), 1)
 
     def still_searching(self, seconds: float) -> float:
         return float(np.interp(seconds, _SECONDS, self._curve, left=1.0))

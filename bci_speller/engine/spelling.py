@@ -99,6 +99,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
     def _usual_pause(self) -> float:
         return self._settings.stimulus.pause_s
 
+    def _fitted_pause(self, time: SearchTime) -> float:
+        return time.pause
+
     def _pause_and_search(self) -> tuple[float, Search | None]:
         is_new = self._editor.page not in (self._page, MAIN, ASLEEP)
         pause, slower = (
@@ -108,7 +111,7 @@ class SpellingTask(Task, ABC, Generic[Example]):
         if (time := self._search_time) is None:
             return pause, None
         if self._settings.stimulus.fit_pause:
-            pause = time.pause * slower
+            pause = self._fitted_pause(time) * slower
         return pause, Search(time, pause, slower)
 
     def _remarks(self) -> Events:

@@ -20,7 +20,9 @@ _N_FOLDS, _LEAST_TRIALS = 5, 5
 _LEAST_RIGHT = 0.65
 _BOUND = 3.0  # of one answer's log-likelihood ratio
 _LAPSES = 0.25  # of answers look like rest: imagery comes and goes
-_DRIFT_RATE = 0.1  # for each answer; the rhythms shift from one sitting to the next
+# The rhythms shift from one sitting to the next. At first the calibration's middle counts for
+# this many answers, and in the end each new one for this share.
+_MIDDLE_COUNTS_FOR, _LEAST_DRIFT_RATE = 8, 0.02
 _SHORTEST_S = 0.5
 _CAUSES = (
     later(
@@ -44,12 +46,12 @@ class ImageryListener(Listener):
     8–30 Hz; and the electrodes nearest the eyes are left out.
     """
 
-    used, longest_s = (0, 1), TRIAL_S
+    used, longest_s, waits = (0, 1), TRIAL_S, False
     least_evidence = np.inf  # what comes before a trial's end is only feedback
 
     def __init__(self, trials: TrialSet, estimator: Any) -> None:
         self._delay, self._sfreq = trials.classes.delay, trials.sfreq
-        self._drift = 0.0
+        self._drift, self._n_heard = 0.0, 0
         self._rows = [n for n, name in enumerate(trials.ch_names) if not _NEAR_THE_EYES.match(name)]
         windows = [w.between(self._delay, TRIAL_S) for w in trials.windows]
         usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
@@ -112,10 +114,18 @@ class ImageryListener(Listener):
         score = self._score(usable) - self._drift
         bells = self._bells(score)
         if is_over and asked and not asked[-1].question.seconds:
-            # From the class that it is probably of, so that many answers of one kind move nothing.
-            self._drift += _DRIFT_RATE * (score - bells @ self._means / bells.sum())
+            self._follow_drift(score)
         share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
         return Answer(share * self._ratios(bells), final=is_over)
+
+    def _follow_drift(self, score: float) -> None:
+        """Left and right are asked for about equally, so scores average out at their middle.
+
+        That needs no labels (Vidaurre et al. 2011).
+        """
+        self._n_heard += 1
+        rate = max(_LEAST_DRIFT_RATE, 1 / (_MIDDLE_COUNTS_FOR + self._n_heard))
+        self._drift += rate * (score - self._means[REST])
 
     def _bells(self, score: float) -> np.ndarray:
         """The likelihoods of left, right and rest."""

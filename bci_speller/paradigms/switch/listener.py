@@ -52,7 +52,7 @@ class SwitchListener(Listener):
         How long a highlight waits for a press. It follows the person's reaction time.
     """
 
-    used, silent = (PRESS, NO_PRESS), 1
+    used, silent, waits = (PRESS, NO_PRESS), 1, False
     step_s, lead_s, longest_s = 0.05, MEMORY_S + 1, MEMORY_S + 1
     wait_s = 0.2  # of darkness, so that a key that stays highlighted is seen to be asked for again
 
