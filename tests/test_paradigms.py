@@ -190,3 +190,13 @@ def test_imagery_is_practised_with_feedback():
         right += [np.argmax(event.shares) == cue] if isinstance(event, Leaning) else []
     assert len(right) > 100
     assert np.mean(right) > 0.75
+
+
+def test_imagery_waits_for_the_search_and_follows_a_shift_of_the_rhythms():
+    rig = start("imagery", "NO", search=3)
+    listener = rig._session.engine.task._listening.listener
+    score, shift = listener._score, listener._means[0] - listener._means[2]  # as far as "left" is
+    listener._score = lambda window: score(window) + shift
+    events = run_until(rig, lambda events: typed(events) == "NO", seconds=900)
+    assert of(Trial, events)[0].wait > 3
+    assert 0.5 < listener._drift / shift < 1.3

@@ -103,3 +103,17 @@ def test_a_wrong_branch_of_a_tree_has_a_way_back():
     assert tree.titles[back] == "back"
     assert tree.chosen(FLAT, back, False) is None
     assert (tree.groups(FLAT) == top).all()
+
+
+def test_many_groups_give_most_keys_in_one_answer():
+    prior = 1 / np.arange(1, 37) ** 1.5
+    prior, rng = prior / prior.sum(), np.random.default_rng(0)
+    n_asked = [len(select(key, prior, symmetric(20, 1e-4), rng)[1]) for key in range(36)]
+    assert prior @ n_asked < 1.12
+
+
+def test_a_key_whose_confirming_answer_fails_is_asked_for_with_another():
+    grouping, belief = ByBelief(LAYOUT, FLAT, symmetric(2, 0.1)), np.r_[0.65, np.full(35, 0.01)]
+    first, second = grouping.groups(belief), grouping.groups(belief)
+    assert (first == first[0]).sum() == (second == second[0]).sum() == 1
+    assert first[0] != second[0]
