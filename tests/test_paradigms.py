@@ -12,6 +12,8 @@ from bci_speller.messages import (
     BUTTON,
     Asked,
     Chunk,
+    Display,
+    Failure,
     Frames,
     Hold,
     Leaning,
@@ -200,3 +202,11 @@ def test_imagery_waits_for_the_search_and_follows_a_shift_of_the_rhythms():
     events = run_until(rig, lambda events: typed(events) == "NO", seconds=900)
     assert of(Trial, events)[0].wait > 3
     assert 0.5 < listener._drift / shift < 1.3
+
+
+def test_a_display_too_slow_for_the_flicker_is_refused_before_the_calibration():
+    settings = settings_of("ssvep")
+    rig = VirtualRig(Session(settings, None, 0), Participant(paradigm="ssvep"), settings)
+    events = [*rig.send(Display(30.0)), *rig.send(Calibrate(load_protocol("standard")))]
+    assert "30 frames a second" in of(Failure, events)[0].text
+    assert not of(Question, events)

@@ -25,6 +25,14 @@ from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
 
+_FOR_FLASHES = {
+    "--learn": "learn",
+    "--tune": "tune",
+    "--rule": "stopping.rule",
+    "--blocks": "decoder.n_blocks",
+    "--overlap": "decoder.blocks_per_partition",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_people(parser)
@@ -63,6 +71,14 @@ def run(arguments: argparse.Namespace) -> None:
     )
     job = _Job(reading, layers, scoring, everyone, arguments.tune, arguments.learn)
     results = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
+    if given := [flag for flag, name in _FOR_FLASHES.items() if getattr(arguments, name)]:
+        note = f"It has no flashes, so this had no effect: {', '.join(given)}."
+        results = [
+            replace(each, warnings=(*each.warnings, note))
+            if isinstance(each, TrialEvaluation)
+            else each
+            for each in results
+        ]
     of_flashes = [each for each in results if isinstance(each, Evaluation)]
     of_trials = [each.as_row() for each in results if isinstance(each, TrialEvaluation)]
     skipped = [each for each in results if isinstance(each, str)]

@@ -19,7 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("plan", type=Path, help="a TOML file of phrases and conditions")
     flag("--profile", required=True, metavar="NAME")
-    flag("--source", metavar="S", help="default: the one that this person used last")
+    flag(
+        "--source",
+        metavar="S",
+        help="default: the one that this person used last, for each paradigm",
+    )
     flag("--attention", type=within(float, 0, 10), default=1.0, help="of the simulated person")
     flag("--offscreen", action="store_true", help="run without a display, to try a plan out")
     add_seed(parser)
@@ -30,10 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     layers, profile = open_layers(arguments), Profile.open(arguments.profile)
     blocks = plan_blocks(arguments.plan, layers, profile, arguments.seed)
+    sources = {}
     for paradigm in dict.fromkeys(block.settings.paradigm for block in blocks):
         profile.load_calibration(paradigm)
-    if not (source := arguments.source or profile.source) or source.startswith("replay:"):
-        raise InputError("A study needs a live --source: lsl, brainflow:BOARD or synthetic.")
+        sources[paradigm] = source = arguments.source or profile.source_for(paradigm)
+        if not source or source.startswith("replay:"):
+            raise InputError("A study needs a live --source: lsl, brainflow:BOARD or synthetic.")
     is_offscreen(arguments)
 
     from bci_speller.ui.study import run_study
@@ -49,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{len(rows)}/{len(blocks)} {row['condition']}: {figures}", file=sys.stderr)
 
     options = SourceOptions(blocks[0].settings.lsl.network, 1, arguments.seed, arguments.attention)
-    if failure := run_study(blocks, profile, source, options, log).failure:
+    if failure := run_study(blocks, profile, sources, options, log).failure:
         raise SpellerError(f"{failure.text} The blocks so far are in {path}.")
     if not rows:
         raise SpellerError("The study was stopped before its first block.")

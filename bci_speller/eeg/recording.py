@@ -51,10 +51,11 @@ class Recording:
     self_labelled: bool = False
     facts: dict[str, Any] = field(default_factory=dict)  # what else the file told, for `inspect`
     trials: Trials | None = None  # in place of flashes, in the paradigms that ask questions
+    flashed_by: str = FLASHES  # the paradigm that showed its flashes
 
     @property
     def paradigm(self) -> str:
-        return self.trials.paradigm if self.trials else FLASHES
+        return self.trials.paradigm if self.trials else self.flashed_by
 
     def __repr__(self) -> str:
         shape = f"{len(self.ch_names)} channels at {self.sfreq:g} Hz, {len(self.markers)} flashes"

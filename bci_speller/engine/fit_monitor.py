@@ -12,7 +12,8 @@ _TOO_MANY = 3
 class FitMonitor:
     """Counts recent rounds that went badly: idle, unsure, undone, or with no key standing out."""
 
-    def __init__(self) -> None:
+    def __init__(self, advice: str) -> None:
+        self._advice = advice
         self._badly: deque[bool] = deque(maxlen=_ROUNDS)
         self._told = False
 
@@ -22,9 +23,4 @@ class FitMonitor:
         if self._told or not (falling_asleep or sum(self._badly) >= _TOO_MANY):
             return []
         self._told = True
-        text = tr(
-            "The EEG has not matched the calibration for a while. If the person is trying to "
-            "type, the model no longer fits: check the cap and its leads, and then run the "
-            "one-word check."
-        )
-        return [Notice(text)]
+        return [Notice(tr(self._advice))]

@@ -12,6 +12,7 @@ from bci_speller.messages import REST
 _WORTH_A_MOVE = 0.02  # of the capacity, for a key to leave its neighbours or its place
 _FINISHING = 0.5  # questions that are saved if the wanted key has a group to itself
 _LEAST_ALONE = 0.05  # the probability of a key that might get one; less with over six groups
+_HALVINGS = 12  # of the probability, after which even the rarest key has been asked for
 
 
 def information(masses: np.ndarray, confusion: np.ndarray) -> np.ndarray:
@@ -46,9 +47,12 @@ class Grouping(ABC):
     ----------
     titles : tuple of str
         What the groups of the last question show in place of their keys; perhaps empty.
+    longest_scan : int
+        How many questions may pass unanswered while the person only waits for their key's turn.
     """
 
     titles: tuple[str, ...] = ()
+    longest_scan = 0
 
     @abstractmethod
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
@@ -57,6 +61,9 @@ class Grouping(ABC):
     def weights(self, probabilities: np.ndarray, groups: np.ndarray, n_groups: int) -> np.ndarray:
         """The prior of each group."""
         return np.bincount(groups[groups >= 0], probabilities[groups >= 0], n_groups)
+
+    def step_back(self) -> None:  # noqa: B027
+        """The coming answer was meant for the question before, which passed unanswered."""
 
     @abstractmethod
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
@@ -88,6 +95,7 @@ class ByBelief(Grouping):
         self._for_one_key = [n for n in range(len(confusion))[::-1] if n != silent]
         self._groups = np.full(len(prior), REST)
         self._were_alone: set[int] = set()
+        self.longest_scan = 0 if silent is None else _HALVINGS
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
         n_groups, order = len(self._confusion), self._order

@@ -30,6 +30,8 @@ class Answer:
         when it has heard enough.
     groups : ndarray, shape (keys,), or None
         In place of the question's own, for an answer that concerns earlier questions too.
+    is_late : bool
+        Such an answer was more probably meant for the question before.
     examples : tuple of (Window, groups or None)
         What to learn from, if the selection that this leads to is not undone.
     """
@@ -37,6 +39,7 @@ class Answer:
     ratios: np.ndarray
     final: bool = False
     groups: np.ndarray | None = None
+    is_late: bool = False
     examples: tuple[tuple[Window, np.ndarray | None], ...] = ()
 
     @property

@@ -67,6 +67,7 @@ class _Round:
     evidence: list[tuple[float, np.ndarray]] = field(default_factory=list)  # when, and by key
     examples: list[tuple[Window, np.ndarray]] = field(default_factory=list)  # and each key's class
     heard_at: float = -math.inf
+    n_unheard: int = 0  # questions since then
     unfound: float = 1.0  # the prior probability that the person is still searching
     waking: float = 0.0  # Page's cumulative sum
 
@@ -176,7 +177,10 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             return
         if answer:
             yield from self._weigh(answer, asked.question, now)
-        too_long = now - state.heard_at > PATIENCE_S or len(state.asked) > _MOST_QUESTIONS
+        is_silent = (
+            now - state.heard_at > PATIENCE_S and state.n_unheard >= state.grouping.longest_scan
+        )
+        too_long = is_silent or len(state.asked) > _MOST_QUESTIONS
         is_hopeless = len(state.asked) > _LEAST_QUESTIONS and state.belief.log_odds < _HOPELESS
         if state is self._round and (too_long or (is_hopeless and listener.silent is None)):
             yield from self._nobody_typed() if self._wake_key is None else ()
@@ -196,8 +200,11 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         if not answer.final and (group is None or not self._shows_typing(answer, weights)):
             return
         self._close()
+        state.n_unheard += 1
         if group is not None:
-            state.heard_at = now
+            state.heard_at, state.n_unheard = now, 0
+        if answer.is_late:
+            state.grouping.step_back()
         if (wake := self._wake_key) is not None:
             yield from self._watch(wake, answer.ratios, int(groups[wake]), now)
         else:

@@ -46,6 +46,11 @@ class SpellingTask(Task, ABC, Generic[Example]):
     ``search_time`` is for a person who has to find each key, and is changed as they type.
     """
 
+    _advice_on_misfit = later(
+        "The answers have not matched the calibration for a while. If the person is trying to "
+        "type, check the electrodes or the switch, and then calibrate again."
+    )
+
     def __init__(self, editor: Editor, settings: Settings, search_time: SearchTime | None) -> None:
         self._editor, self._settings = editor, settings
         self._search_time = search_time if settings.attention.searching else None
@@ -54,7 +59,7 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._search_is_usual = False  # it began at a selection, on a page that was already there
         self._has_selected = False  # in the present round
         self._to_learn = LearningQueue[Example](strict=settings.attention.fit_to_person)
-        self._fit = FitMonitor()
+        self._fit = FitMonitor(self._advice_on_misfit)
         self._told_of_staying_awake = False
 
     @property

@@ -198,7 +198,7 @@ class QuestionParadigm(Paradigm):
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
         trials = self.cut(recording)
-        listener = self.listener(settings, trials)
+        (listener := self.listener(settings, trials)).keep_distinct()
         try:
             return trial_sections(trials, listener, self.evaluate(recording, settings, Scoring()))
         except InputError:  # too short to keep a part for testing

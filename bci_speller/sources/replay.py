@@ -70,6 +70,7 @@ def script_of(recording: Recording) -> Script:
         recording.layout,
         "".join(recording.layout.keys[n].value[:1] or "#" for n in labelled),
         not recording.unlabelled,
+        recording.paradigm,
     )
 
 

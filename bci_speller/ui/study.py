@@ -1,7 +1,7 @@
 """Running a study's blocks one after another, with a rest between them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -13,12 +13,13 @@ from bci_speller.analysis.study import Block, Scorer
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.outputs.markers import MarkerOutlet
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.runtime.summary import Summary
 from bci_speller.simulation.story import Copyist
 from bci_speller.simulation.typist import PATIENCE
-from bci_speller.sources.registry import SourceOptions, create_source
+from bci_speller.sources.registry import SourceOptions, create_source, kind_of
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
 from bci_speller.ui.run.link import SessionLink
@@ -28,23 +29,30 @@ from bci_speller.ui.run.windows import RunWindows
 def run_study(
     blocks: list[Block],
     profile: Profile,
-    source: str,
+    sources: Mapping[str, str],
     options: SourceOptions,
     log: Callable[[dict[str, Any]], None],
 ) -> Summary:
-    """``log`` gets each block's result as it ends. Stop, or a fault, ends the study."""
+    """``sources`` has one for each paradigm, and ``log`` gets each block's result as it ends.
+
+    Stop, or a fault, ends the study.
+    """
     published = [block.settings.lsl for block in blocks if block.settings.lsl.markers]
     outlet = MarkerOutlet(published[0].network, profile) if published else None
     with application(summary := Summary()):
-        link = None
+        link, warned_of = None, {"steady"}
         for number, block in enumerate(blocks, start=1):
-            opened = create_source(
-                source, replace(options, goal=block.phrase, paradigm=block.settings.paradigm)
+            source, light = (
+                sources[name := block.settings.paradigm],
+                paradigm_named(name).guide.light,
             )
+            opened = create_source(source, replace(options, goal=block.phrase, paradigm=name))
             earlier = set(profile.files("recordings"))
             started = datetime.now().astimezone().isoformat(timespec="seconds")
             link = SessionLink(opened, block.settings, profile, summary, options.seed, link, outlet)
-            result = _run_block(link, block, number, len(blocks))
+            warned, is_real = light in warned_of, kind_of(source).is_worn
+            result = _run_block(link, block, number, len(blocks), warned, is_real)
+            warned_of.add(light)
             if summary.earlier_text is None:  # stopped during the rest before it
                 break
             journal = max(set(profile.files("recordings")) - earlier, default=Path())
@@ -55,7 +63,9 @@ def run_study(
     return summary
 
 
-def _run_block(link: SessionLink, block: Block, number: int, total: int) -> dict[str, Any]:
+def _run_block(
+    link: SessionLink, block: Block, number: int, total: int, warned: bool, is_real: bool
+) -> dict[str, Any]:
     scorer = Scorer(block)
 
     def score(event: Event) -> None:
@@ -65,10 +75,10 @@ def _run_block(link: SessionLink, block: Block, number: int, total: int) -> dict
     link.happened.connect(score)
     ending = Ending(Copyist(block.phrase), PATIENCE * len(block.phrase))
     title = tr("Phrase {n} of {total}", n=number, total=total)
-    stage, loop = RunWindows(link, title, ending, warned=number > 1), QEventLoop()
+    stage, loop = RunWindows(link, title, ending, warned, supervised=is_real), QEventLoop()
     stage.window.bar.standing = tr("Copy: {phrase}", phrase=block.phrase)
     stage.finished.connect(loop.quit)
-    if number > 1:
+    if number > 1 and warned:
         stage.window.say(tr("Rest"), stage.window.bar.standing)
     QTimer.singleShot(
         round(1000 * block.rest_s) * (number > 1), lambda: stage.run(Spell(scratch=True))

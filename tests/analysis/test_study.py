@@ -15,8 +15,10 @@ from bci_speller.keys import Key, Keyboard, Layout
 from bci_speller.messages import Aim, Selection, Trial
 from bci_speller.sources.lsl_markers import MARKER_STREAM, MarkerInlet
 from bci_speller.sources.lsl_network import liblsl
+from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import Profile
+from bci_speller.ui import study as ui_study
 from tests.support import of, run_until, start_typing, typed
 
 PLAN = """version = 1
@@ -117,3 +119,27 @@ def test_an_aim_labels_a_selection_and_never_reaches_the_engine(
     rig._session.close()
     recording = load(*profile.files("recordings"))
     assert (recording.facts["typed"], recording.layout.spell(recording.targets)) == ("A", target)
+
+
+def test_a_study_warns_of_each_kind_of_light_and_takes_each_paradigms_source(
+    qapp, tmp_path, monkeypatch
+):
+    names = ("p300", "ssvep", "cvep", "switch")
+    conditions = "".join(f'[conditions.{name}]\nparadigm = "{name}"\n' for name in names)
+    (plan := tmp_path / "plan.toml").write_text(f'version = 1\nphrases = ["a"]\n{conditions}')
+    blocks = plan_blocks(plan, Layers(), None, 0)
+    blocks.sort(key=lambda block: names.index(block.condition))
+    seen = []
+
+    def run_block(link, block, number, total, warned, is_real):
+        seen.append(warned)
+        link.summary.earlier_text = ""
+        link.close()
+        return {"completed": True}
+
+    monkeypatch.setattr(ui_study, "_run_block", run_block)
+    sources = dict.fromkeys(names, "synthetic") | {"switch": "switch"}
+    profile, rows = Profile.open("S1", create=True), []
+    ui_study.run_study(blocks, profile, sources, SourceOptions(), rows.append)
+    assert seen == [False, False, True, True]
+    assert rows[0]["source"] != rows[3]["source"]

@@ -124,3 +124,8 @@ def test_a_bad_file_is_explained(tmp_path, changes, complaint):
 def test_flags_that_do_not_fit_the_file_are_explained(tmp_path, capsys, flags, complaint):
     assert main(["evaluate", str(small_ssvep(tmp_path / "small.npz")), *flags.split()]) == 2
     assert complaint in capsys.readouterr().err
+
+
+def test_flags_that_are_for_flashes_are_said_to_have_no_effect(tmp_path, run):
+    result = run("evaluate", small_ssvep(tmp_path / "small.npz"), "--learn", "--rule", "fixed")
+    assert "no effect: --learn, --rule" in result["recordings"][0]["warnings"][-1]

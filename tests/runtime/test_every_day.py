@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from bci_speller import api
-from bci_speller.messages import Notice, Selection, Unanswered, Undo
+from bci_speller.messages import Notice, Selection, Trial, Unanswered, Undo
 from bci_speller.paradigms.registry import PARADIGMS, suiting
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
@@ -113,6 +113,7 @@ def test_rsvp_shows_one_symbol_at_a_time_whatever_the_preset():
     assert {len(each.flash.keys) for each in events if hasattr(each, "flash")} == {1}
     assert "word" in {each.key.action for each in of(Selection, events)}
     assert replayed(profile.files("recordings")[0]) == of(Selection, events)
+    assert api.load(profile.files("recordings")[0]).paradigm == "rsvp"
     assert outcome.expected.mean_flashes > 18  # half of the keys come before the wanted one
 
 
@@ -159,3 +160,10 @@ def test_a_decline_over_days_is_told(calibration, settings, flashes, undone, sig
 )
 def test_what_a_person_can_do_suggests_a_paradigm(abilities, first):
     assert next(iter(suiting(abilities.split())), None) == first
+
+
+def test_a_fixed_number_of_sequences_always_selects_for_a_weak_responder():
+    settings = settings_of("p300", "classic", stopping={"rule": "fixed", "sequences": 1})
+    rig, _ = start_typing(settings, calibrated("p300", "classic")[1], "Q" * 20, attention=0.4)
+    events = list(rig.run(50))
+    assert len(of(Selection, events)) == len(of(Trial, events)) >= 9

@@ -65,13 +65,8 @@ class GestureListener(Listener):
             self._estimator = clone(estimator).fit(data, labels)
         except ValueError as error:
             raise TooLittleData(str(error)) from error
-        leads = np.diff(np.sort(scores)[:, -2:])
-        self._scale = (
-            max(1.0, 2 * _SPREAD / (float(np.median(leads)) or 1.0))
-            if leads.max() < 2
-            else 1 / _SPREAD
-        )
-        self._held_out, self._labels, self._origins = scores[cued], labels[cued], origins[cued]
+        self._scale = _scale_of(scores)
+        self._held_out, self._labels = scores[cued], labels[cued]
         self._fit_onset(data, labels)
         self._judge()
 
@@ -140,6 +135,13 @@ class GestureListener(Listener):
             return 0.0 if is_whole and window.clock[0] < _BIN_S else None
         onset = float(window.clock[(released[-1] + _RELEASE_BINS) * size])
         return onset if onset >= _EARLIEST_S else None
+
+
+def _scale_of(scores: np.ndarray) -> float:
+    """The factor that turns a classifier's held-out scores into modest log-likelihoods."""
+    leads = np.diff(np.sort(scores)[:, -2:])  # of the best class over the second
+    are_votes = leads.max() < 2  # as an SVM's are, and not log-likelihoods, which are too sure
+    return max(1.0, 2 * _SPREAD / (float(np.median(leads)) or 1.0)) if are_votes else 1 / _SPREAD
 
 
 def _folds(trials: TrialSet, origins: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from bci_speller.engine.events import Labelled, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader
 from bci_speller.engine.stopping import Performance, performance
 from bci_speller.i18n import later
+from bci_speller.paradigms.p300.informative import LEAST_GAP
 from bci_speller.paradigms.p300.paradigm import P300
 from bci_speller.paradigms.p300.training import FlashOutcome, forecast_timing
 from bci_speller.settings import Settings
@@ -61,7 +62,7 @@ def _forecast(separation: float, n_keys: int, settings: Settings) -> Performance
     n_flashes = np.zeros(_SELECTIONS, dtype=int)
     for flash in range(4 * settings.stopping.max_flashes):
         is_open = softmax(log, axis=1).max(axis=1) <= settings.stopping.threshold
-        shown = np.where(flash - last_shown < 4, -np.inf, log).argmax(axis=1)
+        shown = np.where(flash - last_shown <= LEAST_GAP, -np.inf, log).argmax(axis=1)
         scores = rng.normal(separation * (shown == 0), 1)
         log[rows, shown] += is_open * separation * (scores - separation / 2)
         last_shown[rows, shown] = flash

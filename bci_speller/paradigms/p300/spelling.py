@@ -8,7 +8,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.engine.events import Event, Events
 from bci_speller.engine.search import Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.language.editor import Editor
 from bci_speller.messages import Epoch, Marker, Notice, Posterior, Spoiled, StreamInfo, Unanswered
 from bci_speller.paradigms.p300.flash_round import FlashRound
@@ -27,6 +27,12 @@ _NO_CONTRAST, _ENOUGH_TO_TELL = -1.0, 24  # as do these log odds after so many f
 
 class FlashSpelling(SpellingTask[EpochSet], FlashTask):
     """A round in which the EEG never favours some key over none selects nothing."""
+
+    _advice_on_misfit = later(
+        "The EEG has not matched the calibration for a while. If the person is trying to "
+        "type, the model no longer fits: check the cap and its leads, and then run the "
+        "one-word check."
+    )
 
     def __init__(
         self,
@@ -118,6 +124,8 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         if not (over or sure):
             return False
         contested = self._rivals.contest(self._round) or self._decoder.is_off_scale
+        if over and not (self.caution.least_odds or self.caution.least_confidence):
+            contested = self._decoder.is_off_scale  # as in the papers, every round selects
         if over or not contested:
             attending = self._is_typing(self._round.belief.log_odds) and not contested
             yield from self._end_round(result.marker, attending)

@@ -124,6 +124,7 @@ class SwitchListener(Listener):
             np.log([1 + now + before, 1 + now, 1 + before, 1]),
             final=True,
             groups=2 * ~lit_now + ~lit_before,
+            is_late=before > now,
             examples=((window, None), (late_window, np.where(lit_before & ~lit_now, 0, REST))),
         )
 

@@ -72,6 +72,9 @@ class _SwitchScorer(Scorer):
     ) -> TrialEvaluation:
         assert recording.trials is not None
         [(train, test)] = self.folds(trials)
+        whole = ["A switch is scored on whole trials, so --window had no effect."] * bool(
+            scoring.window
+        )
         listener = fit(train)
         assert isinstance(listener, SwitchListener)
         found = [(window, listener.detector.presses(window)) for window in test.windows]
@@ -105,7 +108,7 @@ class _SwitchScorer(Scorer):
             not listener.causes,
             expected.replace(spelled([0]), ""),
             decoded,
-            (*recording.facts.get("warnings", ()), *listener.causes),
+            (*recording.facts.get("warnings", ()), *listener.causes, *whole),
         )
 
 
@@ -166,8 +169,9 @@ class Switch(QuestionParadigm):
         return super().listener(settings, trials)
 
     def grouping(self, settings: Settings, editor: Editor, listener: Listener) -> Grouping:
-        """Only a row or a key can be named aloud."""
-        if settings.questions.grouping == "tree" or settings.questions.speak_highlight:
+        """Only a row or a key can be named aloud. Yes or no is one key, and must be sure."""
+        by_rows = settings.questions.grouping == "tree" or settings.questions.speak_highlight
+        if by_rows and not editor.layout.is_yes_no:
             return RowsThenKeys(editor.layout)
         return super().grouping(settings, editor, listener)
 

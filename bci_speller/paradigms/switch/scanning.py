@@ -15,6 +15,8 @@ class RowsThenKeys(Grouping):
         self._n_keys, self._rows = len(layout.keys), [offered[lines == n] for n in np.unique(lines)]
         self._row: np.ndarray | None = None
         self._step = 0
+        self._before: tuple[np.ndarray | None, int] = None, 0
+        self.longest_scan = _PASSES * max(len(self._rows), *map(len, self._rows))
 
     @property
     def _lit(self) -> np.ndarray:
@@ -28,7 +30,11 @@ class RowsThenKeys(Grouping):
     def weights(self, probabilities: np.ndarray, groups: np.ndarray, n_groups: int) -> np.ndarray:
         return np.ones(n_groups)
 
+    def step_back(self) -> None:
+        self._row, self._step = self._before
+
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
+        self._before = self._row, self._step
         if group is not None and len(self._lit) == 1:
             return int(self._lit[0])
         if group is not None:

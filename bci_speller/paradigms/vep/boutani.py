@@ -57,7 +57,9 @@ class AmplitudeListener(Listener):
         return int(self._decoder.scores(window.data[self._rows], window.clock).argmax())
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        if len(asked) <= 1 and window.end < 1.25 * self.step_s:  # a selection's first trial
+        is_first = len(asked) <= 1 and window.end < 1.25 * self.step_s
+        keys_moved = len(asked) > 1 and asked[-1].question.groups != asked[-2].question.groups
+        if is_first or keys_moved:
             self._trials = []
         target = None
         if window.seconds >= self.step_s / 2:

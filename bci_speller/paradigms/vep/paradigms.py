@@ -42,6 +42,7 @@ _UNTRAINED: dict[str, type[FrequencyDecoder]] = {
     "cca": CCA,
     "fbcca": FilterBankCCA,
 }
+_HIGHEST_SHARE = 0.4  # of the frame rate, beyond which a sine beats visibly
 _STOP = later("If the flicker is unpleasant in any way, show it, and the carer will press Esc.")
 
 
@@ -122,7 +123,16 @@ class Ssvep(_Flickering):
 
     def classes(self, settings: Settings, layout: Layout, refresh_hz: float) -> Classes:
         is_classic = self.decoder_name(settings) == self.classic
-        return (boutanis_frequencies if is_classic else frequencies_for)(refresh_hz)
+        classes = (boutanis_frequencies if is_classic else frequencies_for)(refresh_hz)
+        if max(classes.frequencies) > _HIGHEST_SHARE * refresh_hz:
+            raise InputError(
+                tr(
+                    "This display shows {hz:.0f} frames a second, which is too few for the "
+                    "flicker. Set it to 60 Hz or more, or use another.",
+                    hz=refresh_hz,
+                )
+            )
+        return classes
 
     def cues(self, classes: Classes, rng: np.random.Generator) -> Sequence[Cue]:
         look, rest = (
@@ -144,7 +154,7 @@ class Ssvep(_Flickering):
         return TemplateListener(trials, TDCA if decoder == "tdca" else EnsembleTRCA)
 
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
-        if max(classes.frequencies) > 0.4 * refresh_hz:
+        if max(classes.frequencies) > _HIGHEST_SHARE * refresh_hz:
             raise _other_display(classes, refresh_hz)
         return replace(classes, frame_rate=round(refresh_hz))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.recording import FLASHES, Recording
 from bci_speller.errors import InputError
 from bci_speller.messages import Aim, Asked, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
 from bci_speller.storage import journal
@@ -97,6 +97,7 @@ def read_journal(path: Path) -> Recording:
         self_labelled=bool(model and not aims),
         facts=about | (_typing(plan.text, selections, chunks) if model else {}),
         trials=trials,
+        flashed_by=plan.settings.paradigm if markers else FLASHES,
     )
     lost = sum(holes(recording).values())
     losses = {

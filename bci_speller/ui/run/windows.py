@@ -56,7 +56,8 @@ _BOUNCE_S = 1.0  # a tremor must not undo a whole word
 class RunWindows(QObject):
     """Warns of flashing light unless already ``warned``, and then runs the command given.
 
-    Flicker waits for consent, unless the person ``has_agreed`` on an earlier day.
+    Flicker waits for consent, unless the person ``has_agreed`` on an earlier day, or the run
+    ends by itself and is not ``supervised``.
     """
 
     finished = pyqtSignal()
@@ -69,6 +70,7 @@ class RunWindows(QObject):
         ending: Ending | None = None,
         warned: bool = False,
         has_agreed: bool = False,
+        supervised: bool = False,
     ) -> None:
         super().__init__()
         self.link, self._ending, self._warned = link, ending or Ending(), warned
@@ -98,7 +100,7 @@ class RunWindows(QObject):
         link.notices += filter(None, self._remarks(language.locale))
         for event in filter(None, [link.info, *map(Notice, link.notices)]):
             self.console.handle(event)
-        is_new = self._ending.linger and not (warned or has_agreed)
+        is_new = (self._ending.linger or supervised) and not (warned or has_agreed)
         self._needs_consent = self._guide.light == "flicker" and is_new
         if warned or not is_timed:
             self._warned = True
@@ -258,7 +260,9 @@ class RunWindows(QObject):
 
     def _speak_highlight(self, stimulus: object) -> None:
         scene = self.window.canvas.scene
-        if isinstance(stimulus, Asked) and scene.layout and scene.lit:
+        if isinstance(stimulus, Asked) and stimulus.question.instruction:
+            self.messenger.speech.say(stimulus.question.instruction)
+        elif isinstance(stimulus, Asked) and scene.layout and scene.lit:
             first, last = (scene.layout.keys[scene.lit[n]].caption for n in (0, -1))
             self.messenger.speech.say(
                 first if len(scene.lit) == 1 else tr("{first} to {last}", first=first, last=last)

@@ -30,7 +30,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Classic, as in the papers"): ("classic",),
         },
     ),
-    later("Decoder"): (("decoder.name",), {name: (name,) for name in DECODERS}),
+    later("Decoder of flashes"): (("decoder.name",), {name: (name,) for name in DECODERS}),
     later("Speed of flashing"): (
         ("stimulus.flash_ms", "stimulus.dark_ms"),
         {

@@ -15,6 +15,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.keys import MENU, Keyboard
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.outputs import keystrokes
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import STALE
 from bci_speller.storage.config import available, save_settings
 from bci_speller.storage.files import safe_name, write_atomically
@@ -87,9 +88,13 @@ class SettingsTab(Tab):
 
     def _warnings(self, keyboard: Keyboard) -> list[str]:
         warnings = []
+        paradigm = self.settings.paradigm
         with suppress(InputError):  # not calibrated yet
-            made_with = self.profile.load_calibration().about.stimulus if self.profile else None
-            if made_with and not made_with.evokes_as(self.settings.stimulus):
+            flashes = self.profile and paradigm_named(paradigm).guide.light == "flashes"
+            about = (
+                self.profile.load_calibration(paradigm).about if self.profile and flashes else None
+            )
+            if about and not about.stimulus.evokes_as(self.settings.stimulus):
                 warnings.append(tr(STALE))
         if self.preview.matrix and self.preview.matrix.lacks_picture:
             warnings.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PyQt6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QRegion
 
-from bci_speller.keys import CURSOR
+from bci_speller.keys import CURSOR, MENU
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene, fitted_font
 
 _LAST_CHARACTERS = 18  # of the text, which can be read without a glance aside
@@ -42,7 +42,7 @@ class SerialPainter(MatrixPainter):
             self._mark(painter, place, scene.chosen[1], colours.chosen)
         elif scene.text is not None:
             # Letters are always on offer. What else is, the person must be told.
-            on_main = layout.find("word") is not None
+            on_main = layout.find("page", MENU) is not None
             offered = (k for k in layout.keys if k.action not in ("type", "nothing"))
             names = [key.caption for key in offered if key.action == "word" or not on_main]
             text = scene.text.partition(CURSOR)[0][-_LAST_CHARACTERS:] + "_"

@@ -85,7 +85,9 @@ class Setup:
 
     def remember(self, **changes: dict[str, object]) -> None:
         """Change some of everyone's settings now, and for later too if the disk allows."""
-        self.layers = replace(self.layers, flags=self.layers.flags | changes)
+        flags = self.layers.flags
+        tables = {name: flags.get(name, {}) | table for name, table in changes.items()}
+        self.layers = replace(self.layers, flags=flags | tables)
         self.choose(self.profile, self._paradigm)
         with suppress(OSError):
             save_settings(changes)

@@ -142,7 +142,7 @@ class Wizard(Screen):
     def _run(self, command: Command, afterwards: Callable[[], None]) -> None:
         setup = self.setup
         assert setup.link is not None and setup.profile is not None
-        if self.page is self.instructions:
+        if self.page is not self.result:
             setup.summary.outcome = None
         ending = Ending(
             setup.source_options().intent() if setup.source == "synthetic" else None, linger=True
