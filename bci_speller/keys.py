@@ -113,6 +113,10 @@ class Layout:
     def is_yes_no(self) -> bool:
         return self.keys[0].action == "answer"
 
+    @property
+    def is_asleep(self) -> bool:
+        return self.find("wake") is not None
+
     @cached_property
     def lines(self) -> tuple[tuple[int, ...], ...]:
         """The keys of each column, left to right, and then of each row, top to bottom."""

@@ -289,6 +289,10 @@ class Trial:
     shown: str = ""  # the text as it is displayed, such as in sentence case
     eyes: str = ""  # in place of a cue: "blink", "sideways", "upwards", or "away" from the keys
 
+    @property
+    def is_typing(self) -> bool:
+        return self.cue is None and not self.eyes
+
 
 @dataclass(frozen=True, slots=True)
 class FlashPlan:

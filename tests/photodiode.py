@@ -30,10 +30,14 @@ def shine():
 
 
 def main():
-    dress = OutletDescription(
+    description = OutletDescription(
         name="diode", source_id="diode", sfreq=500, channels=["Cz", "AUX"], unit="uV"
     )
-    outlet, rng, start = EegOutlet(dress, "machine"), np.random.default_rng(0), time.perf_counter()
+    outlet, rng, start = (
+        EegOutlet(description, "machine"),
+        np.random.default_rng(0),
+        time.perf_counter(),
+    )
     for first in range(0, 500 * 120, 25):
         times = start + np.arange(first, first + 25) / 500
         wait_until(times[-1] + 0.2)

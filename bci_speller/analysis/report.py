@@ -16,7 +16,7 @@ from bci_speller.eeg.response import Response
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Chunk, StreamInfo
-from bci_speller.paradigms.base import Section
+from bci_speller.paradigms.base import ReportSection
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
 from bci_speller.storage.files import write_atomically
@@ -118,7 +118,7 @@ def _timing(recording: Recording) -> str:
     return section(tr("Timing"), text, table(rows), image(figures.intervals(steps), tr("Timing")))
 
 
-def _rendered(part: Section) -> Iterator[str]:
+def _rendered(part: ReportSection) -> Iterator[str]:
     if isinstance(part.picture, Response):
         yield from _responses(part.picture, part.text)
     elif part.picture:

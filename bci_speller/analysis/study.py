@@ -12,6 +12,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from bci_speller.engine.events import Event
+from bci_speller.engine.stopping import net_share
 from bci_speller.errors import InputError
 from bci_speller.keys import Keyboard
 from bci_speller.language.edits import shared_length
@@ -71,7 +72,7 @@ def bits_per_selection(accuracy: float, n_keys: int) -> float:
     return math.log2(n_keys) + accuracy * math.log2(accuracy) + wrong
 
 
-class Scorer:
+class BlockScorer:
     """Watches one block from the side. Time runs from each trial's start to its end."""
 
     def __init__(self, block: Block) -> None:
@@ -109,7 +110,7 @@ class Scorer:
             "accuracy": accuracy,
             "chars_per_minute": shared_length(self._text, block.phrase) / minutes,
             "itr_bits_per_minute": bits_per_selection(accuracy, n_keys) * count / minutes,
-            "utility": max(0, 2 * accuracy - 1) * math.log2(n_keys - 1) * count / minutes / 60,
+            "utility": net_share(accuracy) * math.log2(n_keys - 1) * count / minutes / 60,
         }
 
 

@@ -43,7 +43,7 @@ def _command(request: Request) -> Command:
                 "This profile has no interrupted calibration. Leave --interrupted out."
             )
         return Resume(found, as_it_is=arguments.interrupted == "use")
-    if request.journalled and request.journalled.plan.protocol:
+    if request.journalled and request.journalled.header.protocol:
         return Rerun(request.journalled)
     return replace(
         request.calibration(), eyes=arguments.eyes, borrow=arguments.others, extend=arguments.extend

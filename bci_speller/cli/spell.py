@@ -42,7 +42,7 @@ def _command(request: Request) -> Command:
                 "--yes-no needs the --profile of someone who is calibrated, and no --check."
             )
         return Spell(yes_no=True)
-    if request.journalled and not request.journalled.plan.protocol:
+    if request.journalled and not request.journalled.header.protocol:
         return Rerun(request.journalled)
     if request.trains or request.profile is None:
         return replace(request.calibration(), then_spell=True)

@@ -121,6 +121,16 @@ class Trials:
     frames: tuple[np.ndarray, ...] = ()  # when each trial's frames appeared, where that is known
 
 
+def repeats(labels: np.ndarray) -> np.ndarray:
+    """For each trial, how many of its class came before it."""
+    return np.array([(labels[:n] == label).sum() for n, label in enumerate(labels)], dtype=int)
+
+
+def block_starts(blocks: np.ndarray) -> np.ndarray:
+    """The first trial of each block after the first."""
+    return np.flatnonzero(np.diff(blocks)) + 1
+
+
 def frame_clock(times: np.ndarray, onset: float, frames: np.ndarray, rate: float) -> np.ndarray:
     """``Window.clock`` at these times, from when each frame appeared, if any did."""
     if not len(frames):

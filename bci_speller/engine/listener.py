@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 from scipy.stats import binom
 
 from bci_speller.eeg.trials import Window
@@ -15,6 +15,8 @@ from bci_speller.messages import Asked, Leaning
 APART = 0.7  # a log-likelihood ratio by which the signal itself must tell two groups or keys apart
 
 _BY_LUCK = 0.005  # how often a calibration with no response may be accepted
+_SLIPS = 0.01  # of answers, at least, are not meant, however clear they are
+_MOST_LOG_ODDS = 10.0  # of typing, from one answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +124,18 @@ class Listener(ABC):
         is_alone = (ratios > ratios[best] - APART).sum() == 1
         is_sure = posterior[best] >= (1 - self.doubt_share * (1 - threshold)) * posterior.sum()
         return best if is_alone and is_sure and ratios[best] >= self.least_evidence else None
+
+    def tempered(self, ratios: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The same evidence, except that it leaves each other group the chance of a slip."""
+        log_odds = float(logsumexp(ratios, b=np.maximum(weights, 1e-12) / weights.sum()))
+        slips = max(_SLIPS, (1 - self.accuracy) / (len(self.used) - 1))
+        among_groups = np.maximum(ratios - log_odds, np.log(slips))
+        return np.asarray(among_groups + min(log_odds, _MOST_LOG_ODDS))
+
+
+def are_live(asked: Sequence[Asked]) -> bool:
+    """Whether a person is being asked now, instead of a recorded trial being read."""
+    return bool(asked) and not asked[-1].question.seconds
 
 
 def confusion_of(meant: np.ndarray, heard: np.ndarray, n_classes: int) -> np.ndarray:

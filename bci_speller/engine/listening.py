@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.eeg.montage import match_channels
 from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.engine.channel_match import LEARNING_UNDONE, ChannelMatch
 from bci_speller.engine.events import Events, Learnt
 from bci_speller.engine.listener import Answer, Listener
-from bci_speller.errors import InputError, TooLittleData
+from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
 from bci_speller.messages import Asked, Classes, Notice, StreamInfo
 
@@ -21,38 +21,26 @@ _ALLOWED_LOSS = 0.05  # of the accuracy on the calibration's own trials
 
 
 class Listening:
-    """Fits a stored calibration to a stream's channels and rate.
-
-    Attributes
-    ----------
-    note : str
-        What the operator should know of how the channels were matched.
-    """
+    """Fits a stored calibration to a stream's channels and rate."""
 
     def __init__(self, trials: TrialSet, info: StreamInfo, fit: Fit) -> None:
-        self._trials, self._fit, self._stream = trials.at_rate(info.sfreq), fit, info.ch_names
-        self._row, self.note = match_channels(trials.ch_names, info.ch_names)
+        self._trials, self._fit = trials.at_rate(info.sfreq), fit
+        self.channels = ChannelMatch(trials.ch_names, info.ch_names)
         self._names: list[str] | None = None
         self._is_enough, self._n_unfitted = False, 0
         if not self.do_without(()):
-            raise InputError(
-                tr(
-                    "Of the calibration's channels this source has only {names}, which is too "
-                    "little to type with. Connect the others, or calibrate again.",
-                    names=", ".join(self._row),
-                )
-            )
+            raise self.channels.too_few()
 
     @property
     def classes(self) -> Classes:
         return self._trials.classes.only(self.listener.used)
 
     def used_among(self, names: Collection[str]) -> list[str]:
-        return [name for name in names if self._stream.index(name) in self._row.values()]
+        return self.channels.standing_for(self._trials.ch_names, names)
 
     def do_without(self, failed: Collection[str]) -> bool:
         """Refit without these channels of the stream; return whether enough is left."""
-        names = [name for name, row in self._row.items() if self._stream[row] not in failed]
+        names = self.channels.working(failed)
         if names != self._names:
             listener = self._fitted(self._trials, names)
             whole = len(names) == len(self._trials.ch_names)
@@ -64,7 +52,9 @@ class Listening:
 
     def hear(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
         """``window`` has the stream's channels. Only what follows its last NaN is used."""
-        window = replace(window, data=window.data[[self._row[name] for name in self._heard]])
+        window = replace(
+            window, data=window.data[[self.channels.rows[name] for name in self._heard]]
+        )
         missing = np.flatnonzero(~np.isfinite(window.data).all(axis=0))
         window = window.samples(missing[-1] + 1) if len(missing) else window
         return self.listener.hear(window, asked) if len(window.clock) else None
@@ -85,7 +75,7 @@ class Listening:
         else:
             self._trials = known.having(cued)
             self.listener = self._fitted(self._trials, self._heard) or self.listener
-            yield Notice(tr("Learning made the model worse, so the calibrated one is back."))
+            yield Notice(tr(LEARNING_UNDONE))
         yield Learnt(self._trials)
 
     def _fitted(self, trials: TrialSet, names: Sequence[str]) -> Listener | None:

@@ -82,6 +82,6 @@ class RunSetup:
     ``offers`` are those of a journal that is being replayed.
     """
 
-    plan: RunHeader
+    header: RunHeader
     calibration: Calibration | None = None
     offers: tuple[Offer, ...] = ()

@@ -13,7 +13,6 @@ from bci_speller.eeg.trials import Window
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.belief import Belief
 from bci_speller.engine.caution import AT_A_BREAK, Caution
-from bci_speller.engine.cued import one_key_each
 from bci_speller.engine.events import Events
 from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
 from bci_speller.engine.grouping import Grouping
@@ -27,7 +26,6 @@ from bci_speller.messages import (
     Asked,
     Chunk,
     Look,
-    Notice,
     Observation,
     Posterior,
     Question,
@@ -41,8 +39,6 @@ _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the 
 _SEARCH_S = 6.0  # in which most people have found their key
 _SEARCHING_SHARE = 0.5  # of the doubt that a selection allows, for the search still going on
 _FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
-_SLIPS = 0.01  # of answers, at least, are not meant, however clear they are
-_MOST_LOG_ODDS = 10.0  # of typing, from one answer
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
 _LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contradict one another
@@ -73,7 +69,7 @@ class _Round:
 
 
 class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
-    """A recording's trials are taken as they come: each is one question, and one key a class."""
+    """Shares the keys out, waits for a clear answer, weighs it into the belief, and asks again."""
 
     def __init__(
         self,
@@ -86,7 +82,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
     ) -> None:
         AskingTask.__init__(self, info, manner.band, manner.kind)
         waits = listening.listener.waits
-        SpellingTask.__init__(self, editor, settings, None if waits else search_time)
+        SpellingTask.__init__(
+            self, editor, settings, None if waits else search_time, listening.channels.note
+        )
         self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
         self._held_back: tuple[Question, float] | None = (
             None  # for the eyes, and until when at least
@@ -107,8 +105,6 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
                 yield question
 
     def on_faults(self, faults: dict[str, str]) -> Events:
-        if self._is_recorded:  # or it would not give what `evaluate` does
-            return
         failed, trial = self._listening.used_among(faults), self.trial
         was_stopped, before = self.obstacle, self._listening.listener
         yield from self._go_on_without(failed, self._listening.do_without(faults))
@@ -124,11 +120,6 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         is_slow = self._listening.listener.seconds > MEAN_SEARCH_S
         return time.until_found(_FOUND_BEFORE_SLOW_QUESTION) if is_slow else time.pause
 
-    def _remarks(self) -> Events:
-        if self.trial == 0 and self._listening.note:
-            yield Notice(self._listening.note)
-        yield from super()._remarks()
-
     def _learn(self, example: list[Window]) -> Events:
         return self._listening.learn(example)
 
@@ -139,9 +130,11 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         belief = Belief(self._editor.prior, searching=self._search is not None)
         grouping = self._manner.grouping(self._editor, self._listening.listener)
         self._round = _Round(belief, grouping, self._search)
-        if not self._is_recorded:
-            self._close()
-            yield from self._ask(wait=0.0)
+        yield from self._ask_first()
+
+    def _ask_first(self) -> Events:
+        self._close()
+        yield from self._ask(wait=0.0)
 
     def _ask(self, wait: float) -> Events:
         classes, grouping = self._listening.classes, self._round.grouping
@@ -172,11 +165,12 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             asked.time - listener.lead_s * (not self._is_recorded), now - listener.longest_s
         )
         answer = self._listening.hear(self._window(asked, start, now), state.asked)
-        if self._is_recorded:
-            yield from self._follow_recording(answer, now, is_last)
-            return
+        yield from self._take_answer(answer, now, is_last)
+
+    def _take_answer(self, answer: Answer | None, now: float, is_last: bool) -> Events:
+        listener, state = self._listening.listener, self._round
         if answer:
-            yield from self._weigh(answer, asked.question, now)
+            yield from self._weigh(answer, state.asked[-1].question, now)
         is_silent = (
             now - state.heard_at > PATIENCE_S and state.n_unheard >= state.grouping.longest_scan
         )
@@ -208,8 +202,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         if (wake := self._wake_key) is not None:
             yield from self._watch(wake, answer.ratios, int(groups[wake]), now)
         else:
-            ratios = answer.ratios if answer.final else _tempered(answer.ratios, weights, listener)
-            self._update(np.where(groups >= 0, ratios[groups], 0.0), now)
+            ratios = answer.ratios if answer.final else listener.tempered(answer.ratios, weights)
+            self._update(ratios, groups)
             own = np.array(question.groups)
             state.examples += [(w, own if other is None else other) for w, other in answer.examples]
             yield from self._decide(group, now)
@@ -238,8 +232,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             0, self._at_a_break and self._wake_key is None
         )
 
-    def _update(self, ratios: np.ndarray, now: float) -> None:
-        state = self._round
+    def _update(self, by_group: np.ndarray, groups: np.ndarray) -> None:
+        state, ratios = self._round, np.where(groups >= 0, by_group[groups], 0.0)
         if search := state.search:
             seconds = search.wait + state.asked[-1].time - state.asked[0].time
             unfound = min(state.unfound, search.time.still_searching(seconds / search.slower))
@@ -273,22 +267,6 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             yield from self._press(wake, 1.0, now)
             yield from self._next_round()
 
-    def _follow_recording(self, answer: Answer | None, now: float, is_last: bool) -> Events:
-        listener, group = self._listening.listener, None
-        if answer:
-            flat = np.ones(len(answer.ratios))
-            group = listener.clear_group(answer, flat, self._settings.stopping.threshold)
-        if answer and group is not None:
-            groups = np.array(one_key_each(self._editor.layout, listener.used))
-            self._update(
-                np.where(groups >= 0, _tempered(answer.ratios, flat, listener)[groups], 0.0), now
-            )
-            key = listener.used[group]
-            yield from self._press(key, float(self._round.belief.probabilities[key]), now)
-        if is_last or group is not None:
-            self._close()
-            yield from self._next_round()
-
     def _press(self, key: int, confidence: float, now: float) -> Events:
         state, used = self._round, self._listening.listener.used
 
@@ -313,11 +291,3 @@ def caution_for(listener: Listener, settings: Settings) -> Caution:
     seconds = n_answers * (listener.seconds + listener.wait_s)
     break_factor = AT_A_BREAK if attention.fit_to_person else 1
     return Caution(attention.least_odds, break_factor, attention.wake_evidence, seconds)
-
-
-def _tempered(ratios: np.ndarray, weights: np.ndarray, listener: Listener) -> np.ndarray:
-    """The same evidence, except that it leaves each other group the chance of a slip."""
-    weights = np.maximum(weights, 1e-12) / weights.sum()
-    log_odds = float(logsumexp(ratios, b=weights))
-    slips = max(_SLIPS, (1 - listener.accuracy) / (len(listener.used) - 1))
-    return np.asarray(np.maximum(ratios - log_odds, np.log(slips)) + min(log_odds, _MOST_LOG_ODDS))

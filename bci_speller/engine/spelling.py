@@ -43,7 +43,8 @@ class SpellingTask(Task, ABC, Generic[Example]):
 
     A subclass gathers a round's evidence, and ends it with ``_select`` or ``_nobody_typed`` and
     then ``_next_round``. After a few rounds in which nobody typed, the speller sleeps.
-    ``search_time`` is for a person who has to find each key, and is changed as they type.
+    ``search_time`` is for a person who has to find each key, and is changed as they type. The
+    operator is given the ``note`` at the start.
     """
 
     _advice_on_misfit = later(
@@ -51,8 +52,10 @@ class SpellingTask(Task, ABC, Generic[Example]):
         "type, check the electrodes or the switch, and then calibrate again."
     )
 
-    def __init__(self, editor: Editor, settings: Settings, search_time: SearchTime | None) -> None:
-        self._editor, self._settings = editor, settings
+    def __init__(
+        self, editor: Editor, settings: Settings, search_time: SearchTime | None, note: str
+    ) -> None:
+        self._editor, self._settings, self._note = editor, settings, note
         self._search_time = search_time if settings.attention.searching else None
         self._page, self._idle_rounds = MAIN, 0
         self._at_a_break = True  # nothing has been typed since the start, or a message's end
@@ -120,6 +123,8 @@ class SpellingTask(Task, ABC, Generic[Example]):
         return pause, Search(time, pause, slower)
 
     def _remarks(self) -> Events:
+        if self.trial == 0 and self._note:
+            yield Notice(self._note)
         stays_awake = self._settings.attention.sleep_after and not self.caution.may_sleep
         if stays_awake and not self._told_of_staying_awake:
             yield Notice(tr(STAYS_AWAKE))

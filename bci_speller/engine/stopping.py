@@ -92,6 +92,14 @@ def measure(traces: Sequence[BeliefTrace], rule: StoppingRule, timing: Timing) -
     return performance(right, stops, stated, traces[0].n_keys, timing)
 
 
+def net_share(accuracy: float) -> float:
+    """Of selections, the share that advances the text when each error costs a backspace.
+
+    It is the factor in Utility (Dal Seno et al. 2010).
+    """
+    return max(0.0, 2 * accuracy - 1)
+
+
 def performance(
     right: Sequence[bool],
     flashes: Sequence[int],
@@ -100,7 +108,7 @@ def performance(
     timing: Timing,
 ) -> Performance:
     accuracy, mean_flashes = float(np.mean(right)), float(np.mean(flashes))
-    rate = max(0.0, 2 * accuracy - 1) / timing.seconds(mean_flashes)
+    rate = net_share(accuracy) / timing.seconds(mean_flashes)
     utility = rate * float(np.log2(n_keys - 1))
     return Performance(accuracy, mean_flashes, utility, rate * 60, float(np.mean(stated or [0])))
 

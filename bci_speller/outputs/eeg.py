@@ -16,28 +16,35 @@ class EegOutlet:
 
     def __init__(
         self,
-        dress: OutletDescription,
+        description: OutletDescription,
         network: str,
         script: Script | None = None,
         flashes: str = "",
         speed: float = 1.0,
     ) -> None:
-        lsl, width = liblsl(network), len(dress.channels)
+        lsl, width = liblsl(network), len(description.channels)
         info = lsl.StreamInfo(
-            dress.name, dress.type, width, dress.sfreq, "float32", dress.source_id
+            description.name,
+            description.type,
+            width,
+            description.sfreq,
+            "float32",
+            description.source_id,
         )
-        if dress.labelled:
-            info.set_channel_labels(list(dress.channels))
+        if description.labelled:
+            info.set_channel_labels(list(description.channels))
             info.set_channel_types("EEG")
-            if dress.unit:
-                info.set_channel_units(dress.unit)
+            if description.unit:
+                info.set_channel_units(description.unit)
         if script:
             replay = info.desc().append_child("bci_speller")
             replay.append_child_value("script", json.dumps(message_json.encode(script)))
             replay.append_child_value("flashes", flashes)
             replay.append_child_value("speed", repr(float(speed)))
         self._outlet = lsl.StreamOutlet(info)
-        self._offset = time.time() - time.perf_counter() if dress.unix_time else -clock_offset()
+        self._offset = (
+            time.time() - time.perf_counter() if description.unix_time else -clock_offset()
+        )
 
     def push(self, data: np.ndarray, times: np.ndarray) -> None:
         """Send channels × samples, with their times on our clock."""

@@ -88,7 +88,7 @@ class Scoring:
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class ReportSection:
     """A part of a report."""
 
     title: str
@@ -182,7 +182,7 @@ class Paradigm(ABC):
         """Fit one part of a recording, and score another."""
 
     @abstractmethod
-    def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
+    def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
         """What a report says of the decoding."""
 
     @abstractmethod

@@ -20,8 +20,9 @@ from bci_speller.engine.listener import Listener
 from bci_speller.engine.listening import Listening
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
 from bci_speller.engine.questioning import Manner, QuestionSpelling, caution_for
+from bci_speller.engine.recorded import RecordedSpelling
 from bci_speller.engine.search import MEAN_SEARCH_S, SearchTime
-from bci_speller.engine.stopping import Performance
+from bci_speller.engine.stopping import Performance, net_share
 from bci_speller.engine.task import CalibrationTask, Task
 from bci_speller.engine.trees import FixedTree, even_paths
 from bci_speller.errors import InputError, TooLittleData
@@ -29,7 +30,7 @@ from bci_speller.i18n import tr
 from bci_speller.keys import CLASS_LETTERS, MAIN, Key, Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import Classes, Look, StreamInfo
-from bci_speller.paradigms.base import Paradigm, Scoring, Section, StandIn
+from bci_speller.paradigms.base import Paradigm, ReportSection, Scoring, StandIn
 from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.trial_report import trial_sections
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
@@ -113,9 +114,9 @@ class QuestionParadigm(Paradigm):
         return Task(SignalBuffer(len(info.ch_names), info.sfreq, band), kind)
 
     def calibrating(self, setup: RunSetup, scripted: bool) -> CalibrationTask:
-        self.decoder_name(setup.plan.settings)  # a wrong one is named before anyone has worked
+        self.decoder_name(setup.header.settings)  # a wrong one is named before anyone has worked
         return CuedCalibration(
-            setup.plan.info, *self.signal(setup.plan.info), self.lesson(setup.plan)
+            setup.header.info, *self.signal(setup.header.info), self.lesson(setup.header)
         )
 
     def lesson(self, header: RunHeader) -> Lesson:
@@ -164,16 +165,17 @@ class QuestionParadigm(Paradigm):
     ) -> Task:
         trials = setup.calibration and setup.calibration.epochs
         assert isinstance(trials, TrialSet)
-        info, settings = setup.plan.info, setup.plan.settings
+        info, settings = setup.header.info, setup.header.settings
         if not settings.decoder.learn:
             trials = trials.having(window for window in trials.windows if window.cued)
         if not info.script:
             trials = replace(
-                trials, classes=self.for_display(trials.classes, setup.plan.refresh_hz)
+                trials, classes=self.for_display(trials.classes, setup.header.refresh_hz)
             )
         listening = Listening(trials, info, partial(self.listener, settings))
         manner = Manner(*self.signal(info), self.look, partial(self.grouping, settings))
-        return QuestionSpelling(info, manner, listening, editor, settings, search_time)
+        task = RecordedSpelling if info.script else QuestionSpelling
+        return task(info, manner, listening, editor, settings, search_time)
 
     def evaluate(
         self, recording: Recording, settings: Settings, scoring: Scoring
@@ -196,7 +198,7 @@ class QuestionParadigm(Paradigm):
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
 
-    def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
+    def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
         trials = self.cut(recording)
         (listener := self.listener(settings, trials)).keep_distinct()
         try:
@@ -245,5 +247,5 @@ def _forecast(listener: Listener, n_keys: int, settings: Settings) -> Performanc
         n_questions = max(1.0, bits / math.log2(max(2, n_groups - 1)))
         accuracy = listener.accuracy**n_questions
     seconds = MEAN_SEARCH_S + n_questions * listener.seconds + (n_questions - 1) * listener.wait_s
-    rate = max(0.0, 2 * accuracy - 1) / seconds
+    rate = net_share(accuracy) / seconds
     return Performance(accuracy, n_questions, bits * rate, 60 * rate, accuracy)

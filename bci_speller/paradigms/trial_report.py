@@ -7,23 +7,23 @@ from bci_speller.engine.events import Chart
 from bci_speller.engine.grouping import capacity
 from bci_speller.engine.listener import Listener
 from bci_speller.i18n import tr
-from bci_speller.paradigms.base import Section
+from bci_speller.paradigms.base import ReportSection
 from bci_speller.paradigms.figures import TrialEvaluation
 
 
 def trial_sections(
     trials: TrialSet, listener: Listener, result: TrialEvaluation | None
-) -> Iterator[Section]:
+) -> Iterator[ReportSection]:
     names = tuple(map(tr, trials.classes.only(listener.used).names))
     caption = tr("How often each answer was understood, in trials that were held out.")
-    yield Section(
+    yield ReportSection(
         tr("Answers"),
         " ".join([caption, *listener.causes, *listener.notes]),
         [(tr("Bits an answer"), f"{capacity(listener.confusion):.2f}")],
         Chart(names, {"": listener.confusion.diagonal()}, "", tr("share understood")),
     )
     if listener.chart:
-        yield Section(tr("The response"), listener.chart.caption, picture=listener.chart)
+        yield ReportSection(tr("The response"), listener.chart.caption, picture=listener.chart)
     if result is None or result.stopping is None:
         return
     rows = [
@@ -36,4 +36,4 @@ def trial_sections(
     text = tr(
         "Each trial is scored by the decoder “{name}”, fitted without it.", name=result.decoder
     )
-    yield Section(tr("Decoding"), text, rows)
+    yield ReportSection(tr("Decoding"), text, rows)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials, TrialSet, Window
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.listener import Listener
 from bci_speller.engine.listening import Fit
 from bci_speller.errors import InputError, TooLittleData
@@ -77,7 +77,7 @@ class Scorer:
 
     def n_training(self, trials: Trials) -> int:
         """The first blocks, until they have every class and enough signal; at most all but one."""
-        starts = np.flatnonzero(np.diff(trials.block)) + 1
+        starts = block_starts(trials.block)
         for end in starts:
             has_all = set(trials.label[:end]) == set(trials.label)
             if has_all and trials.length[:end].sum() >= self.calibration_s:

@@ -42,10 +42,10 @@ def publish_recording(
     script = script_of(recording)
     assert recording.eeg is not None
     flashes = MarkerOutlet(network, name=f"{name}-flashes")
-    dress = OutletDescription(
+    description = OutletDescription(
         name=name, source_id=name, sfreq=recording.sfreq, channels=[*recording.ch_names], unit="uV"
     )
-    outlet = EegOutlet(dress, network, script, flashes.source_id, speed)
+    outlet = EegOutlet(description, network, script, flashes.source_id, speed)
     start, loop = lead_in(recording, first_letter)
     period, now = 1 / (recording.sfreq * speed), time.perf_counter()
     while not flashes.has_listener:
@@ -67,38 +67,44 @@ def publish_recording(
     time.sleep(_FLUSH_S)  # an outlet that closes at once drops what it has not yet sent
 
 
-def electrodes(dress: OutletDescription) -> list[str]:
-    return [name for name in dress.channels if position(name)]
+def electrodes(description: OutletDescription) -> list[str]:
+    return [name for name in description.channels if position(name)]
 
 
-def wear(dress: OutletDescription, eeg: np.ndarray, first_sample: int) -> np.ndarray:
+def with_device_channels(
+    description: OutletDescription, eeg: np.ndarray, first_sample: int
+) -> np.ndarray:
     """Put EEG among a device's other channels."""
     count = first_sample + np.arange(eeg.shape[1])
     others: dict[str, np.ndarray | float] = {
         "Counter": count % 128,
-        "Timestamp": count / dress.sfreq,
+        "Timestamp": count / description.sfreq,
         "Battery": 80.0,
     }
-    table = np.zeros((len(dress.channels), eeg.shape[1]))
-    for row, name in enumerate(dress.channels):
+    table = np.zeros((len(description.channels), eeg.shape[1]))
+    for row, name in enumerate(description.channels):
         table[row] = others.get(name, 0.0)
-    table[[dress.channels.index(name) for name in electrodes(dress)]] = eeg + dress.offset
+    table[[description.channels.index(name) for name in electrodes(description)]] = (
+        eeg + description.offset
+    )
     return table
 
 
-def publish_participant(participant: Participant, dress: OutletDescription, network: str) -> None:
+def publish_participant(
+    participant: Participant, description: OutletDescription, network: str
+) -> None:
     """Stream for ever. The participant sees the screen through any speller's marker outlet."""
-    outlet = EegOutlet(dress, network)
+    outlet = EegOutlet(description, network)
     seen: queue.Queue[Seen] = queue.Queue(maxsize=4096)
     threading.Thread(target=_watch_markers, args=(seen,), daemon=True).start()
     start, sent = time.perf_counter(), 0
     while True:
-        times = start + np.arange(sent, sent + dress.chunk) / dress.sfreq
+        times = start + np.arange(sent, sent + description.chunk) / description.sfreq
         wait_until(times[-1])
         while not seen.empty():
             participant.observe(seen.get())
-        outlet.push(wear(dress, participant.render(times), sent), times)
-        sent += dress.chunk
+        outlet.push(with_device_channels(description, participant.render(times), sent), times)
+        sent += description.chunk
 
 
 def _watch_markers(seen: "queue.Queue[Seen]") -> None:

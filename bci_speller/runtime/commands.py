@@ -17,7 +17,7 @@ from bci_speller.messages import Script, StreamInfo
 from bci_speller.neural.files import model_for
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.runtime.engines import Interrupted
+from bci_speller.runtime.engines import CollectedLetters
 from bci_speller.runtime.other_people import other_trials, people_like
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.history import all_writing, last_messages
@@ -48,7 +48,7 @@ class Context:
     seed: int | None
     fresh: Calibration | None
     notes: list[str] = field(default_factory=list)
-    last: Interrupted | None = None
+    last: CollectedLetters | None = None
     refresh_hz: float = 60.0
 
     @property
@@ -57,7 +57,9 @@ class Context:
             return Keyboard(script.layout)
         return load_keyboard(self.settings, self.profile)
 
-    def plan(self, settings: Settings, protocol: Protocol | None = None, **more: Any) -> RunHeader:
+    def header(
+        self, settings: Settings, protocol: Protocol | None = None, **more: Any
+    ) -> RunHeader:
         return RunHeader(
             kind="calibration" if protocol else "typing",
             started=datetime.now().astimezone().isoformat(timespec="milliseconds"),
@@ -110,9 +112,9 @@ class Command(ABC):
     def prepare(self, context: Context) -> RunSetup:
         """Say how the run is set up, or raise why it cannot be."""
 
-    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
+    def assess(self, context: Context, header: RunHeader, epochs: Labelled) -> Outcome:
         """The result of a run that has collected labelled epochs."""
-        return paradigm_named(plan.settings.paradigm).assess(plan, epochs, None)
+        return paradigm_named(header.settings.paradigm).assess(header, epochs, None)
 
 
 @dataclass(frozen=True)
@@ -154,25 +156,25 @@ class Calibrate(Command):
                 update={"words": [script.targets[:letters]], "idle_s": 0}
             )
             settings = settings.replace(calibration={"stop_early": False})
-        plan = context.plan(settings, protocol).model_copy(update={"ask_again": not script})
+        header = context.header(settings, protocol).model_copy(update={"ask_again": not script})
         if self.borrow and paradigm_named(settings.paradigm).guide.copies_letters:
             if people := people_like(context.profile, info, settings):
                 empty = EpochSet.collect([], [], info.ch_names, settings.features.n_bins, 0)
-                return RunSetup(plan, plan.calibration(replace(empty, borrowed=pool(people))))
+                return RunSetup(header, header.calibration(replace(empty, borrowed=pool(people))))
             context.notes.append(
                 tr("Nobody else here was calibrated with these channels and flashes.")
             )
-        return RunSetup(plan)
+        return RunSetup(header)
 
-    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
-        paradigm = paradigm_named(plan.settings.paradigm)
+    def assess(self, context: Context, header: RunHeader, epochs: Labelled) -> Outcome:
+        paradigm = paradigm_named(header.settings.paradigm)
         if not (
             self.borrow and isinstance(paradigm, QuestionParadigm) and isinstance(epochs, TrialSet)
         ):
-            return super().assess(context, plan, epochs)
-        people = other_trials(context.profile, plan.info, plan.settings)
-        borrowed = paradigm.lend(people, epochs, plan.settings)
-        outcome = super().assess(context, plan, replace(epochs, borrowed=borrowed))
+            return super().assess(context, header, epochs)
+        people = other_trials(context.profile, header.info, header.settings)
+        borrowed = paradigm.lend(people, epochs, header.settings)
+        outcome = super().assess(context, header, replace(epochs, borrowed=borrowed))
         alone = [tr("Nobody else's calibration here could add to this one.")] * (borrowed is None)
         return replace(outcome, notes=(*outcome.notes, *alone))
 
@@ -187,22 +189,22 @@ class Check(Command):
     def prepare(self, context: Context) -> RunSetup:
         context.require_letters()
         settings = context.settings_for(context.model().about)
-        plan = context.plan(settings.replace(calibration={"stop_early": False}), self.protocol)
-        return RunSetup(plan.model_copy(update={"kind": "check", "ask_again": False}))
+        header = context.header(settings.replace(calibration={"stop_early": False}), self.protocol)
+        return RunSetup(header.model_copy(update={"kind": "check", "ask_again": False}))
 
-    def assess(self, context: Context, plan: RunHeader, epochs: Labelled) -> Outcome:
-        return paradigm_named(plan.settings.paradigm).assess(plan, epochs, context.model())
+    def assess(self, context: Context, header: RunHeader, epochs: Labelled) -> Outcome:
+        return paradigm_named(header.settings.paradigm).assess(header, epochs, context.model())
 
 
 @dataclass(frozen=True)
 class Resume(Command):
     """Go on with an interrupted calibration or, ``as_it_is``, train on what it has."""
 
-    interrupted: Interrupted
+    interrupted: CollectedLetters
     as_it_is: bool = False
 
     def prepare(self, context: Context) -> RunSetup:
-        earlier, epochs = self.interrupted.plan, self.interrupted.epochs
+        earlier, epochs = self.interrupted.header, self.interrupted.epochs
         assert earlier.protocol is not None
         if context.info.ch_names != epochs.ch_names or context.info.script:
             raise InputError(
@@ -233,26 +235,26 @@ class Extend(Command):
     extend: bool = False
 
     def prepare(self, context: Context) -> RunSetup:
-        if (last := context.last) is None or last.plan.protocol is None or context.info.script:
+        if (last := context.last) is None or last.header.protocol is None or context.info.script:
             raise InputError(tr("There is no calibration to add letters to. Start a new one."))
-        done = last.plan.layout.spell(last.epochs.targets())
+        done = last.header.layout.spell(last.epochs.targets())
         word = _FURTHER_WORDS[len(done) // 3 % len(_FURTHER_WORDS)]
         changes = {"words": [done, word], "idle_s": 0, "rest_s": _REST_BEFORE_MORE_S}
-        settings = last.plan.settings.replace(calibration={"stop_early": False})
-        protocol = last.plan.protocol.model_copy(update=changes)
+        settings = last.header.settings.replace(calibration={"stop_early": False})
+        protocol = last.header.protocol.model_copy(update=changes)
         return _continued(context, last, settings, protocol, ask_again=False)
 
 
 def _continued(
     context: Context,
-    earlier: Interrupted,
+    earlier: CollectedLetters,
     settings: Settings,
     protocol: Protocol,
     ask_again: bool,
 ) -> RunSetup:
-    plan = context.plan(settings, protocol)
-    plan = plan.model_copy(update={"keyboard": earlier.plan.keyboard, "ask_again": ask_again})
-    return RunSetup(plan, plan.calibration(earlier.epochs))
+    header = context.header(settings, protocol)
+    header = header.model_copy(update={"keyboard": earlier.header.keyboard, "ask_again": ask_again})
+    return RunSetup(header, header.calibration(earlier.epochs))
 
 
 @dataclass(frozen=True)
@@ -291,10 +293,10 @@ class Spell(Command):
         english = context.keyboard.language == "english" and settings.language.predict
         advised = english and model_for(settings.language.neural_model) is not None
         if self.yes_no:
-            return RunSetup(_yes_no_plan(context, settings), calibration)
+            return RunSetup(_yes_no_header(context, settings), calibration)
         advised &= not context.info.script
-        plan = context.plan(settings, asleep=self.asleep, advised=advised, **earlier)
-        return RunSetup(plan, calibration)
+        header = context.header(settings, asleep=self.asleep, advised=advised, **earlier)
+        return RunSetup(header, calibration)
 
 
 def _left_by_earlier_runs(profile: Profile) -> dict[str, Any]:
@@ -308,7 +310,7 @@ def _left_by_earlier_runs(profile: Profile) -> dict[str, Any]:
     }
 
 
-def _yes_no_plan(context: Context, settings: Settings) -> RunHeader:
+def _yes_no_header(context: Context, settings: Settings) -> RunHeader:
     """An answer that nobody gave does more harm than a wrong letter, so it takes more evidence."""
     if context.info.script:
         raise InputError(tr("A recording cannot answer questions. Choose a live source."))
@@ -319,7 +321,7 @@ def _yes_no_plan(context: Context, settings: Settings) -> RunHeader:
         questions={"grouping": "belief"},
         language={"predict": False},
     )
-    return context.plan(settings).model_copy(update={"keyboard": context.keyboard.yes_no()})
+    return context.header(settings).model_copy(update={"keyboard": context.keyboard.yes_no()})
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class Ending:
     def is_reached_by(self, event: Event) -> bool:
         over = isinstance(event, End)
         match event:
-            case Trial(cue=None, eyes="") if self.intent:
+            case Trial(is_typing=True) if self.intent:
                 self.intent.wanted(event)
             case Unanswered() | Selection(key=Key(action="answer")):
                 self._seen += 1

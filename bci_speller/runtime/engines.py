@@ -21,32 +21,36 @@ from bci_speller.storage.profiles import Profile
 
 def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) -> Engine:
     """A ``scripted`` engine follows recorded flashes instead of planning its own."""
-    plan = run.plan
-    info, settings, paradigm = plan.info, plan.settings, paradigm_named(plan.settings.paradigm)
-    if plan.protocol:
+    header = run.header
+    info, settings, paradigm = (
+        header.info,
+        header.settings,
+        paradigm_named(header.settings.paradigm),
+    )
+    if header.protocol:
         return Engine(info, paradigm.calibrating(run, scripted), settings.signal.adapt)
-    language = language_for(plan.keyboard, settings, plan.writing, advice)
+    language = language_for(header.keyboard, settings, header.writing, advice)
     editor = Editor(
-        plan.keyboard,
+        header.keyboard,
         language,
-        plan.text,
+        header.text,
         settings.language,
         run.offers,
-        plan.cleared,
-        plan.messages,
+        header.cleared,
+        header.messages,
     )
-    if plan.asleep:
+    if header.asleep:
         editor.open(ASLEEP)
     # A recording's stimuli came when its person was ready, whatever our pause would be.
-    search_time = None if info.script else SearchTime(plan.search_time)
+    search_time = None if info.script else SearchTime(header.search_time)
     return Engine(info, paradigm.typing(run, editor, scripted, search_time), settings.signal.adapt)
 
 
 @dataclass(frozen=True, eq=False)
-class Interrupted:
-    """A calibration that was cut short, with the epochs of its finished letters."""
+class CollectedLetters:
+    """A calibration that may be continued, with the epochs of its finished letters."""
 
-    plan: RunHeader
+    header: RunHeader
     epochs: EpochSet
 
     @property
@@ -54,14 +58,14 @@ class Interrupted:
         return len(self.epochs.letters())
 
 
-def find_interrupted(profile: Profile) -> Interrupted | None:
+def find_interrupted(profile: Profile) -> CollectedLetters | None:
     """Rebuild the last calibration from its journal, unless it reached its result."""
     for path in reversed(profile.files("recordings")):
         if not path.name.endswith(f"calibration{SUFFIX}"):
             continue
         try:
             journal = Journal(path)
-            can_resume = paradigm_named(journal.run.plan.settings.paradigm).guide.copies_letters
+            can_resume = paradigm_named(journal.run.header.settings.paradigm).guide.copies_letters
             if not can_resume or any(isinstance(each, Training) for each in journal.messages()):
                 return None
             engine = build_engine(journal.run, scripted=True)
@@ -75,5 +79,5 @@ def find_interrupted(profile: Profile) -> Interrupted | None:
         epochs = engine.task.epochs()
         assert isinstance(epochs, EpochSet)
         if len(finished := epochs[epochs.trial < engine.task.trial]):
-            return Interrupted(journal.run.plan, finished)
+            return CollectedLetters(journal.run.header, finished)
     return None

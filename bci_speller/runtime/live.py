@@ -183,9 +183,7 @@ class LiveSession:
                 self._show_source(event)
             if isinstance(event, Trial | Paused) and not self._source_waits:
                 # It may sleep all night, on a laptop's battery.
-                self._batcher.is_on = (
-                    isinstance(event, Paused) or event.layout.find("wake") is not None
-                )
+                self._batcher.is_on = isinstance(event, Paused) or event.layout.is_asleep
             if outlet:
                 outlet.publish(event)
             self._emit(event)

@@ -49,16 +49,16 @@ class RunRecorder:
 
     def begin(self, run: RunSetup, recording: RecordingSettings, keep_text: bool) -> None:
         self.end()
-        self._typing = run if keep_text and not run.plan.layout.is_yes_no else None
+        self._typing = run if keep_text and not run.header.layout.is_yes_no else None
         # A calibration is always recorded, so that it can be resumed; and so is a study.
-        is_limited = recording.limit_gb and keep_text and run.plan.kind == "typing"
+        is_limited = recording.limit_gb and keep_text and run.header.kind == "typing"
         self._limit, self._room = recording if is_limited else None, math.inf
         if self._profile and keep_text:
             self._profile.note_run()
         if self._profile and recording.enabled:
             with self._guard(_RECORDING):
                 if self._make_room(self._profile, 0):
-                    path = self._profile.next_path("recordings", f"-{run.plan.kind}{SUFFIX}")
+                    path = self._profile.next_path("recordings", f"-{run.header.kind}{SUFFIX}")
                     self._journal = JournalWriter(path, run)
 
     def keep(self, message: Event | Input | Aim) -> None:
@@ -68,7 +68,7 @@ class RunRecorder:
         if run := self._typing:
             match message:
                 case Selection():
-                    self._keep_selection(message, profile, run.plan)
+                    self._keep_selection(message, profile, run.header)
                 case Learnt(epochs) if run.calibration:
                     with self._guard(_MODEL):
                         profile.save_learnt(Calibration(run.calibration.about, epochs))
@@ -93,7 +93,7 @@ class RunRecorder:
         journal.sync()
         return journal.size <= self._room or self._make_room(profile, journal.size)
 
-    def _keep_selection(self, selection: Selection, profile: Profile, plan: RunHeader) -> None:
+    def _keep_selection(self, selection: Selection, profile: Profile, header: RunHeader) -> None:
         action = selection.key.action
         if selection.message and action in ("speak", "new"):
             self._unsaved.append(selection.message)
@@ -103,7 +103,7 @@ class RunRecorder:
                 del self._unsaved[0]
             profile.save_text(selection.whole or selection.text, selection.cleared)
             if action == "save-phrase" and selection.message:
-                add_phrase(selection.message, plan.keyboard.language, profile)
+                add_phrase(selection.message, header.keyboard.language, profile)
             elif action == "volume":
                 save_settings({"output": {"volume": float(selection.key.value)}}, profile)
         if action != "wake":
@@ -116,7 +116,9 @@ class RunRecorder:
         tally, self._tally = self._tally, Day()
         if self._profile and self._typing and tally.selections:
             with suppress(OSError):
-                add_typing(self._profile, self._typing.plan.settings.paradigm, tally, date.today())
+                add_typing(
+                    self._profile, self._typing.header.settings.paradigm, tally, date.today()
+                )
 
     def _make_room(self, profile: Profile, written: int) -> bool:
         """Whether the journal may go on. Old ones are deleted only if the carer has agreed."""

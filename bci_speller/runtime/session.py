@@ -34,7 +34,7 @@ from bci_speller.neural.advisor import Advisor
 from bci_speller.neural.files import model_for
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Command, Context, Extend, Spell, Stop, for_source
-from bci_speller.runtime.engines import Interrupted, build_engine
+from bci_speller.runtime.engines import CollectedLetters, build_engine
 from bci_speller.runtime.faults import failure_of
 from bci_speller.runtime.recorder import RunRecorder
 from bci_speller.settings import Settings
@@ -58,11 +58,11 @@ class Session:
         self._recorder = RunRecorder(profile)
         self._info: StreamInfo | None = None
         self._command: Command | Stop = Stop()
-        self._plan: RunHeader | None = None
+        self._header: RunHeader | None = None
         self._holds: dict[str, Hold] = {}
         self._doubts: list[StampDoubt] = []  # the present one, if there is one
         self._advisor: Advisor | None = None
-        self._last: Interrupted | None = None  # all that the last calibration collected
+        self._last: CollectedLetters | None = None  # all that the last calibration collected
         self._refresh_hz = 60.0
         self._resampler: Resampler | None = None
         self._order: list[int] | None = None  # of the channels, if a reconnection has changed it
@@ -137,7 +137,7 @@ class Session:
         return self._resampler(chunk) if self._resampler else [chunk]
 
     def _start(self, command: Command | Stop) -> Events:
-        self._command, self._plan = command, None
+        self._command, self._header = command, None
         self._recorder.end()
         if (info := self._info) is None:
             return
@@ -149,7 +149,10 @@ class Session:
             )
         else:
             run = command.prepare(context := self._context())
-            self.engine, self._plan = build_engine(run, scripted, self._advice(run.plan)), run.plan
+            self.engine, self._header = (
+                build_engine(run, scripted, self._advice(run.header)),
+                run.header,
+            )
             keep_text = not (scripted or command.scratch)
             self._recorder.begin(run, self._settings.recording, keep_text)
             yield from map(Notice, context.notes)
@@ -170,21 +173,21 @@ class Session:
             self._refresh_hz,
         )
 
-    def _advice(self, plan: RunHeader) -> Advisor | None:
+    def _advice(self, header: RunHeader) -> Advisor | None:
         """The neural model loads once a session. A replay has its offers in the journal."""
-        if not plan.advised or (self._info and self._info.script):
+        if not header.advised or (self._info and self._info.script):
             return None
-        if not self._advisor and (path := model_for(plan.settings.language.neural_model)):
-            stimulus = plan.settings.stimulus
+        if not self._advisor and (path := model_for(header.settings.language.neural_model)):
+            stimulus = header.settings.stimulus
             patience = _ADVICE_S if stimulus.fit_pause else min(_ADVICE_S, stimulus.pause_s / 2)
             self._advisor = Advisor(path, patience)
         return self._advisor
 
     def _as_seen(self, stimulus: Stimulus) -> Stimulus:
         """Move our own stimuli from the time of drawing to the time at which they lit."""
-        if not self._plan or (self._info and self._info.script):
+        if not self._header or (self._info and self._info.script):
             return stimulus
-        delay = self._plan.settings.display.delay_ms / 1000
+        delay = self._header.settings.display.delay_ms / 1000
         if isinstance(stimulus, Frames):
             return replace(stimulus, times=tuple(time + delay for time in stimulus.times))
         return replace(stimulus, time=stimulus.time + delay)
@@ -214,18 +217,18 @@ class Session:
             yield from self._train(task.epochs())
 
     def _train(self, epochs: Labelled) -> Events:
-        command, plan = self._command, self._plan
-        assert plan and isinstance(command, Command)
+        command, header = self._command, self._header
+        assert header and isinstance(command, Command)
         yield Training()
-        outcome = command.assess(self._context(), plan, epochs)
-        if plan.kind == "calibration" and not plan.info.script and isinstance(epochs, EpochSet):
-            self._last = Interrupted(plan, epochs)
+        outcome = command.assess(self._context(), header, epochs)
+        if header.kind == "calibration" and not header.info.script and isinstance(epochs, EpochSet):
+            self._last = CollectedLetters(header, epochs)
         else:
             outcome = replace(outcome, may_improve=False)
-        if plan.kind == "calibration":
-            self._recorder.keep_outcome(plan.settings.paradigm, outcome)
+        if header.kind == "calibration":
+            self._recorder.keep_outcome(header.settings.paradigm, outcome)
         if outcome.accepted:
-            self.calibration = plan.calibration(outcome.epochs)
+            self.calibration = header.calibration(outcome.epochs)
             self._recorder.keep_model(self.calibration)
         self._recorder.keep(Training())  # only now is the calibration no longer an interrupted one
         yield from self._recorder.warnings()

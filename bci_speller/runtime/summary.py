@@ -42,7 +42,7 @@ class Summary:
                 self.answers.append((answer, probability))
             case Unanswered():
                 self.answers.append((None, None))
-            case Selection(text=text) | Trial(text=text, cue=None, eyes=""):
+            case Selection(text=text) | Trial(text=text, is_typing=True):
                 self.text, self.shown = text, event.shown
                 if isinstance(event, Selection) and event.key.action in _ACTIONS:
                     self.actions.append(event.key.action)

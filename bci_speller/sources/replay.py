@@ -82,11 +82,13 @@ def open_replay(
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq, script_of(recording))
         return ReplaySource(info, recording.play(CHUNK_S, _questions(recording)), speed)
     opened = journal.Journal(paths[0])
-    plan = opened.run.plan
+    header = opened.run.header
     script = Script(
-        plan.layout, plan.protocol.text if plan.protocol else "", paradigm=plan.settings.paradigm
+        header.layout,
+        header.protocol.text if header.protocol else "",
+        paradigm=header.settings.paradigm,
     )
-    return ReplaySource(replace(plan.info, script=script), _inputs(opened), speed, opened.run)
+    return ReplaySource(replace(header.info, script=script), _inputs(opened), speed, opened.run)
 
 
 def _questions(recording: Recording) -> list[Asked]:

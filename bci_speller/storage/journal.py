@@ -29,7 +29,7 @@ MAGIC = b"bci-speller journal 1\n"
 
 _HEAD = struct.Struct("<IIc")
 _CHUNK_HEAD = struct.Struct("<I?")
-_PLAN, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
+_HEADER, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
 
 
 class JournalWriter:
@@ -41,8 +41,8 @@ class JournalWriter:
         model = io.BytesIO()
         if run.calibration:
             write_calibration(model, run.calibration)
-        plan = _record(_PLAN, run.plan.model_dump_json().encode())
-        self._write(MAGIC + plan + _record(_MODEL, model.getvalue()))
+        header = _record(_HEADER, run.header.model_dump_json().encode())
+        self._write(MAGIC + header + _record(_MODEL, model.getvalue()))
 
     def write(self, message: object) -> None:
         if isinstance(message, Chunk):
@@ -106,9 +106,9 @@ class Journal:
         self.path = path
         try:
             with closing(_records(path)) as records:
-                (_, plan), (_, model) = next(records), next(records)
+                (_, header), (_, model) = next(records), next(records)
             calibration = read_calibration(io.BytesIO(model), path) if model else None
-            self.run = RunSetup(RunHeader.model_validate_json(plan), calibration)
+            self.run = RunSetup(RunHeader.model_validate_json(header), calibration)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
         except (StopIteration, ValueError) as error:
@@ -116,7 +116,7 @@ class Journal:
                 f"{path} ends before any EEG, is damaged at its start, or comes from a newer "
                 "version. Choose another recording."
             ) from error
-        if self.run.plan.advised:
+        if self.run.header.advised:
             offers = (message for message in self.messages() if isinstance(message, Offer))
             self.run = replace(self.run, offers=tuple(offers))
 
@@ -137,5 +137,5 @@ class Journal:
         times, stamps = np.frombuffer(payload, "<f8", 2 * size, _CHUNK_HEAD.size).reshape(2, -1)
         data = np.frombuffer(payload, "<f4", offset=_CHUNK_HEAD.size + 16 * size)
         return Chunk(
-            data.reshape(len(self.run.plan.info.ch_names), size), times, after_gap, 0, stamps
+            data.reshape(len(self.run.header.info.ch_names), size), times, after_gap, 0, stamps
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 from PyQt6.QtCore import QEventLoop, QTimer
 
-from bci_speller.analysis.study import Block, Scorer
+from bci_speller.analysis.study import Block, BlockScorer
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.outputs.markers import MarkerOutlet
@@ -66,7 +66,7 @@ def run_study(
 def _run_block(
     link: SessionLink, block: Block, number: int, total: int, warned: bool, is_real: bool
 ) -> dict[str, Any]:
-    scorer = Scorer(block)
+    scorer = BlockScorer(block)
 
     def score(event: Event) -> None:
         if aim := scorer.see(event, time.perf_counter()):

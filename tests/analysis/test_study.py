@@ -8,7 +8,7 @@ from unittest import mock
 
 import pytest
 
-from bci_speller.analysis.study import Block, Scorer, bits_per_selection, plan_blocks
+from bci_speller.analysis.study import Block, BlockScorer, bits_per_selection, plan_blocks
 from bci_speller.api import load
 from bci_speller.errors import InputError
 from bci_speller.keys import Key, Keyboard, Layout
@@ -99,7 +99,7 @@ def test_a_word_may_be_taken_or_spelled_out(settings, label, accuracy):
     keys = (Key("T", "type", "T"), Key("A", "type", "A"))
     keys += tuple(Key(word, "word", word + " ") for word in ("THE", "THAT"))
     layout, index = Layout(keys, 2), [key.label for key in keys].index(label)
-    scorer = Scorer(Block("plain", "THE END", settings, Keyboard(layout), 0, 0))
+    scorer = BlockScorer(Block("plain", "THE END", settings, Keyboard(layout), 0, 0))
     aim = scorer.see(Trial(0, layout, "", 0), 0.0)
     assert (aim.key, aim.also_right) == (2, (0,))
     scorer.see(Selection(index, keys[index], keys[index].value, 0.95, 12, 3.0), 3.0)

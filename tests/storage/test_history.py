@@ -150,8 +150,8 @@ def test_a_message_that_could_not_be_saved_is_saved_later(profile, monkeypatch, 
         raise OSError(28, "No space left on device")
 
     keeper = RunRecorder(profile)
-    plan = Context(StreamInfo("none", ("Cz",), 250), settings, profile, 0, None).plan(settings)
-    keeper.begin(RunSetup(plan), RecordingSettings(enabled=False), keep_text=True)
+    header = Context(StreamInfo("none", ("Cz",), 250), settings, profile, 0, None).header(settings)
+    keeper.begin(RunSetup(header), RecordingSettings(enabled=False), keep_text=True)
     with monkeypatch.context() as full:
         full.setattr("os.fsync", refuse)
         keeper.keep(Selection(0, Key.parse("<new>"), "", 1, 1, 0, message="Hello"))

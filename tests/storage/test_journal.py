@@ -126,9 +126,9 @@ def test_cut_at_any_byte_it_opens_up_to_the_cut(small, tmp_path, share, junk):
 @pytest.fixture
 def small(settings, tmp_path):
 
-    plan = Context(StreamInfo("x", ("a", "b"), 250), settings, None, 0, None).plan(settings)
+    header = Context(StreamInfo("x", ("a", "b"), 250), settings, None, 0, None).header(settings)
     writer, rng = (
-        JournalWriter(path := tmp_path / "small.journal", RunSetup(plan)),
+        JournalWriter(path := tmp_path / "small.journal", RunSetup(header)),
         np.random.default_rng(0),
     )
     ends, chunks = [path.stat().st_size], []

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window
-from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
+from bci_speller.eeg.trials import TrialSet, Window, repeats
+from bci_speller.engine.listener import Answer, Listener, are_live, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
 from bci_speller.messages import REST, Asked
@@ -74,7 +74,7 @@ class GestureListener(Listener):
         return int(self._estimator.decision_function(window.data[np.newaxis]).argmax()) + REST
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        is_live = bool(asked) and not asked[-1].question.seconds
+        is_live = are_live(asked)
         if (onset := self._onset(window, is_live)) is None:
             return None
         held = window.between(onset + _ONSET_S)
@@ -147,9 +147,8 @@ def _scale_of(scores: np.ndarray) -> float:
 def _folds(trials: TrialSet, origins: np.ndarray) -> np.ndarray:
     """Every other trial of each class; or, where a class has only one, its two halves."""
     labels = trials.labels
-    repeats = np.array([(labels[:n] == label).sum() for n, label in enumerate(labels)])
     is_only = np.array([(labels[np.unique(origins)] == label).sum() == 1 for label in labels])
     place = np.arange(len(origins)) - origins.searchsorted(origins)
     return np.where(
-        is_only[origins], 2 * place // np.bincount(origins)[origins], repeats[origins] % 2
+        is_only[origins], 2 * place // np.bincount(origins)[origins], repeats(labels)[origins] % 2
     )

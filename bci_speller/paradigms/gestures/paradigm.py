@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.eeg.filters import MAINS_HZ, Band
-from bci_speller.eeg.trials import Trials, TrialSet, Window
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.i18n import later, tr
@@ -59,7 +59,7 @@ class _GestureScorer(Scorer):
 
 
 def _first_runs(labels: np.ndarray, blocks: np.ndarray) -> int:
-    ends = np.flatnonzero(np.diff(blocks)) + 1
+    ends = block_starts(blocks)
     twice = (end for end in ends if np.bincount(labels[:end] - REST).min() >= 2)
     return int(next(twice, ends[-1] if len(ends) else len(labels) // 2))
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window
-from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
+from bci_speller.eeg.trials import TrialSet, Window, repeats
+from bci_speller.engine.listener import Answer, Listener, are_live, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
 from bci_speller.messages import REST, Asked
@@ -71,12 +71,7 @@ class ImageryListener(Listener):
 
         moving, scores = labels != REST, np.zeros(len(labels))
         # Neighbouring trials are alike, so each fold is a stretch of each class's trials.
-        ranks = np.array(
-            [
-                (labels[:n] == label).sum() / (labels == label).sum()
-                for n, label in enumerate(labels)
-            ]
-        )
+        ranks = repeats(labels) / np.bincount(labels - REST)[labels - REST]
         for fold in range(_N_FOLDS):
             held = (ranks * _N_FOLDS).astype(int) == fold
             fitted = clone(estimator).fit(data[moving & ~held], labels[moving & ~held])
@@ -113,7 +108,7 @@ class ImageryListener(Listener):
             return Answer(np.zeros(2), final=True) if is_over else None
         score = self._score(usable) - self._drift
         bells = self._bells(score)
-        if is_over and asked and not asked[-1].question.seconds:
+        if is_over and are_live(asked):
             self._follow_drift(score)
         share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
         return Answer(share * self._ratios(bells), final=is_over)

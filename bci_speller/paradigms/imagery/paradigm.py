@@ -11,7 +11,7 @@ from sklearn.svm import SVC
 
 from bci_speller.decoders.csp import CSP, CSSSP, FBCSP
 from bci_speller.eeg.filters import Band
-from bci_speller.eeg.trials import Trials, TrialSet, Window
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.i18n import later, tr
@@ -36,7 +36,7 @@ class _ImageryScorer(Scorer):
     """Each run after the first, by all the runs before it, with one window a trial."""
 
     def n_training(self, trials: Trials) -> int:
-        ends = np.flatnonzero(np.diff(trials.block)) + 1
+        ends = block_starts(trials.block)
         return int(ends[-1]) if len(ends) else len(trials.label) // 2
 
     def folds(self, trials: TrialSet) -> Folds:

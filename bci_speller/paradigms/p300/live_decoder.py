@@ -7,9 +7,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.montage import match_channels
+from bci_speller.engine.channel_match import LEARNING_UNDONE, ChannelMatch
 from bci_speller.engine.events import Learnt
-from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Epoch, Notice, Spoiled
 from bci_speller.paradigms.p300.gain import GainTracker, RunningGain
@@ -43,32 +42,24 @@ class LiveDecoder:
         rescale: bool = False,
         estimator: BaseEstimator | None = None,
     ) -> None:
-        self._learner, self._ch_names = Learner(calibration, settings.decoder, estimator), ch_names
+        self._learner = Learner(calibration, settings.decoder, estimator)
         self._settings, self._n_lines = settings, n_lines
-        self._row, self.note = match_channels(calibration.ch_names, ch_names)
+        self.channels = ChannelMatch(calibration.ch_names, ch_names)
         self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
         self._tracker: GainTracker | RunningGain | None = None
         self._working: list[str] = []
         self._tracked: list[int] = []
         self.usable = False
         if not self.do_without(()):
-            raise InputError(
-                tr(
-                    "Of the calibration's channels this source has only {names}, which is too "
-                    "little to type with. Connect the others, or calibrate again.",
-                    names=", ".join(self._row),
-                )
-            )
+            raise self.channels.too_few()
 
     def used_among(self, names: Collection[str]) -> list[str]:
         """Those channels of the stream that the calibration has a use for."""
-        known = working_channels(self._learner.epochs)
-        used = {self._ch_names[row] for own, row in self._row.items() if own in known}
-        return [name for name in names if name in used]
+        return self.channels.standing_for(working_channels(self._learner.epochs), names)
 
     def do_without(self, failed: Collection[str]) -> bool:
         """Refit without these channels of the stream; return whether enough is left."""
-        names = [name for name, row in self._row.items() if self._ch_names[row] not in failed]
+        names = self.channels.working(failed)
         if names != self._working:
             self._working, self.usable = names, self._learner.do_with(names)
             if self.usable:
@@ -80,12 +71,12 @@ class LiveDecoder:
         known = self._learner.epochs
         is_target = [target in result.marker.flash.keys for result in results]
         seen = EpochSet.collect(
-            results, is_target, tuple(self._ch_names), known.data.shape[2], n_keys
+            results, is_target, self.channels.stream, known.data.shape[2], n_keys
         )
         data = np.full((len(seen), *known.data.shape[1:]), np.nan, dtype=np.float32)
         gain = self.polarity * self.gain
         for name in self._working:
-            data[:, known.ch_names.index(name)] = seen.data[:, self._row[name]] / gain
+            data[:, known.ch_names.index(name)] = seen.data[:, self.channels.rows[name]] / gain
         return replace(seen, data=data, ch_names=known.ch_names, cued=~seen.cued)
 
     def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:
@@ -93,7 +84,7 @@ class LiveDecoder:
             self._adopt()
             yield Learnt(self._learner.epochs)
             if self._learner.fell_back:
-                yield Notice(tr("Learning made the model worse, so the calibrated one is back."))
+                yield Notice(tr(LEARNING_UNDONE))
 
     def _adopt(self) -> None:
         self.model = self._learner.model
@@ -101,7 +92,7 @@ class LiveDecoder:
             self.model, self._learner.fitted_to, self._settings, self._n_lines
         )
         self.caution = FlashCaution.fit(self._settings, self.rule, self.model.evidence.separation)
-        self._rows = [self._row[name] for name in self.model.ch_names]
+        self._rows = [self.channels.rows[name] for name in self.model.ch_names]
         if self._settings.signal.adapt:
             if not self._tracker or self._tracked != self._rows:
                 usual = self._learner.fitted_to

@@ -17,7 +17,7 @@ from bci_speller.i18n import later
 from bci_speller.keys import Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import StreamInfo
-from bci_speller.paradigms.base import Guide, Paradigm, Scoring, Section, StandIn
+from bci_speller.paradigms.base import Guide, Paradigm, ReportSection, Scoring, StandIn
 from bci_speller.paradigms.figures import Evaluation
 from bci_speller.paradigms.p300.calibration import FlashCalibration, idle_seconds
 from bci_speller.paradigms.p300.evaluation import evaluate
@@ -63,7 +63,7 @@ class P300(Paradigm):
 
     def calibrating(self, setup: RunSetup, scripted: bool) -> CalibrationTask:
         earlier = _epochs(setup.calibration.epochs) if setup.calibration else None
-        return FlashCalibration(setup.plan, earlier, scripted)
+        return FlashCalibration(setup.header, earlier, scripted)
 
     def calibration_seconds(self, protocol: Protocol, settings: Settings, layout: Layout) -> float:
         flashes = protocol.sequences * sequence_length(settings, layout)
@@ -82,12 +82,12 @@ class P300(Paradigm):
         self, setup: RunSetup, editor: Editor, scripted: bool, search_time: SearchTime | None
     ) -> Task:
         assert setup.calibration is not None
-        info, settings, seed = setup.plan.info, setup.plan.settings, setup.plan.seed
+        info, settings, seed = setup.header.info, setup.header.settings, setup.header.seed
         decoder = LiveDecoder(
             _epochs(setup.calibration.epochs),
             info.ch_names,
             settings,
-            sequence_length(settings, setup.plan.layout),
+            sequence_length(settings, setup.header.layout),
             setup.calibration.needs_rescaling(info),
         )
         return FlashSpelling(info, decoder, editor, settings, scripted, seed, search_time)
@@ -111,7 +111,7 @@ class P300(Paradigm):
     def labelled(self, recording: Recording, settings: Settings) -> Labelled:
         return recording.cut(settings.features)
 
-    def report(self, recording: Recording, settings: Settings) -> Iterator[Section]:
+    def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
         return sections(recording, settings)
 
     def stand_in(

@@ -12,14 +12,14 @@ from bci_speller.engine.events import Chart
 from bci_speller.engine.stopping import BeliefTrace, StoppingRule, Timing, measure
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
-from bci_speller.paradigms.base import Section
+from bci_speller.paradigms.base import ReportSection
 from bci_speller.paradigms.p300.evaluation import accuracy_by_sequences
 from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.settings import Settings
 
 
-def sections(recording: Recording, settings: Settings) -> Iterator[Section]:
+def sections(recording: Recording, settings: Settings) -> Iterator[ReportSection]:
     if recording.calibration:
         known, features = recording.calibration
         known, epochs = known.with_channels_of(recording.cut(features))
@@ -46,7 +46,9 @@ def sections(recording: Recording, settings: Settings) -> Iterator[Section]:
     )
     ready_ms = 1000 * epochs.data.shape[2] / recording.sfreq
     length = features.epoch_ms if recording.epochs is None else ready_ms
-    yield Section(tr("Waveforms"), " ".join([text, *basis]), picture=Response.of(usable, length))
+    yield ReportSection(
+        tr("Waveforms"), " ".join([text, *basis]), picture=Response.of(usable, length)
+    )
     if recording.layout:
         letters = zip(epochs.letters(), recording.targets, strict=True)
         noise, follow = model.noise(epochs.pick(model.ch_names).data), model.evidence.trace
@@ -54,20 +56,24 @@ def sections(recording: Recording, settings: Settings) -> Iterator[Section]:
         yield from _selections(traces, len(recording.layout.lines), settings)
 
 
-def _dropped(epochs: EpochSet, n_usable: int) -> Section:
+def _dropped(epochs: EpochSet, n_usable: int) -> ReportSection:
     reasons = Counter(epochs.spoiled)
     reasons[later("artifact or failed electrode")] = len(epochs) - n_usable - reasons.total()
     text = tr("{n} of {total} gave no evidence.", n=len(epochs) - n_usable, total=len(epochs))
-    return Section(tr("Dropped epochs"), text, [(tr(why), n) for why, n in (+reasons).items()])
+    return ReportSection(
+        tr("Dropped epochs"), text, [(tr(why), n) for why, n in (+reasons).items()]
+    )
 
 
-def _selections(traces: list[BeliefTrace], n_lines: int, settings: Settings) -> Iterator[Section]:
+def _selections(
+    traces: list[BeliefTrace], n_lines: int, settings: Settings
+) -> Iterator[ReportSection]:
     curve = accuracy_by_sequences(traces, n_lines)
     chart = Chart(
         np.arange(len(curve)) + 1, {"": np.array(curve)}, tr("sequences"), tr("letters right")
     )
     text = tr("Over {n} letters, from a flat prior.", n=len(traces))
-    yield Section(tr("Accuracy against sequences"), text, picture=chart)
+    yield ReportSection(tr("Accuracy against sequences"), text, picture=chart)
 
     confidence = np.concatenate([trace.confidence for trace in traces])
     right = np.concatenate([trace.best == trace.target for trace in traces])
@@ -78,7 +84,7 @@ def _selections(traces: list[BeliefTrace], n_lines: int, settings: Settings) -> 
     labels = tr("probability of the likeliest key"), tr("how often it was right")
     text = tr("After every flash. Points under the dashed line mean that the belief was too sure.")
     chart = Chart(np.array(claimed), {"": np.array(found)}, *labels, diagonal=True)
-    yield Section(tr("Calibration of the posterior"), text, picture=chart)
+    yield ReportSection(tr("Calibration of the posterior"), text, picture=chart)
 
     rule = StoppingRule.from_settings(settings.stopping, n_lines)
     result = measure(traces, rule, Timing())
@@ -92,4 +98,4 @@ def _selections(traces: list[BeliefTrace], n_lines: int, settings: Settings) -> 
         "Letter by letter, stopping at λ = {threshold:g}, at 175 ms a flash with a 2 s pause.",
         threshold=rule.threshold,
     )
-    yield Section(tr("Speed"), text, rows)
+    yield ReportSection(tr("Speed"), text, rows)

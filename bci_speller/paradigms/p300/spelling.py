@@ -45,7 +45,7 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         search_time: SearchTime | None = None,
     ) -> None:
         FlashTask.__init__(self, info, settings.features, scripted, seed)
-        SpellingTask.__init__(self, editor, settings, search_time)
+        SpellingTask.__init__(self, editor, settings, search_time, decoder.channels.note)
         self._decoder = decoder
         self._round = FlashRound(decoder, editor.prior)
         self._waking: WakeDetector | None = None
@@ -78,11 +78,6 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
 
     def _learn(self, example: EpochSet) -> Events:
         return self._decoder.learn(example)
-
-    def _remarks(self) -> Events:
-        if self.trial == 0 and self._decoder.note:
-            yield Notice(self._decoder.note)
-        yield from super()._remarks()
 
     def _consume(self, result: Epoch | Spoiled) -> Events:
         counts = self._settings.signal.adapt or result.marker.flash.keys

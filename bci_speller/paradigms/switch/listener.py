@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from bci_speller.eeg.trials import TrialSet, Window
-from bci_speller.engine.listener import Answer, Listener
+from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
 from bci_speller.messages import BUTTON, REST, Asked
@@ -92,7 +92,7 @@ class SwitchListener(Listener):
         return PRESS if len(self.detector.presses(window)) else NO_PRESS
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        is_live = bool(asked) and not asked[-1].question.seconds
+        is_live = are_live(asked)
         since = window.end - self.step_s - 0.5 / window.sfreq
         if is_live:  # a press may have come while the next question was on its way
             since = (

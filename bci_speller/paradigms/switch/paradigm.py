@@ -9,7 +9,7 @@ import numpy as np
 from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials, TrialSet, Window
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, repeats
 from bci_speller.engine.cued import Cue, one_key_each
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Listener
@@ -41,7 +41,7 @@ class _SwitchScorer(Scorer):
     """The first run, or else the first trials of each class, and then whole trials of the rest."""
 
     def n_training(self, trials: Trials) -> int:
-        ends = np.flatnonzero(np.diff(trials.block)) + 1
+        ends = block_starts(trials.block)
         if len(ends) and PRESS in trials.label[: ends[0]]:
             return int(ends[0])
         presses = np.flatnonzero(trials.label == PRESS)[:_TRAINED_ON]
@@ -54,9 +54,10 @@ class _SwitchScorer(Scorer):
         )
         if PRESS not in labels:
             return [(trials, trials)]  # nothing is learnt from a label here
-        repeats = np.array([(labels[:n] == label).sum() for n, label in enumerate(labels)])
         by_run = REST in labels and PRESS in labels[first_run] and not first_run.all()
-        return [self.parted(trials, (first_run if by_run else repeats < _TRAINED_ON).tolist())]
+        return [
+            self.parted(trials, (first_run if by_run else repeats(labels) < _TRAINED_ON).tolist())
+        ]
 
     def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
         return trial.tiled(seconds)[:1]

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import clone
 
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import TrialSet, Window, repeats
 from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
@@ -31,8 +31,7 @@ class TemplateListener(Listener):
         self._decoder = kind(trials.classes.frequencies, trials.sfreq)
         self.step_s = self.longest_s = self.seconds = self._delay + length / trials.sfreq
 
-        repeat = np.array([(labels[:n] == label).sum() for n, label in enumerate(labels)])
-        held = repeat % _HELD_OUT == 1
+        held = repeats(labels) % _HELD_OUT == 1
         scores = clone(self._decoder).fit(data[~held], labels[~held]).decision_function(data[held])
         is_target = np.equal.outer(labels[held], self.used)
         self._centre, self._spread = scores[~is_target].mean(), scores[~is_target].std() or 1.0

@@ -20,7 +20,7 @@ from bci_speller.storage.profiles import Profile
 def read_journal(path: Path) -> Recording:
     """Keep the trials that have a target: a cue, an aim, or a selection that stood."""
     opened = journal.Journal(path)
-    plan = opened.run.plan
+    header = opened.run.header
     chunks: list[Chunk] = []
     markers: list[Marker] = []
     targets: dict[int, int] = {}
@@ -30,7 +30,7 @@ def read_journal(path: Path) -> Recording:
     selections: list[Selection] = []
     lags: list[float] = []
     asks = False
-    trial, text, lag, in_doubt_from = 0, plan.text, 0.0, 0
+    trial, text, lag, in_doubt_from = 0, header.text, 0.0, 0
     for message in opened.messages():
         match message:
             case Chunk():
@@ -63,22 +63,24 @@ def read_journal(path: Path) -> Recording:
     if not chunks:
         raise InputError(f"{path} holds no EEG: its run ended as it began. Choose another.")
 
-    about = {"started": plan.started, "source": plan.info.name, "person": _person(path)}
+    about = {"started": header.started, "source": header.info.name, "person": _person(path)}
     if aims:
         attended = {aim.trial: aim.target(chosen.get(aim.trial)) for aim in aims}
         targets = {number: key for number, key in attended.items() if key is not None}
         about |= {"condition": aims[0].condition, "phrase": aims[0].phrase}
-    trials = journalled_trials(plan.settings.paradigm, opened.messages(), targets) if asks else None
+    trials = (
+        journalled_trials(header.settings.paradigm, opened.messages(), targets) if asks else None
+    )
     markers = [replace(m, time=m.time - lag) for m, lag in zip(markers, lags, strict=True)]
     markers = [marker for marker in markers if marker.flash.trial in targets]
     numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
     ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]
     starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
-    model = opened.run.calibration if plan.kind == "typing" else None
+    model = opened.run.calibration if header.kind == "typing" else None
     recording = Recording(
         path.stem,
-        plan.info.ch_names,
-        plan.info.sfreq,
+        header.info.ch_names,
+        header.info.sfreq,
         tuple(
             replace(
                 marker, flash=replace(marker.flash, trial=numbers[marker.flash.trial], last=last)
@@ -86,7 +88,7 @@ def read_journal(path: Path) -> Recording:
             for marker, last in zip(markers, [*ends, True], strict=False)
         ),
         np.array([targets[marker.flash.trial] in marker.flash.keys for marker in markers], bool),
-        plan.layout,
+        header.layout,
         tuple(targets[number] for number in numbers),
         np.concatenate([chunk.data for chunk in chunks], axis=1),
         np.concatenate([chunk.times for chunk in chunks]),
@@ -95,9 +97,9 @@ def read_journal(path: Path) -> Recording:
         if model and isinstance(model.epochs, EpochSet)
         else None,
         self_labelled=bool(model and not aims),
-        facts=about | (_typing(plan.text, selections, chunks) if model else {}),
+        facts=about | (_typing(header.text, selections, chunks) if model else {}),
         trials=trials,
-        flashed_by=plan.settings.paradigm if markers else FLASHES,
+        flashed_by=header.settings.paradigm if markers else FLASHES,
     )
     lost = sum(holes(recording).values())
     losses = {

@@ -187,10 +187,10 @@ class Console(Screen):
         self.stop_pressed.emit()
 
     def _begin(self, trial: Trial) -> None:
-        typing = trial.cue is None and not trial.eyes
+        typing = trial.is_typing
         self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
-        doing = tr("Typing") if trial.layout.find("wake") is None else tr("Asleep")
+        doing = tr("Asleep") if trial.layout.is_asleep else tr("Typing")
         doing = tr("Yes or no") if trial.layout.is_yes_no else doing
         self.status.setText(doing if typing else tr("Calibrating"))
         self._layout = trial.layout
@@ -201,7 +201,7 @@ class Console(Screen):
         if CURSOR not in trial.shown:  # a fix counts once it is finished
             self._length = len(trial.text)
         # Only rounds that end in a selection count towards the speed.
-        self._started = time.perf_counter() if trial.layout.find("wake") is None else None
+        self._started = None if trial.layout.is_asleep else time.perf_counter()
 
     def _count_time(self) -> None:
         if self._started:

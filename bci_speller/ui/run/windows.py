@@ -321,9 +321,9 @@ class RunWindows(QObject):
             self.console.handle(event)
         self.messenger.handle(event)
         match event:
-            case Trial(cue=cue, eyes=eyes):
+            case Trial():
                 self._awake.nudge()
-                if cue is None and not eyes:
+                if event.is_typing:
                     self._begin_typing(event)
             case Selection(key=Key(action="answer")) | Unanswered():
                 self._show_answer(event)

@@ -62,7 +62,7 @@ class StimulusWindow(QWidget):
 
     def _prompt(self, trial: Trial) -> None:
         """Say above the keys what a round of typing wants, unless the last choice stands there."""
-        if trial.layout.find("wake") is not None:
+        if trial.layout.is_asleep:
             self._chosen = None
             self.bar.show_text(trial.shown, tr(self._guide.wake_prompt), quiet=True)
         elif trial.layout.is_yes_no:

@@ -11,7 +11,7 @@ from bci_speller.messages import Failure
 from bci_speller.paradigms.base import Guide
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Calibrate, Check, Command, Resume, Spell
-from bci_speller.runtime.engines import Interrupted, find_interrupted
+from bci_speller.runtime.engines import CollectedLetters, find_interrupted
 from bci_speller.runtime.other_people import people_like
 from bci_speller.settings import Protocol, Settings
 from bci_speller.storage.config import available, load_protocol
@@ -136,8 +136,8 @@ class InstructionsPage(Page):
     def _offer_others(self, people: list[EpochSet] | Failure) -> None:
         self.extra.setVisible(isinstance(people, list) and bool(people))
 
-    def _offer(self, found: Interrupted | Failure | None) -> None:
-        if not isinstance(found, Interrupted) or isinstance(self.protocol.itemData(0), Resume):
+    def _offer(self, found: CollectedLetters | Failure | None) -> None:
+        if not isinstance(found, CollectedLetters) or isinstance(self.protocol.itemData(0), Resume):
             return
         if (done := found.n_letters) >= 2:
             text = tr("Use the {n} finished letters as they are", n=done)
@@ -147,7 +147,7 @@ class InstructionsPage(Page):
         text = tr(
             "The calibration of {day} was interrupted. If the cap has been taken off since, "
             "choose a new one instead.",
-            day=found.plan.started[:16].replace("T", " "),
+            day=found.header.started[:16].replace("T", " "),
         )
         announce(self.interruption, text)
 
