@@ -90,8 +90,8 @@ def epochs(
     """Return flashes × channels × times, whether each is a target, and its letter's number.
 
     They are filtered and cut as they would be live. Spoiled ones are left out. A recording of
-    trials
-    gives the windows that ``evaluate`` scores, each one's class (-1 for rest), and its block.
+    trials gives the windows that ``evaluate`` scores, each one's class (-1 for rest), and its
+    block.
     """
     if isinstance(paradigm := paradigm_named(recording.paradigm), QuestionParadigm):
         trials, scorer = paradigm.cut(recording), paradigm.scorer

@@ -59,6 +59,7 @@ def test_types_through_a_pause_and_its_journal_replays(paradigm, tmp_path):
     [journal] = profile.files("recordings")
     assert replayed(journal) == of(Selection, events)
     assert api.load(journal).paradigm == paradigm
+    assert api.evaluate(api.load(journal)).accuracy > 0.7  # by the model that it was typed with
     for arguments in (["report"], ["export", "--format", "csv"]):
         output = tmp_path / arguments[0]
         assert main([*arguments, str(journal), "--output", str(output)]) == 0
@@ -210,3 +211,26 @@ def test_a_display_too_slow_for_the_flicker_is_refused_before_the_calibration():
     events = [*rig.send(Display(30.0)), *rig.send(Calibrate(load_protocol("standard")))]
     assert "30 frames a second" in of(Failure, events)[0].text
     assert not of(Question, events)
+
+
+@pytest.mark.parametrize(("paradigm", "more"), [("switch", set()), ("gestures", {"weak_accuracy"})])
+def test_the_apps_own_calibration_can_be_evaluated(paradigm, more):
+    profile, settings = Profile.open("Ann", create=True), settings_of(paradigm)
+    rig = VirtualRig(
+        Session(settings, profile, 0), Participant(seed=0, paradigm=paradigm), settings
+    )
+    list(rig.send(Calibrate(load_protocol("standard"))))
+    run_until(rig, lambda events: of(Outcome, events[-50:]))
+    result = api.evaluate(api.load(profile.files("recordings")[0]))
+    assert result.accuracy > 0.8 and more <= set(result.more)
+
+
+def test_a_cvep_that_takes_longer_is_tallied_as_slower():
+    def seconds_a_selection(name, attention):
+        rig = start("cvep", "QJXZ", profile=Profile.open(name, create=True), attention=attention)
+        until_typed(rig, "QJXZ")
+        tally = rig._session._recorder._tally
+        rig._session.close()
+        return tally.seconds / tally.selections
+
+    assert seconds_a_selection("Ann", 0.6) > 1.35 * seconds_a_selection("Bob", 1.0)

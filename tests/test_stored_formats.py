@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from bci_speller.analysis.study import Scorer, plan_blocks, write_log
+from bci_speller.analysis.study import BlockScorer, plan_blocks, write_log
 from bci_speller.engine.search import SearchTime
 from bci_speller.language.draft import Draft
 from bci_speller.messages import Selection
@@ -84,7 +84,7 @@ def test_a_recording_and_a_map_of_markers(profile, home):
 
 def test_a_study_log_keeps_its_columns(profile, home):
     [block] = plan_blocks(home / "inputs" / "plan.toml", Layers(), profile)
-    write_log(now := home / "now.csv", [Scorer(block).result() | {"completed": False}])
+    write_log(now := home / "now.csv", [BlockScorer(block).result() | {"completed": False}])
     then, now = (p.read_text("utf-8-sig").split()[0] for p in (*profile.files("studies"), now))
     assert now.startswith(then)
 

@@ -30,6 +30,8 @@ class FrequencyDecoder(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: Iterable[np.ndarray] | None = None, y: ArrayLike | None = None) -> Self:
         self.classes_ = np.arange(len(self.frequencies))
+        if y is not None and not np.isin(y, self.classes_).all():
+            raise ValueError(f"y must count along the frequencies, from 0 to {self.classes_[-1]}.")
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
@@ -119,7 +121,7 @@ class WhitenedCCA(FrequencyDecoder):
         self.n_lags = n_lags
 
     def fit(self, X: Iterable[np.ndarray] | None = None, y: ArrayLike | None = None) -> Self:
-        super().fit()
+        super().fit(X, y)
         self.components_: tuple[np.ndarray, np.ndarray] | None = None
         if X is None or y is None:
             return self

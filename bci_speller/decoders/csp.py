@@ -154,10 +154,11 @@ class FBCSP(TransformerMixin, BaseEstimator):
         edges = [
             (hz, hz + 4) for hz in range(self.low_hz, self.high_hz, 4) if hz + 4 < self.sfreq / 2
         ]
+        padding = min(21, np.shape(X)[-1] - 1)  # scipy's own, if the trials are long enough
         filters = (
             signal.butter(3, each, "bandpass", fs=self.sfreq, output="sos") for each in edges
         )
-        return [signal.sosfiltfilt(sections, X) for sections in filters]
+        return [signal.sosfiltfilt(sections, X, padlen=padding) for sections in filters]
 
     def _features(self, bands: list[np.ndarray]) -> np.ndarray:
         return np.hstack([csp.transform(band) for csp, band in zip(self.csps_, bands, strict=True)])

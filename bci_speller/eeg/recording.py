@@ -51,6 +51,7 @@ class Recording:
     self_labelled: bool = False
     facts: dict[str, Any] = field(default_factory=dict)  # what else the file told, for `inspect`
     trials: Trials | None = None  # in place of flashes, in the paradigms that ask questions
+    calibration_trials: TrialSet | None = None  # as ``calibration``, for those
     flashed_by: str = FLASHES  # the paradigm that showed its flashes
 
     @property

@@ -12,7 +12,8 @@ from bci_speller.messages import REST
 _WORTH_A_MOVE = 0.02  # of the capacity, for a key to leave its neighbours or its place
 _FINISHING = 0.5  # questions that are saved if the wanted key has a group to itself
 _LEAST_ALONE = 0.05  # the probability of a key that might get one; less with over six groups
-_HALVINGS = 12  # of the probability, after which even the rarest key has been asked for
+# A long silence is probably for a rare key. So over these highlights, so much of the prior fades.
+_FADING = (6, 12), (0.0, 0.8)
 
 
 def information(masses: np.ndarray, confusion: np.ndarray) -> np.ndarray:
@@ -69,7 +70,7 @@ class Grouping(ABC):
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
         """The key that is selected now that ``group`` was heard, or None to ask on.
 
-        ``is_sure`` says whether the belief would allow its best key to be selected.
+        ``is_sure`` says whether the belief's best key was in that group, and may be selected.
         """
 
 
@@ -95,7 +96,7 @@ class ByBelief(Grouping):
         self._for_one_key = [n for n in range(len(confusion))[::-1] if n != silent]
         self._groups = np.full(len(prior), REST)
         self._were_alone: set[int] = set()
-        self.longest_scan = 0 if silent is None else _HALVINGS
+        self.longest_scan, self._n_unanswered = 0 if silent is None else len(offered), 0
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
         n_groups, order = len(self._confusion), self._order
@@ -105,6 +106,7 @@ class ByBelief(Grouping):
             self._groups[order] = sorted(self._for_one_key)[: len(order)]
         else:
             tied = order[self._tied(probabilities)[order]]
+            probabilities = self._faded(probabilities) if self.longest_scan else probabilities
             likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
             if likely[0] in self._were_alone:  # perhaps that group's answer fails them today
                 self._for_one_key.append(self._for_one_key.pop(0))
@@ -119,9 +121,16 @@ class ByBelief(Grouping):
         return self._groups.copy()
 
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
-        best = int(probabilities.argmax())
-        was_answered = group is not None and self._groups[best] == group
-        return best if is_sure and was_answered and self._tied(probabilities).sum() == 1 else None
+        self._n_unanswered = self._n_unanswered + 1 if group is None else 0
+        is_alone = self._tied(probabilities).sum() == 1
+        return int(probabilities.argmax()) if is_sure and is_alone else None
+
+    def _faded(self, probabilities: np.ndarray) -> np.ndarray:
+        """What a scan is arranged by. It changes what is lit, and never the belief."""
+        shares = probabilities / np.maximum(self._prior, 1e-300) ** np.interp(
+            self._n_unanswered, *_FADING
+        )
+        return np.asarray(shares / shares.sum())
 
     def _tied(self, probabilities: np.ndarray) -> np.ndarray:
         """The favourite, and the keys that the answers so far do not put behind it."""

@@ -52,12 +52,16 @@ class Listening:
 
     def hear(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
         """``window`` has the stream's channels. Only what follows its last NaN is used."""
-        window = replace(
-            window, data=window.data[[self.channels.rows[name] for name in self._heard]]
-        )
+        window = self._as_calibrated(window)
         missing = np.flatnonzero(~np.isfinite(window.data).all(axis=0))
         window = window.samples(missing[-1] + 1) if len(missing) else window
         return self.listener.hear(window, asked) if len(window.clock) else None
+
+    def classify(self, window: Window) -> int:
+        return self.listener.classify(self._as_calibrated(window))
+
+    def _as_calibrated(self, window: Window) -> Window:
+        return replace(window, data=window.data[[self.channels.rows[name] for name in self._heard]])
 
     def learn(self, examples: Sequence[Window]) -> Events:
         """Labels that the decoder gave itself are thrown away if they make the model worse."""

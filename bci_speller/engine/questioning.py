@@ -206,7 +206,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             self._update(ratios, groups)
             own = np.array(question.groups)
             state.examples += [(w, own if other is None else other) for w, other in answer.examples]
-            yield from self._decide(group, now)
+            yield from self._decide(own, group, now)
         if state is self._round:
             yield from self._ask(listener.wait_s)
 
@@ -242,11 +242,13 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             state.evidence.append((seconds, ratios))
         state.belief.update(np.arange(len(ratios)), ratios)
 
-    def _decide(self, group: int | None, now: float) -> Events:
+    def _decide(self, groups: np.ndarray, group: int | None, now: float) -> Events:
         state, belief = self._round, self._round.belief
         yield Posterior(belief.probabilities, len(state.asked))
         is_likely = belief.probabilities.max() > self._settings.stopping.threshold
-        is_sure = bool(is_likely) and self._is_typing(belief.log_odds)
+        is_sure = bool(is_likely and groups[belief.best] == group) and self._is_typing(
+            belief.log_odds
+        )
         if (key := state.grouping.chosen(belief.probabilities, group, is_sure)) is None:
             return
         undoing = self._editor.layout.keys[key].action == "backspace"

@@ -35,6 +35,7 @@ from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.trial_report import trial_sections
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
 from bci_speller.paradigms.trial_scoring import Scorer
+from bci_speller.paradigms.typed_scoring import evaluate_typing
 from bci_speller.settings import Protocol, Settings
 
 
@@ -85,12 +86,12 @@ class QuestionParadigm(Paradigm):
 
     def grouping(self, settings: Settings, editor: Editor, listener: Listener) -> Grouping:
         layout, keyboard, n_groups = editor.layout, editor.keyboard, len(listener.used)
-        if settings.questions.grouping == "belief" or len(layout.keys) <= n_groups:
-            return ByBelief(layout, editor.prior, listener.confusion, listener.silent)
-        if editor.page == MAIN and 0 < keyboard.n_branches <= n_groups:
+        if editor.page == MAIN and 0 < keyboard.n_branches <= n_groups and listener.waits:
             return FixedTree(
                 dict(enumerate(keyboard.paths)), len(layout.keys), n_groups, keyboard.titles
             )
+        if settings.questions.grouping == "belief" or len(layout.keys) <= n_groups:
+            return ByBelief(layout, editor.prior, listener.confusion, listener.silent)
         return FixedTree(even_paths(layout, n_groups), len(layout.keys), n_groups, {})
 
     def decoder_name(self, settings: Settings, classes: Classes | None = None) -> str:
@@ -187,6 +188,14 @@ class QuestionParadigm(Paradigm):
             )
         trials, fit = self.cut(recording), partial(self.listener, settings)
         name = self.decoder_name(settings, trials.classes)
+        if (
+            recording.calibration_trials
+            and len(trials)
+            and not (scoring.train_letters or scoring.others)
+        ):
+            seconds = scoring.window or self.typed_window(trials)
+            listening = self._typed_with(recording.calibration_trials, trials, settings)
+            return evaluate_typing(recording, trials, listening, name, seconds)
         if people := [each for each in scoring.others if isinstance(each, TrialSet)]:
             trials = replace(trials, borrowed=self.lend(people, trials, settings))
             if trials.borrowed is None:
@@ -198,8 +207,17 @@ class QuestionParadigm(Paradigm):
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
 
+    def typed_window(self, trials: TrialSet) -> float:
+        """The seconds at the end of a question that hold its answer."""
+        return self.scorer.usual_window(trials)
+
+    def _typed_with(self, calibration: TrialSet, trials: TrialSet, settings: Settings) -> Listening:
+        info = StreamInfo("", trials.ch_names, trials.sfreq)
+        shown = replace(calibration, classes=trials.classes)
+        return Listening(shown, info, partial(self.listener, settings))
+
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
-        trials = self.cut(recording)
+        trials = recording.calibration_trials or self.cut(recording)
         (listener := self.listener(settings, trials)).keep_distinct()
         try:
             return trial_sections(trials, listener, self.evaluate(recording, settings, Scoring()))

@@ -24,13 +24,13 @@ def trial_sections(
     )
     if listener.chart:
         yield ReportSection(tr("The response"), listener.chart.caption, picture=listener.chart)
-    if result is None or result.stopping is None:
+    if result is None or result.accuracy is None:
         return
-    rows = [
-        (tr("Right, from {seconds:g} s", seconds=result.window), f"{result.accuracy:.0%}"),
-        (tr("Right, by the live rule"), f"{result.stopping['accuracy']:.0%}"),
-        (tr("Seconds an answer"), f"{result.stopping['mean_seconds']:.1f}"),
-    ]
+    rows = [(tr("Right, from {seconds:g} s", seconds=result.window), f"{result.accuracy:.0%}")]
+    if stopping := result.stopping:
+        rows.append((tr("Right, by the live rule"), f"{stopping['accuracy']:.0%}"))
+    if seconds := stopping["mean_seconds"] if stopping else result.more.get("seconds_an_answer"):
+        rows.append((tr("Seconds an answer"), f"{seconds:.1f}"))
     if result.false_per_minute is not None:
         rows.append((tr("False answers a minute of rest"), f"{result.false_per_minute:.2f}"))
     text = tr(

@@ -19,7 +19,7 @@ from bci_speller.settings import Settings
 
 Folds = list[tuple[TrialSet, TrialSet]]  # to fit, and to score
 
-_OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
+OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
 
 
 def answers(listener: Listener, trial: Window, threshold: float) -> Iterator[tuple[int, float]]:
@@ -139,7 +139,7 @@ class Scorer:
             warnings=(
                 *recording.facts.get("warnings", ()),
                 *listener.notes,
-                *[_OWN_LABELS] * recording.self_labelled,
+                *[OWN_LABELS] * recording.self_labelled,
             ),
             more=self.more(scored, trials),
         )

@@ -318,7 +318,7 @@ def _yes_no_header(context: Context, settings: Settings) -> RunHeader:
         attention={"least_odds": _YES_NO_ODDS, "fit_to_person": True, "sleep_after": 0},
         stopping={"rule": "rb-sr-arq", "threshold": max(_YES_NO_SURE, settings.stopping.threshold)},
         stimulus={"fit_pause": False, "pause_s": _YES_NO_PAUSE_S},
-        questions={"grouping": "belief"},
+        questions={"grouping": "belief", "decoder": "best"},  # Boutani's rule cannot tell rest
         language={"predict": False},
     )
     return context.header(settings).model_copy(update={"keyboard": context.keyboard.yes_no()})

@@ -10,7 +10,7 @@ from bci_speller.engine.events import Event, Learnt, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Aim, Input, Notice, SearchLearnt, Selection, Trial
+from bci_speller.messages import Aim, Asked, Input, Notice, SearchLearnt, Selection, Trial
 from bci_speller.settings import RecordingSettings
 from bci_speller.storage import message_json
 from bci_speller.storage.config import remember_paradigm, save_settings
@@ -44,6 +44,7 @@ class RunRecorder:
         self._limit: RecordingSettings | None = None  # for a run that it applies to
         self._room = math.inf  # bytes that the journal may take
         self._tally = Day()
+        self._asked_at = math.inf  # the first question of the present round
         self._unsaved: list[str] = []
         self._warnings: list[Notice] = []
 
@@ -69,6 +70,10 @@ class RunRecorder:
             match message:
                 case Selection():
                     self._keep_selection(message, profile, run.header)
+                case Trial():
+                    self._asked_at = math.inf
+                case Asked(time=time):
+                    self._asked_at = min(self._asked_at, time)
                 case Learnt(epochs) if run.calibration:
                     with self._guard(_MODEL):
                         profile.save_learnt(Calibration(run.calibration.about, epochs))
@@ -108,7 +113,10 @@ class RunRecorder:
                 save_settings({"output": {"volume": float(selection.key.value)}}, profile)
         if action != "wake":
             undone = int(action == "backspace")
-            self._tally += Day(selections=1, undone=undone, stimuli=selection.n_flashes)
+            seconds = max(0.0, selection.time - self._asked_at)
+            self._tally += Day(
+                selections=1, undone=undone, stimuli=selection.n_flashes, seconds=seconds
+            )
         if self._tally.selections >= _TALLY_EVERY:
             self._save_tally()
 

@@ -6,7 +6,7 @@ import json
 import re
 import tempfile
 import warnings
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.holes import LONGEST_HOLE_S
+from bci_speller.eeg.montage import position
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import Trials
 from bci_speller.errors import InputError
-from bci_speller.messages import Classes
+from bci_speller.messages import BUTTON, Classes
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.storage.bids_tables import append_rows, read_rows, write_rows
 from bci_speller.storage.cells import MISSING, as_one_cell, as_unquoted_cell
 from bci_speller.storage.cells import as_text_cell as as_text_cell
@@ -29,6 +31,9 @@ _COLUMNS = {
     "letter": "The number of the selection that the flash belongs to, from 1.",
     "keys": "The keys that lit, counted from 0 along the rows of the matrix.",
     "seconds": "How long the trial lasted.",
+    "block": "The recording that the trial came from, from 0.",
+    "effort": "The per cent of full force that was asked for.",
+    "late_frames": "The frames of flicker, from 0, that came a beat or more late.",
     "target_key": "The key attended to: _ is the space, and # any key that is no character.",
 }
 
@@ -66,13 +71,9 @@ def _events(recording: Recording) -> list[dict[str, Any]]:
     if recording.eeg is None:
         raise InputError(f"{recording.name} holds only cut epochs. Export a continuous recording.")
     if trials := recording.trials:
-        names = [*map(as_one_cell, trials.classes.names), "rest"]
-        samples = recording.times.searchsorted(trials.onset - 0.5 / recording.sfreq)
-        return [
-            {"sample": int(sample), "trial_type": names[label], "seconds": round(float(length), 3)}
-            for sample, label, length in zip(samples, trials.label, trials.length, strict=True)
-            if sample < len(recording.times)
-        ]
+        samples = recording.times.searchsorted(trials.onset - 0.5 / recording.sfreq).tolist()
+        rows = [{"sample": at} | _about_trial(trials, n) for n, at in enumerate(samples)]
+        return [row for row in rows if row["sample"] < len(recording.times)]
     rows, layout, sfreq = [], recording.layout, recording.sfreq
     for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
         sample = int(recording.times.searchsorted(marker.time - 0.5 / sfreq))
@@ -95,6 +96,20 @@ def _events(recording: Recording) -> list[dict[str, Any]]:
     return rows
 
 
+def _about_trial(trials: Trials, number: int) -> dict[str, Any]:
+    names = [*map(as_one_cell, trials.classes.names), "rest"]
+    row = {
+        "trial_type": names[trials.label[number]],
+        "seconds": round(float(trials.length[number]), 3),
+        "block": int(trials.block[number]),
+        "effort": int(trials.effort[number]),
+    }
+    if trials.frames and trials.classes.frame_rate:
+        beats = np.diff(trials.frames[number]) * trials.classes.frame_rate
+        row["late_frames"] = " ".join(map(str, np.flatnonzero(beats > 1.5) + 1))
+    return row
+
+
 def to_mne(recording: Recording) -> Any:
     """An ``mne.io.RawArray`` in volts, with flashes and the breaks between runs as annotations.
 
@@ -102,15 +117,18 @@ def to_mne(recording: Recording) -> Any:
     """
     recording = with_holes_filled(recording)
     mne, events, sfreq = lab_module("mne"), _events(recording), recording.sfreq
-    info = mne.create_info(list(recording.ch_names), sfreq, "eeg")
+    of_muscles = paradigm_named(recording.paradigm).guide.reads_muscles
+    kinds = ["emg" if of_muscles and not position(name) else "eeg" for name in recording.ch_names]
+    info = mne.create_info(
+        list(recording.ch_names), sfreq, ["misc"] if recording.ch_names == (BUTTON,) else kinds
+    )
     raw = mne.io.RawArray(np.asarray(recording.eeg, dtype=float) * 1e-6, info, verbose="error")
     if started := recording.facts.get("started"):
         raw.set_meas_date(datetime.fromisoformat(started).astimezone(UTC).replace(microsecond=0))
-    notes = [(row["sample"], row["trial_type"]) for row in events]
-    notes += [(start, "BAD boundary") for start in recording.run_start[1:]]
-    return raw.set_annotations(
-        mne.Annotations([n / sfreq for n, _ in notes], 0, [text for _, text in notes])
-    )
+    notes = [(row["sample"] / sfreq, row.get("seconds", 0), row["trial_type"]) for row in events]
+    notes += [(start / sfreq, 0, "BAD boundary") for start in recording.run_start[1:]]
+    annotations = mne.Annotations(*([note[n] for note in notes] for n in range(3)))
+    return raw.set_annotations(annotations, emit_warning=False)
 
 
 def write_csv(recording: Recording, path: Path) -> None:
@@ -158,7 +176,7 @@ def write_edf(recording: Recording, path: Path) -> None:
         starttime=started and started.time(),
         data_record_duration=duration,
         annotations=[
-            edfio.EdfAnnotation(each["onset"], None, each["description"])
+            edfio.EdfAnnotation(each["onset"], each["duration"] or None, each["description"])
             for each in raw.annotations
         ],
     )
@@ -195,11 +213,15 @@ def _write_run(recording: Recording, root: Path, subject: str, run: int) -> None
     names = tuple(map(as_unquoted_cell, recording.ch_names))
     bids, raw = lab_module("mne_bids"), to_mne(replace(recording, ch_names=names))
     place = bids.BIDSPath(subject=subject, task="speller", run=run, datatype="eeg", root=root)
+    kinds = [kind.upper() for kind in raw.get_channel_types()]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        raw.set_channel_types(dict.fromkeys(names, "eeg"), verbose="error")  # as mne-bids insists
         bids.write_raw_bids(raw, place, format="BrainVision", allow_preload=True, verbose="error")
     # mne-bids takes the maker of the file's format for that of the amplifier.
     _amend(place.copy().update(suffix="eeg", extension=".json").fpath, {"Manufacturer": "n/a"})
+    if set(kinds) != {"EEG"}:
+        _retype_channels(place, kinds)
     if events := {row.pop("sample"): row for row in _events(recording)}:
         table = place.copy().update(suffix="events", extension=".tsv").fpath
         _add_columns(table, events)
@@ -207,6 +229,16 @@ def _write_run(recording: Recording, root: Path, subject: str, run: int) -> None
         _amend(
             table.with_suffix(".json"), {k: {"Description": _COLUMNS[k]} for k in sorted(present)}
         )
+        if (trials := recording.trials) and (trials.classes.frequencies or trials.classes.codes):
+            _amend(table.with_suffix(".json"), {"Flicker": asdict(trials.classes)})
+
+
+def _retype_channels(place: Any, kinds: list[str]) -> None:
+    table = place.copy().update(suffix="channels", extension=".tsv").fpath
+    rows = zip(read_rows(table), kinds, strict=True)
+    write_rows(table, [row | {"type": kind, "description": MISSING} for row, kind in rows])
+    counts = {f"{kind}ChannelCount": kinds.count(kind.upper()) for kind in ("EEG", "EMG", "Misc")}
+    _amend(place.copy().update(suffix="eeg", extension=".json").fpath, counts)
 
 
 def _amend(sidecar: Path, values: dict[str, Any]) -> None:

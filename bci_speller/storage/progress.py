@@ -4,7 +4,7 @@ from datetime import date
 from statistics import median
 from typing import Literal
 
-from pydantic import BaseModel, NonNegativeInt
+from pydantic import BaseModel, NonNegativeFloat, NonNegativeInt
 
 from bci_speller.engine.events import Outcome
 from bci_speller.i18n import later, tr
@@ -22,11 +22,15 @@ _WHAT_TO_TRY = later(
 
 
 class Day(BaseModel):
-    """``stimuli`` counts the flashes or questions that the selections took."""
+    """``stimuli`` counts the flashes or questions that the selections took.
+
+    A question stays until it is answered, so for questions it is the ``seconds`` that tell.
+    """
 
     selections: NonNegativeInt = 0
     undone: NonNegativeInt = 0
     stimuli: NonNegativeInt = 0
+    seconds: NonNegativeFloat = 0.0
 
     def __add__(self, other: "Day") -> "Day":
         return Day(**{name: count + getattr(other, name) for name, count in self})
@@ -87,7 +91,9 @@ def decline(profile: Profile, paradigm: str) -> str:
     days = [day for _, day in stored if day.selections >= _LEAST_SELECTIONS]
     if len(days) < _RECENT + _LEAST_BEFORE:
         return ""
-    effort, usual_effort = _now_and_before([day.stimuli / day.selections for day in days])
+    by_time = all(day.seconds for day in days)
+    efforts = [(day.seconds if by_time else day.stimuli) / day.selections for day in days]
+    effort, usual_effort = _now_and_before(efforts)
     undone, usual_undone = _now_and_before([day.undone / day.selections for day in days])
     signs = []
     if effort > _SLOWER * usual_effort > 0:

@@ -129,3 +129,19 @@ def test_flags_that_do_not_fit_the_file_are_explained(tmp_path, capsys, flags, c
 def test_flags_that_are_for_flashes_are_said_to_have_no_effect(tmp_path, run):
     result = run("evaluate", small_ssvep(tmp_path / "small.npz"), "--learn", "--rule", "fixed")
     assert "no effect: --learn, --rule" in result["recordings"][0]["warnings"][-1]
+
+
+def test_bids_has_what_it_takes_to_decode_trials(tmp_path, run):
+    forearm = {"paradigm": "gestures", "channels": ["EMG1", "EMG2"], "classes": ["fist", "open"]}
+    for name, changes in (("flicker", {}), ("forearm", forearm)):
+        path = small_ssvep(tmp_path / f"{name}.npz", **changes)
+        run("export", path, "--format", "bids", "--output", tmp_path / name)
+
+    def text(name, ending):
+        return next((tmp_path / name).rglob(f"*_{ending}")).read_text("utf-8-sig")
+
+    assert json.loads(text("flicker", "events.json"))["Flicker"]["frequencies"] == [13, 17]
+    header, first, *_ = (line.split("\t") for line in text("flicker", "events.tsv").splitlines())
+    row = dict(zip(header, first, strict=True))
+    assert (float(row["duration"]), row["block"], row["effort"]) == (2, "0", "100")
+    assert "EMG1\tEMG" in text("forearm", "channels.tsv")

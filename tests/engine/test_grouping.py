@@ -117,3 +117,13 @@ def test_a_key_whose_confirming_answer_fails_is_asked_for_with_another():
     first, second = grouping.groups(belief), grouping.groups(belief)
     assert (first == first[0]).sum() == (second == second[0]).sum() == 1
     assert first[0] != second[0]
+
+
+def test_a_scan_turns_to_the_rare_keys_while_it_goes_unanswered():
+    prior = np.r_[0.9, np.full(35, 0.1 / 35)]
+    grouping = ByBelief(LAYOUT, prior, np.array([[0.9, 0.1], [0.01, 0.99]]), silent=1)
+    n_lit = []
+    for answer in [None] * 12 + [0, None]:
+        n_lit.append((grouping.groups(prior) == 0).sum())
+        grouping.chosen(prior, answer, False)
+    assert n_lit[0] == n_lit[-1] == 1 and n_lit[-2] > 10

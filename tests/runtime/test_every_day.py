@@ -167,3 +167,12 @@ def test_a_fixed_number_of_sequences_always_selects_for_a_weak_responder():
     rig, _ = start_typing(settings, calibrated("p300", "classic")[1], "Q" * 20, attention=0.4)
     events = list(rig.run(50))
     assert len(of(Selection, events)) == len(of(Trial, events)) >= 9
+
+
+def test_boutanis_rule_which_cannot_tell_rest_is_not_trusted_with_yes_or_no():
+    settings = settings_of("ssvep", "classic")
+    person = Participant(seed=2, goal="YES", attention=0, paradigm="ssvep")
+    rig = VirtualRig(Session(settings, None, 1), person, settings)
+    list(rig.send(Spell(calibrated("ssvep", "classic")[1], yes_no=True)))
+    events = list(rig.run(70))
+    assert of(Unanswered, events) and not of(Selection, events)

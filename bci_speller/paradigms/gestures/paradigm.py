@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.eeg.filters import MAINS_HZ, Band
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, repeats
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.i18n import later, tr
@@ -40,6 +40,8 @@ class _GestureScorer(Scorer):
 
     def folds(self, trials: TrialSet) -> Folds:
         blocks = np.array([window.block for window in trials.windows])
+        if not len(block_starts(blocks)):  # as in the app's own calibration, with both efforts
+            return [self.parted(trials, (repeats(trials.labels) % 2 == 0).tolist())]
         return [self.split(trials, _first_runs(trials.labels, blocks))]
 
     def counts(self, window: Window, trials: TrialSet) -> bool:

@@ -31,7 +31,7 @@ from bci_speller.paradigms.trial_scoring import Folds, Scorer, spelled
 from bci_speller.settings import Settings
 
 _CLASSES = Classes((later("no press"), later("press")))
-_TRAINED_ON = 15  # trials of each class, where the first run lacks one
+_TRAINED_ON = 15  # trials of each class, or half of them, where the first run lacks one
 _SPEAKING_S = 1.2  # more for each highlight that is spoken
 _SIMULATED_RATE = 100.0
 
@@ -44,8 +44,10 @@ class _SwitchScorer(Scorer):
         ends = block_starts(trials.block)
         if len(ends) and PRESS in trials.label[: ends[0]]:
             return int(ends[0])
-        presses = np.flatnonzero(trials.label == PRESS)[:_TRAINED_ON]
-        return int(presses[-1]) + 1 if len(presses) else 0
+        presses = np.flatnonzero(trials.label == PRESS)
+        presses = presses[: min(_TRAINED_ON, len(presses) // 2)]
+        first_quiet = int(np.argmax(trials.label != PRESS))
+        return max(int(presses[-1]), first_quiet) + 1 if len(presses) else 0
 
     def folds(self, trials: TrialSet) -> Folds:
         labels, first_run = (
@@ -55,9 +57,12 @@ class _SwitchScorer(Scorer):
         if PRESS not in labels:
             return [(trials, trials)]  # nothing is learnt from a label here
         by_run = REST in labels and PRESS in labels[first_run] and not first_run.all()
-        return [
-            self.parted(trials, (first_run if by_run else repeats(labels) < _TRAINED_ON).tolist())
-        ]
+        halves = np.bincount(labels - REST)[labels - REST] / 2
+        is_early = repeats(labels) < np.minimum(_TRAINED_ON, halves)
+        return [self.parted(trials, (first_run if by_run else is_early).tolist())]
+
+    def usual_window(self, trials: TrialSet) -> float:
+        return min(self.window, *(window.seconds for window in trials.windows))
 
     def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
         return trial.tiled(seconds)[:1]
@@ -175,6 +180,9 @@ class Switch(QuestionParadigm):
         if by_rows and not editor.layout.is_yes_no:
             return RowsThenKeys(editor.layout)
         return super().grouping(settings, editor, listener)
+
+    def typed_window(self, trials: TrialSet) -> float:
+        return max(window.end for window in trials.windows)
 
     def responder(self, head: Head) -> Responder:
         return SyntheticPresser(head)

@@ -8,6 +8,7 @@ import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import FLASHES, Recording
+from bci_speller.eeg.trials import TrialSet
 from bci_speller.errors import InputError
 from bci_speller.messages import Aim, Asked, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
 from bci_speller.storage import journal
@@ -68,15 +69,15 @@ def read_journal(path: Path) -> Recording:
         attended = {aim.trial: aim.target(chosen.get(aim.trial)) for aim in aims}
         targets = {number: key for number, key in attended.items() if key is not None}
         about |= {"condition": aims[0].condition, "phrase": aims[0].phrase}
-    trials = (
-        journalled_trials(header.settings.paradigm, opened.messages(), targets) if asks else None
-    )
+    model = opened.run.calibration if header.kind == "typing" else None
+    taught = model.epochs if model and isinstance(model.epochs, TrialSet) else None
+    paradigm, classes = header.settings.paradigm, taught.classes if taught else None
+    trials = journalled_trials(paradigm, opened.messages(), targets, classes) if asks else None
     markers = [replace(m, time=m.time - lag) for m, lag in zip(markers, lags, strict=True)]
     markers = [marker for marker in markers if marker.flash.trial in targets]
     numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
     ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]
     starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
-    model = opened.run.calibration if header.kind == "typing" else None
     recording = Recording(
         path.stem,
         header.info.ch_names,
@@ -99,7 +100,8 @@ def read_journal(path: Path) -> Recording:
         self_labelled=bool(model and not aims),
         facts=about | (_typing(header.text, selections, chunks) if model else {}),
         trials=trials,
-        flashed_by=header.settings.paradigm if markers else FLASHES,
+        calibration_trials=taught,
+        flashed_by=paradigm if markers else FLASHES,
     )
     lost = sum(holes(recording).values())
     losses = {

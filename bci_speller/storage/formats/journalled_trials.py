@@ -1,22 +1,35 @@
 """The questions of a journal, as the trials of a recording."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.trials import FULL_EFFORT, Trials
-from bci_speller.messages import AWAY, REST, Asked, Chunk, Frames, Hold, Selection, Trial
+from bci_speller.eeg.trials import Trials
+from bci_speller.messages import (
+    AWAY,
+    REST,
+    Asked,
+    Chunk,
+    Classes,
+    Frames,
+    Hold,
+    Question,
+    Selection,
+    Trial,
+)
 
 _LEAST_S = 0.2
 
 
 def journalled_trials(
-    paradigm: str, messages: Iterable[object], targets: Mapping[int, int]
+    paradigm: str, messages: Iterable[object], targets: Mapping[int, int], classes: Classes | None
 ) -> Trials | None:
     """``targets`` has the key of each trial that has one.
 
-    A question's label is that key's group.
+    A question's label is the class of that key's group. Typing may ask with only some of its
+    calibration's ``classes``, and in another order.
     """
     asked: list[Asked] = []
     ends: list[float] = []
@@ -42,17 +55,22 @@ def journalled_trials(
     kept: list[tuple[Any, ...]] = [
         (each.time, end - each.time, np.array(shown), each.question)
         for each, end, shown in zip(asked, ends, frames, strict=True)
-        if each.question.trial in {*targets, *resting}
-        and each.question.classes == asked[0].question.classes
-        and end - each.time >= _LEAST_S
+        if each.question.trial in {*targets, *resting} and end - each.time >= _LEAST_S
     ]
     if not asked:
         return None
     onset, length, appeared, questions = ([row[n] for row in kept] for n in range(4))
-    labels = [q.groups[targets[q.trial]] if q.trial in targets else REST for q in questions]
-    label = np.array(labels, dtype=int)
-    blocks, effort = np.zeros_like(label), np.full_like(label, FULL_EFFORT)
-    classes = asked[0].question.classes
+    shown_as = asked[0].question.classes
+    classes = replace(
+        classes or shown_as, frame_rate=shown_as.frame_rate, frames_per_bit=shown_as.frames_per_bit
+    )
+    label = np.array([_label(q, targets.get(q.trial), classes) for q in questions], dtype=int)
+    blocks, effort = np.zeros_like(label), np.array([q.effort for q in questions], dtype=int)
     return Trials(
         paradigm, classes, np.array(onset), np.array(length), label, blocks, effort, tuple(appeared)
     )
+
+
+def _label(question: Question, key: int | None, classes: Classes) -> int:
+    group = REST if key is None else question.groups[key]
+    return REST if group == REST else classes.names.index(question.classes.names[group])

@@ -40,6 +40,18 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Quick"): (75, 50),
         },
     ),
+    later("Groups of keys"): (
+        ("questions.grouping", "questions.speak_highlight"),
+        {
+            later("Shared out anew, which is fastest"): ("belief", False),
+            later("Fixed; for a switch, rows and then keys"): ("tree", False),
+            later("For a switch, rows and keys said aloud"): ("belief", True),
+        },
+    ),
+    later("Flicker"): (
+        ("questions.contrast",),
+        {later("Full contrast"): (1.0,), later("Half, which is gentler"): (0.5,)},
+    ),
     later("Pause after a selection"): (
         ("stimulus.pause_s", "stimulus.fit_pause"),
         {later("Fitted to the person"): (2, True)}
@@ -91,4 +103,12 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Into the program in front"): ("keystrokes",),
         },
     ),
+}
+# The fields that matter only under some kinds of light, by their first key.
+ONLY_FOR = {
+    "decoder.name": {"flashes"},
+    "stimulus.flash_ms": {"flashes"},
+    "stimulus.look": {"flashes"},
+    "questions.grouping": {"flicker", "steady"},
+    "questions.contrast": {"flicker"},
 }

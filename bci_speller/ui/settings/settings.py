@@ -15,14 +15,14 @@ from bci_speller.i18n import later, tr
 from bci_speller.keys import MENU, Keyboard
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.outputs import keystrokes
-from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.paradigms.registry import PARADIGMS, paradigm_named
 from bci_speller.runtime.commands import STALE
 from bci_speller.storage.config import available, save_settings
 from bci_speller.storage.files import safe_name, write_atomically
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import folder_of
 from bci_speller.ui.locale import missing_font
-from bci_speller.ui.settings.choices import FIELDS, LAYOUTS, Choices
+from bci_speller.ui.settings.choices import FIELDS, LAYOUTS, ONLY_FOR, Choices
 from bci_speller.ui.settings.preview import Preview
 from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
@@ -36,7 +36,7 @@ class SettingsTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        form = QFormLayout()
+        self._form = form = QFormLayout()
         form.setVerticalSpacing(4)
         self.fields: dict[str, QComboBox] = {}
         for name, (keys, _) in FIELDS.items():
@@ -69,6 +69,12 @@ class SettingsTab(Tab):
             for text, value in choices.items():
                 box.addItem(text, value)
             box.setCurrentIndex(list(choices.values()).index(present))
+        calibrated = (name for name in PARADIGMS if self.profile and self.profile.models(name))
+        lights = {
+            paradigm_named(name).guide.light for name in (self.settings.paradigm, *calibrated)
+        }
+        for key, needed in ONLY_FOR.items():
+            self._form.setRowVisible(self.fields[key], bool(needed & lights))
         keyboard = load_keyboard(self.settings, self.profile)
         self.preview.show_settings(self.settings.stimulus, keyboard.main)
         self.picture.setVisible(self.settings.stimulus.look == "picture")

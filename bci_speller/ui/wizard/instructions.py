@@ -1,5 +1,6 @@
 """What to tell the person, and the warning about flashing light."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from bci_speller.runtime.commands import Calibrate, Check, Command, Resume, Spel
 from bci_speller.runtime.engines import CollectedLetters, find_interrupted
 from bci_speller.runtime.other_people import people_like
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import available, load_protocol
+from bci_speller.storage.config import available, load_protocol, save_settings
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.background import BackgroundJob
@@ -129,9 +130,13 @@ class InstructionsPage(Page):
         self.gentle.setChecked(self.setup.settings.questions.contrast < 1)
 
     def _choose_contrast(self, gentle: bool) -> None:
-        self.setup.remember(questions={"contrast": 0.5 if gentle else 1.0})
-        if link := self.setup.link:  # only the window needs it
-            link.settings = link.settings.replace(questions=dict(self.setup.settings.questions))
+        setup = self.setup
+        change: dict[str, object] = {"contrast": 0.5 if gentle else 1.0}
+        with suppress(OSError):  # then it holds for today only
+            save_settings({"questions": change}, setup.profile)
+        setup.settings = setup.settings.replace(questions=change)
+        if link := setup.link:  # only the window needs it
+            link.settings = link.settings.replace(questions=change)
 
     def _offer_others(self, people: list[EpochSet] | Failure) -> None:
         self.extra.setVisible(isinstance(people, list) and bool(people))
