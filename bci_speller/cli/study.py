@@ -59,4 +59,6 @@ def run(arguments: argparse.Namespace) -> None:
         raise SpellerError(f"{failure.text} The blocks so far are in {path}.")
     if not rows:
         raise SpellerError("The study was stopped before its first block.")
+    if (n_done := sum(row["completed"] for row in rows)) < len(blocks):
+        print(f"Only {n_done} of {len(blocks)} blocks were completed.", file=sys.stderr)
     print_json({"blocks": rows, "log": str(path)}) if arguments.json else print(path)

@@ -98,6 +98,8 @@ def restore(path: Path, name: str = "") -> tuple[Profile, list[str]]:
             if error.errno == errno.EINVAL:  # a damaged offset, before the file's start
                 raise _refusal(path) from error
             raise
+        if name and Profile.exists(unpacked.name):
+            unpacked.forget_last_run()  # or the copy would be offered each morning
         name = name or unpacked.name
         notes = _adopt_settings(scratch, folder_for(name))
         _keep_layouts(scratch)

@@ -99,6 +99,9 @@ class Profile:
     def note_run(self) -> None:
         self._change_card(last_run=datetime.now(UTC))
 
+    def forget_last_run(self) -> None:
+        self._change_card(last_run=None)
+
     @property
     def last_run(self) -> float:
         return self._card.last_run.timestamp() if self._card.last_run else 0.0

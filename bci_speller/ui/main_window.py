@@ -60,7 +60,7 @@ class MainWindow(QStackedWidget):
         problems = [*self._problems, missing_font(interface_locale())]
         announce(self.home.error, "\n".join(filter(None, problems)))
 
-    def resume(self) -> None:
+    def resume(self, yes_no: bool = False) -> None:
         """The same person, amplifier and paradigm as last time."""
         if person := self._regular:
             try:
@@ -68,7 +68,9 @@ class MainWindow(QStackedWidget):
             except SpellerError as error:
                 announce(self.home.error, str(error))
             else:
-                self.start_wizard(False, person.name, source, is_routine=bool(source))
+                self.start_wizard(
+                    False, person.name, source, is_routine=bool(source), yes_no=yes_no
+                )
 
     def start_wizard(
         self, calibrating: bool, person: str = "", source: str = "", paradigm: str = "", **more: Any
@@ -139,7 +141,7 @@ class MainWindow(QStackedWidget):
                 case "resume":
                     self.resume()
                 case "yes or no":
-                    self.start_wizard(calibrating=False, yes_no=True)
+                    self.resume(yes_no=True)
                 case "care":
                     self.care = SettingsScreen(self._layers)
                     self.care.left.connect(self.go_home)

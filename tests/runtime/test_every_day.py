@@ -12,6 +12,7 @@ from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Copyist
+from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile, last_to_type
@@ -176,3 +177,11 @@ def test_boutanis_rule_which_cannot_tell_rest_is_not_trusted_with_yes_or_no():
     list(rig.send(Spell(calibrated("ssvep", "classic")[1], yes_no=True)))
     events = list(rig.run(70))
     assert of(Unanswered, events) and not of(Selection, events)
+
+
+def test_a_restored_copy_is_not_offered_in_place_of_the_person(calibration, tmp_path):
+    (ann := Profile.open("Ann", create=True)).save_calibration(calibration)
+    ann.note_run()
+    back_up(ann, tmp_path / "ann.zip")
+    restore(tmp_path / "ann.zip", "Copy")
+    assert last_to_type().name == "Ann"

@@ -12,10 +12,11 @@ from bci_speller.keys import Key
 from bci_speller.messages import Selection
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.sources.registry import SOURCES
-from bci_speller.storage.config import Layers
+from bci_speller.storage.config import Layers, remember_paradigm
 from bci_speller.storage.profiles import Profile, list_profiles
 from bci_speller.storage.progress import add_calibration
 from bci_speller.ui.run import windows
+from bci_speller.ui.settings.settings import SettingsTab
 from bci_speller.ui.wizard import change, panels
 from bci_speller.ui.wizard.placement import badly_placed
 from tests.people import calibrated
@@ -92,14 +93,10 @@ def test_the_first_day_takes_nine_clicks_and_the_second_morning_one(qtbot, qapp,
 @pytest.mark.parametrize("paradigm", PARADIGMS)
 @pytest.mark.slow(but=[2, 5])
 def test_a_question_is_answered_only_once_it_is_asked(qtbot, open_app, paradigm):
-    enrol(paradigm)
+    remember_paradigm(paradigm, enrol(paradigm))
     window, summary = open_app(goal="NO")
-    window.start_wizard(False, "Ann", "synthetic", paradigm, yes_no=True)
-    wizard = window.wizard
-    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
-    click(wizard.next)
-    click(wizard.instructions.understood)
-    click(wizard.next)
+    click(window.home.yes_no)
+    qtbot.waitUntil(lambda: window.stage is not None, timeout=30_000)
     stage, spoken = window.stage, []
     stage.messenger.speech.say = spoken.append
     qtbot.waitUntil(lambda: "press Ask" in stage.console.status.text(), timeout=30_000)
@@ -163,6 +160,7 @@ def test_a_key_serves_beside_the_flashes(qtbot, open_app, role):
     assert (stage.window.bar.calling, summary.text) == (
         (True, "AB") if role == "call" else (False, "A")
     )
+    assert "Enter" not in stage.window.bar._how_to_answer()
     stage.link.happened.emit(Selection(0, Key.parse("<soft>"), "", 1.0, 1, 0.0))
     assert stage.messenger.speech.volume == 0.3
 
@@ -171,8 +169,8 @@ def test_a_backup_is_restored_into_an_empty_data_folder(
     qtbot, open_app, home, tmp_path, monkeypatch
 ):
     enrol("p300").save_text("HELLO ")
-    for dialog in ("getSaveFileName", "getOpenFileName"):
-        monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(tmp_path / "ann.zip"), ""))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "ann"), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "ann.zip"), ""))
     for action, told in (("back_up", "ann.zip"), ("restore", "Ann has been restored")):
         if action == "restore":
             shutil.rmtree(home)
@@ -232,3 +230,24 @@ def test_the_result_compares_the_paradigms_that_were_tried(open_app):
     window.wizard.result.enter()
     text = window.wizard.result.comparison.text()
     assert text.index("(P300): about") < text.index("of the hands did not work")
+
+
+def test_gentler_flicker_is_one_persons_choice_and_other_flags_outlast_a_tick(open_app):
+    ann, bob = enrol("ssvep"), Profile.open("Bob", create=True)
+    window, _ = open_app(lsl={"markers": True})
+    window.start_wizard(False, "Ann", paradigm="ssvep")
+    window.wizard.instructions.gentle.click()
+    window.wizard.setup.remember(lsl={"network": "machine"})
+    assert window.wizard.setup.settings.lsl.markers
+    assert [Layers().load(each).questions.contrast for each in (ann, bob)] == [0.5, 1.0]
+
+
+def test_the_settings_offer_what_the_persons_paradigms_use(open_app):
+    remember_paradigm("switch", profile := enrol("switch"))
+    window, _ = open_app()
+    click(window.home.care)
+    fields = window.care.findChild(SettingsTab).fields
+    window.care.tabs.setCurrentWidget(window.care.findChild(SettingsTab))
+    assert fields["questions.grouping"].isVisible() and not fields["stimulus.look"].isVisible()
+    fields["questions.grouping"].activated.emit(1)
+    assert Layers().load(profile).questions.grouping == "tree"

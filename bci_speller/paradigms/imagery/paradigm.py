@@ -17,7 +17,7 @@ from bci_speller.engine.listener import Listener
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes
-from bci_speller.paradigms.base import Guide
+from bci_speller.paradigms.base import Drawing, Guide
 from bci_speller.paradigms.imagery.listener import TRIAL_S, ImageryListener
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.responder import AnsweringResponder, Head, Responder
@@ -80,6 +80,12 @@ class _MuRhythm(AnsweringResponder):
         return np.asarray(eeg + self._gain * fields @ rhythms)
 
 
+def _arrow(side: int) -> Drawing:
+    """Small and central, so that the eyes stay still."""
+    tip, back = 0.5 + 0.2 * side, 0.5 + 0.07 * side
+    return (0.05, ((1 - tip, 0.4), (tip, 0.4))), (0.05, ((back, 0.27), (tip, 0.4), (back, 0.53)))
+
+
 class Imagery(QuestionParadigm):
     guide = Guide(
         later("Imagined movement of the hands"),
@@ -107,6 +113,7 @@ class Imagery(QuestionParadigm):
             "Imagined movement shows on each side, between the ear and the top of the head."
         ),
         electrodes=("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"),
+        drawings={"left": _arrow(-1), "right": _arrow(1)},
     )
     band, look = Band(8.0, 30.0, 4), "marks"
     decoders = ("csssp-lda", "csssp-svm", "csp-lda", "csp-svm", "fbcsp-lda", "fbcsp-svm")

@@ -98,4 +98,4 @@ def _selections(
         "Letter by letter, stopping at λ = {threshold:g}, at 175 ms a flash with a 2 s pause.",
         threshold=rule.threshold,
     )
-    yield ReportSection(tr("Speed"), text, rows)
+    yield ReportSection(tr("Estimated speed, without word prediction"), text, rows)

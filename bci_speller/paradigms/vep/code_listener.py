@@ -63,8 +63,8 @@ class CodeListener(Listener):
             1000 * np.arange(len(short)) / self._rate,
             {tr("a short flash"): short, tr("a long flash"): long},
             tr("milliseconds after a flash"),
-            "",
-            tr("The response to one flash. It should swing most at about 100 ms."),
+            tr("relative size"),
+            tr("The response to one flash. It should swing most between 70 and 170 ms."),
         )
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:

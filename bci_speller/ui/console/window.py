@@ -88,10 +88,11 @@ class Console(Screen):
         self._traces, self._belief = TracePlot(), BeliefMap()
         self.speed, self._sureness = label("–", "figure"), label("–", "figure")
         self._sureness_caption = label(tr("likeliest key"), "muted")
+        self._speed_caption = label(tr("characters a minute"), "muted")
         self._search = label("", "muted")
         figures = column(
             self.speed,
-            label(tr("characters a minute"), "muted"),
+            self._speed_caption,
             None,
             self._search,
             None,
@@ -99,7 +100,7 @@ class Console(Screen):
             self._sureness_caption,
             spacing=0,
         )
-        self.leaning, self._names = LeaningBars(), tuple[str, ...]()
+        self.leaning, self._names = LeaningBars(), dict[int, str]()
         self.leaning.hide()
         self._typing = card((row((self._belief, 5), (figures, 2)), 1), self.leaning, margin=10)
         self.progress = named(QProgressBar(), tr("Progress"))
@@ -107,6 +108,7 @@ class Console(Screen):
         self._progress_text = label("", "heading")
         self._calibrating = card(self._progress_text, self.progress)
         self._calibrating.hide()
+        self._signal = card(self._traces, margin=6)
         self._typing.hide()
         self.setLayout(
             column(
@@ -116,7 +118,7 @@ class Console(Screen):
                 self.answer_button,
                 self.said,
                 self.warning,
-                (card(self._traces, margin=6), 4),
+                (self._signal, 4),
                 (self._typing, 3),
                 self._calibrating,
                 row(
@@ -137,8 +139,8 @@ class Console(Screen):
         match event:
             case Traces() | Posterior() | Leaning() | Progress() | Quality():
                 self._latest[type(event)] = event
-            case Question(classes=classes) | Asked(Question(classes=classes)):
-                self._names = classes.names
+            case (Question() as question) | Asked(question):
+                self._names = _group_names(question, self._layout)
             case StreamInfo():
                 self._replaying = event.script is not None  # at whatever speed
                 self._traces.set_channels(event.ch_names)
@@ -173,6 +175,7 @@ class Console(Screen):
 
     def show_call(self, calling: bool) -> None:
         self.answer_button.setVisible(calling)
+        self._signal.setVisible(not calling)  # which makes room for it
         (self.answer_button if calling else self.pause_button).setFocus()
 
     def show_finished(self) -> None:
@@ -193,6 +196,8 @@ class Console(Screen):
         doing = tr("Asleep") if trial.layout.is_asleep else tr("Typing")
         doing = tr("Yes or no") if trial.layout.is_yes_no else doing
         self.status.setText(doing if typing else tr("Calibrating"))
+        for figure in (self.speed, self._speed_caption):
+            figure.setVisible(not trial.layout.is_yes_no)
         self._layout = trial.layout
         self._latest.pop(Posterior, None)
         self._sureness.setText("–")
@@ -224,7 +229,8 @@ class Console(Screen):
                 self._sureness_caption.setText(tr(caption, n=n_flashes))
             case Leaning(shares):
                 self.leaning.show()
-                self.leaning.show_shares(self._names, shares)
+                shown = {n: name for n, name in self._names.items() if n < len(shares)}
+                self.leaning.show_shares((*shown.values(),), tuple(shares[n] for n in shown))
             case Progress(done, total):
                 self.progress.setValue(round(100 * done / total))
                 letter = min(int(done) + 1, total)
@@ -254,3 +260,12 @@ class Console(Screen):
             "\n".join([*self._trouble, *losses * (not self._told_of_losses), *self._notices])
         )
         self._told_of_losses = bool(losses)  # their count changes all the time
+
+
+def _group_names(question: Question, layout: Layout | None) -> dict[int, str]:
+    """Where each key has a code of its own, the groups on offer go by their keys."""
+    names = dict(enumerate(question.classes.names))
+    if question.look != "keys" or layout is None or len(layout.keys) != len(question.groups):
+        return names
+    keys = dict(zip(question.groups, layout.keys, strict=True))
+    return {group: keys[group].caption for group in names if group in keys}

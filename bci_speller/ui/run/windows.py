@@ -1,7 +1,7 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeySequence, QShortcut
@@ -235,14 +235,17 @@ class RunWindows(QObject):
     def _take_presses(self) -> None:
         info = self.link.info
         if info and info.ch_names == (BUTTON,) and not (info.script or self._presses):
-            self._presses = PressFilter(self.window.canvas, self.link.send)
-            self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
+            self._send_presses_to(self.link.send)
 
     def _take_presses_beside(self) -> None:
         """A switch beside another paradigm serves only in typing."""
         if self.link.settings.switch.beside != "off" and not self._presses:
-            self._presses = PressFilter(self.window.canvas, self._press_beside)
-            self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
+            self._send_presses_to(self._press_beside)
+
+    def _send_presses_to(self, report: Callable[[Press], None]) -> None:
+        self._presses = PressFilter(self.window.canvas, report)
+        self.window.bar.keys_are_switch = True
+        self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
 
     def _press_beside(self, press: Press) -> None:
         if press.is_down and press.time > self._pressed_at + _BOUNCE_S:
@@ -284,7 +287,7 @@ class RunWindows(QObject):
         return bool(is_live and self._ending.linger and not self.is_held)
 
     def _show_unheard(self, text: str) -> None:
-        caption = tr("No sound came out: {text}", text=text[-120:])
+        caption = tr("{text} (not spoken)", text=text[-120:])
         self.window.bar.show_caption(caption)
         self.console.said.setText(caption)
 

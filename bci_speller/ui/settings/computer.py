@@ -57,13 +57,18 @@ class ComputerTab(Tab):
         self.load()
 
     def _back_up(self) -> None:
-        usual = Path.home() / f"bci-speller-{date.today()}.zip"
-        name = QFileDialog.getSaveFileName(self, tr("Backup"), str(usual), "*.zip")[0]
-        if name and (profile := self.profile):
+        if (profile := self.profile) is None:
+            return
+        usual = Path.home() / f"bci-speller-{profile.folder.name}-{date.today()}.zip"
+        if name := QFileDialog.getSaveFileName(self, tr("Backup"), str(usual), "*.zip")[0]:
+            path = Path(name)
+            # Restoring lists only .zip files. But nobody has agreed to overwrite one of that name.
+            if path.suffix.lower() != ".zip" and not Path(f"{name}.zip").exists():
+                path = Path(f"{name}.zip")
 
             def work() -> str:
-                back_up(profile, Path(name))
-                return tr("The backup is {path}.", path=name)
+                back_up(profile, path)
+                return tr("The backup is {path}.", path=path)
 
             self._start(work)
 

@@ -185,8 +185,11 @@ class GroupPainter(MatrixPainter):
     def _marked_key(self, painter: QPainter, box: QRectF, key: Key, group: int) -> None:
         """The colour and the arrow say the same, so that either is enough."""
         colour = _GROUP_COLOURS[group % 2]
+        painter.setPen(QPen(QColor(self.colours.dark), 1))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(box.adjusted(4, 3, -4, -3), 8, 8)  # whose arrow it is
         self._write(painter, box.adjusted(0, 0, 0, -box.height() / 4), key, colour)
-        below = box.adjusted(0, 0.66 * box.height(), 0, -0.06 * box.height())
+        below = box.adjusted(0, 0.62 * box.height(), 0, -0.1 * box.height())
         painter.setFont(fitted_font(_ARROWS[0], below, 0.8))
         painter.drawText(below, Qt.AlignmentFlag.AlignCenter, _ARROWS[group % 2])
 

@@ -20,6 +20,7 @@ class TextBar(QWidget):
         self.text = self.caption = ""
         self.standing = ""  # a caption that stays, such as a phrase to copy
         self.calling = False
+        self.keys_are_switch = False  # so Enter answers no call
         self._colours, self._size = colours, min(text_size, 1.25)
         self._caption_colour, self._quiet = colours.chosen, False
 
@@ -53,11 +54,7 @@ class TextBar(QWidget):
             painter.setPen(QColor("white" if self.calling else self._caption_colour))
             if self.calling:
                 painter.fillRect(0, 0, self.width(), int(0.39 * height), QColor(theme.BAD))
-            caption = (
-                tr("Calling the carer… To answer, click here or press Enter.")
-                if self.calling
-                else self.standing or self.caption
-            )
+            caption = self._how_to_answer() if self.calling else self.standing or self.caption
             painter.drawText(box, Qt.AlignmentFlag.AlignTop, caption)
             font.setPixelSize(max(6, int(height * 0.42 * self._size)))
             painter.setFont(font)
@@ -66,3 +63,8 @@ class TextBar(QWidget):
             line = head[-200:] + "_" + (tail if len(tail) <= 16 else tail[:15] + "…")
             shown = QFontMetricsF(font).elidedText(line, Qt.TextElideMode.ElideLeft, box.width())
             painter.drawText(box, Qt.AlignmentFlag.AlignBottom, shown)
+
+    def _how_to_answer(self) -> str:
+        if self.keys_are_switch:
+            return tr("Calling the carer… To answer, click here.")
+        return tr("Calling the carer… To answer, click here or press Enter.")

@@ -49,6 +49,8 @@ class StimulusWindow(QWidget):
                 caption = tr("Chosen: {key}", key=key.caption)
                 if key.action in ("say", "speak") and event.message:
                     caption = tr("Said: {text}", text=event.message)
+                elif key.action == "fix":
+                    caption = tr("Type the new word, and end it with a space.")
                 self.bar.show_text(event.shown, caption)
             case Paused(reason):
                 self.say(tr("Paused"), reason)

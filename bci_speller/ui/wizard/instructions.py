@@ -1,5 +1,6 @@
 """What to tell the person, and the warning about flashing light."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -108,7 +109,7 @@ class InstructionsPage(Page):
             if by_letters and (profile := self.setup.profile):
                 BackgroundJob(self, lambda: find_interrupted(profile), self._offer)
         length = minutes(load_protocol(settings.calibration.protocol), settings, self.setup.profile)
-        takes = tr("It takes about {minutes:.0f} min.", minutes=max(1, length))
+        takes = tr("It takes about {minutes:.0f} min.", minutes=math.ceil(length))
         announce(self.interruption, takes if calibrating and not by_letters else "")
         self.extra.setVisible(guide.copies_letters and not (calibrating or self.setup.yes_no))
         self.extra.setChecked(self.extra.isChecked() and guide.copies_letters)

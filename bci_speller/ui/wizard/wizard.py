@@ -7,7 +7,7 @@ from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.runtime.commands import Command, Extend, Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.ui.run.windows import RunWindows
@@ -80,7 +80,7 @@ class Wizard(Screen):
         if self._running or not (self.page.is_complete() and self._attempt(self.page.accept)):
             return
         if self.page is self.signal and self.setup.is_routine:
-            self._run(Spell(), self._typed)
+            self._run(Spell(yes_no=self.setup.yes_no), self._typed)
         elif self.page is self.instructions:
             command = self.instructions.command()
             self._run(command, self._calibrated if self.setup.calibrating else self._typed)
@@ -122,7 +122,8 @@ class Wizard(Screen):
     def _update(self) -> None:
         self._title.setText(tr(self.page.title))
         starts = self.setup.is_routine and self.page is self.signal
-        self.next.setText(tr("Start typing") if starts else tr(self.page.next_text))
+        start = later("Start") if self.setup.yes_no else later("Start typing")
+        self.next.setText(tr(start if starts else self.page.next_text))
         became_ready = self.page.is_complete() and not self.next.isEnabled()
         if self.focusWidget() is self.next and not self.page.is_complete():
             self.page.setFocus()  # or it would pass to a button that leaves, and Enter press that
