@@ -97,6 +97,7 @@ class ChartPlot(_Plot):
             offset=(-10, 10), labelTextColor=theme.INK, brush=pg.mkBrush("#ffffffc0")
         )
         self.getAxis("left").enableAutoSIPrefix(False)
+        self.getPlotItem().setContentsMargins(0, 10, 0, 0)  # for the top tick's label
 
     def show_chart(self, chart: Chart) -> None:
         self.clear()

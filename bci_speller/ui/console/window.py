@@ -200,6 +200,8 @@ class Console(Screen):
             figure.setVisible(not trial.layout.is_yes_no)
         self._layout = trial.layout
         self._latest.pop(Posterior, None)
+        if trial.layout.is_yes_no:  # the last bars may be of the keys of typing
+            self.leaning.hide()
         self._sureness.setText("–")
         self._sureness_caption.setText(tr("likeliest key"))
         self._belief.show_belief(trial.layout, np.zeros(len(trial.layout.keys)))

@@ -6,9 +6,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import pyqtSignal
-from PyQt6.QtGui import QGuiApplication, QImageReader
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QImageReader, QWheelEvent
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QScrollArea, QWidget
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
@@ -28,6 +28,13 @@ from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
 
 
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """The wheel scrolls the list of settings, and must not change one on its way."""
+        if event:
+            event.ignore()
+
+
 class SettingsTab(Tab):
     saved = pyqtSignal()
 
@@ -36,13 +43,20 @@ class SettingsTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self._form = form = QFormLayout()
+        fields, scrolling = QWidget(), QScrollArea()  # so that a warning never pushes them off
+        self._form = form = QFormLayout(fields)
+        form.setContentsMargins(0, 0, 6, 0)
         form.setVerticalSpacing(4)
         self.fields: dict[str, QComboBox] = {}
         for name, (keys, _) in FIELDS.items():
-            self.fields[keys[0]] = box = named(QComboBox(), tr(name))
+            self.fields[keys[0]] = box = named(_Choice(), tr(name))
             box.activated.connect(partial(self._choose, keys))
             form.addRow(tr(name), box)
+        scrolling.setWidget(fields)
+        scrolling.setWidgetResizable(True)
+        scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        fields.setStyleSheet(".QWidget { background: white; }")
         hints = tr(
             "Too many wrong letters? Raise the caution. The pause fits itself to the person. "
             "Method and decoder can stay as they are."
@@ -55,7 +69,12 @@ class SettingsTab(Tab):
             (self.preview, 1), row(self.flashing, None, self.picture), label(hints, "muted")
         )
         self.setLayout(
-            column((row(form, (right, 1), spacing=20), 1), self.warning, self.error, margin=12)
+            column(
+                (row((scrolling, 4), (right, 3), spacing=14), 1),
+                self.warning,
+                self.error,
+                margin=12,
+            )
         )
 
     def load(self) -> None:
