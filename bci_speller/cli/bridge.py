@@ -18,6 +18,7 @@ from bci_speller.cli.options import (
     within,
 )
 from bci_speller.eeg.montage import STANDARD
+from bci_speller.eeg.units import is_emg
 from bci_speller.errors import InputError
 from bci_speller.outputs.eeg import EegOutlet
 from bci_speller.paradigms.registry import paradigm_named
@@ -78,11 +79,13 @@ def _announce(name: str, hint: str = "") -> None:
 
 def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     dresses = {name: each.dress for name, each in descriptions().items() if each.dress}
+    channels = [*paradigm_named(settings.paradigm).guide.electrodes]
     dress = OutletDescription(
         name="simulated",
+        type="EMG" if all(map(is_emg, channels)) else "EEG",
         source_id="simulated",
         sfreq=250,
-        channels=[*paradigm_named(settings.paradigm).guide.electrodes],
+        channels=channels,
         unit="uV",
     )
     if arguments.dress:

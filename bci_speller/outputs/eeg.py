@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from bci_speller.eeg.units import is_emg
 from bci_speller.messages import Script
 from bci_speller.sources.lsl_network import clock_offset, liblsl
 from bci_speller.storage import message_json
@@ -33,7 +34,9 @@ class EegOutlet:
         )
         if description.labelled:
             info.set_channel_labels(list(description.channels))
-            info.set_channel_types("EEG")
+            info.set_channel_types(
+                ["EMG" if is_emg(name) else "EEG" for name in description.channels]
+            )
             if description.unit:
                 info.set_channel_units(description.unit)
         if script:

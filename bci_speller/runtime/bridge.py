@@ -10,6 +10,7 @@ import numpy as np
 
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.units import is_emg
 from bci_speller.messages import Chunk, End, Marker, Seen
 from bci_speller.outputs.eeg import EegOutlet
 from bci_speller.outputs.markers import MarkerOutlet
@@ -68,7 +69,7 @@ def publish_recording(
 
 
 def electrodes(description: OutletDescription) -> list[str]:
-    return [name for name in description.channels if position(name)]
+    return [name for name in description.channels if position(name) or is_emg(name)]
 
 
 def with_device_channels(

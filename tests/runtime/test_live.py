@@ -10,6 +10,8 @@ from bci_speller.runtime.live import LiveSession
 from bci_speller.sources.base import Source
 from bci_speller.sources.lsl_markers import MARKER_STREAM, MarkerInlet
 from bci_speller.sources.lsl_network import liblsl
+from bci_speller.storage.profiles import Profile
+from tests.people import calibrated
 from tests.support import await_streams, cli_json, of, wait_for
 
 
@@ -63,3 +65,13 @@ def test_a_fault_in_a_thread_reaches_the_user(settings, caplog):
     session.join()
     assert "fault of its own" in failure.text and "oops" not in failure.text
     assert "ZeroDivisionError: oops" in caplog.text
+
+
+@pytest.mark.parametrize("paradigm", ["gestures", "switch"])
+@pytest.mark.slow
+def test_muscles_type_through_lsl(spawn, paradigm):
+    Profile.open("Ann", create=True).save_calibration(calibrated(paradigm)[1])
+    both = ["--paradigm", paradigm, "--text", "HI", "--seed", 1]
+    spawn("-m", "bci_speller", "bridge", *both)
+    flags = ["--profile", "Ann", "--source", "lsl", "--markers", "--offscreen"]
+    assert cli_json("spell", *both, *flags)["typed"] == "HI"
