@@ -16,10 +16,10 @@ MEMORY_S = 2.0  # of signal before a press, that a detector needs
 _RELEASE_S = 0.25  # between two presses
 _BURST_S = 0.1
 _CLOSED_S = (0.5, 1.6)  # a natural blink is over sooner
-_LID_S = 0.15  # in which the lids open
+_LID_S = 0.2  # in which the lids open
 _PEAK_OVER_MEDIAN = 4.0  # of a calm signal
 _IN_PROPORTION = 0.6  # of the opening that usually follows a closing of this size
-_AS_LARGE = 0.7  # of the largest recent closing, for a later one to take its place
+_AS_LARGE = 0.4  # of the largest recent closing, for a later one to take its place
 _LEAST_SHARE = 0.4  # of the calibration's usual blink
 
 
