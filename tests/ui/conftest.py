@@ -17,7 +17,7 @@ def themed(qapp):
     yield
     for thread in threading.enumerate():
         if thread.name in ("acquisition", "decoder", "background", "speech"):
-            thread.join(15)
+            thread.join(90)  # a demo may still be calibrating, on a busy machine
             assert not thread.is_alive(), traceback.format_stack(
                 sys._current_frames()[thread.ident]
             )

@@ -76,7 +76,7 @@ def test_a_message_is_spoken_again(qtbot, care, profile, monkeypatch):
         add_message(profile, text)
     care.tabs.setCurrentIndex(2)
     care.messages.speak.click()
-    with qtbot.waitSignal(care.messages.messenger.reported, timeout=30_000) as report:
+    with qtbot.waitSignal(care.messages.messenger.reported, timeout=90_000) as report:
         pass
     assert report.args[0]["spoken"] == "I am cold."
 

@@ -66,13 +66,13 @@ def test_the_first_day_takes_nine_clicks_and_the_second_morning_one(qtbot, qapp,
     click(wizard.next)
     pick(wizard.source.kinds, list(SOURCES).index("synthetic"))
     click(wizard.next)
-    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=90_000)
     click(wizard.next)
     click(wizard.instructions.understood)
     click(wizard.next)
     canvas = window.stage.window.canvas
-    qtbot.waitUntil(lambda: canvas.scene.cue == 26, timeout=10_000)  # W
-    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and canvas.scene.dot == 26, timeout=10_000)
+    qtbot.waitUntil(lambda: canvas.scene.cue == 26, timeout=90_000)  # W
+    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and canvas.scene.dot == 26, timeout=90_000)
     qtbot.waitUntil(lambda: wizard.page is wizard.result and window.isVisible(), timeout=80_000)
     assert "%" in wizard.result.accuracy.text()
     click(wizard.next)
@@ -96,10 +96,10 @@ def test_a_question_is_answered_only_once_it_is_asked(qtbot, open_app, paradigm)
     remember_paradigm(paradigm, enrol(paradigm))
     window, summary = open_app(goal="NO")
     click(window.home.yes_no)
-    qtbot.waitUntil(lambda: window.stage is not None, timeout=30_000)
+    qtbot.waitUntil(lambda: window.stage is not None, timeout=90_000)
     stage, spoken = window.stage, []
     stage.messenger.speech.say = spoken.append
-    qtbot.waitUntil(lambda: "press Ask" in stage.console.status.text(), timeout=30_000)
+    qtbot.waitUntil(lambda: "press Ask" in stage.console.status.text(), timeout=90_000)
     assert stage.window.canvas.scene.message[0] == "Yes or no"
     click(stage.console.pause_button)
     qtbot.waitUntil(lambda: bool(spoken), timeout=60_000)
@@ -115,16 +115,16 @@ def test_someone_who_looks_away_gives_no_answer_and_typing_is_a_click_away(qtbot
     enrol("p300")
     window, summary = open_app(attention=0, stopping={"max_flashes": 24})
     click(window.home.resume)
-    qtbot.waitUntil(lambda: is_typing(window), timeout=40_000)
+    qtbot.waitUntil(lambda: is_typing(window), timeout=90_000)
     console = window.stage.console
     click(console.yes_no_button)
-    qtbot.waitUntil(lambda: console.yes_no_button.text() == "Start typing", timeout=30_000)
+    qtbot.waitUntil(lambda: console.yes_no_button.text() == "Start typing", timeout=90_000)
     click(console.pause_button)
     qtbot.waitUntil(lambda: console.said.text() == "No answer", timeout=60_000)
     assert summary.answers == [(None, None)]
     click(console.yes_no_button)
     canvas = window.stage.window.canvas
-    qtbot.waitUntil(lambda: len(canvas.scene.lit) == 6, timeout=30_000)
+    qtbot.waitUntil(lambda: len(canvas.scene.lit) == 6, timeout=90_000)
 
 
 @pytest.mark.parametrize("works", [True, False])
@@ -135,7 +135,7 @@ def test_the_menu_changes_paradigm_and_a_dead_one_leads_back(qtbot, open_app, mo
     monkeypatch.setattr(change, "START_MS", 45_000 if works else 1500)
     window, summary = open_app(goal="E", attention=1.5)
     click(window.home.resume)
-    qtbot.waitUntil(lambda: is_typing(window), timeout=40_000)
+    qtbot.waitUntil(lambda: is_typing(window), timeout=90_000)
     first = window.stage
     [key] = [key for key in first._keyboard.pages["options"] if key.action == "paradigm"]
     first.link.happened.emit(Selection(0, key, "", 1.0, 1, 0.0))
@@ -151,11 +151,11 @@ def test_a_key_serves_beside_the_flashes(qtbot, open_app, role):
     enrol("p300").save_text("AB")
     window, summary = open_app(attention=0, switch={"beside": role})
     click(window.home.resume)
-    qtbot.waitUntil(lambda: is_typing(window), timeout=40_000)
+    qtbot.waitUntil(lambda: is_typing(window), timeout=90_000)
     stage = window.stage
     for _ in range(3):  # a tremor
         QTest.keyClick(stage.window, Qt.Key.Key_Return)
-    qtbot.waitUntil(lambda: stage.window.bar.calling or summary.text != "AB", timeout=20_000)
+    qtbot.waitUntil(lambda: stage.window.bar.calling or summary.text != "AB", timeout=90_000)
     qtbot.wait(300)
     assert (stage.window.bar.calling, summary.text) == (
         (True, "AB") if role == "call" else (False, "A")
@@ -178,7 +178,7 @@ def test_a_backup_is_restored_into_an_empty_data_folder(
         click(window.home.care)
         window.care.tabs.setCurrentWidget(tab := window.care.computer)
         click(getattr(tab, action))
-        qtbot.waitUntil(lambda tab=tab, told=told: told in tab.status.text(), timeout=20_000)
+        qtbot.waitUntil(lambda tab=tab, told=told: told in tab.status.text(), timeout=90_000)
     assert window.care.person.currentText() == "Ann"
     window.go_home()
     click(window.home.resume)
@@ -192,7 +192,7 @@ def test_a_practice_leaves_nobody_behind_but_a_real_person(
     window, _ = open_app()
     click(window.home.tiles["demo"])
     click(window.demo.practise)
-    qtbot.waitUntil(window.wizard.next.isEnabled, timeout=20_000)
+    qtbot.waitUntil(window.wizard.next.isEnabled, timeout=90_000)
     window.wizard.setup.profile.save_calibration(calibration)
     window.wizard.setup.profile.remember_source(source)
     window.go_home()

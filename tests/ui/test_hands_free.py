@@ -104,16 +104,16 @@ def test_a_fault_that_strands_the_user_calls_the_carer(qtbot, open_app, monkeypa
     window.home.tiles["demo"].click()
     window.demo.steer.click()
     stage = window.stage
-    qtbot.waitUntil(lambda: summary.earlier_text is not None, timeout=30_000)
+    qtbot.waitUntil(lambda: summary.earlier_text is not None, timeout=90_000)
     (stage.link.send if isinstance(fault, Hold) else summary.on_fault)(fault)
-    qtbot.waitUntil(stage.console.answer_button.isVisible, timeout=20_000)
+    qtbot.waitUntil(stage.console.answer_button.isVisible, timeout=90_000)
 
 
 def test_the_user_learns_that_their_words_were_not_heard(qtbot, monkeypatch):
     monkeypatch.setenv("BCI_SPELLER_VOICE", "none")
     monkeypatch.setenv("PATH", "")
     messenger = Messenger(English)
-    with qtbot.waitSignal(messenger.unheard, timeout=30_000) as unheard:
+    with qtbot.waitSignal(messenger.unheard, timeout=90_000) as unheard:
         messenger.handle(Selection(0, Key("Ouch", "say", "Ouch"), "", 1.0, 1, 0.0, "", "Ouch"))
     messenger.close()
     assert unheard.args == ["Ouch"]

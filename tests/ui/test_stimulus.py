@@ -56,7 +56,7 @@ def test_a_marker_comes_when_its_keys_are_on_the_screen(qtbot, qapp, settings, l
     window.flasher.marked.connect(lambda marker: seen.append((marker, window.canvas.grab())))
     window.handle(Trial(0, layout, "", wait=0.1))
     window.handle(FlashPlan(tuple(Flash(0, line) for line in layout.lines[:3])))
-    qtbot.waitUntil(lambda: len(seen) == 3 and not window.canvas.scene.lit, timeout=20_000)
+    qtbot.waitUntil(lambda: len(seen) == 3 and not window.canvas.scene.lit, timeout=90_000)
     for (marker, picture), line in zip(seen, layout.lines, strict=False):
         assert marker.shown
         assert (

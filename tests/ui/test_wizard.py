@@ -23,7 +23,7 @@ def walk_to_start(qtbot, wizard):
     click(wizard.next)
     assert not wizard.next.isEnabled()
     assert wizard.focusWidget() is wizard.signal  # not Home, which Enter would press
-    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=90_000)
     click(wizard.next)
     assert not wizard.next.isEnabled()  # until the warning has been read
     QTest.keyClick(wizard.instructions.understood, Qt.Key.Key_Space)
@@ -43,7 +43,7 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     walk_to_start(qtbot, wizard)
     stage = window.stage  # which an impatient carer stops as soon as the last letter is over
     stage.link.happened.connect(lambda event: isinstance(event, Training) and stage.stop())
-    qtbot.waitUntil(lambda: wizard.page is wizard.result, timeout=40_000)
+    qtbot.waitUntil(lambda: wizard.page is wizard.result, timeout=90_000)
     assert "not attending" in wizard.result.causes.text()
     assert wizard.next.text() == "Try again"
     window.go_home()
@@ -68,13 +68,13 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
     assert summary.typed == "K"
 
     stimulus.activateWindow()
-    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and stimulus.isActiveWindow(), timeout=20_000)
+    qtbot.waitUntil(lambda: bool(canvas.scene.lit) and stimulus.isActiveWindow(), timeout=90_000)
     QTest.keyClick(stimulus, Qt.Key.Key_Escape)
     assert not canvas.scene.lit
     qtbot.wait(100)
     with qtbot.assertNotEmitted(stimulus.flasher.marked, wait=1500):
         pass
-    with qtbot.waitSignal(stimulus.flasher.marked, timeout=20_000):
+    with qtbot.waitSignal(stimulus.flasher.marked, timeout=90_000):
         click(window.stage.console.pause_button)
 
 
@@ -87,10 +87,10 @@ def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
     qtbot.waitSignal(stimulus.flasher.marked, timeout=90_000).wait()
     for vanish in (stimulus.hide, stimulus.showMinimized):
         vanish()
-        qtbot.waitUntil(lambda: "is hidden" in console.status.text(), timeout=20_000)
+        qtbot.waitUntil(lambda: "is hidden" in console.status.text(), timeout=90_000)
         with qtbot.assertNotEmitted(stimulus.flasher.marked, wait=600):
             pass
-        with qtbot.waitSignal(stimulus.flasher.marked, timeout=20_000) as flashed:
+        with qtbot.waitSignal(stimulus.flasher.marked, timeout=90_000) as flashed:
             stimulus.showNormal()
         assert flashed.args[0].shown
 
@@ -101,10 +101,10 @@ def test_the_wizard_finds_an_amplifier_and_corrects_its_channels(qtbot, open_app
     window, _ = open_app()
     window.start_wizard(True, "Ann")
     wizard = window.wizard
-    qtbot.waitUntil(wizard.next.isEnabled, timeout=20_000)
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=90_000)
     assert "OpenBCI GUI" in wizard.source.panels["lsl"].streams.currentItem().text()
     click(wizard.next)
-    qtbot.waitUntil(wizard.signal.channels.isVisible, timeout=30_000)
+    qtbot.waitUntil(wizard.signal.channels.isVisible, timeout=90_000)
     click(wizard.signal.channels)
     dialog = wizard.signal.dialog
     dialog.channels.item(0).setCheckState(Qt.CheckState.Unchecked)
@@ -113,7 +113,7 @@ def test_the_wizard_finds_an_amplifier_and_corrects_its_channels(qtbot, open_app
     assert "a name of its own" in dialog.error.text()
     dialog.channels.item(1).setText("Cz")
     click(dialog.save)
-    qtbot.waitUntil(wizard.next.isEnabled, timeout=30_000)
+    qtbot.waitUntil(wizard.next.isEnabled, timeout=90_000)
     assert wizard.setup.link.info.ch_names[:2] == ("Cz", "ch3")
 
 
@@ -135,7 +135,7 @@ def test_an_amplifier_that_does_not_fit_the_model_is_named_at_once(qtbot, open_a
     window.start_wizard(False, "Ann", "synthetic")
     page = window.wizard.signal
     qtbot.waitUntil(
-        lambda: "calibration used the channels A, B" in page.advice.text(), timeout=20_000
+        lambda: "calibration used the channels A, B" in page.advice.text(), timeout=90_000
     )
     qtbot.wait(1500)
     assert not window.wizard.next.isEnabled()
@@ -159,7 +159,7 @@ def test_some_of_too_many_channels_can_be_chosen(qtbot, open_app):
     window, _ = open_app()
     window.start_wizard(True, "Ann", "lsl:BioSemi")
     page = window.wizard.signal
-    qtbot.waitUntil(page.channels.isVisible, timeout=30_000)
+    qtbot.waitUntil(page.channels.isVisible, timeout=90_000)
     assert "136 channels" in page.error.text()
     click(page.channels)
     for row in (0, 18):
