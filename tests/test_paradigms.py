@@ -75,7 +75,7 @@ def test_a_person_who_does_not_answer_is_refused_with_a_reason(paradigm):
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
-@pytest.mark.slow(but=range(0, 100, 2))
+@pytest.mark.slow(but=[0])
 def test_idling_types_nothing_and_ends_in_sleep(paradigm):
     events = list(start(paradigm, "HI", attention=0).run(150))
     assert not of(Selection, events)

@@ -51,13 +51,14 @@ def small_ssvep(path, **changes):
         ("imagery/physionet-02", {"accuracy": 0.85}),
     ],
 )
-@pytest.mark.slow(but=range(0, 100, 2))
+@pytest.mark.slow(but=[2, 4])
 def test_real_recordings_are_decoded(shared, run, name, least):
     mean = run("evaluate", shared / "paradigms" / f"{name}.npz")["mean"]
     assert mean["calibration_accepted"]
     assert {key: mean[key] for key in least if mean[key] < least[key]} == {}
 
 
+@pytest.mark.slow
 def test_shuffled_labels_give_chance_and_a_refusal(shared, run, tmp_path):
     with np.load(shared / "paradigms" / "cvep" / "cvep-1.npz") as real:
         first = {name: real[name][:40] for name in ("onset", "length", "label", "block")}
@@ -84,6 +85,7 @@ def test_other_peoples_svm_serves_on_ones_own_ica(shared, run):
 @pytest.mark.parametrize(
     ("name", "least"), [("cvep/cvep-1", 20), ("gestures/myo-02", 15), ("", 12)]
 )
+@pytest.mark.slow(but=[1])
 def test_simulated_typing(shared, run, name, least):
     person = [shared / "paradigms" / f"{name}.npz"] if name else ["--paradigm", "switch"]
     text = ["--text", shared / "text" / "conversation.txt", "--sentences", 2, "--search", 3]

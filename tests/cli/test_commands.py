@@ -61,6 +61,7 @@ def test_bad_input_exits_with_2(arguments, message, capsys):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+@pytest.mark.slow
 def test_with_no_display_an_offscreen_run_is_offered():
     env = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
     result = cli("demo", env=env)

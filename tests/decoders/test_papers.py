@@ -84,6 +84,7 @@ def test_sources_that_select_nothing_are_dropped():
 
 
 @pytest.mark.parametrize("name", ["olda", "opcalda", "bss1", "bss2", "svm"])
+@pytest.mark.slow(but=[0])
 def test_each_method_types_live(settings, calibration, name):
     rig, _ = start_typing(
         settings.replace(decoder={"name": name, "learn": False}), calibration, "HI", attention=1.3

@@ -51,6 +51,7 @@ def test_capacity_is_that_of_the_textbook():
 
 
 @pytest.mark.parametrize("confusion", [symmetric(2, 0.15), symmetric(6, 0.2), MUDDLED])
+@pytest.mark.slow(but=[0])
 def test_selections_come_near_the_channels_capacity(confusion):
     rng = np.random.default_rng(0)
     prior = rng.permutation(1 / np.arange(1, 37) ** 0.8)

@@ -112,7 +112,7 @@ def calibrate(wire, settings, profile=None):
 
 
 @pytest.mark.parametrize("name", FAULTS)
-@pytest.mark.slow(but=range(0, 100, 5))
+@pytest.mark.slow(but=range(0, 100, 10))
 def test_on_a_virtual_clock(wire, training_wire, settings, model, name):
     trouble, events = FAULTS[name], []
     if trouble.other_channels:
@@ -166,6 +166,7 @@ def test_a_calibration_survives_too(training_wire, settings, name):
     assert bool(of(Realigned, faulty)) == (name == "stamps-behind")
 
 
+@pytest.mark.slow
 def test_a_journal_keeps_the_alignment_that_was_found(wire, settings, model):
     runner = Session(settings, profile := Profile.open("Ann", create=True))
     run_virtually(FAULTS["stamps-behind"](wire), runner, Spell(model))
@@ -204,7 +205,7 @@ def failing(how, since, rows=(3,)):
 @pytest.mark.parametrize(
     ("how", "since"), list(product(["flat", "railed", "missing", 50, 60], [0, ONSET_S]))
 )
-@pytest.mark.slow(but=range(0, 100, 5))
+@pytest.mark.slow(but=[0])
 def test_a_failed_electrode_is_named_and_typing_goes_on(wire, settings, model, how, since):
     events = type_virtually(failing(how, since)(wire), settings, model)
     assert typed(events) == "WA"
@@ -232,6 +233,7 @@ def test_with_all_electrodes_gone_flashing_pauses_and_then_resumes(wire, setting
     assert typed(events) == "WA"
 
 
+@pytest.mark.slow
 def test_unlabelled_counters_and_codes_are_never_trained_on(training_wire, settings):
     extras = fault(
         declaring(labels=[]),

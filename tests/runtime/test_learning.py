@@ -70,6 +70,7 @@ def test_the_guard_falls_back_only_when_learning_harms(settings, calibration, po
 
 
 @pytest.mark.parametrize("attention", [1, 0])
+@pytest.mark.slow
 def test_one_word_checks_the_last_model(settings, calibration, attention):
     (profile := Profile.open("Ann", create=True)).save_calibration(calibration)
     events = finish(
@@ -79,6 +80,7 @@ def test_one_word_checks_the_last_model(settings, calibration, attention):
     assert len(profile.load_calibration().epochs) == 900 + 180 * attention
 
 
+@pytest.mark.slow
 def test_a_new_user_starts_from_others_without_copying_their_eeg(settings, calibration):
     two_letters = load_protocol("short").model_copy(update={"words": ["WA"]})
     command, new = Calibrate(two_letters, borrow=True), Profile.open("New", create=True)

@@ -141,6 +141,7 @@ class Radio(Device):
 
 @pytest.mark.parametrize("interval", [0.015, 0.03, 0.045, 0.04875, 0.06, 0.1])
 @pytest.mark.parametrize("true", [256, 255.8])
+@pytest.mark.slow(but=[0])
 def test_a_radios_beat_does_not_bend_the_rate(interval, true):
     device = Radio(interval, true)
     index, error, gaps = device.record(40)

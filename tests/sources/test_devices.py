@@ -83,6 +83,7 @@ def test_doctor_measures_and_stores_the_displays_delay(spawn, home):
     )
 
 
+@pytest.mark.slow(but=[0])
 def test_a_board_that_will_not_open_is_explained(tmp_path):
     source = f"brainflow:cyton,serial_port={tmp_path / 'absent'}"
     result = cli_json("calibrate", "--source", source, "--exit", status=1)

@@ -152,6 +152,7 @@ def test_each_character_is_on_disk_before_it_is_shown(rig_for, calibration, prof
 
 
 @pytest.mark.parametrize("as_it_is", [False, True])
+@pytest.mark.slow(but=[0])
 def test_an_interrupted_calibration_is_resumed_or_used(rig_for, profile, as_it_is):
     rig = rig_for()
     list(rig.send(Calibrate(load_protocol("standard"))))

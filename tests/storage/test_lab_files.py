@@ -136,6 +136,7 @@ def test_a_trigger_that_is_silent_in_one_run_does_not_keep_runs_apart(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [*SUFFIXES, ".dat", ".mat"])
+@pytest.mark.slow(but=range(0, 100, 2))
 def test_no_damage_shows_a_python_exception(tmp_path, capsys, suffix):
     make = in_each_format(tmp_path, noise(2, N)) | {".dat": makers.bci2000, ".mat": makers.gtec}
     whole = (path := make[suffix](tmp_path / f"a{suffix}")).read_bytes()

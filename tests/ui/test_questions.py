@@ -74,7 +74,7 @@ def test_the_demo_types(paradigm):
     "name",
     ["ssvep/exo-04", "cvep/cvep-1", "gestures/stream-01", "switch/jaw-01", "imagery/physionet-02"],
 )
-@pytest.mark.slow(but=[3])
+@pytest.mark.slow(but=[2])
 def test_a_real_recording_replays_to_what_evaluate_says(shared, name):
     path = shared / "paradigms" / f"{name}.npz"
     result = cli_json("spell", "--source", f"replay:{path}", "--speed", 100, "--offscreen")
@@ -135,6 +135,7 @@ def test_a_word_is_typed_with_the_space_bar_from_the_home_screen(qtbot, open_app
     run.stop(for_good=True)
 
 
+@pytest.mark.slow
 def test_a_key_is_no_source_for_eeg():
     result = cli("spell", "--source", "switch", "--paradigm", "p300", "--offscreen")
     assert (result.returncode, "--paradigm switch" in result.stderr) == (2, True)

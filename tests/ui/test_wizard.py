@@ -35,6 +35,7 @@ def walk_to_start(qtbot, wizard):
     assert len(stages) == 1
 
 
+@pytest.mark.slow
 def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     window, _ = open_app(attention=0, calibration=brief, stimulus={"flash_ms": 30, "dark_ms": 30})
     click(window.home.tiles["calibrate"])
@@ -50,6 +51,7 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     assert list_profiles() == ([], [])
 
 
+@pytest.mark.slow
 def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, monkeypatch):
     monkeypatch.setattr(stage_module, "WARNING_MS", 300)
     window, summary = open_app()
