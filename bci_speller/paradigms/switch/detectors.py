@@ -79,7 +79,9 @@ Detector = Button | Burst | LongBlink
 
 def candidates(pressing: Sequence[Window], quiet: Sequence[Window]) -> Iterator[Burst | LongBlink]:
     """Each channel as a muscle and as an eye, with thresholds from these trials."""
-    for row in range(len(pressing[0].data)):
+    rows = range(len(pressing[0].data))
+    unrests = [np.median([np.median(abs(_smooth(w, row))) for w in quiet]) for row in rows]
+    for row in rows:
         usual = np.quantile([_envelope(window, row).max() for window in pressing], 0.25)
         calm = np.quantile(np.concatenate([_envelope(window, row) for window in quiet]), 0.995)
         yield Burst(
@@ -89,7 +91,8 @@ def candidates(pressing: Sequence[Window], quiet: Sequence[Window]) -> Iterator[
         )
         traces = [_smooth(window, row) for window in pressing]
         top, bottom = np.median([(trace.max(), trace.min()) for trace in traces], axis=0)
-        unrest = np.median([np.median(abs(_smooth(window, row))) for window in quiet]) or np.inf
+        # A channel that was quieter than the others for a minute need not stay so.
+        unrest = max(unrests[row], np.median(unrests)) or np.inf
         margin = float(min(top, -bottom) / unrest / _PEAK_OVER_MEDIAN)
         yield LongBlink(row, float(top), float(-bottom), margin)
         yield LongBlink(row, float(bottom), float(top), margin)
