@@ -82,10 +82,18 @@ class ByBelief(Grouping):
 
     The prior never decides between two keys. Else a rare key that shared all its groups with a
     likely one could not be typed, however well the person answered.
+
+    Where each key can have a group to itself, it keeps that, unless the grouping ``takes_turns``.
+    Then no steady bias of the signal can pass for an answer.
     """
 
     def __init__(
-        self, layout: Layout, prior: np.ndarray, confusion: np.ndarray, silent: int | None = None
+        self,
+        layout: Layout,
+        prior: np.ndarray,
+        confusion: np.ndarray,
+        silent: int | None = None,
+        takes_turns: bool = False,
     ) -> None:
         self._prior, self._confusion = prior, confusion
         self._ideal = best_masses(confusion)
@@ -95,13 +103,15 @@ class ByBelief(Grouping):
         # A key is confirmed by an answer, and never by silence.
         self._for_one_key = [n for n in range(len(confusion))[::-1] if n != silent]
         self._groups = np.full(len(prior), REST)
+        self._turn, self._takes_turns = 0, takes_turns
         self._were_alone: set[int] = set()
         self.longest_scan, self._n_unanswered = 0 if silent is None else len(offered), 0
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
         n_groups, order = len(self._confusion), self._order
         if len(self._prior) <= n_groups == len(self._for_one_key):
-            self._groups[order] = order
+            self._groups[order] = np.roll(order, self._turn)
+            self._turn += self._takes_turns
         elif len(order) <= len(self._for_one_key):
             self._groups[order] = sorted(self._for_one_key)[: len(order)]
         else:

@@ -38,9 +38,11 @@ PATIENCE_S = 30.0  # with no answer, before a round is given up
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
 _SEARCH_S = 6.0  # in which most people have found their key
 _SEARCHING_SHARE = 0.5  # of the doubt that a selection allows, for the search still going on
+_YES_NO_DOUBT = 0.0005  # that doubt itself for yes or no: noise has 30 s to imitate one
 _FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
 _MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
+_YES_NO_S = 90.0  # after which a carer is told that there is no answer, whatever is being heard
 _LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contradict one another
 
 
@@ -174,7 +176,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         is_silent = (
             now - state.heard_at > PATIENCE_S and state.n_unheard >= state.grouping.longest_scan
         )
-        too_long = is_silent or len(state.asked) > _MOST_QUESTIONS
+        is_overdue = self._editor.layout.is_yes_no and now - state.asked[0].time > _YES_NO_S
+        too_long = is_silent or is_overdue or len(state.asked) > _MOST_QUESTIONS
         is_hopeless = len(state.asked) > _LEAST_QUESTIONS and state.belief.log_odds < _HOPELESS
         if state is self._round and (too_long or (is_hopeless and listener.silent is None)):
             yield from self._nobody_typed() if self._wake_key is None else ()
@@ -226,7 +229,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         may_be_searching = len(self._round.asked) == 1 and self._wake_key is None
         if may_be_searching and self._listening.listener.selects_at_once:
             doubt = _SEARCHING_SHARE * (1 - self._settings.stopping.threshold)
-            if expit(log_odds) < 1 - doubt:
+            if expit(log_odds) < 1 - (_YES_NO_DOUBT if self._editor.layout.is_yes_no else doubt):
                 return False
         return log_odds >= self.caution.log_odds_needed(
             0, self._at_a_break and self._wake_key is None

@@ -91,7 +91,9 @@ class QuestionParadigm(Paradigm):
                 dict(enumerate(keyboard.paths)), len(layout.keys), n_groups, keyboard.titles
             )
         if settings.questions.grouping == "belief" or len(layout.keys) <= n_groups:
-            return ByBelief(layout, editor.prior, listener.confusion, listener.silent)
+            return ByBelief(
+                layout, editor.prior, listener.confusion, listener.silent, not listener.waits
+            )
         return FixedTree(even_paths(layout, n_groups), len(layout.keys), n_groups, {})
 
     def decoder_name(self, settings: Settings, classes: Classes | None = None) -> str:

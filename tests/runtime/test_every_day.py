@@ -185,3 +185,14 @@ def test_a_restored_copy_is_not_offered_in_place_of_the_person(calibration, tmp_
     back_up(ann, tmp_path / "ann.zip")
     restore(tmp_path / "ann.zip", "Copy")
     assert last_to_type().name == "Ann"
+
+
+def test_under_imagery_yes_and_no_change_sides_so_that_a_steady_bias_answers_nothing():
+    settings = settings_of("imagery")
+    person = Participant(seed=1, attention=0, paradigm="imagery")
+    rig = VirtualRig(Session(settings, None, 1), person, settings)
+    list(rig.send(Spell(calibrated("imagery")[1], yes_no=True)))
+    listener = rig._session.engine.task._listening.listener
+    listener._score = lambda _: listener._means[0]
+    events = list(rig.run(95))
+    assert of(Unanswered, events) and not of(Selection, events)
