@@ -1,6 +1,6 @@
 """Flicker on a real frame clock, with the console open (synthetic signal).
 
-python scripts/bench_flicker.py [--hz 60] [--text "HELLO WORLD"]
+python scripts/bench_flicker.py [--hz 60] [--text "HELLO WORLD"] [PARADIGM ...]
 """
 
 import argparse
@@ -17,8 +17,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hz", type=int, default=60)
     parser.add_argument("--text", default="PLEASE OPEN THE WINDOW")
+    parser.add_argument("paradigms", nargs="*", default=["ssvep", "cvep"])
     arguments = parser.parse_args()
-    for paradigm in ("ssvep", "cvep"):
+    for paradigm in arguments.paradigms:
         demo = ["demo", "--paradigm", paradigm, "--text", arguments.text, "--seed", "1"]
         with frame_clock(arguments.hz) as display, tempfile.TemporaryDirectory() as home:
             environment = os.environ | display | {"BCI_SPELLER_HOME": home}
