@@ -12,6 +12,7 @@ from bci_speller.messages import (
     Aim,
     Asked,
     Chunk,
+    Frames,
     FromSource,
     Gaze,
     Hold,
@@ -55,7 +56,8 @@ class LiveSession:
     Attributes
     ----------
     latency : Delays
-        From the arrival of an epoch's last sample to the updated belief.
+        From the arrival of an epoch's last sample, or of the last frame that it waited for, to
+        the updated belief.
     """
 
     def __init__(
@@ -179,6 +181,8 @@ class LiveSession:
         for event in self._session.handle(message):
             if isinstance(event, Posterior | Leaning) and isinstance(message, Chunk):
                 self.latency.add(time.perf_counter() - message.arrived)
+            elif isinstance(event, Posterior | Leaning) and isinstance(message, Frames):
+                self.latency.add(time.perf_counter() - message.times[-1])
             elif isinstance(event, Trial | Question | Selection | Training):
                 self._show_source(event)
             if isinstance(event, Trial | Paused) and not self._source_waits:
