@@ -126,9 +126,19 @@ def repeats(labels: np.ndarray) -> np.ndarray:
     return np.array([(labels[:n] == label).sum() for n, label in enumerate(labels)], dtype=int)
 
 
+def class_sizes(labels: np.ndarray) -> np.ndarray:
+    """For each trial, how many its class has."""
+    return np.bincount(labels - REST)[labels - REST]
+
+
 def block_starts(blocks: np.ndarray) -> np.ndarray:
     """The first trial of each block after the first."""
     return np.flatnonzero(np.diff(blocks)) + 1
+
+
+def late_frames(times: Sequence[float] | np.ndarray, rate: float) -> np.ndarray:
+    """Which of the frames that appeared at these times missed their beat."""
+    return np.flatnonzero(np.diff(times) * rate > 1.5) + 1
 
 
 def frame_clock(times: np.ndarray, onset: float, frames: np.ndarray, rate: float) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S, SETTLING_S, SignalBuffer
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
-from bci_speller.eeg.trials import Window, frame_clock
+from bci_speller.eeg.trials import Window, frame_clock, late_frames
 from bci_speller.engine.events import Events
 from bci_speller.engine.task import Task
 from bci_speller.i18n import tr
@@ -93,10 +93,10 @@ class AskingTask(Task, ABC):
         return until
 
     def _add_frames(self, times: tuple[float, ...]) -> Events:
-        steps = np.diff([*self._frames[-1:], *times]) * self._open[0].question.classes.frame_rate
+        since_last = [*self._frames[-1:], *times]
         self._frames += times
-        self._n_frames += len(steps)
-        self._n_dropped += int((steps > 1.5).sum())
+        self._n_frames += len(since_last) - 1
+        self._n_dropped += len(late_frames(since_last, self._open[0].question.classes.frame_rate))
         if self._n_frames >= _ENOUGH_FRAMES:
             if self._n_dropped > _MOST_DROPPED * self._n_frames:
                 yield Notice(

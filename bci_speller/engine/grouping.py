@@ -120,10 +120,8 @@ class ByBelief(Grouping):
             likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
             if likely[0] in self._were_alone:  # perhaps that group's answer fails them today
                 self._for_one_key.append(self._for_one_key.pop(0))
-            n_worthy = int(
-                (probabilities[tied] >= _LEAST_ALONE * min(1, (6 / n_groups) ** 2)).sum()
-            )
-            most = min(n_groups - 1, max(1, n_worthy))
+            least = _LEAST_ALONE * min(1, (6 / n_groups) ** 2)
+            most = min(n_groups - 1, max(1, int((probabilities[tied] >= least).sum())))
             options = [self._arranged(probabilities, tied, likely[:n]) for n in range(most + 1)]
             n_alone = int(np.argmax([round(worth, 9) for worth, _ in options]))
             self._groups = options[n_alone][1]
@@ -137,9 +135,8 @@ class ByBelief(Grouping):
 
     def _faded(self, probabilities: np.ndarray) -> np.ndarray:
         """What a scan is arranged by. It changes what is lit, and never the belief."""
-        shares = probabilities / np.maximum(self._prior, 1e-300) ** np.interp(
-            self._n_unanswered, *_FADING
-        )
+        fading = np.interp(self._n_unanswered, *_FADING)
+        shares = probabilities / np.maximum(self._prior, 1e-300) ** fading
         return np.asarray(shares / shares.sum())
 
     def _tied(self, probabilities: np.ndarray) -> np.ndarray:

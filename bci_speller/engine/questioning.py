@@ -249,9 +249,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         state, belief = self._round, self._round.belief
         yield Posterior(belief.probabilities, len(state.asked))
         is_likely = belief.probabilities.max() > self._settings.stopping.threshold
-        is_sure = bool(is_likely and groups[belief.best] == group) and self._is_typing(
-            belief.log_odds
-        )
+        was_answered = groups[belief.best] == group
+        is_sure = bool(is_likely and was_answered and self._is_typing(belief.log_odds))
         if (key := state.grouping.chosen(belief.probabilities, group, is_sure)) is None:
             return
         undoing = self._editor.layout.keys[key].action == "backspace"

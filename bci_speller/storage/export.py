@@ -16,7 +16,7 @@ import numpy as np
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials
+from bci_speller.eeg.trials import Trials, late_frames
 from bci_speller.errors import InputError
 from bci_speller.messages import BUTTON, Classes
 from bci_speller.paradigms.registry import paradigm_named
@@ -105,8 +105,8 @@ def _about_trial(trials: Trials, number: int) -> dict[str, Any]:
         "effort": int(trials.effort[number]),
     }
     if trials.frames and trials.classes.frame_rate:
-        beats = np.diff(trials.frames[number]) * trials.classes.frame_rate
-        row["late_frames"] = " ".join(map(str, np.flatnonzero(beats > 1.5) + 1))
+        late = late_frames(trials.frames[number], trials.classes.frame_rate)
+        row["late_frames"] = " ".join(map(str, late))
     return row
 
 

@@ -42,10 +42,8 @@ def run_study(
     with application(summary := Summary()):
         link, warned_of = None, {"steady"}
         for number, block in enumerate(blocks, start=1):
-            source, light = (
-                sources[name := block.settings.paradigm],
-                paradigm_named(name).guide.light,
-            )
+            name = block.settings.paradigm
+            source, light = sources[name], paradigm_named(name).guide.light
             opened = create_source(source, replace(options, goal=block.phrase, paradigm=name))
             earlier = set(profile.files("recordings"))
             started = datetime.now().astimezone().isoformat(timespec="seconds")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window, repeats
+from bci_speller.eeg.trials import TrialSet, Window, class_sizes, repeats
 from bci_speller.engine.listener import Answer, Listener, are_live, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
@@ -71,7 +71,7 @@ class ImageryListener(Listener):
 
         moving, scores = labels != REST, np.zeros(len(labels))
         # Neighbouring trials are alike, so each fold is a stretch of each class's trials.
-        ranks = repeats(labels) / np.bincount(labels - REST)[labels - REST]
+        ranks = repeats(labels) / class_sizes(labels)
         for fold in range(_N_FOLDS):
             held = (ranks * _N_FOLDS).astype(int) == fold
             fitted = clone(estimator).fit(data[moving & ~held], labels[moving & ~held])

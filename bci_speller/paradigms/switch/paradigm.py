@@ -9,7 +9,7 @@ import numpy as np
 from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, repeats
+from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, class_sizes, repeats
 from bci_speller.engine.cued import Cue, one_key_each
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Listener
@@ -57,12 +57,12 @@ class _SwitchScorer(Scorer):
         if PRESS not in labels:
             return [(trials, trials)]  # nothing is learnt from a label here
         by_run = REST in labels and PRESS in labels[first_run] and not first_run.all()
-        halves = np.bincount(labels - REST)[labels - REST] / 2
+        halves = class_sizes(labels) / 2
         is_early = repeats(labels) < np.minimum(_TRAINED_ON, halves)
         return [self.parted(trials, (first_run if by_run else is_early).tolist())]
 
     def usual_window(self, trials: TrialSet) -> float:
-        return min(self.window, *(window.seconds for window in trials.windows))
+        return min([self.window, *(window.seconds for window in trials.windows)])
 
     def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
         return trial.tiled(seconds)[:1]

@@ -114,13 +114,11 @@ class SettingsTab(Tab):
     def _warnings(self, keyboard: Keyboard) -> list[str]:
         warnings = []
         paradigm = self.settings.paradigm
-        with suppress(InputError):  # not calibrated yet
-            flashes = self.profile and paradigm_named(paradigm).guide.light == "flashes"
-            about = (
-                self.profile.load_calibration(paradigm).about if self.profile and flashes else None
-            )
-            if about and not about.stimulus.evokes_as(self.settings.stimulus):
-                warnings.append(tr(STALE))
+        if self.profile and paradigm_named(paradigm).guide.light == "flashes":
+            with suppress(InputError):  # not calibrated yet
+                made_with = self.profile.load_calibration(paradigm).about.stimulus
+                if not made_with.evokes_as(self.settings.stimulus):
+                    warnings.append(tr(STALE))
         if self.preview.matrix and self.preview.matrix.lacks_picture:
             warnings.append(
                 tr("Choose a picture, such as a familiar face. Until then keys brighten.")
