@@ -5,7 +5,10 @@ import re
 import subprocess
 import sys
 import time
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
+
+import pytest
 
 from bci_speller.messages import Failure, Selection
 from bci_speller.runtime.commands import Rerun, Spell
@@ -24,6 +27,25 @@ def of(kind, events):
 def typed(events):
     selections = of(Selection, events)
     return selections[-1].text.rstrip(" ") if selections else ""
+
+
+def roughly(expected):
+    """Selections, other messages or JSON, to compare with ``==``: exactly, but for their floats.
+
+    The last digits of a computed float depend on the processor, and on how arrays lie in memory.
+    """
+    if isinstance(expected, float):
+        return pytest.approx(expected, rel=1e-6, abs=1e-9)
+    if isinstance(expected, list):
+        return [roughly(each) for each in expected]
+    if isinstance(expected, dict):
+        return {key: roughly(each) for key, each in expected.items()}
+    if is_dataclass(expected):
+        values = {each.name: getattr(expected, each.name) for each in fields(expected)}
+        return replace(
+            expected, **{k: roughly(v) for k, v in values.items() if isinstance(v, float)}
+        )
+    return expected
 
 
 def start_typing(settings, calibration, goal, seed=0, profile=None, **person):

@@ -18,7 +18,7 @@ from bci_speller.storage.config import Layers, load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.wizard import Setup, Wizard
-from tests.support import of, replayed, run_examples, run_until, start_typing, typed
+from tests.support import of, replayed, roughly, run_examples, run_until, start_typing, typed
 
 
 @pytest.fixture(autouse=True)
@@ -63,4 +63,4 @@ def test_a_new_paradigm_calibrates_types_journals_and_replays(grouping):
     session.close()
     assert Layers().load(profile).paradigm == "jaw"
     assert len(profile.load_calibration("jaw").epochs) == 24
-    assert replayed(profile.files("recordings")[-1]) == of(Selection, events)
+    assert replayed(profile.files("recordings")[-1]) == roughly(of(Selection, events))

@@ -32,7 +32,7 @@ from bci_speller.simulation.story import Story
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
 from tests.people import calibrated, settings_of
-from tests.support import of, replayed, run_until, typed
+from tests.support import of, replayed, roughly, run_until, typed
 
 PARADIGMS = ("ssvep", "cvep", "gestures", "switch", "imagery")
 
@@ -57,7 +57,7 @@ def test_types_through_a_pause_and_its_journal_replays(paradigm, tmp_path):
     events += [*rig.send(Release("operator")), *until_typed(rig, "HI JO")]
     rig._session.close()
     [journal] = profile.files("recordings")
-    assert replayed(journal) == of(Selection, events)
+    assert replayed(journal) == roughly(of(Selection, events))
     assert api.load(journal).paradigm == paradigm
     assert api.evaluate(api.load(journal)).accuracy > 0.7  # by the model that it was typed with
     for arguments in (["report"], ["export", "--format", "csv"]):

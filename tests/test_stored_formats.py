@@ -31,7 +31,7 @@ from bci_speller.storage.progress import comparison
 from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.translations import load_translation
-from tests.support import of, replayed, run_until, typed
+from tests.support import of, replayed, roughly, run_until, typed
 
 
 @pytest.fixture
@@ -108,7 +108,7 @@ def test_a_backup_with_a_switchs_model_journal_and_progress():
     assert len(profile.load_calibration("switch").epochs) >= 14
     assert "One switch" in comparison(profile)
     [journal] = profile.files("recordings")
-    assert replayed(journal) == of(Selection, Journal(journal).messages()) != []
+    assert replayed(journal) == roughly(of(Selection, Journal(journal).messages())) != []
     assert profile.problems() == []
 
 
@@ -133,4 +133,5 @@ def test_every_new_thing_works_on_a_released_data_folder(profile, tmp_path):
     moved, _ = restore(tmp_path / "backup.zip", "Moved")
     assert (moved.source_for("p300"), Layers().load(moved).paradigm) == ("synthetic", "switch")
     assert (moved.load_calibration().epochs.data == before.epochs.data).all()
-    assert replayed(moved.files("recordings")[0]) == replayed(profile.files("recordings")[0])
+    copy, original = (replayed(each.files("recordings")[0]) for each in (moved, profile))
+    assert copy == roughly(original)

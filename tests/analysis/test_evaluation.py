@@ -15,7 +15,7 @@ from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.recordings import read_recording
-from tests.support import cli_json, of
+from tests.support import cli_json, of, roughly
 
 
 @pytest.mark.slow
@@ -70,7 +70,7 @@ def test_evaluate_stops_where_the_live_engine_does(fake_file):
     ]
     selections = of(Selection, [event for each in messages for event in session.handle(each)])
     flashes = np.mean([selection.n_flashes for selection in selections])
-    assert flashes == evaluate(recording, settings).stopping.mean_flashes
+    assert flashes == roughly(evaluate(recording, settings).stopping.mean_flashes)
 
 
 def test_some_letters_must_be_left_to_test(fake_file, settings):
@@ -90,7 +90,7 @@ def test_learning_helps_but_never_on_the_letter_being_scored(shared, settings):
     recording = read_recording(shared / "recordings" / "epoched" / "uam_acs.npz")
     still = settings.replace(decoder={"learn": False})
     assert evaluate(recording, settings, 2).auc > evaluate(recording, still, 2).auc + 0.01
-    assert evaluate(recording, settings, 15).auc == evaluate(recording, still, 15).auc
+    assert evaluate(recording, settings, 15).auc == roughly(evaluate(recording, still, 15).auc)
 
 
 def test_one_bad_file_costs_no_other_its_result(fake_file, tmp_path, capsys):
@@ -105,7 +105,8 @@ def test_one_bad_file_costs_no_other_its_result(fake_file, tmp_path, capsys):
 
 def test_the_api_takes_a_decoders_name_and_explains_mistakes(fake_file):
     recording = api.load(fake_file)
-    assert api.evaluate(recording, "xdawn").auc == api.evaluate(recording, api.XdawnLDA()).auc
+    by_name, given = (api.evaluate(recording, each).auc for each in ("xdawn", api.XdawnLDA()))
+    assert by_name == roughly(given)
     with pytest.raises(api.InputError, match=r"Use load\(\) first"):
         api.evaluate(str(fake_file))
     with pytest.raises(api.InputError, match=r"^evaluate: stopping.threshold is 90"):

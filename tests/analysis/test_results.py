@@ -17,7 +17,7 @@ from bci_speller.messages import Chunk
 from bci_speller.storage.export import write_bids, write_csv, write_edf
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.profiles import Profile
-from tests.support import cli_json, run_until, start_typing, typed
+from tests.support import cli_json, roughly, run_until, start_typing, typed
 
 
 @pytest.fixture
@@ -77,7 +77,7 @@ def test_an_export_comes_back_with_its_flashes_and_runs(fake_file, tmp_path, for
     else:
         (write_edf if form == "edf" else write_csv)(original, path)
     again = load(path)
-    assert (again.run_start, again.sfreq) == (original.run_start, original.sfreq)
+    assert (again.run_start, again.sfreq) == (original.run_start, pytest.approx(original.sfreq))
     np.testing.assert_allclose(again.eeg[:, : original.eeg.shape[1]], original.eeg, atol=0.01)
     assert [again.times.searchsorted(m.time) for m in again.markers] == [
         original.times.searchsorted(m.time) for m in original.markers
@@ -102,7 +102,7 @@ def test_a_lossy_journal_is_one_run_and_is_exported_whole(journal, settings, tmp
 
     filled, original = to_mne(recording), to_mne(whole)
     assert filled.n_times == original.n_times
-    np.testing.assert_array_equal(filled.annotations.onset, original.annotations.onset)
+    np.testing.assert_allclose(filled.annotations.onset, original.annotations.onset, atol=1e-6)
     assert np.corrcoef(filled.get_data()[0], original.get_data()[0])[0, 1] > 0.9
     write_csv(recording, tmp_path / "a.csv")
     assert load(tmp_path / "a.csv").run_start == (0,)
@@ -206,8 +206,6 @@ def test_jobs_and_a_cluster_give_identical_results(fake_file):
         dashboard_address=None,
         worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
-        assert (
-            cli_json(*command, "--scheduler", cluster.scheduler_address)
-            == cli_json(*command, "--jobs", 2)
-            == cli_json(*command)
-        )
+        alone = roughly(cli_json(*command))
+        assert cli_json(*command, "--scheduler", cluster.scheduler_address) == alone
+        assert cli_json(*command, "--jobs", 2) == alone

@@ -22,7 +22,7 @@ def test_evidence_is_the_bounded_log_ratio_of_two_gaussians():
 
 
 def test_a_tie_counts_half_in_the_auc():
-    assert auc(np.array([0, 1, 1, 2]), np.array([False, False, True, True])) == 0.875
+    assert auc(np.array([0, 1, 1, 2]), np.array([False, False, True, True])) == pytest.approx(0.875)
 
 
 def test_a_very_short_calibration_keeps_its_scores_on_one_scale(settings, calibration):

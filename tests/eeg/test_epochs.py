@@ -84,7 +84,7 @@ def test_a_marker_waits_for_its_last_sample_and_may_come_late(settings):
     assert not list(early.ready())
     early.add_chunk(Chunk(wave(times[1420:]), times[1420:]))
     [first] = early.ready()
-    np.testing.assert_array_equal(first.data, cut(early, 5.0).data)
+    np.testing.assert_allclose(first.data, cut(early, 5.0).data, atol=1e-6)
 
 
 @pytest.mark.parametrize(

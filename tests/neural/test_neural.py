@@ -21,7 +21,7 @@ from bci_speller.runtime.commands import Rerun
 from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.profiles import Profile
-from tests.support import cli, cli_json, of, run_until, start_typing, typed
+from tests.support import cli, cli_json, of, roughly, run_until, start_typing, typed
 
 
 def by_the_book(w, tokens):
@@ -114,7 +114,8 @@ def test_a_journal_replays_without_the_model(model_file, settings, calibration, 
     source, again = open_replay(profile.files("recordings"), 1), Session(settings, None)
     messages = [source.info, Rerun(source.run), *source._messages]
     replayed = [event for each in messages for event in again.handle(each)]
-    assert of(Selection | Trial | Offer, replayed) == of(Selection | Trial | Offer, events)
+    kinds = Selection | Trial | Offer
+    assert of(kinds, replayed) == roughly(of(kinds, events))
     _, plain = start_typing(settings, calibration, "WE GO")
     assert of(Trial, plain)[0].layout != of(Trial, events)[0].layout
 
@@ -152,7 +153,7 @@ def test_waiting_for_words_delays_no_flash(settings, layout):
     pacer.handle(Selection(0, layout.keys[0], "A", 1, 1, 0), 10.0)
     pacer.handle(Trial(1, layout, "A", 1.5), 10.3)
     pacer.handle(FlashPlan((Flash(1, (0,)),)), 10.3)
-    assert pacer.due == 11.5
+    assert pacer.due == pytest.approx(11.5)
 
 
 def test_a_model_that_cannot_be_started_is_done_without(model_file, monkeypatch):

@@ -113,7 +113,7 @@ def test_flashes_that_were_not_shown_select_nothing(classic, calibration):
     rig.send = lambda m: send(replace(m, shown=False) if isinstance(m, Marker) else m)
     events = list(rig.run(60))
     assert not of(Selection, events)
-    assert all(np.ptp(each.probabilities) == 0 for each in of(Posterior, events))
+    assert all(np.ptp(each.probabilities) < 1e-12 for each in of(Posterior, events))
     assert {each.reason for each in of(Spoiled, events)} == {"flash not shown"}
 
 

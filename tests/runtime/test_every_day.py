@@ -18,7 +18,7 @@ from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile, last_to_type
 from bci_speller.storage.progress import Day, add_typing, decline
 from tests.people import calibrated, settings_of
-from tests.support import of, replayed, run_until, start_typing, typed
+from tests.support import of, replayed, roughly, run_until, start_typing, typed
 
 
 class Presses(Copyist):
@@ -51,7 +51,7 @@ def test_undoing_clear_survives_a_kill(calibration):
     assert profile.load_text() == "Z"
     events = choose(profile, calibration, "delete", "delete")
     assert profile.load_text() == "A LONG LETTER"
-    assert replayed(profile.files("recordings")[-1]) == of(Selection, events)
+    assert replayed(profile.files("recordings")[-1]) == roughly(of(Selection, events))
 
 
 def test_a_fix_a_phrase_and_the_volume_survive_a_kill(calibration):
@@ -86,7 +86,7 @@ def test_a_switch_beside_takes_a_key_back_and_the_journal_replays(paradigm):
     events += run_until(rig, lambda events: typed(events) == "QZ")
     rig._session.close()
     [journal] = profile.files("recordings")
-    assert replayed(journal) == of(Selection, events)
+    assert replayed(journal) == roughly(of(Selection, events))
     assert api.load(journal).facts["undone"] >= 1
 
 
@@ -113,7 +113,7 @@ def test_rsvp_shows_one_symbol_at_a_time_whatever_the_preset():
     rig._session.close()
     assert {len(each.flash.keys) for each in events if hasattr(each, "flash")} == {1}
     assert "word" in {each.key.action for each in of(Selection, events)}
-    assert replayed(profile.files("recordings")[0]) == of(Selection, events)
+    assert replayed(profile.files("recordings")[0]) == roughly(of(Selection, events))
     assert api.load(profile.files("recordings")[0]).paradigm == "rsvp"
     assert outcome.expected.mean_flashes > 18  # half of the keys come before the wanted one
 

@@ -192,7 +192,7 @@ def test_spoiled_epochs_leave_the_belief_as_it_was(wire, settings, model):
     pairs = [(a, c) for a, c in pairs if isinstance(a, Posterior) and c.n_flashes > 1]
     assert len(pairs) >= 5
     for before, after in pairs:
-        np.testing.assert_array_equal(before.probabilities, after.probabilities)
+        np.testing.assert_allclose(before.probabilities, after.probabilities, rtol=1e-9)
 
 
 def failing(how, since, rows=(3,)):

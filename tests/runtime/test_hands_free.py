@@ -13,7 +13,7 @@ from bci_speller.storage.config import load_settings
 from bci_speller.storage.history import load_history
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
-from tests.support import of, run_until, start_typing, typed
+from tests.support import of, roughly, run_until, start_typing, typed
 
 
 def is_asleep(trial):
@@ -54,7 +54,8 @@ def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, 
 
     source, again = open_replay(profile.files("recordings")[:1], 1), Session(settings, None)
     messages = [source.info, Rerun(source.run), *source._messages]
-    assert of(Selection, [event for each in messages for event in again.handle(each)]) == selections
+    events = [event for each in messages for event in again.handle(each)]
+    assert of(Selection, events) == roughly(selections)
 
 
 def test_a_page_that_has_just_opened_gets_time_to_be_read(settings, calibration):

@@ -35,7 +35,7 @@ from bci_speller.storage.config import load_protocol
 from bci_speller.storage.journal import Journal, JournalWriter
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.recordings import read_recording
-from tests.support import cli_json, of, run_until, start_typing, typed, wait_for
+from tests.support import cli_json, of, roughly, run_until, start_typing, typed, wait_for
 
 
 @pytest.fixture
@@ -81,7 +81,8 @@ def test_a_replayed_journal_gives_the_same_selections(eventful, settings):
     again += wait_for(session, lambda later: of(End, [*again, *later]))
     session.close()
     session.join()
-    assert of(Selection, again) == of(Selection, events) == of(Selection, Journal(path).messages())
+    assert of(Selection, Journal(path).messages()) == of(Selection, events)  # stored, so exact
+    assert of(Selection, again) == roughly(of(Selection, events))
 
 
 @pytest.mark.slow
@@ -100,7 +101,7 @@ def test_a_calibrations_journal_holds_the_epochs_of_its_model(rig_for, profile, 
     run_until(rig, lambda events: of(Outcome, events))
     recording = read_recording(profile.files("recordings")[0])
     stored = profile.load_calibration().epochs
-    np.testing.assert_array_equal(recording.cut(settings.features).data, stored.data)
+    np.testing.assert_allclose(recording.cut(settings.features).data, stored.data, atol=1e-4)
     assert evaluate(recording, settings, 3).expected == "IT"
     assert find_interrupted(profile) is None
 

@@ -93,7 +93,7 @@ def test_unicorn_recorder(tmp_path, header, trigger, all_signals):
     found = facts(path)
     assert (found["channels"], found["sfreq"], found["samples"]) == (UNICORN, 250, N)
     assert found["markers"] == ({"1": 12, "2": 4} if trigger else {})
-    assert found["lost_seconds"] == 0.2 * all_signals
+    assert found["lost_seconds"] == pytest.approx(0.2 * all_signals)
     assert any("no header" in w for w in found["warnings"]) == (not header and not all_signals)
     if trigger and all_signals:
         markers = load(path, target=[2], nontarget=[1]).markers
