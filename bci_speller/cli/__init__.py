@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "app")
     try:
-        arguments = _parser(words[0]).parse_args(words)
+        arguments = (_app_parser() if words[0] == "app" else _parser(words[0])).parse_args(words)
         _keep_log()
         return int(arguments.run(arguments) or 0)
     except SpellerError as error:
@@ -58,6 +58,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+def _app_parser() -> argparse.ArgumentParser:
+    """This imports most of the program, and a shortcut has no terminal to show a failure in."""
+    from bci_speller.cli import app
+
+    def build() -> argparse.ArgumentParser:
+        try:
+            return _parser("app")
+        except Exception:
+            _keep_log()
+            raise
+
+    return app.until_it_works(build)
 
 
 def _parser(command: str) -> argparse.ArgumentParser:

@@ -89,6 +89,16 @@ def prepare(offscreen: bool, offer: str) -> bool:
     return platform.startswith("offscreen")
 
 
+def is_visible() -> bool:
+    """Whether a window would open where somebody can see it."""
+    if os.environ.get("QT_QPA_PLATFORM", "").startswith(("offscreen", "minimal")):
+        return False
+    try:
+        return not prepare(offscreen=False, offer="")
+    except SpellerError:
+        return False
+
+
 def _loads(library: str) -> bool:
     try:
         ctypes.CDLL(library)
