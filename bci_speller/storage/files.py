@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import secrets
+import sys
 import time
 import unicodedata
 from collections.abc import Iterator
@@ -90,9 +91,20 @@ def write_atomically(path: Path) -> Iterator[BinaryIO]:
     with _scratch_file(path) as (file, scratch):
         yield file
         file.flush()
-        os.fsync(file.fileno())
+        sync_to_disk(file)
         file.close()  # Windows renames no open file
         _replace(scratch, path)
+
+
+def sync_to_disk(file: BinaryIO) -> None:
+    """Wait until what the system has of a file would survive a power cut."""
+    if sys.platform == "darwin":  # whose fsync leaves it in the drive's own cache
+        import fcntl
+
+        with suppress(OSError):  # some file systems lack this, and fsync names any real fault
+            fcntl.fcntl(file.fileno(), fcntl.F_FULLFSYNC)
+            return
+    os.fsync(file.fileno())
 
 
 def _replace(new: Path, old: Path) -> None:

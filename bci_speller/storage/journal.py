@@ -22,6 +22,7 @@ from bci_speller.engine.plans import RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.messages import Chunk, Offer
 from bci_speller.storage import message_json
+from bci_speller.storage.files import sync_to_disk
 from bci_speller.storage.models import read_calibration, write_calibration
 
 SUFFIX = ".journal"
@@ -59,7 +60,7 @@ class JournalWriter:
 
     def sync(self) -> None:
         """Wait for the disk, against a power cut. Call it only while nothing flashes."""
-        os.fsync(self._file.fileno())
+        sync_to_disk(self._file)
 
     def close(self) -> None:
         self._file.close()
