@@ -7,9 +7,10 @@ import sys
 import time
 from typing import Any
 
-from PyQt6.QtCore import QProcess
+from PyQt6.QtCore import QProcess, QTimer
 
 _CONTINUOUS, _DISPLAY_AND_SYSTEM = 0x80000000, 0x3  # for SetThreadExecutionState
+_MOUSE_MOVE = 0x1  # for mouse_event
 _NUDGE_EVERY_S = 30.0
 
 
@@ -20,8 +21,13 @@ class KeepAwake:
         self._caffeinate: QProcess | None = None
         self._saver: Any = None
         self._nudged = time.monotonic()
+        self._stirring = QTimer()
         if sys.platform == "win32":
             ctypes.windll.kernel32.SetThreadExecutionState(_CONTINUOUS | _DISPLAY_AND_SYSTEM)
+            # That does not stop the screen saver, but input does: a move of the mouse by nothing.
+            user32 = ctypes.windll.user32
+            self._stirring.timeout.connect(lambda: user32.mouse_event(_MOUSE_MOVE, 0, 0, 0, None))
+            self._stirring.start(round(1000 * _NUDGE_EVERY_S))
         elif sys.platform == "darwin":
             self._caffeinate = QProcess()
             self._caffeinate.start("caffeinate", ["-di", "-w", str(os.getpid())])
@@ -36,6 +42,7 @@ class KeepAwake:
                 QProcess.startDetached(program, ["s", "reset"])
 
     def release(self) -> None:
+        self._stirring.stop()
         if sys.platform == "win32":
             ctypes.windll.kernel32.SetThreadExecutionState(_CONTINUOUS)
         elif self._caffeinate:

@@ -1,9 +1,10 @@
 """The two surfaces that the matrix is drawn on: plain, or OpenGL for a display with vsync."""
 
+import ctypes
 import time
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QPainter, QPaintEvent
+from PyQt6.QtGui import QOpenGLContext, QPainter, QPaintEvent
 from PyQt6.QtOpenGLWidgets import QOpenGLWidget
 from PyQt6.QtWidgets import QWidget
 
@@ -35,7 +36,18 @@ class PlainCanvas(QWidget):
         self.drawing_s = _paint(self, self._matrix)
 
 
-class FrameCanvas(QOpenGLWidget):
+class FinishingSurface(QOpenGLWidget):
+    """Holds ``frameSwapped`` back from its listeners until the graphics card has caught up.
+
+    Qt emits it once the swap has been asked for, and a driver may only have queued that.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.frameSwapped.connect(_finish)  # before any listener, so that it is called first
+
+
+class FrameCanvas(FinishingSurface):
     """``draw`` sets the next frame, and ``frameSwapped`` tells when one has appeared.
 
     Attributes
@@ -56,6 +68,13 @@ class FrameCanvas(QOpenGLWidget):
     def paintGL(self) -> None:
         self.drawing_s = _paint(self, self._matrix)
         self.painted = self.scene
+
+
+def _finish() -> None:
+    """glFinish, which PyQt does not wrap, in the context that has just swapped."""
+    context = QOpenGLContext.currentContext()
+    if context and (address := context.getProcAddress(b"glFinish")):
+        ctypes.CFUNCTYPE(None)(int(address))()
 
 
 def _paint(canvas: PlainCanvas | FrameCanvas, matrix: MatrixPainter) -> float:

@@ -1,5 +1,6 @@
 """Whether a display really has vsync. Qt reports a refresh rate even where it has none."""
 
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,17 +8,39 @@ from dataclasses import dataclass
 import numpy as np
 from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtGui import QGuiApplication, QOpenGLContext, QPainter, QScreen
-from PyQt6.QtOpenGLWidgets import QOpenGLWidget
 
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.settings import DisplaySettings
+from bci_speller.ui.stimulus.canvas import FinishingSurface
 
 _WARM_UP_FRAMES = 8
 _STRETCH_FRAMES = 32  # the warm-up, and enough frames after it to show a beat
 _PATIENCE_S = 4.0  # the first frames load the graphics driver, and other programs have busy moments
-_UNTHROTTLED = 0.5  # of the display's period: frames that come sooner than this wait for nothing
+# Of the display's period. Some versions of macOS swap at just twice its rate.
+_UNTHROTTLED, _EARLY = 0.55, 0.9
+
+_TURNED_OFF = later("It is turned off in the settings: set display.vsync to “auto”.")
+_NO_FRAMES = later(
+    "No frames could be drawn with OpenGL. Use the computer's own screen and not a remote one, and "
+    "install the driver of its graphics card."
+)
+_IGNORED = later(
+    "Frames do not wait for this display. Use the computer's own screen and not a remote or "
+    "virtual one, and turn vertical sync on in the settings of its graphics card."
+)
+_IGNORED_BY_MACOS = later(
+    "Frames do not wait for this display, which is a fault of some versions of macOS. Closing "
+    "programs will not help. Update macOS, try a fixed refresh rate under System Settings, "
+    "Displays, or use another computer."
+)
+_SLOW = later(
+    "Frames come steadily, but more slowly than the display claims. Plug in, turn power saving "
+    "off, and choose a fixed refresh rate, such as 60 Hz, in the computer's display settings."
+)
+_UNSTEADY = later("Frames come unsteadily. Close other programs, plug in, and start again.")
 
 _known_periods: dict[tuple[str, float], float] = {}  # by the display's name and claimed rate
+_advice = _NO_FRAMES  # for the latest time that no beat was found
 
 
 @dataclass(frozen=True)
@@ -55,7 +78,7 @@ def settle(times: Sequence[float], claimed_hz: float) -> Refresh | None:
     return None
 
 
-class _Probe(QOpenGLWidget):
+class _Probe(FinishingSurface):
     """The same kind of surface as the matrix's: a QOpenGLWindow can keep a beat that this lacks."""
 
     def paintGL(self) -> None:
@@ -108,18 +131,39 @@ def frame_period(
     A beat that has been found is kept, so that typing is timed as its calibration was. ``remark``
     is told if the display may have one that could not be found.
     """
+    global _advice
     if display.vsync != "auto":
+        _advice = _TURNED_OFF
         return None
     screen = chosen_screen(display)
     which = screen.name(), screen.refreshRate()
-    if which not in _known_periods and (refresh := measure_refresh(screen)):
-        if refresh.locked:
-            _known_periods[which] = refresh.period
-        elif remark and not refresh.is_unthrottled(screen.refreshRate()):
-            remark(
-                tr(
-                    "The display's frames came unsteadily, so flashes are timed by the clock, "
-                    "which is less exact. Close other programs, plug in, and start again."
-                )
+    if which in _known_periods:
+        return _known_periods[which]
+    if (refresh := measure_refresh(screen)) and refresh.locked:
+        return _known_periods.setdefault(which, refresh.period)
+    _advice = _advice_for(refresh, screen.refreshRate())
+    if remark and _advice in (_SLOW, _UNSTEADY):
+        remark(
+            tr(
+                "The display's frames came unsteadily, so flashes are timed by the clock, "
+                "which is less exact. Close other programs, plug in, and start again."
             )
-    return _known_periods.get(which)
+        )
+    return None
+
+
+def why_no_flicker() -> str:
+    """Why flicker is refused, with advice for the last time that ``frame_period`` gave None."""
+    return tr(
+        "Flicker needs a display with vsync, or its timing would be wrong. {advice} The ways to "
+        "select that do not flicker work without it.",
+        advice=tr(_advice),
+    )
+
+
+def _advice_for(refresh: Refresh | None, claimed_hz: float) -> str:
+    if refresh is None:
+        return _NO_FRAMES
+    if (length := refresh.period * claimed_hz) < _EARLY:
+        return _IGNORED_BY_MACOS if sys.platform == "darwin" else _IGNORED
+    return _SLOW if length > 1.02 and refresh.jitter < 0.1 * refresh.period else _UNSTEADY
