@@ -23,4 +23,8 @@ if __name__ == "__main__":
         sys.exit(status)
     folder = ROOT / "dist" / "bci-speller"
     size = sum(path.lstat().st_size for path in folder.rglob("*"))
-    print(f"{folder} takes {size / 1e6:.0f} MB. Copy the whole folder, and open bci-speller in it.")
+    advice = {
+        "win32": "Copy the whole folder, and open bci-speller-app in it.",
+        "darwin": "Copy bci-speller.app, which is beside it, to Applications.",
+    }.get(sys.platform, "Copy the whole folder, and open bci-speller in it.")
+    print(f"{folder} takes {size / 1e6:.0f} MB. {advice} See docs/desktops.md.")

@@ -39,28 +39,38 @@ analysis = Analysis(
     excludes="dask distributed edfio hypothesis IPython mne mne_bids mypy nidaqmx pandas pybv "
     "pytest pyxdf statsmodels tkinter".split(),
 )
+# Qt6Quick and Qt6Qml stay: the FFmpeg plugin, which plays sound, links to them.
 UNUSED = re.compile(
-    r"Qt6(Pdf|Quick|Qml|VirtualKeyboard)|qpdf|virtualkeyboard|sample_data|sklearn.datasets"
+    r"Qt6(Pdf|VirtualKeyboard)|qpdf|virtualkeyboard|sample_data|sklearn.datasets"
     r"|translations.(?!qt(base)?_ja)\w+\.qm|wordfreq.data.(?!large_(de|es|fr|it|ja|pt))"
 )
 analysis.binaries = [each for each in analysis.binaries if not UNUSED.search(each[0])]
 analysis.datas = [each for each in analysis.datas if not UNUSED.search(each[0])]
-program = EXE(
-    PYZ(analysis.pure),
-    analysis.scripts,
-    exclude_binaries=True,
-    name="bci-speller",
-    icon=str(ROOT / "config" / "icon.ico") if sys.platform != "linux" else None,
-    hide_console="hide-early" if sys.platform == "win32" else None,
-)
-folder = COLLECT(program, analysis.binaries, analysis.datas, name="bci-speller")
+# Closing a console ends its program, so Windows gets a second one that has none.
+consoles = {"bci-speller": True} | ({"bci-speller-app": False} if sys.platform == "win32" else {})
+archive = PYZ(analysis.pure)
+programs = [
+    EXE(
+        archive,
+        analysis.scripts,
+        exclude_binaries=True,
+        name=name,
+        icon=str(ROOT / "config" / "icon.ico") if sys.platform != "linux" else None,
+        console=console,
+    )
+    for name, console in consoles.items()
+]
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="bci-speller")
 if sys.platform == "darwin":
     BUNDLE(
         folder,
         name="bci-speller.app",
         icon=str(ROOT / "config" / "icon.png"),
+        bundle_identifier="local.bci-speller",  # under which macOS keeps what it was allowed
         info_plist={
             "LSBackgroundOnly": False,
+            "NSHighResolutionCapable": True,
+            "NSLocalNetworkUsageDescription": "To receive EEG from the amplifier's program.",
             "NSBluetoothAlwaysUsageDescription": "To connect to the amplifier.",
         },
     )
