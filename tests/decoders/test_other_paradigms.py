@@ -50,6 +50,11 @@ def test_reconvolution_reads_codes_that_it_was_never_trained_on():
     assert decoder.predict(data[6:]).tolist() == list(range(6, 12))
 
 
+@pytest.mark.parametrize("refresh", [50, 59.94, 75, 100, 120, 144, 240])
+def test_ssvep_keeps_below_the_band_that_provokes_most_seizures(refresh):
+    assert max(frequencies_for(refresh).frequencies) < 16
+
+
 @pytest.mark.parametrize("refresh", [59.94, 75, 120, 144])
 def test_stimuli_suit_the_display(refresh):
     hz = np.array(frequencies_for(refresh).frequencies)

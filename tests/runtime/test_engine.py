@@ -42,6 +42,16 @@ def test_each_rule_types_a_sentence(classic, calibration, rule):
     lengths = {selection.n_flashes for selection in of(Selection, events)}
     assert (lengths == {96}) == (rule == "fixed")
     assert all(length % 12 == 0 for length in lengths) == (rule != "rb-sr-arq")
+    early = [each.probability for each in of(Selection, events) if each.n_flashes < 96]
+    assert rule == "fixed" or min(early) > settings.stopping.threshold
+
+
+def test_a_round_that_runs_out_of_flashes_selects_nothing_in_doubt(classic, calibration):
+    hurried = classic.replace(stopping={"max_flashes": 12}, attention={"fit_to_person": True})
+    rig, _ = start_typing(hurried, calibration, "HI MUM")
+    events = list(rig.run(90))
+    sureness = [each.probability for each in of(Selection, events)]
+    assert min(sureness) >= 0.7 and len(sureness) < len(of(Trial, events)) - 1
 
 
 def test_backspace_takes_back_a_character(classic, calibration, layout):

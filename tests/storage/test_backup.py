@@ -111,3 +111,36 @@ def test_damage_anywhere_is_refused_or_harmless(backup, home):
         else:
             assert contents(home / "profiles") == before
     assert n_refused > 20
+
+
+@pytest.mark.parametrize(
+    "manifest",
+    [
+        {"sizes": {"person/profile.json": 15}},
+        {"sizes": {"person/profile.json": 15, "person/text.json": 2, "person/lost.json": 2}},
+        {"sizes": {"person/profile.json": 15, "person/text.json": 1}},
+        {"sizes": {"person/profile.json": 15, "person/text.json": 2}, "version": 2},
+    ],
+    ids=["a file too many", "a file missing", "another size", "a newer version"],
+)
+def test_a_backup_that_differs_from_its_manifest_is_refused(tmp_path, manifest):
+    def restore_with(manifest):
+        with zipfile.ZipFile(path := tmp_path / "eve.zip", "w") as archive:
+            archive.writestr("person/profile.json", CARD)
+            archive.writestr("person/text.json", "{}")
+            archive.writestr("backup.json", json.dumps(manifest))
+        return restore(path)[0]
+
+    with pytest.raises(InputError, match="Nothing was restored"):
+        restore_with(manifest)
+    assert restore_with({"sizes": {"person/profile.json": 15, "person/text.json": 2}}).name == "Eve"
+
+
+@pytest.mark.parametrize("is_their_own", [True, False])
+@pytest.mark.parametrize("output", ["keystrokes", "clipboard", "nowhere"])
+def test_restoring_warns_of_settings_that_send_the_text_elsewhere(tmp_path, output, is_their_own):
+    profile = Profile.open("Ann", create=True)
+    save_settings({"output": {"to": output}}, profile if is_their_own else None)
+    back_up(profile, tmp_path / "ann.zip")
+    _, notes = restore(tmp_path / "ann.zip", "Ann 2")
+    assert ["to other programs" in note for note in notes] == [True] * (output != "nowhere")
