@@ -62,7 +62,7 @@ class StartError(QDialog):
         )
         if data_folder() in file.parents:
             advice = tr(
-                "Or go on without it. It is kept beside its place as {name}. Its choices no longer "
+                "Or go on without it. It is kept, renamed to {name}. Its choices no longer "
                 "count, so check the settings before anyone types.",
                 name=_place_aside(file).name,
             )

@@ -72,7 +72,7 @@ class FrameCanvas(FinishingSurface):
 
 def _finish() -> None:
     """glFinish, which PyQt does not wrap, in the context that has just swapped."""
-    context = QOpenGLContext.currentContext()
+    context: QOpenGLContext | None = QOpenGLContext.currentContext()
     if context and (address := context.getProcAddress(b"glFinish")):
         ctypes.CFUNCTYPE(None)(int(address))()
 
