@@ -4,6 +4,7 @@
 
 import argparse
 import logging
+import os
 import re
 import time
 from collections.abc import Callable
@@ -75,7 +76,8 @@ def _open_home(arguments: argparse.Namespace) -> str:
 
     layers = open_layers(arguments)
     desktop.prepare(offscreen=False, offer="bci-speller demo --offscreen --json")
-    if desktop.is_visible():
+    is_recovering = "BCI_SPELLER_RECOVERY" in os.environ  # from a crash, with someone waiting
+    if desktop.is_visible() and not is_recovering:
         arguments.resume &= _check_people(layers, arguments.resume)
 
     from bci_speller.ui import launch

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from PyQt6.QtWidgets import QLabel, QPushButton
@@ -106,6 +107,13 @@ def test_the_file_at_fault_is_the_one_offered(asked, home, files, flags, blamed)
 def test_anyones_mistake_is_offered_when_nobody_is_resumed(asked):
     his = write(Profile.open("Bob", create=True).folder / "settings.toml")
     assert (main(["app"]), asked) == (2, [his])
+
+
+def test_nobodys_mistake_holds_up_the_return_from_a_crash(asked, monkeypatch):
+    write(Profile.open("Bob", create=True).folder / "settings.toml")
+    monkeypatch.setenv("BCI_SPELLER_RECOVERY", '{"person": "Ann"}')
+    monkeypatch.setattr("bci_speller.ui.launch.home", lambda *_: SimpleNamespace(failure=None))
+    assert (main(["app"]), asked) == (0, [])
 
 
 def test_the_window_speaks_the_language_that_the_broken_file_names(asked, home):
