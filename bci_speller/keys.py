@@ -10,6 +10,7 @@ from typing import Self
 from bci_speller.i18n import later, tr
 
 _OWN_WORDS = ("word", "say", "command", "fix", "reuse")
+WAYS_TO_SELECT = ("paradigm", "flicker", "gentle-flicker")  # the actions that change to one
 
 
 @dataclass(frozen=True, slots=True)

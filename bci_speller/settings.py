@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
+GENTLE_CONTRAST = 0.5
+
 
 class Section(BaseModel):
     """An immutable table of a TOML file that refuses unknown keys and converts nothing."""
@@ -136,6 +138,17 @@ class SwitchSettings(Section):
     beside: Literal["off", "call", "undo"] = "off"
 
 
+class CallSettings(Section):
+    hold_s: float = Field(default=5, ge=0, le=60)
+    pause_minutes: float = Field(default=10, ge=0.1, le=120)
+
+    @model_validator(mode="after")
+    def _longer_than_a_press(self) -> Self:
+        if 0 < self.hold_s < 1:
+            raise ValueError("hold_s must be at least 1, or 0 to turn it off")
+        return self
+
+
 class RecordingSettings(Section):
     enabled: bool
     limit_gb: float = Field(default=0, ge=0, le=100_000)
@@ -163,6 +176,7 @@ class Settings(Section):
     calibration: CalibrationSettings
     output: OutputSettings
     switch: SwitchSettings = SwitchSettings()
+    call: CallSettings = CallSettings()
     recording: RecordingSettings
     lsl: LslSettings
 

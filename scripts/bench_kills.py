@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 from bci_speller.language.ngrams import trigrams
 from bci_speller.messages import Asked, Chunk, Marker, Selection, Trial
-from bci_speller.paradigms.registry import PARADIGMS
+from bci_speller.paradigms.registry import PARADIGMS, paradigm_named
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.summary import Summary
@@ -59,12 +59,14 @@ def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
                 tell(event)
         return
     from bci_speller.ui.app import application
+    from bci_speller.ui.run.guard import Guard, having_read
     from bci_speller.ui.run.link import SessionLink
     from bci_speller.ui.run.windows import RunWindows
 
     with application(summary := Summary()) as app:
         link = SessionLink(SyntheticSource(person), settings, profile, summary)
-        stage = RunWindows(link, "victim", warned=True)
+        (guard := Guard(summary)).tell(having_read(paradigm_named(settings.paradigm).guide))
+        stage = RunWindows(guard, link, "victim")
         link.happened.connect(tell)
         stage.window.presented.connect(tell)
         stage.run(Spell())

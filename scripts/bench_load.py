@@ -14,6 +14,7 @@ import time
 from PyQt6.QtCore import QEventLoop, QTimer
 from threadpoolctl import threadpool_limits
 
+from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
@@ -22,6 +23,7 @@ from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
+from bci_speller.ui.run.guard import Guard, having_read
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 
@@ -43,13 +45,15 @@ def measure(paradigm: str) -> None:
     for state, goal in (("typing", "PLEASE OPEN THE WINDOW AND READ TO ME"), ("asleep", "")):
         source = SyntheticSource(Participant(seed=1, goal=goal, search=3, paradigm=paradigm))
         link = SessionLink(source, settings, Profile.open(state, create=True), Summary())
-        stage = RunWindows(link, state, warned=True)
+        (guard := Guard(link.summary)).tell(having_read(paradigm_named(paradigm).guide))
+        stage = RunWindows(guard, link, state)
         stage.run(Spell(calibration, asleep=not goal))
         before, after = wait(6), wait(SECONDS)
         shares = {name: round(100 * (after[name] - before[name]) / SECONDS) for name in THREADS}
         print(paradigm, state, shares, flush=True)
         stage.stop()
         link.close()
+        guard.close()
         wait(1)
 
 

@@ -35,6 +35,7 @@ from bci_speller.storage.amplifiers import OutletDescription
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
+from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.stimulus.canvas import FrameCanvas
@@ -95,7 +96,8 @@ def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict
     with application(summary := Summary()) as app:
         link = SessionLink(source, settings, Profile.open("bench", create=True), summary, seed=0)
         link.happened.connect(count)
-        stage = RunWindows(link, "Timing benchmark")
+        agree_by_starting(guard := Guard(summary), settings)
+        stage = RunWindows(guard, link, "Timing benchmark")
         flasher = type(stage.window.flasher).__name__
         frames = count_frames(stage.window, chosen_screen(settings.display).refreshRate())
         stage.finished.connect(link.close)

@@ -24,6 +24,7 @@ from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
+from bci_speller.safety import facts
 from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SOURCES, SourceOptions
@@ -34,6 +35,7 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
 from bci_speller.ui.app import application
 from bci_speller.ui.main_window import MainWindow
+from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.wizard import Wizard
 
@@ -111,6 +113,40 @@ def tour_morning(window: MainWindow, summary: Summary, save: Callable[[str], Non
             editor.open(page)
             stage.window.handle(Trial(0, editor.layout, text, 0, shown=editor.shown))
             save(f"page-{layout}-{page}")
+    stage.stop(for_good=True)
+
+
+def tour_safety(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
+    """What the guard has the screens say, here of facts that are only told to it."""
+    profile, guard = Profile.open("Demo"), window.guard
+    for name in ("cvep", "p300"):
+        person, settings = Participant(seed=2, paradigm=name), Layers(paradigm=name).load()
+        calibration = calibrate_quickly(person, settings, load_protocol("standard"), 2)[1]
+        assert calibration is not None
+        profile.save_calibration(calibration)
+        profile.remember_source("synthetic", name)
+    window.home.tiles["demo"].click()
+    window.demo.paradigm.offer("cvep")
+    save("demo-flicker")
+    window.demo.steer.click()
+    save("consent")
+    cast(RunWindows, window.stage).stop()
+    window.start_wizard(True, paradigm="cvep")
+    save("person-flicker")
+    window.go_home()
+    window.recover(Recovery(person="Demo", source="synthetic"))
+    save("crashed")
+    wait(lambda: guard.state.can_select)
+    stage = cast(RunWindows, window.stage)
+    for fact in (facts.Sounded(False), facts.Battery(18), facts.Keys(has_escape=False)):
+        guard.tell(fact)
+    save("unheard")
+    for later in (facts.Answered(), facts.Battery(None), facts.Keys(), facts.Pause()):
+        guard.tell(later)
+    save("paused")
+    page = load_keyboard(settings, profile).page("flicker cvep")
+    stage.window.handle(Trial(0, page, "", 9))
+    save("menu-flicker")
     stage.stop(for_good=True)
 
 
@@ -231,6 +267,7 @@ def main(folder: Path, language: str = "english", *parts: str) -> None:
             "wizard": tour_wizard,
             "care": tour_care,
             "morning": tour_morning,
+            "safety": tour_safety,
         }
         tours |= {name: partial(tour_paradigm, name) for name in list(PARADIGMS)[1:]}
         for part in parts or tours:

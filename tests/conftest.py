@@ -8,11 +8,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 import uuid
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
 from hypothesis import settings as hypothesis_settings
 
@@ -22,6 +25,7 @@ from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.keyboards import load_keyboard
+from scripts.sound_server import sound_server
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -56,6 +60,7 @@ def pytest_configure(config):
     lsl.write_text(f"[log]\nlevel = -3\n{LOOPBACK}SessionID = {uuid.uuid4().hex}\n")
     os.environ["LSLAPICFG"] = str(lsl)
     os.environ["BCI_SPELLER_VOICE"] = "mock"
+    os.environ["PULSE_SERVER"] = f"unix:{folder.name}/none"  # no test rings on a real loudspeaker
     _start_display(config)
 
 
@@ -168,3 +173,41 @@ def open_notepad(x11, spawn, tmp_path):
         return SimpleNamespace(process=process, window=window, text=lambda: path.read_text("utf-8"))
 
     return start
+
+
+@pytest.fixture
+def hanging_voice(tmp_path, monkeypatch):
+    """The only voice is an espeak-ng that never returns from its first utterance."""
+    (tools := tmp_path / "tools").mkdir()
+    note = tmp_path / "hung"
+    (tools / "espeak-ng").write_text(
+        f'#!/bin/sh\n[ -e "{note}" ] && exit\necho $$ > "{note}"\nexec sleep 300\n'
+    )
+    (tools / "espeak-ng").chmod(0o700)
+    monkeypatch.setenv("PATH", f"{tools}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("BCI_SPELLER_VOICE", "none")
+
+    def has_hung():
+        return note.exists() and bool(note.read_text())
+
+    def wait():
+        while not has_hung():
+            time.sleep(0.02)
+
+    def is_alive():
+        with suppress(psutil.NoSuchProcess):
+            return psutil.Process(int(note.read_text())).status() != psutil.STATUS_ZOMBIE
+        return False
+
+    yield SimpleNamespace(has_hung=has_hung, wait=wait, is_alive=is_alive)
+    if has_hung() and is_alive():
+        psutil.Process(int(note.read_text())).kill()
+
+
+@pytest.fixture
+def loudspeaker(monkeypatch):
+    if not shutil.which("pulseaudio"):
+        pytest.skip("this needs pulseaudio and pulseaudio-utils")
+    with sound_server() as speaker:
+        monkeypatch.setenv("PULSE_SERVER", speaker.address)
+        yield speaker

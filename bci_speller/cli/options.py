@@ -94,7 +94,8 @@ def add_paradigm(parser: Flags) -> None:
         default="",
         choices=list(PARADIGMS),
         metavar="P",
-        help="the way to select: %(choices)s",
+        help="the way to select: %(choices)s. ssvep and cvep flicker at full contrast, and cvep "
+        "flashes each key about 22 times a second; --gentle halves the contrast",
     )
 
 

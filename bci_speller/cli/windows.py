@@ -15,7 +15,7 @@ from bci_speller.cli.options import (
     layers_from,
 )
 from bci_speller.keys import Keyboard
-from bci_speller.settings import Settings
+from bci_speller.settings import GENTLE_CONTRAST, Settings
 from bci_speller.simulation.typist import check_goal
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers
@@ -33,6 +33,7 @@ def add_window_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--screen", dest="display.screen", type=int, metavar="N", help="the display, from 1")
     for name, setting, value, purpose in (
         ("--fullscreen", "display.fullscreen", True, "fill the display"),
+        ("--gentle", "questions.contrast", GENTLE_CONTRAST, "flicker at half the contrast"),
         ("--no-record", "recording.enabled", False, "keep no EEG"),
         ("--markers", "lsl.markers", True, "publish markers on LSL"),
     ):

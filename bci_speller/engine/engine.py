@@ -11,15 +11,18 @@ from bci_speller.messages import (
     Asked,
     Chunk,
     End,
+    FlashPlan,
     Frames,
     Hold,
     Input,
     Marker,
     Paused,
+    Question,
     Release,
     Spoiled,
     StampDoubt,
     StreamInfo,
+    Trial,
     Undo,
 )
 
@@ -75,7 +78,10 @@ class Engine:
         if quality := self._monitor.add_chunk(chunk):
             yield quality
         if set(self._monitor.faults) != before:
-            yield from self.task.on_faults(dict(self._monitor.faults))
+            for event in self.task.on_faults(dict(self._monitor.faults)):
+                # While it is held, no trial begins: the release will begin one.
+                if not (self._holds and isinstance(event, Trial | FlashPlan | Question)):
+                    yield event
             if self.task.obstacle:
                 reasons = [self.task.obstacle, *advice(self._monitor.faults)]
                 yield from self._hold("electrodes", "\n".join(reasons))

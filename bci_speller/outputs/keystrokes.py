@@ -13,6 +13,11 @@ import sys
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import later, tr
 
+NOT_WITH_A_SWITCH = later(
+    "On this desktop a key switch works only while the speller has the keyboard. So finished "
+    "messages go to the clipboard, and not into the program in front."
+)
+
 _HELPERS = {"linux": "keys_x11", "win32": "keys_windows"}
 _FORBIDDEN = later("This desktop does not let one program type into another.")
 _PROBLEMS = {

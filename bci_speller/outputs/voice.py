@@ -1,27 +1,21 @@
-"""The process that speaks and sounds the alarm. Only ``outputs.speech`` runs it.
+"""The process that speaks. Only ``outputs.speech`` runs it.
 
-It reads one JSON request a line, and writes one JSON report a line. Speech engines can block for
-seconds, or crash; out here they can delay no flash.
+It reads one JSON request a line, and writes one JSON report a line; "done" has the number of the
+last request that is over. Speech engines can block for seconds, or crash; out here they can delay
+no flash and silence no alarm.
 """
 
 import json
-import math
 import os
 import shutil
-import struct
 import subprocess
 import sys
-import tempfile
 import threading
-import wave
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import QCoreApplication, QLocale, QObject, QTimer, QUrl, pyqtSignal
+from PyQt6.QtCore import QCoreApplication, QLocale, QObject, pyqtSignal
 
-_ALARM_EVERY_MS = 4000
-_RATE = 22_050
 # The engines of Windows and macOS, which may be ready and speak though nothing can be heard.
 # Those of Linux can reach a sound card that Qt does not see.
 _UNAWARE_OF_SILENCE = ("winrt", "sapi", "darwin", "macos")
@@ -33,16 +27,12 @@ def report(**fields: object) -> None:
 
 class Voice(QObject):
     requested = pyqtSignal(dict)
+    ended = pyqtSignal()
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._chime = _write_chime(folder / "chime.wav")
         self._last: dict[str, Any] = {}
-        self._call: dict[str, Any] = {}
-        self._alarm = QTimer(self)
-        self._alarm.setInterval(_ALARM_EVERY_MS)
-        self._alarm.timeout.connect(self._ring)
-        self.requested.connect(self._serve)
+        self.requested.connect(self._say)
         self._find_outputs()
         with suppress(ImportError):
             from PyQt6.QtMultimedia import QMediaDevices
@@ -51,22 +41,16 @@ class Voice(QObject):
 
     def _find_outputs(self) -> None:
         """Qt's engines keep the loudspeaker that they began with, so a new one needs new ones."""
-        self._engine, self._effect = _qt_engine(), _qt_effect(self._chime)
+        self._engine = _qt_engine()
+        if self._last:  # which the old engine will never finish
+            report(done=self._last["number"])
         if self._engine:
             self._engine.errorOccurred.connect(lambda *_: self._say_by_espeak(self._last))
+            self._engine.stateChanged.connect(self._note_state)
 
-    def _serve(self, request: dict[str, Any]) -> None:
-        match request["do"]:
-            case "say":
-                self._say(request)
-            case "call":
-                self._call = request
-                self._alarm.start()
-                self._ring()
-            case "hush":
-                self._alarm.stop()
-            case "quit":
-                QCoreApplication.quit()
+    def _note_state(self, state: Any) -> None:
+        if self._last and state == state.Ready:
+            report(done=self._last["number"])
 
     def _say(self, request: dict[str, Any]) -> None:
         self._last, language = request, QLocale(request["locale"]).language()
@@ -85,6 +69,11 @@ class Voice(QObject):
             report(spoken=request["text"], by=self._engine.engine())
 
     def _say_by_espeak(self, request: dict[str, Any]) -> None:
+        if request:
+            self._run_espeak(request)
+            report(done=request["number"])
+
+    def _run_espeak(self, request: dict[str, Any]) -> None:
         """The text goes in on stdin, so none of it can become an option."""
         if not (program := shutil.which("espeak-ng")):
             report(problem="no voice", locale=request.get("locale"))
@@ -105,22 +94,6 @@ class Voice(QObject):
             report(problem="no sound")
         else:
             report(spoken=request["text"], by="espeak-ng")
-
-    def _ring(self) -> None:
-        players = filter(None, map(shutil.which, ("paplay", "aplay", "afplay")))
-        if self._effect and self._effect.status() != self._effect.Status.Error:
-            self._effect.play()
-        elif not any(
-            subprocess.run([player, self._chime], capture_output=True).returncode == 0
-            for player in players
-        ):
-            report(problem="no sound")
-        report(rang=True)
-        QTimer.singleShot(1200, self._call_out)
-
-    def _call_out(self) -> None:
-        if self._alarm.isActive():
-            self._say(self._call)
 
 
 def _qt_engine() -> Any:
@@ -147,44 +120,19 @@ def _lacks_loudspeaker() -> bool:
     return QMediaDevices.defaultAudioOutput().isNull()
 
 
-def _qt_effect(path: Path) -> Any:
-    try:
-        from PyQt6.QtMultimedia import QSoundEffect
-    except ImportError:
-        return None
-    if _lacks_loudspeaker():
-        return None
-    effect = QSoundEffect()
-    effect.setSource(QUrl.fromLocalFile(str(path)))
-    return effect
-
-
-def _write_chime(path: Path) -> Path:
-    length = _RATE // 4
-    samples = [
-        int(26_000 * math.sin(2 * math.pi * hz * n / _RATE) * math.sin(math.pi * n / length) ** 0.5)
-        for hz in (880, 660, 880, 660)
-        for n in range(length)
-    ]
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, _RATE, 0, "NONE", ""))
-        file.writeframes(struct.pack(f"<{len(samples)}h", *samples))
-    return path
-
-
 def main() -> None:
     os.environ["QT_EVENT_DISPATCHER_CORE_FOUNDATION"] = "1"  # macOS speaks only from its own loop
     app = QCoreApplication([])
-    with tempfile.TemporaryDirectory() as folder:
-        voice = Voice(Path(folder))
+    voice = Voice()
 
-        def listen() -> None:
-            for line in sys.stdin.buffer:
-                voice.requested.emit(json.loads(line))
-            voice.requested.emit({"do": "quit"})
+    def listen() -> None:
+        for line in sys.stdin.buffer:
+            voice.requested.emit(json.loads(line))
+        voice.ended.emit()
 
-        threading.Thread(target=listen, daemon=True).start()
-        app.exec()
+    voice.ended.connect(app.quit)
+    threading.Thread(target=listen, daemon=True).start()
+    app.exec()
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from bci_speller.language.editor import Editor
 from bci_speller.messages import Selection, StreamInfo, Trial
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
 from bci_speller.paradigms.responder import Head, Responder
+from bci_speller.safety.facts import Light
 from bci_speller.settings import Protocol, Settings
 
 Ability = Literal["hand", "twitch", "aim", "see"]
@@ -40,6 +41,8 @@ class Guide:
         What stands above the keys, awake and asleep.
     light : "flashes", "flicker" or "steady"
         What the screen does, which decides the warning and the timing.
+    about_its_light : str
+        What that light is like, for wherever the paradigm is chosen.
     copies_letters : bool
         Whether a calibration follows a protocol of letters. Only such a one can be resumed,
         extended, or checked with one word.
@@ -63,7 +66,7 @@ class Guide:
     typing: tuple[str, ...] = ()
     prompt: str = ""
     wake_prompt: str = ""
-    light: Literal["flashes", "flicker", "steady"] = "steady"
+    light: Light = "steady"
     copies_letters: bool = False
     is_central: bool = False
     needs: tuple[Ability, ...] = ("see",)
@@ -73,6 +76,7 @@ class Guide:
     reads_muscles: bool = False
     takes_a_button: bool = False
     drawings: Mapping[str, Drawing] = field(default_factory=dict)
+    about_its_light: str = ""
 
 
 @dataclass(frozen=True)

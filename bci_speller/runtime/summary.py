@@ -10,7 +10,7 @@ from bci_speller.language.edits import shared_length
 from bci_speller.messages import Failure, Notice, Paused, Selection, Trial, Unanswered
 from bci_speller.runtime.delays import Delays, FrameCounts
 
-_ACTIONS = ("wake", "speak", "say", "call", "new", "sleep")
+_ACTIONS = ("wake", "speak", "say", "new", "sleep")  # calls are added as they ring
 _MOST_WARNINGS = 500
 
 
@@ -26,6 +26,7 @@ class Summary:
     outcome: Outcome | None = None
     failure: Failure | None = None
     on_fault: Callable[[Failure], None] | None = None  # set while a run is on the screen
+    has_crashed: bool = False  # a fault that nothing handles is ending the program
     onset_errors: Delays = field(default_factory=Delays)
     latency: Delays = field(default_factory=Delays)
     frames: FrameCounts = field(default_factory=FrameCounts)

@@ -8,7 +8,7 @@ import tomlkit
 from pydantic import Field
 
 from bci_speller.errors import InputError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.keys import (
     CONFIRM,
     LONGEST_PHRASE,
@@ -111,11 +111,7 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         Key(title, "page", SAVED if title == SAVED_TITLE else f"phrases {n}")
         for n, title in enumerate(phrases.pages, start=1)
     ]
-    other_ways = [
-        Key(paradigm.guide.title, "paradigm", name)
-        for name, paradigm in PARADIGMS.items()
-        if person and name != settings.paradigm and person.models(name)
-    ]
+    other_ways, consents = _other_ways(settings.paradigm, person)
     shipped_topics = [topic for topic in topics if topic.value != SAVED]
     pages = {
         MENU: (
@@ -133,7 +129,26 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         key.value: _sayings(texts)
         for key, texts in zip(topics, phrases.pages.values(), strict=True)
     }
-    return replace(keyboard, pages=pages, captions=content.captions)
+    return replace(keyboard, pages=pages | consents, captions=content.captions)
+
+
+def _other_ways(
+    present: str, person: Profile | None
+) -> tuple[list[Key], dict[str, tuple[Key, ...]]]:
+    """A key for each other paradigm with a model, and the pages that ask for consent to flicker."""
+    keys, pages = [], dict[str, tuple[Key, ...]]()
+    for name, paradigm in PARADIGMS.items():
+        if not (person and name != present and person.models(name)):
+            continue
+        if paradigm.guide.light == "flicker":
+            keys.append(Key(paradigm.guide.title, "page", page := f"flicker {name}"))
+            pages[page] = (
+                Key(later("start flicker"), "flicker", name),
+                Key(later("start gentler flicker"), "gentle-flicker", name),
+            )
+        else:
+            keys.append(Key(paradigm.guide.title, "paradigm", name))
+    return keys, pages
 
 
 def _sayings(texts: list[str]) -> tuple[Key, ...]:

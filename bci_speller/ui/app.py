@@ -54,6 +54,7 @@ def application(summary: Summary) -> Iterator[QApplication]:
     def fail(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         summary.failure = failure_of(error)
         handler, summary.on_fault = summary.on_fault, None
+        summary.has_crashed = handler is None
         handler(summary.failure) if handler else app.quit()
 
     def interrupt(*_: object) -> None:
@@ -75,5 +76,5 @@ def application(summary: Summary) -> Iterator[QApplication]:
     finally:
         app.closeAllWindows()
         for thread in threading.enumerate():
-            if thread.name in ("acquisition", "decoder", "background", "speech"):
+            if thread.name in ("acquisition", "decoder", "background", "speech", "alarm"):
                 thread.join(8)

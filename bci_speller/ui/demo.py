@@ -21,7 +21,9 @@ from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.background import BackgroundJob
+from bci_speller.ui.flicker_choice import FlickerChoice
 from bci_speller.ui.paradigm_box import ParadigmBox
+from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, named, row, tile
@@ -36,7 +38,7 @@ class Demo:
     linger: bool = True
     source: str = "synthetic"  # or "switch", for the user's own presses
 
-    def start(self, summary: Summary) -> RunWindows:
+    def start(self, guard: Guard, summary: Summary) -> RunWindows:
         options = replace(self.options, paradigm=self.settings.paradigm)
         protocol = load_protocol(self.settings.calibration.protocol)
         source = create_source(self.source, options)
@@ -47,7 +49,9 @@ class Demo:
             title = tr("Press the space bar whenever your key lights up")
         elif not options.goal:
             title = tr("Demo: rest the mouse on a key to type it")
-        stage = RunWindows(link, title, Ending(options.intent(), int(options.yes_no), self.linger))
+        agree_by_starting(guard, self.settings, asks_for_flicker=self.linger)
+        ending = Ending(options.intent(), int(options.yes_no), self.linger)
+        stage = RunWindows(guard, link, title, ending)
         stage.finished.connect(link.close)
 
         def calibrate() -> tuple[Outcome, Calibration | None]:
@@ -95,6 +99,9 @@ class DemoPage(Screen):
         self._keyboard = load_keyboard(settings)
         self.sentence = named(QLineEdit(sample_sentence(self._keyboard)), tr("Sentence to type"))
         self.error, self.paradigm = banner("error"), ParadigmBox()
+        self.flicker = FlickerChoice()
+        self.flicker.gentle.setChecked(settings.questions.contrast < 1)
+        self.paradigm.chosen_changed.connect(self.flicker.show_paradigm)
         self.paradigm.offer(settings.paradigm)
         self.watch = tile(
             tr("Watch"),
@@ -128,6 +135,7 @@ class DemoPage(Screen):
                 None,
                 row(self.watch, self.story, self.steer, self.practise),
                 row(label(tr("Sentence:")), (self.sentence, 1), self.paradigm),
+                self.flicker,
                 self.error,
                 None,
                 row(button(tr("Back"), self.left.emit), None),

@@ -1,12 +1,18 @@
 """The ways in which a command opens the windows. Each returns when they have closed."""
 
 from collections.abc import Callable
+from contextlib import closing
+
+from PyQt6.QtGui import QGuiApplication
 
 from bci_speller.engine.events import Event
+from bci_speller.errors import SpellerError
+from bci_speller.outputs.alarm import take_over
 from bci_speller.runtime.commands import Command
 from bci_speller.runtime.ending import Ending
 from bci_speller.runtime.summary import Summary
 from bci_speller.settings import Settings
+from bci_speller.sources import synthetic
 from bci_speller.sources.base import Source
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers
@@ -14,19 +20,26 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
 from bci_speller.ui.demo import Demo
 from bci_speller.ui.main_window import MainWindow
+from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.link import SessionLink
+from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
 
 Watcher = Callable[[Event], None]  # is shown every event of a run that has no main window
 
 
 def home(layers: Layers, resume: bool = False) -> Summary:
+    recovery = Recovery.inherited()
+
     def begin(window: MainWindow) -> None:
         window.show()
-        if resume:
+        if recovery:
+            window.recover(recovery)
+        elif resume:
             window.resume()
 
-    return _with_main_window(layers, SourceOptions(), begin)
+    layers = recovery.layers if recovery else layers
+    return _with_main_window(layers, SourceOptions(), begin, tells_of_faults=True)
 
 
 def wizard(
@@ -59,9 +72,12 @@ def directly(
     seed: int | None,
     watch: Watcher,
 ) -> Summary:
-    def begin(summary: Summary) -> RunWindows:
+    def begin(guard: Guard, summary: Summary) -> RunWindows:
         link = SessionLink(source, settings, profile, summary, seed)
-        stage = RunWindows(link, profile.name if profile else source.name, ending)
+        agree_by_starting(guard, settings)
+        if source.is_live and source.name != synthetic.NAME:
+            guard.recovery = Recovery()  # it only calls: what is to follow is the script's affair
+        stage = RunWindows(guard, link, profile.name if profile else source.name, ending)
         stage.finished.connect(link.close)
         stage.run(command)
         return stage
@@ -69,10 +85,10 @@ def directly(
     return _with_stage(begin, watch)
 
 
-def _with_stage(begin: Callable[[Summary], RunWindows], watch: Watcher) -> Summary:
+def _with_stage(begin: Callable[[Guard, Summary], RunWindows], watch: Watcher) -> Summary:
     summary = Summary()
-    with application(summary) as app:
-        stage = begin(summary)
+    with application(summary) as app, closing(_guard(summary)) as guard:
+        stage = begin(guard, summary)
         stage.link.happened.connect(watch)
         stage.finished.connect(app.quit)
         app.exec()
@@ -81,13 +97,26 @@ def _with_stage(begin: Callable[[Summary], RunWindows], watch: Watcher) -> Summa
 
 
 def _with_main_window(
-    layers: Layers, options: SourceOptions, begin: Callable[[MainWindow], None]
+    layers: Layers,
+    options: SourceOptions,
+    begin: Callable[[MainWindow], None],
+    tells_of_faults: bool = False,
 ) -> Summary:
+    """With ``tells_of_faults``, one that closes the windows is raised, to be shown in another."""
     summary = Summary()
     with application(summary) as app:
-        window = MainWindow(layers, options, summary)
+        window = MainWindow(layers, options, summary, guard := _guard(summary))
         window.closed.connect(app.quit)
         begin(window)
+        if guard.is_watched:
+            take_over()
         app.exec()
         window.close()
+    if summary.has_crashed and summary.failure and not guard.has_stand_in and tells_of_faults:
+        raise SpellerError(summary.failure.text)
     return summary
+
+
+def _guard(summary: Summary) -> Guard:
+    """Offscreen, nobody is there to be stranded, nor to answer."""
+    return Guard(summary, is_watched=QGuiApplication.platformName() != "offscreen")

@@ -13,6 +13,7 @@ from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import interface_language, interface_locale
 from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.summary import Summary
+from bci_speller.safety import facts
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers, save_settings
@@ -20,8 +21,11 @@ from bci_speller.storage.profiles import last_to_type
 from bci_speller.storage.progress import decline
 from bci_speller.storage.translations import list_translations, use_language
 from bci_speller.ui.demo import Demo, DemoPage
+from bci_speller.ui.flicker_choice import with_contrast
 from bci_speller.ui.home import HomePage
 from bci_speller.ui.locale import missing_font, translate_dialogs
+from bci_speller.ui.run.guard import Guard
+from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.settings import SettingsScreen
 from bci_speller.ui.widgets import announce
@@ -35,8 +39,11 @@ class MainWindow(QStackedWidget):
 
     closed = pyqtSignal()
 
-    def __init__(self, layers: Layers, options: SourceOptions, summary: Summary) -> None:
+    def __init__(
+        self, layers: Layers, options: SourceOptions, summary: Summary, guard: Guard | None = None
+    ) -> None:
         super().__init__()
+        self.guard = guard or Guard(summary)
         self.setWindowTitle("bci-speller")
         self.resize(980, 660)
         self._layers, self._options, self._summary = layers, options, summary
@@ -47,6 +54,7 @@ class MainWindow(QStackedWidget):
 
     def go_home(self) -> None:
         self._leave_wizard()
+        self.guard.tell(facts.Left())
         present, self._regular, worry = interface_language(), last_to_type(), ""
         if person := self._regular:
             with suppress(InputError):  # which is named when they start
@@ -72,13 +80,30 @@ class MainWindow(QStackedWidget):
                     False, person.name, source, is_routine=bool(source), yes_no=yes_no
                 )
 
+    def recover(self, recovery: Recovery) -> None:
+        """Take over from a speller that has crashed: its call, and the person's typing."""
+        self.guard.recovery = recovery
+        self.guard.tell(facts.Recovered())
+        if recovery.is_paused:
+            self.guard.tell(facts.Pause())
+        if recovery.resumes:
+            self.start_wizard(
+                False,
+                recovery.person,
+                recovery.source,
+                is_routine=True,
+                is_recovery=True,
+                yes_no=recovery.yes_no,
+            )
+        self._layers = replace(self._layers, paradigm="")  # which was only that run's
+
     def start_wizard(
         self, calibrating: bool, person: str = "", source: str = "", paradigm: str = "", **more: Any
     ) -> None:
         """``more`` are further fields of the wizard's ``Setup``."""
         layers = replace(self._layers, paradigm=paradigm or self._layers.paradigm)
         setup = Setup(layers, self._options, self._summary, calibrating, person, source, **more)
-        wizard = Wizard(setup)
+        wizard = Wizard(setup, self.guard)
         wizard.left.connect(self.go_home)
         wizard.staged.connect(self.step_aside)
         self._show(wizard)
@@ -92,14 +117,18 @@ class MainWindow(QStackedWidget):
             self._open_demos()
         announce(self.demo.error, "")
         try:
-            stage = Demo(
-                replace(self._layers, paradigm=self.demo.paradigm.chosen).load(), options
-            ).start(self._summary)
+            settings = replace(self._layers, paradigm=self.demo.paradigm.chosen).load()
+            settings = with_contrast(self.demo.flicker.gentle.isChecked(), settings)
+            stage = self._start(Demo(settings, options))
         except SpellerError as error:
             announce(self.demo.error, str(error))
             self.show()
         else:
             self.step_aside(stage, lambda: announce(self.demo.error, self._summary.trouble()))
+
+    def _start(self, demo: Demo) -> RunWindows:
+        self.guard.tell(facts.Left())  # whoever watches this one may not have seen the last
+        return demo.start(self.guard, self._summary)
 
     def step_aside(self, stage: RunWindows, afterwards: Callable[[], None] = lambda: None) -> None:
         self.stage = stage
@@ -111,6 +140,7 @@ class MainWindow(QStackedWidget):
         if self.stage:
             self.stage.stop(for_good=True)
         self.go_home()
+        self.guard.close()
         self.closed.emit()
 
     def _leave_wizard(self) -> None:
@@ -133,9 +163,8 @@ class MainWindow(QStackedWidget):
                     self._open_demos()
                 case "space" if not self.stage or self.stage.is_over:
                     settings = replace(self._layers, paradigm=for_a_button()).load()
-                    self.step_aside(
-                        Demo(settings, SourceOptions(seed=0), source="switch").start(self._summary)
-                    )
+                    demo = Demo(settings, SourceOptions(seed=0), source="switch")
+                    self.step_aside(self._start(demo))
                 case "space":
                     pass  # the second half of a double click
                 case "resume":

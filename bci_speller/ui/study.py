@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -13,7 +14,6 @@ from bci_speller.analysis.study import Block, BlockScorer
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.outputs.markers import MarkerOutlet
-from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.runtime.summary import Summary
@@ -22,6 +22,7 @@ from bci_speller.simulation.typist import PATIENCE
 from bci_speller.sources.registry import SourceOptions, create_source, kind_of
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
+from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 
@@ -39,18 +40,17 @@ def run_study(
     """
     published = [block.settings.lsl for block in blocks if block.settings.lsl.markers]
     outlet = MarkerOutlet(published[0].network, profile) if published else None
-    with application(summary := Summary()):
-        link, warned_of = None, {"steady"}
+    with application(summary := Summary()), closing(Guard(summary)) as guard:
+        link = None
         for number, block in enumerate(blocks, start=1):
             name = block.settings.paradigm
-            source, light = sources[name], paradigm_named(name).guide.light
+            source = sources[name]
             opened = create_source(source, replace(options, goal=block.phrase, paradigm=name))
             earlier = set(profile.files("recordings"))
             started = datetime.now().astimezone().isoformat(timespec="seconds")
             link = SessionLink(opened, block.settings, profile, summary, options.seed, link, outlet)
-            warned, is_real = light in warned_of, kind_of(source).is_worn
-            result = _run_block(link, block, number, len(blocks), warned, is_real)
-            warned_of.add(light)
+            agree_by_starting(guard, block.settings, asks_for_flicker=kind_of(source).is_worn)
+            result = _run_block(guard, link, block, number, len(blocks))
             if summary.earlier_text is None:  # stopped during the rest before it
                 break
             journal = max(set(profile.files("recordings")) - earlier, default=Path())
@@ -62,7 +62,7 @@ def run_study(
 
 
 def _run_block(
-    link: SessionLink, block: Block, number: int, total: int, warned: bool, is_real: bool
+    guard: Guard, link: SessionLink, block: Block, number: int, total: int
 ) -> dict[str, Any]:
     scorer = BlockScorer(block)
 
@@ -73,10 +73,10 @@ def _run_block(
     link.happened.connect(score)
     ending = Ending(Copyist(block.phrase), PATIENCE * len(block.phrase))
     title = tr("Phrase {n} of {total}", n=number, total=total)
-    stage, loop = RunWindows(link, title, ending, warned, supervised=is_real), QEventLoop()
+    stage, loop = RunWindows(guard, link, title, ending, by_carer=number == 1), QEventLoop()
     stage.window.bar.standing = tr("Copy: {phrase}", phrase=block.phrase)
     stage.finished.connect(loop.quit)
-    if number > 1 and warned:
+    if number > 1 and guard.state.has_warned and not guard.state.is_paused:
         stage.window.say(tr("Rest"), stage.window.bar.standing)
     QTimer.singleShot(
         round(1000 * block.rest_s) * (number > 1), lambda: stage.run(Spell(scratch=True))

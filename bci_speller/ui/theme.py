@@ -26,6 +26,7 @@ QLabel[role="step"], QLabel[role="current"] {{
 QLabel[role="current"] {{ color: {ACCENT}; border-color: {ACCENT}; }}
 QLabel[role="warning"] {{ background: #fdf3dd; color: #5d3a00; border-radius: 8px; padding: 10px; }}
 QLabel[role="error"] {{ background: #fbe7e5; color: #7c1f19; border-radius: 8px; padding: 10px; }}
+QLabel[role="alert"] {{ background: #ffc845; color: black; font-size: 19px; padding: 6px; }}
 QFrame#card {{ background: {CARD}; border: 1px solid {LINE}; border-radius: 10px; }}
 QPushButton {{
     background: {CARD}; border: 2px solid {LINE}; border-radius: 8px; padding: 8px 20px;

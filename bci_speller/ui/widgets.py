@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import (
     QLayout,
     QMessageBox,
     QPushButton,
+    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -80,6 +81,17 @@ def card(*items: Item, margin: int = 14) -> QFrame:
     frame.setObjectName("card")
     frame.setLayout(column(*items, margin=margin, spacing=6))
     return frame
+
+
+def scrolling(content: QLayout) -> QScrollArea:
+    """It gets a scroll bar where its content would else make the window grow."""
+    area, inside = QScrollArea(), QWidget()
+    inside.setLayout(content)
+    area.setWidget(inside)
+    area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
 
 
 def confirm(parent: QWidget, question: str) -> bool:

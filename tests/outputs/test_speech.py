@@ -68,23 +68,44 @@ def test_a_missing_voice_is_named_with_its_remedy(speak, monkeypatch):
     assert "apt-get install espeak-ng" in explain(report())
 
 
-def test_a_call_rings_again_and_again(speak):
+def test_a_call_is_called_out_again_and_again(speak, monkeypatch):
+    monkeypatch.setattr("bci_speller.outputs.speech._CALL_EVERY_S", 0.1)
     speech, report = speak(English, "mock")
     speech.call()
-    assert sum("rang" in report() for _ in range(6)) >= 2
+    assert [report()["spoken"] for _ in range(2)] == [English.call] * 2
 
 
-def test_a_call_outlives_a_crash_of_the_voice(speak, monkeypatch):
-    voices, start = [], Speech._start
-    monkeypatch.setattr(Speech, "_start", lambda self: voices.append(start(self)) or voices[-1])
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_a_hung_utterance_is_reported_and_silences_no_later_one(speak, hanging_voice, monkeypatch):
+    speech, report = speak(English, "none")
+    speech.say("A")
+    speech.say("Later")
+    hanging_voice.wait()
+    with monkeypatch.context() as hurry:
+        hurry.setattr("bci_speller.outputs.speech.PATIENCE_S", 0)
+        assert "hung" in explain(report())
+    assert report() == {"spoken": "Later", "by": "espeak-ng"}
+    assert not hanging_voice.is_alive()
+
+
+def test_a_voice_that_crashes_once_still_says_it(speak, monkeypatch):
+    commands, start = iter([[sys.executable, "-c", "input()"]]), subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda usual, **o: start(next(commands, usual), **o))
     speech, report = speak(English, "mock")
-    speech.call()
-    while "rang" not in report():
-        pass
-    voices[0].kill()
-    while "rang" not in report():
-        pass
-    assert len(voices) == 2
+    speech.say("Help")
+    assert report()["spoken"] == "Help"
+
+
+def test_a_voice_that_keeps_crashing_is_reported_and_tried_again(speak, monkeypatch):
+    start = subprocess.Popen
+    with monkeypatch.context() as broken:
+        broken.setattr(subprocess, "Popen", lambda _, **o: start([sys.executable, "-c", ""], **o))
+        speech, report = speak(English, "mock")
+        assert "keeps crashing" in explain(report())
+        speech.say("Help")
+        assert "keeps crashing" in explain(report())
+    speech.say("Again")
+    assert report()["spoken"] == "Again"
 
 
 @pytest.mark.parametrize(
@@ -92,26 +113,25 @@ def test_a_call_outlives_a_crash_of_the_voice(speak, monkeypatch):
     [("winrt", False, False), ("winrt", True, True), ("speechd", False, True)],
 )
 def test_a_voice_that_is_ready_without_a_loudspeaker_is_not_believed(
-    qapp, tmp_path, monkeypatch, engine, has_loudspeaker, heard
+    qapp, monkeypatch, engine, has_loudspeaker, heard
 ):
     ready, reports = Mock(), []
     ready.engine.return_value = engine
     ready.availableLocales.return_value = [QLocale("en")]
     monkeypatch.setattr(voice, "_qt_engine", lambda: ready)
-    monkeypatch.setattr(voice, "_qt_effect", lambda _: None)
     monkeypatch.setattr(voice, "_lacks_loudspeaker", lambda: not has_loudspeaker)
     monkeypatch.setattr(voice, "report", lambda **fields: reports.append(fields))
     monkeypatch.setitem(sys.modules, "PyQt6.QtMultimedia", None)
-    speaker = voice.Voice(tmp_path)
-    speaker.requested.emit({"do": "say", "text": "Help", "locale": "en", "volume": 0.6})
+    speaker = voice.Voice()
+    speaker.requested.emit({"number": 1, "text": "Help", "locale": "en", "volume": 0.6})
     assert reports == [{"spoken": "Help", "by": engine} if heard else {"problem": "no sound"}]
 
 
 def test_whatever_an_engine_prints_the_reports_still_come(speak, monkeypatch):
-    noisy = r"import sys; sys.stdout.buffer.write(b'\x81\xff\n7\n{\"rang\": true}\n'); input()"
+    noisy = r"import sys; sys.stdout.buffer.write(b'\x81\xff\n7\n{\"spoken\": true}\n'); input()"
     start = subprocess.Popen
     monkeypatch.setattr(
         subprocess, "Popen", lambda _, **o: start([sys.executable, "-c", noisy], **o)
     )
     _, report = speak(English, "mock")
-    assert report() == {"rang": True}
+    assert report() == {"spoken": True}

@@ -16,11 +16,16 @@ def themed(qapp):
     apply_theme(qapp)
     yield
     for thread in threading.enumerate():
-        if thread.name in ("acquisition", "decoder", "background", "speech"):
+        if thread.name in ("acquisition", "decoder", "background", "speech", "alarm"):
             thread.join(90)  # a demo may still be calibrating, on a busy machine
             assert not thread.is_alive(), traceback.format_stack(
                 sys._current_frames()[thread.ident]
             )
+
+
+@pytest.fixture
+def no_warning(monkeypatch):
+    monkeypatch.setattr("bci_speller.safety.machine.WARNING_S", 0.0)
 
 
 @pytest.fixture

@@ -15,12 +15,12 @@ from bci_speller.sources.registry import SOURCES
 from bci_speller.storage.config import Layers, remember_paradigm
 from bci_speller.storage.profiles import Profile, list_profiles
 from bci_speller.storage.progress import add_calibration
-from bci_speller.ui.run import windows
 from bci_speller.ui.settings.settings import SettingsTab
 from bci_speller.ui.wizard import change, panels
 from bci_speller.ui.wizard.placement import badly_placed
 from tests.people import calibrated
 from tests.ui.clicking import click, pick
+from tests.ui.running import enrol, is_typing
 
 
 class Clicks(QObject):
@@ -32,25 +32,7 @@ class Clicks(QObject):
         return False
 
 
-@pytest.fixture(autouse=True)
-def short_warning(monkeypatch):
-    monkeypatch.setattr(windows, "WARNING_MS", 100)
-
-
-def enrol(*paradigms):
-    profile = Profile.open("Ann", create=True)
-    for paradigm in paradigms:
-        profile.save_calibration(calibrated(paradigm)[1])
-        profile.remember_source("synthetic", paradigm)
-    return profile
-
-
-def is_typing(window, paradigm="p300"):
-    stage = window.stage
-    is_open = stage and not stage.is_over and stage.link.settings.paradigm == paradigm
-    return bool(
-        is_open and stage.window.canvas.scene.layout and stage.link.summary.earlier_text is not None
-    )
+pytestmark = pytest.mark.usefixtures("no_warning")
 
 
 def test_the_first_day_takes_nine_clicks_and_the_second_morning_one(qtbot, qapp, open_app, brief):

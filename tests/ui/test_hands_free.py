@@ -6,8 +6,7 @@ from PyQt6.QtTest import QTest
 
 from bci_speller.keys import Key
 from bci_speller.language.english import English
-from bci_speller.messages import Failure, Hold, Selection
-from bci_speller.ui.run import windows as stage_module
+from bci_speller.messages import Selection
 from bci_speller.ui.run.messenger import Messenger
 
 
@@ -16,14 +15,12 @@ def finished(text):
 
 
 @pytest.mark.slow
-def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, monkeypatch):
-    monkeypatch.setattr(stage_module, "WARNING_MS", 0)
+def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, no_warning):
     window, summary = open_app(stimulus={"pause_s": 0.3})
     window.home.tiles["demo"].click()
     window.demo.sentence.setText("I am")
     window.demo.story.click()
-    stage, reports = window.stage, []
-    stage.messenger.reported.connect(reports.append)
+    stage = window.stage
     qtbot.waitUntil(
         lambda: (
             stage.window.canvas.scene.message[0] == "Finished"
@@ -34,11 +31,10 @@ def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, monkeypatch):
     )
     assert summary.shown.strip() == "I am"
     assert summary.actions[0] == "wake" and {"speak", "call", "sleep"} <= set(summary.actions)
-    assert any("rang" in report for report in reports)
-    assert stage.window.bar.calling and stage.console.answer_button.isVisible()
+    assert stage.window.bar.calling and stage.console.safety.answer_button.isVisible()
     stage.stop()  # as a fault would: the call must outlast it
     assert stage.console.isVisible()
-    QTest.mouseClick(stage.console.answer_button, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(stage.console.safety.answer_button, Qt.MouseButton.LeftButton)
     assert window.isVisible()
 
 
@@ -93,20 +89,6 @@ def test_the_clipboard_is_used_when_asked_for_or_when_keystrokes_are_forbidden(
     messenger.close()
     assert qapp.clipboard().text() == ("before" if to == "nowhere" else "Hello")
     assert notices == ["Not here. The text is on the clipboard."] * (to == "keystrokes")
-
-
-@pytest.mark.parametrize("fault", [Hold("source", "No EEG."), Failure("Broken.")])
-@pytest.mark.slow(but=[0])
-def test_a_fault_that_strands_the_user_calls_the_carer(qtbot, open_app, monkeypatch, fault):
-    monkeypatch.setattr(stage_module, "WARNING_MS", 0)
-    monkeypatch.setattr("bci_speller.ui.run.messenger.STRANDED_MS", 200)
-    window, summary = open_app()
-    window.home.tiles["demo"].click()
-    window.demo.steer.click()
-    stage = window.stage
-    qtbot.waitUntil(lambda: summary.earlier_text is not None, timeout=90_000)
-    (stage.link.send if isinstance(fault, Hold) else summary.on_fault)(fault)
-    qtbot.waitUntil(stage.console.answer_button.isVisible, timeout=90_000)
 
 
 def test_the_user_learns_that_their_words_were_not_heard(qtbot, monkeypatch):

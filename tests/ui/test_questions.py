@@ -8,6 +8,7 @@ from PyQt6.QtCore import Qt
 
 from bci_speller import api
 from bci_speller.messages import Asked, Frames, Question, Selection, Trial
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.paradigms.vep.stimuli import frequencies_for, gold_codes
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
@@ -16,6 +17,7 @@ from bci_speller.simulation.typist import wanted_key
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.config import Layers
+from bci_speller.ui.run.guard import Guard, having_read
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.stimulus.groups import tile
@@ -86,28 +88,15 @@ def test_flicker_is_refused_to_a_real_person_without_vsync(qtbot):
     source = SyntheticSource(Participant(paradigm="cvep"))
     source.name = "an amplifier"
     link = SessionLink(source, Layers(paradigm="cvep").load(), None, summary := Summary())
-    windows, events = RunWindows(link, "", warned=True), []
+    (guard := Guard(summary)).tell(having_read(PARADIGMS["cvep"].guide))
+    windows, events = RunWindows(guard, link, ""), []
     link.happened.connect(events.append)
     windows.run(Spell())
     qtbot.waitUntil(lambda: windows.is_over, timeout=60_000)
     link.close()
+    guard.close()
     assert not of(Question, events)
     assert "vsync" in summary.failure.text
-
-
-def test_the_demo_waits_for_consent_to_flicker_and_esc_stops_it(qtbot, open_app):
-    window, _ = open_app()
-    window.home.tiles["demo"].click()
-    window.demo.paradigm.offer("cvep")
-    window.demo.watch.click()
-    keys = (run := window.stage).window
-    qtbot.waitUntil(lambda: run._command is not None, timeout=90_000)
-    qtbot.wait(300)
-    assert "seizure" in keys.canvas.scene.message[1]
-    run.console.pause_button.click()
-    qtbot.waitUntil(lambda: keys.flicker.is_running, timeout=60_000)
-    run._escape()
-    assert not keys.flicker.is_running and keys.canvas.scene.message[0] == "Paused"
 
 
 def test_a_word_is_typed_with_the_space_bar_from_the_home_screen(qtbot, open_app):

@@ -10,7 +10,6 @@ from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.profiles import Profile, list_profiles
-from bci_speller.ui.run import windows as stage_module
 from bci_speller.ui.stimulus.canvas import is_on_screen
 from bci_speller.ui.stimulus.matrix import cell
 from tests.support import await_streams
@@ -53,7 +52,7 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
 
 @pytest.mark.slow
 def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, monkeypatch):
-    monkeypatch.setattr(stage_module, "WARNING_MS", 300)
+    monkeypatch.setattr("bci_speller.safety.machine.WARNING_S", 0.3)
     window, summary = open_app()
     click(window.home.tiles["demo"])
     click(window.demo.steer)
@@ -82,7 +81,7 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
 
 @pytest.mark.slow
 def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
-    monkeypatch.setattr(stage_module, "WARNING_MS", 0)
+    monkeypatch.setattr("bci_speller.safety.machine.WARNING_S", 0.0)
     window, _ = open_app()
     window.start_demo(SourceOptions(goal="HELLO"))
     stimulus, console = window.stage.window, window.stage.console

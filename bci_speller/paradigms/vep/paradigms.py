@@ -106,6 +106,10 @@ class Ssvep(_Flickering):
         prompt=later("Look at the tile that holds your key"),
         wake_prompt=later("Asleep. Look at “wake”, and follow it three times."),
         light="flicker",
+        about_its_light=later(
+            "Six tiles flicker over ten times a second, at full contrast unless gentler flicker is "
+            "chosen."
+        ),
         needs=("see", "aim"),
         electrodes=_OCCIPITAL,
         best_four=("Oz", "O1", "O2", "POz"),
@@ -171,6 +175,10 @@ class Cvep(_Flickering):
         prompt=later("Look at the key you want"),
         wake_prompt=later("Asleep. Look at “wake” until the menu opens."),
         light="flicker",
+        about_its_light=later(
+            "Each key flashes about 22 times a second, at full contrast unless gentler flicker is "
+            "chosen."
+        ),
         needs=("see", "aim"),
         electrodes=_OCCIPITAL,
         best_four=("Oz", "O1", "O2", "POz"),

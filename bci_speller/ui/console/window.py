@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent
-from PyQt6.QtWidgets import QProgressBar
+from PyQt6.QtWidgets import QProgressBar, QSizePolicy
 
 from bci_speller.eeg.quality import advice
 from bci_speller.engine.events import Event
@@ -30,9 +30,12 @@ from bci_speller.messages import (
     Training,
     Trial,
 )
+from bci_speller.safety import wording
+from bci_speller.safety.state import State, Stop
 from bci_speller.ui.console.belief_map import BeliefMap
 from bci_speller.ui.console.leaning import LeaningBars
 from bci_speller.ui.console.plots import TracePlot
+from bci_speller.ui.console.safety_panel import SafetyPanel
 from bci_speller.ui.widgets import (
     Screen,
     announce,
@@ -43,6 +46,7 @@ from bci_speller.ui.widgets import (
     label,
     named,
     row,
+    scrolling,
     set_role,
 )
 
@@ -56,7 +60,6 @@ class Console(Screen):
     pause_pressed = pyqtSignal()
     stop_pressed = pyqtSignal()
     yes_no_pressed = pyqtSignal()
-    call_answered = pyqtSignal()
     warned = pyqtSignal(str)
 
     def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
@@ -73,19 +76,17 @@ class Console(Screen):
         self._seconds, self._written, self._length = 0.0, 0, 0
 
         self.status = label(tr("Connecting…"), "muted")
-        self.hint = label(tr("Esc pauses at once."), "muted")
+        self.hint = label("", "muted")
         self.warning, self.said = banner("warning"), banner("heading")
-        self.answer_button = button(
-            tr("You are being called.\nPress here when you have come."),
-            self.call_answered.emit,
-            "alarm",
-        )
-        self.answer_button.hide()
+        self.safety = SafetyPanel()
         self.pause_button = button(tr("Pause"), self.pause_pressed.emit, "primary")
         self.stop_button = button(tr("Stop"), self.stop_pressed.emit)
         self.yes_no_button = button("", self.yes_no_pressed.emit)
         self.yes_no_button.hide()
         self._traces, self._belief = TracePlot(), BeliefMap()
+        for picture in (self._traces, self._belief):  # these shrink before anything scrolls
+            picture.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+            picture.setMinimumHeight(120)
         self.speed, self._sureness = label("–", "figure"), label("–", "figure")
         self._sureness_caption = label(tr("likeliest key"), "muted")
         self._speed_caption = label(tr("characters a minute"), "muted")
@@ -110,22 +111,24 @@ class Console(Screen):
         self._calibrating.hide()
         self._signal = card(self._traces, margin=6)
         self._typing.hide()
-        self.setLayout(
+        # However much there is to say, the call and the buttons stay on the screen.
+        middle = scrolling(
             column(
-                row(
-                    (column(label(title, "heading"), self.status, spacing=2), 1), self.yes_no_button
-                ),
-                self.answer_button,
                 self.said,
                 self.warning,
                 (self._signal, 4),
                 (self._typing, 3),
                 self._calibrating,
-                row(
-                    (self.hint, 1),
-                    self.stop_button,
-                    self.pause_button,
-                ),
+                spacing=10,
+            )
+        )
+        heading = column(label(title, "heading"), self.status, spacing=2)
+        self.setLayout(
+            column(
+                row((heading, 1), self.yes_no_button),
+                self.safety,
+                (middle, 1),
+                row((self.hint, 1), self.stop_button, self.pause_button),
                 margin=14,
                 spacing=10,
             )
@@ -173,18 +176,26 @@ class Console(Screen):
         self.yes_no_button.setText(tr("Start typing") if is_asking else tr("Yes or no"))
         self.yes_no_button.show()
 
-    def show_call(self, calling: bool) -> None:
-        self.answer_button.setVisible(calling)
-        self._signal.setVisible(not calling)  # which makes room for it
-        (self.answer_button if calling else self.pause_button).setFocus()
+    def show_safety(self, state: State) -> None:
+        is_calling, was_calling = state.call is not None, not self.safety.answer_button.isHidden()
+        self.safety.show_state(state)
+        self._signal.setVisible(not is_calling)  # which makes room for it
+        if is_calling != was_calling:
+            (self.safety.answer_button if is_calling else self.pause_button).setFocus()
+        going_on = tr("Ask") if state.stop is Stop.QUESTION else tr("Resume")
+        self.pause_button.setText(going_on if state.can_resume else tr("Pause"))
+        hint = wording.how_to_stop(state.keys.has_escape)
+        if state.keys.switch != "none" and state.keys.has_escape:
+            hint = tr("Esc pauses at once. Every other key is the switch.")
+        self.hint.setText("" if state.outcome else hint)
 
     def show_finished(self) -> None:
         self.status.setText(tr("Finished"))
         self.pause_button.hide()
         self.yes_no_button.hide()
-        self.hint.clear()
         set_role(self.stop_button, "primary")
-        (self.answer_button if self.answer_button.isVisible() else self.stop_button).setFocus()
+        if self.safety.answer_button.isHidden():
+            self.stop_button.setFocus()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.stop_pressed.emit()

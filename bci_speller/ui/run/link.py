@@ -11,7 +11,9 @@ from bci_speller.runtime.live import LiveSession
 from bci_speller.runtime.session import Message
 from bci_speller.runtime.summary import Summary
 from bci_speller.settings import Settings
+from bci_speller.sources import synthetic
 from bci_speller.sources.base import Source
+from bci_speller.sources.button import ButtonSource
 from bci_speller.storage.profiles import Profile
 
 
@@ -35,11 +37,17 @@ class SessionLink(QObject):
         self.settings, self.profile, self.summary = settings, profile, summary
         self.info: StreamInfo | None = None
         self.notices: list[str] = []
+        self.is_key_switch = isinstance(source, ButtonSource)
         self._closed = False
         self._session = LiveSession(source, settings, profile, seed, self._wake, outlet)
         summary.latency, summary.failure, summary.earlier_text = self._session.latency, None, None
         self._woken.connect(self._drain, Qt.ConnectionType.QueuedConnection)
         self._session.start(after._session if after else None)
+
+    @property
+    def is_worn(self) -> bool:
+        """Whether the source is known to be a real person, here and now."""
+        return bool(self.info and self.info.script is None and self.info.name != synthetic.NAME)
 
     def send(self, message: Message | Gaze | Press) -> None:
         self._session.send(message)

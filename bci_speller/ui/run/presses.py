@@ -1,33 +1,94 @@
-"""Any key or mouse button as the person's switch."""
+"""Esc, and any other key or mouse button as the person's switch, wherever the focus is."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import Literal
 
-from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QKeyEvent, QMouseEvent
+from PyQt6.QtCore import QEvent, QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from bci_speller.messages import Press
+from bci_speller.safety.facts import Keys
+from bci_speller.sources.key_grab import open_grab
 
 _DOWN = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
 _UP = (QEvent.Type.KeyRelease, QEvent.Type.MouseButtonRelease)
+_POLL_MS = 20
+_FOCUS_MS = 400  # for the focus to arrive, or to pass from one of our windows to the other
 
 
-class PressFilter(QObject):
-    """Takes every key but Esc, in both windows, so that a press never stops or answers a call.
+class KeyWatch(QObject):
+    """Takes the keys from Qt while one of ``windows`` has the focus, and else from the system.
 
-    Mouse buttons count only over ``keys``. The carer's buttons stay within the mouse's reach.
+    With a ``switch``, every key but Esc is that switch, so that a press never stops or answers a
+    call. Mouse buttons count only over ``canvas``, which leaves the carer's buttons in reach.
+    In a pause, other programs get all keys but the one that was last pressed.
+
+    Attributes
+    ----------
+    reach : Keys
+        What works just now. ``reach_changed`` tells of a change.
     """
 
-    def __init__(self, keys: QWidget, report: Callable[[Press], None]) -> None:
-        super().__init__(keys)
-        self._keys, self._report = keys, report
-        if application := QApplication.instance():
-            application.installEventFilter(self)
+    escaped = pyqtSignal()
+    pressed = pyqtSignal(Press)
+    reach_changed = pyqtSignal(Keys)
 
-    def remove(self) -> None:
-        if application := QApplication.instance():
-            application.removeEventFilter(self)
+    def __init__(
+        self,
+        windows: Sequence[QWidget],
+        canvas: QWidget,
+        switch: Literal["none", "beside", "source"],
+    ) -> None:
+        super().__init__()
+        self._windows, self._canvas, self._switch = windows, canvas, switch
+        self._grab = open_grab(QGuiApplication.platformName())
+        self.reach = Keys(switch=switch)
+        self.is_down = self._is_paused = self._is_lent = self._is_by_mouse = False
+        self._last_key = 0  # by the system's code; 0 if that is not known
+        self._taken: frozenset[int] = frozenset()
+        for window in windows:
+            QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.escaped.emit)
+        self._polling, self._settling = QTimer(self), QTimer(self)
+        self._polling.setInterval(_POLL_MS)
+        self._polling.timeout.connect(self._poll)
+        self._settling.setSingleShot(True)
+        self._settling.timeout.connect(self._report_reach)
+        self._app = QApplication.instance()
+        self._app.focusWindowChanged.connect(self._focus_moved)
+        if switch != "none":
+            self._app.installEventFilter(self)
+
+    @property
+    def needs_focus(self) -> bool:
+        """Whether keys reach the speller only through its own windows. Offscreen has no keys."""
+        return self._grab is None and QGuiApplication.platformName() != "offscreen"
+
+    def start(self) -> None:
+        """Call this once the windows are shown."""
+        self._focus_moved()
+
+    def set_paused(self, is_paused: bool) -> None:
+        if is_paused != self._is_paused:
+            self._is_paused = is_paused
+            self._take()
+
+    def lend(self, is_lent: bool) -> None:
+        """Let every key but Esc through, while the speller itself types into another program."""
+        self._is_lent = is_lent
+        self._take()
+        self._report_reach()
+
+    def close(self) -> None:
+        self._set_down(False)
+        self._polling.stop()
+        self._settling.stop()
+        self._app.focusWindowChanged.disconnect(self._focus_moved)
+        self._app.removeEventFilter(self)
+        if self._grab:
+            self._grab.close()
+        self._grab = None
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if isinstance(event, QKeyEvent) and event.key() != Qt.Key.Key_Escape:
@@ -35,8 +96,76 @@ class PressFilter(QObject):
                 event.accept()
             if event.isAutoRepeat():
                 return True
-        elif not (isinstance(event, QMouseEvent) and watched is self._keys):
+        elif not (isinstance(event, QMouseEvent) and watched is self._canvas):
             return False
+        if event.type() in _DOWN:
+            self._set_down(False)  # if its release was lost
+            self._is_by_mouse = isinstance(event, QMouseEvent)
+            self._last_key = self._code_of(event) if isinstance(event, QKeyEvent) else 0
         if event.type() in (*_DOWN, *_UP):
-            self._report(Press(time.perf_counter(), event.type() in _DOWN))
+            self._set_down(event.type() in _DOWN)
         return event.type() != QEvent.Type.MouseMove
+
+    def _code_of(self, event: QKeyEvent) -> int:
+        is_windows = QGuiApplication.platformName() == "windows"
+        return int(event.nativeVirtualKey() if is_windows else event.nativeScanCode())
+
+    @property
+    def _has_focus(self) -> bool:
+        focus = QGuiApplication.focusWindow()
+        return focus is not None and any(focus is each.windowHandle() for each in self._windows)
+
+    def _focus_moved(self) -> None:
+        if not (self._has_focus or self._is_by_mouse or (self._grab and self._last_key)):
+            self._set_down(False)  # its release would go to the other window
+        self._take()
+        self._settling.start(0 if self._has_focus else _FOCUS_MS)
+
+    def _report_reach(self) -> None:
+        has_keys = self._has_focus or not self.needs_focus
+        reach = Keys(has_keys, self._switch, has_keys or self._is_by_mouse, self._is_lent)
+        if reach != self.reach:
+            self.reach = reach
+            self.reach_changed.emit(reach)
+
+    def _take(self) -> None:
+        if (grab := self._grab) is None:
+            return
+        wanted: set[int] = set()
+        if not self._has_focus:
+            if not self._is_paused:
+                wanted.add(grab.escape)
+            if self._switch != "none" and not self._is_lent:
+                wanted |= grab.plain & {self._last_key} if self._is_paused else grab.plain
+        if wanted != self._taken:
+            self._taken = frozenset(wanted)
+            grab.take(wanted)
+        self._keep_polling()
+
+    def _keep_polling(self) -> None:
+        is_elsewhere = not self._has_focus and (self._switch != "none" or not self._is_paused)
+        if self._grab and (is_elsewhere or self.is_down):
+            if not self._polling.isActive():
+                self._polling.start()
+        else:
+            self._polling.stop()
+
+    def _poll(self) -> None:
+        assert self._grab is not None
+        down, is_elsewhere = self._grab.poll(), not self._has_focus
+        if self.is_down:
+            if self._last_key and self._last_key not in down:
+                self._set_down(False)
+        elif is_elsewhere and self._switch != "none" and not self._is_lent:
+            taken = self._taken & self._grab.plain
+            if keys := down & (taken or self._grab.plain):
+                self._last_key, self._is_by_mouse = min(keys), False
+                self._set_down(True)
+        if is_elsewhere and self._grab and self._grab.escape in down:
+            self.escaped.emit()
+
+    def _set_down(self, is_down: bool) -> None:
+        if is_down != self.is_down:
+            self.is_down = is_down
+            self._keep_polling()
+            self.pressed.emit(Press(time.perf_counter(), is_down))

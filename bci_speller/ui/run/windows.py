@@ -1,28 +1,24 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Literal
 
-from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QGuiApplication, QKeySequence, QShortcut
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtGui import QGuiApplication
 
 from bci_speller.engine.events import Event, Outcome
 from bci_speller.i18n import tr
-from bci_speller.keys import Key
+from bci_speller.keys import WAYS_TO_SELECT, Key
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import (
-    BUTTON,
     Asked,
     Display,
     Failure,
     FlashPlan,
     Gaze,
-    Hold,
     Notice,
     Paused,
-    Press,
     Question,
-    Release,
     Replayed,
     Selection,
     StreamInfo,
@@ -30,200 +26,189 @@ from bci_speller.messages import (
     Unanswered,
     Undo,
 )
+from bci_speller.outputs import keystrokes
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Command, Spell, Stop
 from bci_speller.runtime.ending import Ending
+from bci_speller.safety import facts
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.console.window import Console
+from bci_speller.ui.flicker_choice import save_contrast
 from bci_speller.ui.locale import missing_font
 from bci_speller.ui.run.answers import in_words
 from bci_speller.ui.run.arrangement import arrange
 from bci_speller.ui.run.awake import KeepAwake
+from bci_speller.ui.run.beside import Beside
+from bci_speller.ui.run.guard import Guard, having_read
+from bci_speller.ui.run.harness import Harness
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.messenger import Messenger
-from bci_speller.ui.run.presses import PressFilter
-from bci_speller.ui.run.safety import refusal, warning
+from bci_speller.ui.run.presses import KeyWatch
 from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.question_window import QuestionWindow
-from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period
+from bci_speller.ui.stimulus.vsync import chosen_screen, frame_period, why_no_flicker
 from bci_speller.ui.stimulus.window import StimulusWindow
 from bci_speller.ui.widgets import announce
 
-WARNING_MS = 4000
-_BOUNCE_S = 1.0  # a tremor must not undo a whole word
-
 
 class RunWindows(QObject):
-    """Warns of flashing light unless already ``warned``, and then runs the command given.
+    """Runs the command given, once the ``guard`` has seen its light agreed to and warned of.
 
-    Flicker waits for consent, unless the person ``has_agreed`` on an earlier day, or the run
-    ends by itself and is not ``supervised``.
+    Unless it is opened ``by_carer``, the person may be alone, and depends on it from the start.
+
+    Attributes
+    ----------
+    has_fallback : bool
+        Another run follows if this one fails, so that need not call.
     """
 
     finished = pyqtSignal()
-    paradigm_chosen = pyqtSignal(str)  # from the person's menu
+    paradigm_chosen = pyqtSignal(Key)  # from the person's menu
 
     def __init__(
         self,
+        guard: Guard,
         link: SessionLink,
         title: str,
         ending: Ending | None = None,
-        warned: bool = False,
-        has_agreed: bool = False,
-        supervised: bool = False,
+        by_carer: bool = True,
     ) -> None:
         super().__init__()
-        self.link, self._ending, self._warned = link, ending or Ending(), warned
+        self.guard, self.link, self._ending = guard, link, ending or Ending()
+        self._by_carer = by_carer
         self._command: Command | None = None
-        self.was_typing = False  # by another paradigm, from which the person has changed
-        self.is_held = self._hidden = self._closing = self.is_over = False
+        self.has_fallback = self.is_over = self._is_closing = self._is_due = False
         settings = link.settings
-        self._guide = paradigm_named(settings.paradigm).guide
-        is_timed = self._guide.light != "steady"
-        self._frame = frame_period(settings.display, link.notices.append) if is_timed else None
+        self._guide = guide = paradigm_named(settings.paradigm).guide
+        is_lit = guide.light != "steady"
+        self._frame = frame_period(settings.display, link.notices.append) if is_lit else None
         self.window: StimulusWindow
-        if self._guide.light == "flashes":
+        if guide.light == "flashes":
             self.window = FlashWindow(settings, link.summary.onset_errors, self._frame)
         else:
             self.window = QuestionWindow(settings, link.summary, self._frame)
         self.refresh_hz = chosen_screen(settings.display).refreshRate() if self._frame else 60.0
         link.send(Display(self.refresh_hz))
         self.console = Console(title, self.window.is_quiet)
+        self.console.safety.gentle.setChecked(settings.questions.contrast < 1)
+        self.keys = KeyWatch((self.window, self.console), self.window.canvas, self._switch())
         self._keyboard = load_keyboard(settings, link.profile)
-        language = LANGUAGES[self._keyboard.language]
-        self.messenger = Messenger(language, settings.output.to, self._is_stranded)
+        language, to = LANGUAGES[self._keyboard.language], self._destination()
+        self.messenger = Messenger(language, to, lambda: self.keys.is_down)
         self.messenger.speech.volume = settings.output.volume
-        self._awake, self._pressed_at = KeepAwake(), -math.inf
-        self._presses: PressFilter | None = None
+        self._awake = KeepAwake()
+        self.window.say(tr("Getting ready…"), "")
+        self._harness = Harness(guard, link, self.window, self.console, self.keys, self.messenger)
         self._connect()
-        arrange(self.window, self.console, settings)
+        guard.tell(facts.Began(self._as_run(), by_carer))
+        guard.tell(self.keys.reach)
+        arrange(
+            self.window,
+            self.console,
+            settings.display,
+            aside=to == "keystrokes" and not keystrokes.obstacle(),
+        )
+        self.keys.start()
         link.notices += filter(None, self._remarks(language.locale))
         for event in filter(None, [link.info, *map(Notice, link.notices)]):
             self.console.handle(event)
-        is_new = (self._ending.linger or supervised) and not (warned or has_agreed)
-        self._needs_consent = self._guide.light == "flicker" and is_new
-        if warned or not is_timed:
-            self._warned = True
-            self.window.say(tr("Getting ready…"), "")
-        elif self._needs_consent:
-            agree = tr("To agree to that and start, press Resume in the console, or the space bar.")
-            self.window.say(tr("Flicker follows"), f"{warning(self._guide)}\n\n{agree}")
-            self.console.pause_button.setText(tr("Resume"))
-        else:
-            flashes = self._guide.light == "flashes"
-            heading = tr("Flashing letters follow") if flashes else tr("Flicker follows")
-            self.window.say(heading, warning(self._guide))
-            QTimer.singleShot(WARNING_MS, self._warning_over)
-        self._take_presses()
-        if link.summary.failure:
-            QTimer.singleShot(0, self.stop)
+        if failure := link.summary.failure:
+            QTimer.singleShot(0, lambda: self._fail(failure))
 
     def run(self, command: Command) -> None:
-        self._command = command
-        is_unknown = self.link.info is None and self._guide.light == "flicker"  # who would see it
-        if self._warned and not (self.is_over or is_unknown or self._refuse()):
-            if self._is_asking and self._ending.linger:
-                self._await_question(tr("Yes or no"), tr("You will be asked a question."))
-            self.link.send(command)
-
-    @property
-    def _is_asking(self) -> bool:
-        return isinstance(self._command, Spell) and self._command.yes_no
-
-    def _await_question(self, heading: str, text: str) -> None:
-        """Nothing flashes while the carer speaks, so no answer can come before its question."""
-        self.is_held = True
-        self.window.say(heading, text, large=True)
-        self.console.pause_button.setText(tr("Ask"))
-        self.link.send(Hold("operator", tr("Ask the question aloud, and then press Ask.")))
-
-    def _show_answer(self, answer: Selection | Unanswered) -> None:
-        heading, spoken = in_words(answer, self._keyboard)
-        self.messenger.say(spoken)
-        announce(self.console.said, spoken)
-        if self._ending.linger and self._is_asking:
-            self._await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
-
-    def _toggle_yes_no(self) -> None:
-        was_asking = self._is_asking
-        self.run(Spell(yes_no=not was_asking))
-        if was_asking:
-            self.resume()
+        self._command, self._is_due = command, True
+        if self._is_asking and self._ending.linger:
+            self._harness.await_question(tr("Yes or no"), tr("You will be asked a question."))
+        if recovery := self.guard.recovery:
+            self.guard.recovery = recovery.model_copy(update={"yes_no": self._is_asking})
+        if not self._by_carer:
+            self._note_stakes(is_typing=isinstance(command, Spell))
+        self._go_on()
 
     def pause(self) -> None:
-        """Stop flashing now, without waiting for the decoder to answer."""
-        reason = tr("Press Resume in the console, or the space bar, to go on.")
-        if self._presses:
-            reason = tr("Click Resume in the console to go on.")
-        self.is_held = True
-        if self._ending.reached:
-            self.window.say(tr("Finished"), tr("Press Stop in the console to go back."))
-        else:
-            self.window.say(tr("Paused"), reason)
-        self.console.pause_button.setText(tr("Resume"))
-        self.link.send(Hold("operator", reason))
-
-    def resume(self) -> None:
-        if self._needs_consent:
-            self._needs_consent = False
-            self.console.pause_button.setText(tr("Pause"))
-            self._warning_over()
-        if self.is_held and not self._ending.reached:
-            self.is_held = False
-            self.console.pause_button.setText(tr("Pause"))
-            self.link.send(Release("operator"))
-            announce(self.console.said, "")  # or it might pass for the next question's answer
-            if self.link.settings.display.fullscreen:
-                self.window.showFullScreen()
+        self.guard.tell(facts.Pause())
 
     def stop(self, for_good: bool = False) -> None:
         """Close the windows; unless ``for_good``, only once any call has been answered."""
         if self.is_over:
             return
-        if self.window.bar.calling and not for_good:
-            self.pause()
-            self._closing = True
+        if for_good or not self.guard.state.call:
+            self._close(facts.Answered(), facts.Ended())
+        else:
+            self._is_closing = True
+            self.guard.tell(facts.Finished())
+
+    def hand_over(self) -> None:
+        """Close the windows for another run's. A call rings on, and a pause stays one."""
+        self._close(facts.Ended(interrupted=True))
+
+    def _close(self, *last: facts.Fact) -> None:
+        if self.is_over:
             return
+        self.is_over = True
+        self.link.summary.on_fault = None
+        self.link.happened.disconnect(self._handle)
+        self.guard.changed.disconnect(self._go_on)
+        self.link.send(Stop())
+        self._harness.release()
+        self.keys.close()
         self.messenger.close()
         self._awake.release()
-        if self._presses:
-            self._presses.remove()
-        self.link.summary.on_fault = None
-        self.is_over = True
-        self.window.say("", "")
-        self.link.happened.disconnect(self._handle)
-        for message in (Stop(), Release("operator"), Release("window")):
-            self.link.send(message)
+        for fact in last:
+            self.guard.tell(fact)
         for window in (self.window, self.console):
             window.close()
             window.deleteLater()
         self.finished.emit()
 
+    def _as_run(self) -> facts.Run:
+        light, call = self._guide.light, self.link.settings.call
+        return facts.Run(
+            light,
+            "" if light == "steady" else having_read(self._guide).read,
+            self.refresh_hz if self._frame and light == "flicker" else None,
+            call.hold_s,
+            60 * call.pause_minutes,
+        )
+
+    def _switch(self) -> Literal["none", "beside", "source"]:
+        if self.link.is_key_switch:
+            return "source"
+        return "none" if self.link.settings.switch.beside == "off" else "beside"
+
+    def _destination(self) -> str:
+        """Typing into another program leaves it the focus, which a key switch may need."""
+        to = self.link.settings.output.to
+        if to == "keystrokes" and self.keys.needs_focus and self._switch() != "none":
+            self.link.notices.append(tr(keystrokes.NOT_WITH_A_SWITCH))
+            return "clipboard"
+        return to
+
     def _connect(self) -> None:
-        self.link.happened.connect(self._handle)
-        self.link.summary.on_fault = self._handle
-        self.window.presented.connect(self.link.send)
-        if self.link.settings.questions.speak_highlight:
+        link, settings = self.link, self.link.settings
+        link.happened.connect(self._handle)
+        link.summary.on_fault = self._handle
+        self.guard.changed.connect(self._go_on)
+        self.window.presented.connect(link.send)
+        if settings.questions.speak_highlight:
             self.window.presented.connect(self._speak_highlight)
-        self.window.hovered.connect(lambda key: self.link.send(Gaze(key)))
-        self.window.exposed.connect(self._exposed)
+        self.window.hovered.connect(lambda key: link.send(Gaze(key)))
         self.window.closed.connect(lambda: self.stop(for_good=True))
         self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
         self.console.yes_no_pressed.connect(self._toggle_yes_no)
-        self.console.warned.connect(self.link.summary.warn)
-        self.console.call_answered.connect(self._answer)
-        self.window.bar.clicked.connect(self._answer)
-        self.messenger.calling.connect(self.console.show_call)
-        self.messenger.calling.connect(self.window.bar.show_call)
+        self.console.warned.connect(link.summary.warn)
+        self.console.safety.gentle.clicked.connect(self._choose_contrast)
         self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
         self.messenger.unheard.connect(self._show_unheard)
-        QShortcut(QKeySequence(Qt.Key.Key_Return), self.window, self._answer)
-        self.console.pause_pressed.connect(
-            lambda: self.resume() if self.is_held or self._needs_consent else self.pause()
-        )
-        for window in (self.window, self.console):
-            QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self._escape)
-        QShortcut(QKeySequence(Qt.Key.Key_Space), self.window, self.resume)
+        self.messenger.typing.connect(self.keys.lend)
+        if self._switch() == "source":
+            self.keys.pressed.connect(link.send)
+        elif settings.switch.beside == "call":
+            self._beside = Beside(lambda _: self.guard.tell(facts.Called()))
+        elif settings.switch.beside == "undo":
+            self._beside = Beside(lambda time: link.send(Undo(time)), settings.call.hold_s)
+        if self._switch() == "beside":
+            self.keys.pressed.connect(self._beside.see)
 
     def _remarks(self, locale: str) -> Iterator[str]:
         if (screen := self.link.settings.display.screen) > len(QGuiApplication.screens()):
@@ -232,34 +217,56 @@ class RunWindows(QObject):
             yield tr("No readable picture is chosen for flashes, so keys brighten instead.")
         yield missing_font(locale)
 
-    def _take_presses(self) -> None:
-        info = self.link.info
-        if info and info.ch_names == (BUTTON,) and not (info.script or self._presses):
-            self._send_presses_to(self.link.send)
+    def _go_on(self) -> None:
+        """Do whatever has been waiting for the guard, or for the source."""
+        if self._is_closing and not self.guard.state.call:
+            self.stop()
+        if self.is_over or not (self._command and self._is_due and self.guard.state.has_warned):
+            return
+        is_untimed_flicker = self._guide.light == "flicker" and self._frame is None
+        if is_untimed_flicker and self.link.info is None:
+            return  # it is not known yet whether a real person would see it
+        self._is_due = False
+        if is_untimed_flicker and self.link.is_worn:
+            self.link.summary.failure = failure = Failure(why_no_flicker())
+            QTimer.singleShot(0, lambda: self._fail(failure))
+        else:
+            self.link.send(self._command)
 
-    def _take_presses_beside(self) -> None:
-        """A switch beside another paradigm serves only in typing."""
-        if self.link.settings.switch.beside != "off" and not self._presses:
-            self._send_presses_to(self._press_beside)
+    @property
+    def _is_asking(self) -> bool:
+        return isinstance(self._command, Spell) and self._command.yes_no
 
-    def _send_presses_to(self, report: Callable[[Press], None]) -> None:
-        self._presses = PressFilter(self.window.canvas, report)
-        self.window.bar.keys_are_switch = True
-        self.console.hint.setText(tr("Esc pauses at once. Every other key is the switch."))
+    def _toggle_yes_no(self) -> None:
+        was_asking = self._is_asking
+        self.run(Spell(yes_no=not was_asking))
+        if was_asking:
+            self.guard.tell(facts.Resume())
 
-    def _press_beside(self, press: Press) -> None:
-        if press.is_down and press.time > self._pressed_at + _BOUNCE_S:
-            self._pressed_at = press.time
-            if self.link.settings.switch.beside == "call":
-                self.messenger.call()
-            else:
-                self.link.send(Undo(press.time))
+    def _show_answer(self, answer: Selection | Unanswered) -> None:
+        heading, spoken = in_words(answer, self._keyboard)
+        self.messenger.say(spoken)
+        announce(self.console.said, spoken)
+        if self._ending.linger and self._is_asking:
+            self._harness.await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
 
-    def _begin_typing(self, trial: Trial) -> None:
-        if self.link.info and not self.link.info.script:
-            self._take_presses_beside()
-            if self.link.profile and self._ending.linger:
-                self.console.offer_yes_no(trial.layout.is_yes_no)
+    def _choose_contrast(self, gentle: bool) -> None:
+        self.link.settings = save_contrast(gentle, self.link.settings, self.link.profile)
+        if isinstance(self.window, QuestionWindow):
+            self.window.set_contrast(self.link.settings.questions.contrast)
+
+    def _note_stakes(self, is_typing: bool) -> None:
+        """A demo or a recording strands nobody, and a study has its experimenter."""
+        is_recording = self.link.info and self.link.info.script
+        if self.link.profile and not is_recording:
+            is_own = is_typing and not (self._command and self._command.scratch)
+            self.guard.tell(facts.AtStake("typing" if is_own else "calibration"))
+
+    def _begin(self, trial: Trial) -> None:
+        self._awake.nudge()
+        self._note_stakes(trial.is_typing)
+        if trial.is_typing and self._ending.linger and self.guard.state.stakes == "typing":
+            self.console.offer_yes_no(trial.layout.is_yes_no)
 
     def _speak_highlight(self, stimulus: object) -> None:
         scene = self.window.canvas.scene
@@ -271,90 +278,69 @@ class RunWindows(QObject):
                 first if len(scene.lit) == 1 else tr("{first} to {last}", first=first, last=last)
             )
 
-    def _refuse(self) -> bool:
-        """End the run, if this display cannot show it to a real person."""
-        if reason := refusal(self._guide, self.link.info, self._frame is not None):
-            self.link.summary.failure = Failure(reason)
-            self.window.say("", "")
-            self._warned = False  # so that nothing more is drawn
-            QTimer.singleShot(0, self.stop)
-        return bool(reason)
-
-    def _is_stranded(self) -> bool:
-        """Whether a stop has caught someone who was typing, with a carer there to hear a call."""
-        info, typing = self.link.info, self.link.summary.earlier_text is not None
-        is_live = self.was_typing or (typing and info and not info.script)
-        return bool(is_live and self._ending.linger and not self.is_held)
-
     def _show_unheard(self, text: str) -> None:
         caption = tr("{text} (not spoken)", text=text[-120:])
         self.window.bar.show_caption(caption)
         self.console.said.setText(caption)
 
-    def _answer(self) -> None:
-        if self.window.bar.calling:
-            self.window.bar.show_caption(tr("Your call has been answered."))
-        self.messenger.acknowledge()
-        if self._closing:
-            self.stop()
-
-    def _warning_over(self) -> None:
-        self._warned = True
-        if self._command:
-            self.run(self._command)
-
-    def _escape(self) -> None:
-        self.pause()
-        if self.window.isFullScreen():  # it may be hiding the console
-            self.window.showNormal()
-
-    def _exposed(self, exposed: bool) -> None:
-        if self._hidden == exposed and not self.is_over:
-            self._hidden = not exposed
-            reason = tr("The window with the letters is hidden. Bring it back to go on.")
-            self.link.send(Release("window") if exposed else Hold("window", reason))
-
     def _handle(self, event: Event) -> None:
-        covered = self.is_held or not self._warned  # by a message that must stay
-        if not (
-            covered and isinstance(event, Trial | FlashPlan | Question | Asked | Replayed | Paused)
-        ):
+        self._harness.see(event)
+        is_stimulus = isinstance(event, Trial | FlashPlan | Question | Asked | Replayed | Paused)
+        if self.guard.state.shows_keys or not is_stimulus:
             self.window.handle(event)
         if not (self._ending.reached and isinstance(event, Trial)):
             self.console.handle(event)
         self.messenger.handle(event)
         match event:
             case Trial():
-                self._awake.nudge()
-                if event.is_typing:
-                    self._begin_typing(event)
+                self._begin(event)
+            case Selection(key=Key(action="call")):
+                self.guard.tell(facts.Called())
             case Selection(key=Key(action="answer")) | Unanswered():
                 self._show_answer(event)
             case Selection(key=Key(action="volume", value=volume)):
                 self.link.settings = self.link.settings.replace(output={"volume": float(volume)})
-            case Selection(key=Key(action="paradigm", value=name)):
+            case Selection(key=key) if key.action in WAYS_TO_SELECT:
                 if not self._ending.linger:
                     self.console.handle(Notice(tr("With --exit, the way to select cannot change.")))
-                self.paradigm_chosen.emit(name)
+                self.paradigm_chosen.emit(key)
             case StreamInfo():
-                self._take_presses()
-                if self._command and self._guide.light == "flicker":
-                    self.run(self._command)
+                self._go_on()
             case Selection(key=Key(action="command")) if not self.link.settings.lsl.markers:
                 text = tr("A command was chosen, but nothing is published. Start with --markers.")
                 self.console.handle(Notice(text))
             case Outcome(accepted=accepted):
                 if not (accepted and self._command and self._command.then_spell):
-                    self.stop()
-            case Failure(text):
-                self.console.handle(Notice(text))
-                self.stop()
-        if self._ending.is_reached_by(event):
+                    self._end_calibration(accepted)
+            case Failure():
+                self._fail(event)
+        if self._ending.is_reached_by(event) and not self.is_over:
             self._finish()
+
+    def _end_calibration(self, accepted: bool) -> None:
+        """A check that fails leaves someone who expected to type without a way to."""
+        if not accepted and self._ending.linger and not self._by_carer:
+            self._note_stakes(is_typing=True)
+            self.guard.tell(facts.Failed())
+        self.stop()
+
+    def _fail(self, failure: Failure) -> None:
+        """With ``--exit``, whoever started the run is told instead of being called."""
+        if self.is_over:
+            return
+        self.console.handle(Notice(failure.text))
+        if self.has_fallback:
+            self.hand_over()
+        elif self._ending.linger:
+            self.guard.tell(facts.Failed())
+            self.stop()
+        else:
+            self._close(facts.Ended())
 
     def _finish(self) -> None:
         if self._ending.linger:
-            self._escape()
+            self.guard.tell(facts.Finished())
+            self.window.leave_full_screen()
             self.console.show_finished()
         else:
-            self.stop(for_good=True)
+            self._close(facts.Ended())

@@ -95,6 +95,15 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Takes a key back"): ("undo",),
         },
     ),
+    later("Holding a switch calls"): (
+        ("call.hold_s",),
+        {f"{seconds} s": (seconds,) for seconds in (2, 3, 5, 8, 15)}
+        | {later("Never: they cannot let go"): (0,)},
+    ),
+    later("With no switch, a pause calls"): (
+        ("call.pause_minutes",),
+        {f"{minutes} min": (minutes,) for minutes in (2, 5, 10, 20, 30)},
+    ),
     later("Finished messages go"): (
         ("output.to",),
         {

@@ -1,5 +1,6 @@
 """Fitting the speller to the person, with a preview."""
 
+import sys
 from contextlib import suppress
 from functools import partial
 from operator import attrgetter
@@ -17,6 +18,7 @@ from bci_speller.language.registry import LANGUAGES
 from bci_speller.outputs import keystrokes
 from bci_speller.paradigms.registry import PARADIGMS, paradigm_named
 from bci_speller.runtime.commands import STALE
+from bci_speller.sources.button import ButtonSource
 from bci_speller.storage.config import available, save_settings
 from bci_speller.storage.files import safe_name, write_atomically
 from bci_speller.storage.keyboards import load_keyboard
@@ -129,6 +131,10 @@ class SettingsTab(Tab):
         warnings += filter(None, [language.obstacle(), missing_font(language.locale)])
         if self.settings.output.to == "keystrokes" and (problem := keystrokes.obstacle()):
             warnings.append(tr("{problem} The clipboard is used instead.", problem=problem))
+        elif self.settings.output.to == "keystrokes" and sys.platform == "darwin":
+            by_key = self.profile and self.profile.source_for(paradigm) == ButtonSource.name
+            if by_key or self.settings.switch.beside != "off":
+                warnings.append(tr(keystrokes.NOT_WITH_A_SWITCH))
         return warnings
 
     def _choose(self, keys: tuple[str, ...], index: int) -> None:

@@ -75,6 +75,14 @@ class FlashWindow(StimulusWindow):
         self._lead_in.stop()
         super().say(heading, text, large)
 
+    def _retime(self, refresh_hz: float) -> None:
+        """Flashes go by the clock, and need only know which frame is nearest."""
+        if (
+            isinstance(self.flasher, FrameFlasher)
+            and abs(self.flasher.period * refresh_hz - 1) > 0.03
+        ):
+            self.flasher.period = 1 / max(refresh_hz, 1.0)
+
     def _begin(self, trial: Trial) -> None:
         self._is_first, self._trial, self._began = self._trial is None, trial, time.perf_counter()
         if trial.eyes == AWAY:

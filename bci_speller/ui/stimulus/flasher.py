@@ -122,7 +122,7 @@ class FrameFlasher(Flasher):
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         super().__init__(canvas, Pacer(stimulus, period), errors, clock)
-        self._frames, self._period = canvas, period
+        self._frames, self.period = canvas, period
         self._coming: Flash | None = None
         canvas.frameSwapped.connect(self._swapped)
 
@@ -142,7 +142,7 @@ class FrameFlasher(Flasher):
         if self._coming and self._frames.painted.lit == self._coming.keys:
             flash, self._coming = self._coming, None
             self._appeared(flash, now)
-        horizon = now + 1.5 * self._period  # whatever is due before this belongs to the next frame
+        horizon = now + 1.5 * self.period  # whatever is due before this belongs to the next frame
         due = self.pacer.due
         if self._dark_at:
             if self._dark_at < horizon:

@@ -1,10 +1,11 @@
 """Drawing one frame after another, and saying when each really appeared."""
 
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from PyQt6.QtCore import QObject, Qt, QTimer
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from bci_speller.messages import Frames
 from bci_speller.runtime.delays import FrameCounts
@@ -12,14 +13,19 @@ from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas
 from bci_speller.ui.stimulus.matrix import Scene
 
 _REPORT_EVERY_S = 0.045
+# So many frames in this share of their time are no burst after a stall, but a faster display.
+_RACE_FRAMES, _RACE_SHARE = 24, 0.85
 
 
 class Flicker(QObject):
     """The luminance follows the count of frames, so a late frame delays the rest and skips nothing.
 
     Frames are paced by the display where it has vsync. Otherwise a timer stands in, which is
-    good enough for the demo only. ``began`` is given the time of the first.
+    good enough for the demo only. ``began`` is given the time of the first. ``raced`` says that
+    frames come faster than the flicker was made for, whatever the display claims.
     """
+
+    raced = pyqtSignal()
 
     def __init__(
         self,
@@ -33,6 +39,7 @@ class Flicker(QObject):
         self._scene: Scene | None = None  # the one that is to appear next
         self._times: list[float] = []  # that have not been reported
         self._due = self._last = 0.0
+        self._latest: deque[float] = deque(maxlen=_RACE_FRAMES + 1)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -73,6 +80,13 @@ class Flicker(QObject):
         else:
             self._counts.add(self._canvas.drawing_s, (now - self._last) / period)
         self._last, self._scene = now, replace(scene, frame=scene.frame + 1)
+        self._latest.append(now)
+        least_s = _RACE_SHARE * _RACE_FRAMES * period
+        if len(self._latest) > _RACE_FRAMES and now - self._latest[0] < least_s:
+            self._latest.clear()
+            self.stop()
+            self.raced.emit()
+            return
         self._times.append(now)
         if len(self._times) * period >= _REPORT_EVERY_S:
             self._report(Frames(scene.question.number, tuple(self._times)))

@@ -45,7 +45,7 @@ class GroupPainter(MatrixPainter):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings.stimulus.model_copy(update={"look": "colour"}))
-        self._contrast = settings.questions.contrast
+        self.contrast = settings.questions.contrast
         self._drawings = paradigm_named(settings.paradigm).guide.drawings
         self._greys = [QColor(n, n, n) for n in range(256)]
         self._writing_for: tuple[Scene, QSize, float] | None = None
@@ -102,7 +102,7 @@ class GroupPainter(MatrixPainter):
         if frame is None:
             return np.full(len(classes), _STEADY)
         full = classes.luminance(np.array([frame / classes.frame_rate]))[:, 0]
-        return np.asarray(0.5 + self._contrast * (full - 0.5))
+        return np.asarray(0.5 + self.contrast * (full - 0.5))
 
     def _write_question(
         self, painter: QPainter, scene: Scene, layout: Layout, question: Question, size: QSize

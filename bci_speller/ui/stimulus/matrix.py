@@ -200,10 +200,11 @@ class MatrixPainter:
         painter.fillRect(box, QColor(self.colours.background))
         unit = min(box.width() / 34, box.height() / 24)
         inner = box.adjusted(2.5 * unit, 0, -2.5 * unit, 0)
-        split = 0.38 * box.height()
         across = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
         font = QFont()
         font.setPixelSize(max(6, int(unit)))
+        needed = QFontMetricsF(font).boundingRect(inner, across, text).height()
+        split = max(3 * unit, min(0.38 * box.height(), box.height() - needed - 3 * unit))
         painter.setFont(font)
         painter.setPen(QColor(self.colours.lit))
         painter.drawText(inner.adjusted(0, split + unit, 0, 0), across, text)

@@ -7,17 +7,15 @@ from PyQt6.QtCore import QEventLoop, QRect, QSize, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QRegion
 
 from bci_speller.analysis.light import light_delays
-from bci_speller.eeg.recording import FLASHES
 from bci_speller.errors import SpellerError
 from bci_speller.messages import Failure
-from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.delays import Delays
+from bci_speller.safety.state import WARNING_S
+from bci_speller.safety.wording import warning
 from bci_speller.settings import Settings
 from bci_speller.sources.base import Source
 from bci_speller.sources.probe import Heard, listen
 from bci_speller.ui.background import BackgroundJob
-from bci_speller.ui.run.safety import warning
-from bci_speller.ui.run.windows import WARNING_MS
 from bci_speller.ui.stimulus.display_test import flash_blanks
 from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene
@@ -53,14 +51,12 @@ def measure_delay(settings: Settings, source: Source, count: int = 20) -> np.nda
     window.setScreen(screen)
     window.setGeometry(screen.geometry())
     window.showFullScreen()
-    window.say(
-        "Hold the photodiode on the square, bottom left", warning(paradigm_named(FLASHES).guide)
-    )
+    window.say("Hold the photodiode on the square, bottom left", warning("flashes"))
     opened, over = threading.Event(), threading.Event()
     results: list[Heard | Failure] = []
 
     def enough(elapsed: float) -> bool:
-        if 1000 * elapsed > WARNING_MS:
+        if elapsed > WARNING_S:
             opened.set()
         return over.is_set()
 

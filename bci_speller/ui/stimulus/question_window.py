@@ -10,6 +10,7 @@ from bci_speller.engine.pacing import Pacer
 from bci_speller.i18n import tr
 from bci_speller.messages import Asked, Leaning, Paused, Question, Selection, Trial
 from bci_speller.runtime.summary import Summary
+from bci_speller.safety.facts import Raced
 from bci_speller.settings import Settings
 from bci_speller.ui.stimulus.flicker import Flicker
 from bci_speller.ui.stimulus.groups import GroupPainter
@@ -23,9 +24,11 @@ class QuestionWindow(StimulusWindow):
     """Shows a question's groups at once, and puts it when its wait is over."""
 
     def __init__(self, settings: Settings, summary: Summary, frame: float | None = None) -> None:
-        super().__init__(settings, GroupPainter(settings), frame)
+        super().__init__(settings, groups := GroupPainter(settings), frame)
+        self._groups = groups
         self._pacer, self._errors = Pacer(settings.stimulus), summary.onset_errors
         self.flicker = Flicker(self.canvas, summary.frames, self._put, self.presented.emit)
+        self.flicker.raced.connect(lambda: self.reported.emit(Raced()))
         self._trial: Trial | None = None
         self._question: Question | None = None
         self._chosen_until = self._quiet_at = 0.0
@@ -33,6 +36,9 @@ class QuestionWindow(StimulusWindow):
         self._timer.setSingleShot(True)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
+
+    def set_contrast(self, contrast: float) -> None:
+        self._groups.contrast = contrast
 
     def is_quiet(self) -> bool:
         now = time.perf_counter()

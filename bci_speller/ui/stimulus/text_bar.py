@@ -19,14 +19,15 @@ class TextBar(QWidget):
         super().__init__()
         self.text = self.caption = ""
         self.standing = ""  # a caption that stays, such as a phrase to copy
-        self.calling = False
+        self.note = ""  # another, for as long as the keys are covered
+        self.calling = self._is_warning = False
         self.keys_are_switch = False  # so Enter answers no call
         self._colours, self._size = colours, min(text_size, 1.25)
         self._caption_colour, self._quiet = colours.chosen, False
 
     def show_text(self, text: str, caption: str, cue: bool = False, quiet: bool = False) -> None:
         self.text, self.caption, self._quiet = text, caption, quiet
-        colours = self._colours
+        colours, self._is_warning = self._colours, False
         self._caption_colour = colours.dark if quiet else colours.cue if cue else colours.chosen
         self.setAccessibleName(text)
         self.update()
@@ -34,9 +35,20 @@ class TextBar(QWidget):
     def show_caption(self, caption: str) -> None:
         self.show_text(self.text, caption, cue=True, quiet=self._quiet)
 
+    def show_warning(self, warning: str) -> None:
+        """It takes the text's room too."""
+        self.show_caption(warning)
+        self._is_warning = True
+
+    def show_note(self, note: str) -> None:
+        if note != self.note:
+            self.note = note
+            self.update()
+
     def show_call(self, calling: bool) -> None:
-        self.calling = calling
-        self.update()
+        if calling != self.calling:
+            self.calling = calling
+            self.update()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         self.clicked.emit()
@@ -54,7 +66,12 @@ class TextBar(QWidget):
             painter.setPen(QColor("white" if self.calling else self._caption_colour))
             if self.calling:
                 painter.fillRect(0, 0, self.width(), int(0.39 * height), QColor(theme.BAD))
-            caption = self._how_to_answer() if self.calling else self.standing or self.caption
+            caption = self.standing or self.note or self.caption
+            if self.calling:
+                caption = self._how_to_answer()
+            elif self._is_warning:
+                painter.drawText(box, Qt.TextFlag.TextWordWrap, caption)
+                return
             painter.drawText(box, Qt.AlignmentFlag.AlignTop, caption)
             font.setPixelSize(max(6, int(height * 0.42 * self._size)))
             painter.setFont(font)

@@ -1,20 +1,26 @@
 """The window that the user looks at: their text above, the keys below."""
 
-from PyQt6.QtCore import QEvent, QObject, pyqtSignal
-from PyQt6.QtGui import QCloseEvent, QMouseEvent, QShowEvent
+from PyQt6.QtCore import QEvent, QObject, QPoint, QRect, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QGuiApplication, QMouseEvent, QScreen, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.messages import Paused, Selection, Training, Trial
 from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.safety import facts, wording
+from bci_speller.safety.state import State, Stop
 from bci_speller.settings import Settings
 from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas, is_on_screen
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene
 from bci_speller.ui.stimulus.text_bar import TextBar
-from bci_speller.ui.widgets import column
+from bci_speller.ui.widgets import announce, button, column, label, row
 
 CHOSEN_SHARE = 0.45  # of the pause, for which the key just chosen is shown
+
+_SHOWING = (QEvent.Type.Expose, QEvent.Type.Hide, QEvent.Type.WindowStateChange)
+_TO_APPEAR_MS = 3000
+_MOVING = (QEvent.Type.Move, QEvent.Type.Resize)
 
 
 class StimulusWindow(QWidget):
@@ -22,7 +28,7 @@ class StimulusWindow(QWidget):
 
     presented = pyqtSignal(object)  # a stimulus, with the time at which it appeared
     hovered = pyqtSignal(object)  # a key's index, or None
-    exposed = pyqtSignal(bool)
+    reported = pyqtSignal(object)  # a fact for the safety machine
     closed = pyqtSignal()
 
     def __init__(self, settings: Settings, painter: MatrixPainter, frame: float | None) -> None:
@@ -32,7 +38,18 @@ class StimulusWindow(QWidget):
         self.matrix, self._guide = painter, paradigm_named(settings.paradigm).guide
         self.canvas = FrameCanvas(painter) if frame else PlainCanvas(painter)
         self.bar = TextBar(painter.colours, settings.stimulus.text_size)
-        self.setLayout(column((self.bar, 1), (self.canvas, 6), spacing=0))
+        self.alerts = label(role="alert", centred=True)
+        self.alerts.hide()
+        self.pause_button = button(tr("Pause"), lambda: self.reported.emit(facts.Pause()))
+        self.pause_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.bar.setLayout(row(None, column(None, self.pause_button), margin=6))
+        self.pause_button.hide()
+        self.setLayout(column(self.alerts, (self.bar, 1), (self.canvas, 6), spacing=0))
+        self._screen: QScreen | None = None
+        self._was_full_screen = False
+        self._appearing = QTimer(self)
+        self._appearing.setSingleShot(True)
+        self._appearing.timeout.connect(self._report_screen)
         self.canvas.setMouseTracking(True)
         self.canvas.installEventFilter(self)
         self.installEventFilter(self)
@@ -62,6 +79,25 @@ class StimulusWindow(QWidget):
         self._chosen = None
         self.canvas.draw(Scene(self.canvas.scene.layout, message=(heading, text), is_go=large))
 
+    def show_safety(self, state: State) -> None:
+        """Where Esc cannot stop the light, a button in this same window does."""
+        announce(self.alerts, "\n".join(wording.alerts(state)))
+        is_lit = state.run is not None and state.run.light != "steady"
+        self.pause_button.setVisible(is_lit and not (state.keys.has_escape or state.can_resume))
+        self.bar.keys_are_switch = state.keys.switch != "none"
+        self.bar.show_call(state.call is not None)
+        self.bar.show_note(wording.way_to_call(state) if state.stop is Stop.QUESTION else "")
+
+    def leave_full_screen(self) -> None:
+        if self.isFullScreen():
+            self._was_full_screen = True
+            self.showNormal()
+
+    def return_to_full_screen(self) -> None:
+        if self._was_full_screen:
+            self._was_full_screen = False
+            self.showFullScreen()
+
     def _prompt(self, trial: Trial) -> None:
         """Say above the keys what a round of typing wants, unless the last choice stands there."""
         if trial.layout.is_asleep:
@@ -71,6 +107,9 @@ class StimulusWindow(QWidget):
             self.bar.show_text("", tr(self._guide.prompt))
         elif trial.layout.keys[0].action == "fix":
             self.bar.show_text(trial.shown, tr("Choose the word to type again."), cue=True)
+        elif (first := trial.layout.keys[0]).action == "flicker":
+            about = tr(paradigm_named(first.value).guide.about_its_light)
+            self.bar.show_warning(f"{about} {tr('That can cause seizures.')}")
         elif trial.layout.find("clear") is not None:
             self.bar.show_text(trial.shown, tr("Clear all of the text?"), cue=True)
         elif trial.cue is None and self._chosen is None:
@@ -79,6 +118,34 @@ class StimulusWindow(QWidget):
     def showEvent(self, event: QShowEvent | None) -> None:
         if handle := self.windowHandle():
             handle.installEventFilter(self)
+            if self._screen is None:
+                self._appearing.start(_TO_APPEAR_MS)
+                handle.screenChanged.connect(self._follow_screen)
+                self._follow_screen(handle.screen())
+
+    def _follow_screen(self, screen: QScreen | None) -> None:
+        if screen is not None and screen is not self._screen:
+            self._screen = screen
+            screen.refreshRateChanged.connect(self._report_screen)
+            screen.geometryChanged.connect(self._report_screen)
+            self._retime(screen.refreshRate())
+        if is_on_screen(self):
+            self._report_screen()
+
+    def _retime(self, refresh_hz: float) -> None:
+        """The window is on a display with this rate now."""
+
+    def _report_screen(self) -> None:
+        if self._appearing.isActive() and not is_on_screen(self):
+            return  # the desktop has yet to show it
+        self._appearing.stop()
+        size = self.pause_button.sizeHint()
+        corner = self.bar.rect().bottomRight() - QPoint(size.width() + 6, size.height() + 6)
+        place = QRect(self.bar.mapToGlobal(corner), size)
+        has_button = any(each.geometry().contains(place) for each in QGuiApplication.screens())
+        screen = self.screen()
+        refresh_hz = screen.refreshRate() if screen else 0.0
+        self.reported.emit(facts.Screen(refresh_hz, is_on_screen(self), has_button))
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         kind = event.type() if event else None
@@ -88,8 +155,8 @@ class StimulusWindow(QWidget):
                 self.hovered.emit(self.matrix.key_at(scene, event.position(), size))
             elif kind == QEvent.Type.Leave:
                 self.hovered.emit(None)
-        elif kind in (QEvent.Type.Expose, QEvent.Type.Hide, QEvent.Type.WindowStateChange):
-            self.exposed.emit(is_on_screen(self))
+        elif kind in _SHOWING or (kind in _MOVING and is_on_screen(self)):
+            self._report_screen()
         return False
 
     def closeEvent(self, event: QCloseEvent | None) -> None:

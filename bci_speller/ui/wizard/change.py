@@ -6,7 +6,11 @@ from PyQt6.QtCore import QTimer
 
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
+from bci_speller.keys import Key
 from bci_speller.messages import Failure, Notice, Selection, Trial
+from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.safety.facts import Agreed
+from bci_speller.safety.state import FOR_THE_CARER
 from bci_speller.storage.config import remember_paradigm
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.wizard.page import Setup
@@ -22,19 +26,28 @@ class ParadigmChange:
     ----------
     is_due : bool
         The next run has yet to be set up, by ``choose``.
+    agreement : Agreed
+        What the person has agreed to by their key. Flicker's stands behind a warning.
     """
 
-    def __init__(self, setup: Setup, paradigm: str) -> None:
+    def __init__(self, setup: Setup, key: Key) -> None:
         assert setup.profile is not None
         self._setup, self._profile = setup, setup.profile
-        self._wanted = paradigm, setup.profile.source_for(paradigm)
+        self._wanted = key.value, setup.profile.source_for(key.value)
+        self._is_gentle = key.action == "gentle-flicker"
+        light = paradigm_named(key.value).guide.light
+        self.agreement = Agreed(
+            "steady" if (light, key.action) == ("flicker", "paradigm") else light
+        )
         self._before: tuple[str, str] | None = setup.settings.paradigm, setup.source
-        self._problem, self.is_due, self._was_calling = "", True, False
+        self._problem, self.is_due = "", True
 
     def choose(self) -> None:
         self.is_due = False
         paradigm, self._setup.source = self._wanted
         self._setup.choose(self._profile, paradigm)
+        if self._is_gentle:
+            self._setup.choose_contrast(gentle=True)
 
     def falls_back(self, problem: str) -> bool:
         """Return whether there is a paradigm to go back to."""
@@ -45,30 +58,32 @@ class ParadigmChange:
 
     def watch(self, stage: RunWindows) -> None:
         if self._problem:
-            stage.was_typing = True  # so a failure now calls the carer
             text = tr("The other way to select did not work, so this one is back.")
             stage.console.handle(Notice(f"{text} {self._problem}"))
-            stage.window.say(tr("Getting ready…"), text)
-            if self._was_calling:
-                stage.messenger.call()
+            if stage.guard.state.shows_keys:
+                stage.window.say(tr("Getting ready…"), text)
             return
+        stage.has_fallback = True
         timer = QTimer(stage)
         timer.setSingleShot(True)
-        timer.timeout.connect(lambda: timer.start() if stage.is_held else self._give_up(stage))
+        timer.timeout.connect(lambda: self._give_up(stage, timer))
         timer.start(START_MS)
-        stage.link.happened.connect(lambda event: self._see(event, timer))
+        stage.link.happened.connect(lambda event: self._see(event, stage, timer))
 
-    def _see(self, event: Event, timer: QTimer) -> None:
+    def _see(self, event: Event, stage: RunWindows, timer: QTimer) -> None:
         if isinstance(event, Trial) and timer.isActive() and timer.interval() == START_MS:
             timer.start(FIRST_KEY_MS)
         elif isinstance(event, Selection) and event.n_flashes and self._before:  # not by a switch
             timer.stop()
-            self._before = None
+            self._before, stage.has_fallback = None, False
             with suppress(OSError):
                 remember_paradigm(self._wanted[0], self._profile)
 
-    def _give_up(self, stage: RunWindows) -> None:
-        if not stage.is_over:
-            self._was_calling = stage.window.bar.calling
+    def _give_up(self, stage: RunWindows, timer: QTimer) -> None:
+        if stage.is_over:
+            return
+        if stage.guard.state.stop in FOR_THE_CARER:
+            timer.start()
+        else:
             self._setup.summary.failure = Failure(tr("No key was chosen by it."))
-            stage.stop(for_good=True)
+            stage.hand_over()

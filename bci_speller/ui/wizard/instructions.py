@@ -1,7 +1,6 @@
 """What to tell the person, and the warning about flashing light."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -15,12 +14,15 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Calibrate, Check, Command, Resume, Spell
 from bci_speller.runtime.engines import CollectedLetters, find_interrupted
 from bci_speller.runtime.other_people import people_like
+from bci_speller.safety.facts import Agreed
+from bci_speller.safety.wording import how_to_stop
 from bci_speller.settings import Protocol, Settings
-from bci_speller.storage.config import available, load_protocol, save_settings
+from bci_speller.storage.config import available, load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.background import BackgroundJob
-from bci_speller.ui.run.safety import warning
+from bci_speller.ui.flicker_choice import GENTLE
+from bci_speller.ui.run.guard import having_read
 from bci_speller.ui.widgets import announce, banner, card, column, label, named, row
 from bci_speller.ui.wizard.page import Page, Setup
 
@@ -63,11 +65,10 @@ class InstructionsPage(Page):
         )
         self.eyes = QCheckBox(tr("First record eye movements, to filter out blinks (40 s)"))
         self.interruption = banner("muted")
-        self.gentle = QCheckBox(
-            tr("Use gentler flicker, at half the contrast. Typing is then slower.")
-        )
-        self.gentle.clicked.connect(self._choose_contrast)
+        self.gentle = QCheckBox(tr(GENTLE))
+        self.gentle.clicked.connect(setup.choose_contrast)
         self._warning, self.understood = label(role="warning"), QCheckBox(tr(_CONSENTS["steady"]))
+        self._shown = Agreed("steady")
         self.understood.toggled.connect(self.changed)
         self.setLayout(
             column(
@@ -121,23 +122,16 @@ class InstructionsPage(Page):
         self.understood.setFocus()
 
     def _show_warning(self, guide: Guide) -> None:
-        """Consent to one kind of light is none to another."""
-        consent = tr(_CONSENTS[guide.light])
-        if consent != self.understood.text():
+        """Consent to one light is none to another."""
+        agreement = having_read(guide)
+        if agreement != self._shown:
             self.understood.setChecked(False)
-        self.understood.setText(consent)
-        self._warning.setText(warning(guide).replace("\n\n", " "))
+        self._shown = agreement
+        self.understood.setText(tr(_CONSENTS[guide.light]))
+        stopping = "" if guide.light == "steady" else how_to_stop()
+        self._warning.setText(" ".join([*agreement.read.split("\n\n"), stopping]))
         self.gentle.setVisible(guide.light == "flicker")
         self.gentle.setChecked(self.setup.settings.questions.contrast < 1)
-
-    def _choose_contrast(self, gentle: bool) -> None:
-        setup = self.setup
-        change: dict[str, object] = {"contrast": 0.5 if gentle else 1.0}
-        with suppress(OSError):  # then it holds for today only
-            save_settings({"questions": change}, setup.profile)
-        setup.settings = setup.settings.replace(questions=change)
-        if link := setup.link:  # only the window needs it
-            link.settings = link.settings.replace(questions=change)
 
     def _offer_others(self, people: list[EpochSet] | Failure) -> None:
         self.extra.setVisible(isinstance(people, list) and bool(people))
@@ -156,6 +150,10 @@ class InstructionsPage(Page):
             day=found.header.started[:16].replace("T", " "),
         )
         announce(self.interruption, text)
+
+    @property
+    def agreement(self) -> Agreed | None:
+        return self._shown if self.understood.isChecked() else None
 
     def command(self) -> Command:
         if not self.setup.calibrating:

@@ -20,6 +20,7 @@ from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
+from bci_speller.ui.flicker_choice import save_contrast, with_contrast
 from bci_speller.ui.run.link import SessionLink
 
 
@@ -31,6 +32,8 @@ class Setup:
     ----------
     is_routine : bool
         Everything is as last time, so typing starts by itself once the signal is good.
+    is_recovery : bool
+        The last speller crashed, so any usable signal is good enough.
     is_practice : bool
         The simulated person who is created for it is not kept.
     """
@@ -43,6 +46,7 @@ class Setup:
     source: str = ""
     yes_no: bool = False
     is_routine: bool = False
+    is_recovery: bool = False
     is_practice: bool = False
     profile: Profile | None = None
     newcomers: list[Profile] = field(default_factory=list)
@@ -91,6 +95,11 @@ class Setup:
         self.choose(self.profile, self._paradigm)
         with suppress(OSError):
             save_settings(changes)
+
+    def choose_contrast(self, gentle: bool) -> None:
+        self.settings = save_contrast(gentle, self.settings, self.profile)
+        if self.link:  # only the window needs it
+            self.link.settings = with_contrast(gentle, self.link.settings)
 
     def disconnect(self) -> None:
         if self.link:

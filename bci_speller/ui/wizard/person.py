@@ -9,6 +9,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.paradigms.registry import PARADIGMS, for_a_button
 from bci_speller.storage.config import save_settings
 from bci_speller.storage.profiles import Profile, likeliest, list_profiles
+from bci_speller.ui.flicker_choice import FlickerChoice
 from bci_speller.ui.paradigm_box import ParadigmBox
 from bci_speller.ui.widgets import announce, banner, button, column, confirm, label, named, row
 from bci_speller.ui.wizard.abilities import Abilities
@@ -36,6 +37,9 @@ class PersonPage(Page):
         self.abilities = Abilities()
         self.abilities.setVisible(setup.calibrating)
         self.abilities.suggested.connect(self.paradigm.offer)
+        self.flicker = FlickerChoice()
+        self.flicker.gentle.setChecked(setup.settings.questions.contrast < 1)
+        self.paradigm.chosen_changed.connect(self.flicker.show_paradigm)
         way = row(self._way, self.paradigm, None)
         privacy = row(self.record, None, self.delete)
         self.setLayout(
@@ -48,6 +52,7 @@ class PersonPage(Page):
                 None,
                 self.abilities,
                 way,
+                self.flicker,
                 privacy,
             )
         )
@@ -90,7 +95,9 @@ class PersonPage(Page):
         present, names = self.paradigm.chosen or self.setup.settings.paradigm, list(PARADIGMS)
         with suppress(InputError):  # a new person, or a fault that Next will name
             profile = Profile.open(self.name.text())
-            present = self.setup.layers.load(profile).paradigm
+            settings = self.setup.layers.load(profile)
+            present = settings.paradigm
+            self.flicker.gentle.setChecked(settings.questions.contrast < 1)
             names = [name for name in names if self.setup.calibrating or profile.models(name)]
         self.paradigm.offer(present, names)
         is_open = len(names) > 1 and (self.setup.calibrating or self.people.count() > 0)
@@ -124,4 +131,6 @@ class PersonPage(Page):
         if not (self.setup.calibrating or profile.files("models")):
             raise InputError(tr("{name} has not been calibrated yet.", name=profile.name))
         self.setup.choose(profile, self.paradigm.chosen)
+        if self.setup.guide.light == "flicker" and not self.flicker.isHidden():
+            self.setup.choose_contrast(self.flicker.gentle.isChecked())
         self.setup.source_options()  # so that a fault in their keys is named now

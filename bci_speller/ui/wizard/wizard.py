@@ -1,15 +1,20 @@
 """The order of the steps, and the runs between them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
-from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.i18n import later, tr
+from bci_speller.keys import Key
 from bci_speller.runtime.commands import Command, Extend, Spell
 from bci_speller.runtime.ending import Ending
+from bci_speller.safety.facts import Failed
+from bci_speller.ui.run.guard import Guard, agree_by_starting
+from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, row, set_role
 from bci_speller.ui.wizard.change import ParadigmChange
@@ -25,9 +30,9 @@ class Wizard(Screen):
     left = pyqtSignal()
     staged = pyqtSignal(RunWindows)
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, guard: Guard) -> None:
         super().__init__()
-        self.setup = setup
+        self.setup, self._guard = setup, guard
         self._running = False  # the second half of a double click comes after the run has begun
         self.person = PersonPage(setup)
         self.source = SourcePage(setup)
@@ -48,6 +53,7 @@ class Wizard(Screen):
         self.result.more_wanted.connect(self._add_letters)
         self.result.lesson_wanted.connect(self._teach_yes_no)
         self.signal.settled.connect(self._signal_settled)
+        self.signal.changed.connect(self._recover_if_usable, Qt.ConnectionType.QueuedConnection)
         self._change: ParadigmChange | None = None
         self.signal.assessed.connect(self._late_result)
         self._title, self.error = label(role="title"), banner("error")
@@ -103,6 +109,10 @@ class Wizard(Screen):
         if self.setup.is_routine and self.page is self.signal and not self.signal.dialog:
             self.advance()
 
+    def _recover_if_usable(self) -> None:
+        if self.setup.is_recovery:
+            self._signal_settled()
+
     def _go_back(self) -> None:
         self.setup.is_routine = False
         if self.page is self.person:
@@ -148,15 +158,41 @@ class Wizard(Screen):
         ending = Ending(
             setup.source_options().intent() if setup.source == "synthetic" else None, linger=True
         )
-        warned = not setup.is_routine  # the page of instructions has the warning
-        stage = RunWindows(setup.link, setup.profile.name, ending, warned, has_agreed=True)
-        stage.paradigm_chosen.connect(lambda name: self._change_paradigm(stage, name))
+        self._note_consent()
+        self._guard.recovery = (self._guard.recovery or Recovery()).model_copy(
+            update={
+                "layers": replace(setup.layers, paradigm=setup.settings.paradigm),
+                "person": "" if setup.is_practice else setup.profile.name,
+                "source": setup.source,
+            }
+        )
+        by_carer = not (setup.is_routine or self._change)
+        self._running = True  # already, since events go on while the display is being measured
+        try:
+            stage = RunWindows(self._guard, setup.link, setup.profile.name, ending, by_carer)
+        except SpellerError as error:  # such as a file of phrases that was edited meanwhile
+            self._running = False
+            announce(self.error, str(error))
+            return
+        stage.paradigm_chosen.connect(lambda key: self._change_paradigm(stage, key))
+        setup.is_recovery = False
         if self._change:
             self._change.watch(stage)
-        self._running = True
         stage.finished.connect(lambda: self._ran(afterwards))
         self.staged.emit(stage)
         stage.run(command)
+
+    def _note_consent(self) -> None:
+        """Someone who goes on as last time agreed when they were calibrated.
+
+        But nobody is known to be with them after a crash, and flicker needs someone there.
+        """
+        if self._change:
+            self._guard.tell(self._change.agreement)
+        elif self.setup.is_routine:
+            agree_by_starting(self._guard, self.setup.settings, self.setup.is_recovery)
+        elif agreement := self.instructions.agreement:
+            self._guard.tell(agreement)
 
     def _ran(self, afterwards: Callable[[], None]) -> None:
         self._running = False
@@ -173,9 +209,9 @@ class Wizard(Screen):
         elif not self._explain_failure():
             self._go_to(self.instructions)  # which now offers to resume
 
-    def _change_paradigm(self, stage: RunWindows, name: str) -> None:
-        self._change = ParadigmChange(self.setup, name)
-        stage.stop()
+    def _change_paradigm(self, stage: RunWindows, key: Key) -> None:
+        self._change = ParadigmChange(self.setup, key)
+        stage.hand_over()
 
     def _go_on_changing(self) -> None:
         assert self._change is not None
@@ -183,6 +219,9 @@ class Wizard(Screen):
             self._run(Spell(), self._typed)
         elif self._change.falls_back(self.error.text()):
             self._go_on_changing()
+        else:
+            self._change = None
+            self._guard.tell(Failed())
 
     def _typed(self) -> None:
         failure = self.setup.summary.failure
