@@ -112,7 +112,7 @@ class Layout:
 
     @property
     def is_yes_no(self) -> bool:
-        return self.keys[0].action == "answer"
+        return any(key.action == "answer" for key in self.keys)
 
     @property
     def is_asleep(self) -> bool:

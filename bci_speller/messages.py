@@ -16,6 +16,7 @@ AWAY = "away"  # a trial's `eyes`, while the no-control state is recorded
 EYE_STEPS = ("blink", "sideways", "upwards")  # the others
 BUTTON = "switch"  # the only channel of a key or a switch, which has one of these two levels:
 BUTTON_UP, BUTTON_DOWN = 1.0, 100.0  # not 0, which stands for a lost sample
+SECOND_DOWN = 200.0  # and this one, while the second of two switches is down
 
 # Large tiles that hold their keys; a mark on each key; group 0 lit; or each key flickering.
 Look = Literal["tiles", "marks", "highlight", "keys"]
@@ -198,10 +199,11 @@ class Display:
 
 @dataclass(frozen=True, slots=True)
 class Press:
-    """A key, a mouse button or a switch went down or up."""
+    """A key, a mouse button or a switch went down or up. Of two switches, it may be the second."""
 
     time: float
     is_down: bool
+    is_second: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -396,6 +398,11 @@ class Notice:
 
 
 @dataclass(frozen=True, slots=True)
+class Distress:
+    """Something other than the person's answers makes the signal, so a carer must come."""
+
+
+@dataclass(frozen=True, slots=True)
 class Failure:
     """The run cannot go on. ``device`` is there if choosing its channels would help."""
 
@@ -444,6 +451,7 @@ Output = (
     | Traces
     | Paused
     | Notice
+    | Distress
     | Failure
     | Training
     | Replayed

@@ -52,6 +52,7 @@ class DisplaySettings(Section):
 
 class SignalSettings(Section):
     adapt: bool = False
+    follow: bool = False
 
 
 class FeatureSettings(Section):
@@ -80,6 +81,7 @@ class DecoderSettings(Section):
     gap_aware: bool
     learn: bool
     robust: bool = False
+    jitter: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -96,6 +98,7 @@ class StoppingSettings(Section):
     tune_threshold: bool
     max_flashes: int = Field(ge=12, le=1000)
     sequences: int = Field(ge=1, le=50)
+    early_ms: float = Field(default=0, ge=0, le=1500)
 
 
 class QuestionSettings(Section):
@@ -121,6 +124,8 @@ class AttentionSettings(Section):
     wake_evidence: float = Field(ge=3, le=50)
     searching: bool = False
     fit_to_person: bool = False
+    glances: bool = False
+    strays: bool = False
 
 
 class CalibrationSettings(Section):

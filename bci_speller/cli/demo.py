@@ -15,6 +15,7 @@ from bci_speller.cli.windows import (
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.keys import MENU
 from bci_speller.language.registry import LANGUAGES
+from bci_speller.paradigms.glances import TYPICAL_GLANCE_S
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S, sample_sentence
 from bci_speller.storage.keyboards import load_keyboard
 
@@ -30,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=TYPICAL_SEARCH_S,
         metavar="SECONDS",
         help="about how long they take to find each key (default %(default)s)",
+    )
+    parser.add_argument(
+        "--glances",
+        type=within(float, 0, 10),
+        default=TYPICAL_GLANCE_S,
+        metavar="SECONDS",
+        help="how long they look at each other key meanwhile; 0 for never (default %(default)s)",
     )
     parser.add_argument(
         "--mouse", action="store_true", help="they attend to the key under the mouse"
@@ -53,7 +61,12 @@ def run(arguments: argparse.Namespace) -> int:
     from bci_speller.ui import launch
 
     options = replace(
-        options, goal=goal, story=arguments.story, yes_no=arguments.yes_no, search=arguments.search
+        options,
+        goal=goal,
+        story=arguments.story,
+        yes_no=arguments.yes_no,
+        search=arguments.search,
+        glances=arguments.glances,
     )
     with progress() as watch:
         summary = launch.demo(layers, options, unattended, watch)

@@ -47,6 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--search", help="the user's median time to find each key: 3 is typical, 5 slow", **seconds
     )
     flag("--read", default=0.0, help="with --search: more for each new word on a key", **seconds)
+    flag(
+        "--glances",
+        default=0.0,
+        type=within(float, 0, 10),
+        metavar="SECONDS",
+        help="with --search: meanwhile they look at other keys, for this long each; 0.3 is harsh",
+    )
     flag("--words", type=Path, metavar="GGUF", help="a neural model, as `bci-speller words` has")
     add_decoder(parser)
     add_seed(parser, default=0)
@@ -62,11 +69,14 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("Give either --text FILE, with sentences to type, or --idle-minutes N.")
     if arguments.read and arguments.search is None:
         raise InputError("--read adds to the time of --search. Give that too.")
+    if arguments.glances and arguments.search is None:
+        raise InputError("--glances happen during the time of --search. Give that too.")
     user = User(
         arguments.seed,
         arguments.search,
         arguments.read,
         arguments.words and arguments.words.resolve(),
+        arguments.glances,
     )
     goal = arguments.text and (arguments.text.resolve(), arguments.sentences)
     work = _Job(reading_from(arguments), layers, user, goal, arguments.idle_minutes).run

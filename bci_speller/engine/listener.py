@@ -10,6 +10,7 @@ from scipy.stats import binom
 
 from bci_speller.eeg.trials import Window
 from bci_speller.engine.events import Chart
+from bci_speller.i18n import later
 from bci_speller.messages import Asked, Leaning
 
 APART = 0.7  # a log-likelihood ratio by which the signal itself must tell two groups or keys apart
@@ -36,6 +37,11 @@ class Answer:
         Such an answer was more probably meant for the question before.
     examples : tuple of (Window, groups or None)
         What to learn from, if the selection that this leads to is not undone.
+    strays : ndarray or None
+        The log-likelihood, less that of nobody answering, of each thing other than an answer that
+        may have made the signal. With None, that is taken to be an answer to no question.
+    is_void : bool
+        The person could not have answered this question, so it is to be put again.
     """
 
     ratios: np.ndarray
@@ -43,6 +49,8 @@ class Answer:
     groups: np.ndarray | None = None
     is_late: bool = False
     examples: tuple[tuple[Window, np.ndarray | None], ...] = ()
+    strays: np.ndarray | None = None
+    is_void: bool = False
 
     @property
     def leaning(self) -> Leaning:
@@ -82,6 +90,12 @@ class Listener(ABC):
     waits : bool
         A question stays until it is answered. Otherwise it may pass while the person is still
         searching for their key.
+    wants_check : bool
+        It does not know yet whether today's signal means what the calibration's did. A new
+        sitting then begins with a check, which lasts while this holds, for 20 s at most.
+    advice_on_strays : str
+        What the carer is told, through ``tr``, when the answers have stopped depending on the
+        questions.
     """
 
     used: tuple[int, ...]
@@ -97,6 +111,11 @@ class Listener(ABC):
     selects_at_once = False
     silent: int | None = None
     waits = True
+    wants_check = False
+    advice_on_strays = later(
+        "The answers do not fit the questions. Look for spasms or distress, and check that the "
+        "electrodes are where they were in the calibration."
+    )
 
     @abstractmethod
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
@@ -106,6 +125,16 @@ class Listener(ABC):
         """The likeliest class, from just this window of a recording."""
         answer = self.hear(window)
         return self.used[0 if answer is None else int(answer.ratios.argmax())]
+
+    def heard(self, answer: Answer, weights: np.ndarray) -> None:  # noqa: B027
+        """This answer, as ``hear`` gave it, has ended a question.
+
+        ``weights`` sum to 1, and say how likely each group was to be meant, whatever the signal
+        said: by the belief in typing, and all but certainly in a check.
+        """
+
+    def take_over(self, earlier: "Listener") -> None:  # noqa: B027
+        """Keep what the listener that this one replaces had found out about today's signal."""
 
     def keep_distinct(self) -> None:  # noqa: B027
         """Stop asking with the classes that this person cannot give."""

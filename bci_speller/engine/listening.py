@@ -89,4 +89,6 @@ class Listening:
             return None
         if listener:
             listener.keep_distinct()
+            if earlier := getattr(self, "listener", None):
+                listener.take_over(earlier)
         return listener

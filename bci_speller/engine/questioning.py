@@ -5,19 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import expit, logit, logsumexp
+from scipy.special import logsumexp
 
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.trials import Window
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.belief import Belief
-from bci_speller.engine.caution import AT_A_BREAK, Caution
+from bci_speller.engine.caution import Caution
 from bci_speller.engine.events import Events
 from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.engine.listening import Listening
+from bci_speller.engine.live_rule import MOST_WAKING, LiveRule, caution_for
 from bci_speller.engine.search import MEAN_SEARCH_S, Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
 from bci_speller.language.editor import Editor
@@ -36,11 +37,8 @@ from bci_speller.settings import Settings
 PATIENCE_S = 30.0  # with no answer, before a round is given up
 
 _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the person
-_SEARCH_S = 6.0  # in which most people have found their key
-_SEARCHING_SHARE = 0.5  # of the doubt that a selection allows, for the search still going on
-_YES_NO_DOUBT = 0.0005  # that doubt itself for yes or no: noise has 30 s to imitate one
+_YES_NO_DOUBT = 0.0005  # that the search is over, for two keys: noise has 30 s to imitate one
 _FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
-_MOST_WAKING = 3.5  # of the evidence to wake, from one answer: so it takes three
 _MOST_QUESTIONS = 200
 _YES_NO_S = 90.0  # after which a carer is told that there is no answer, whatever is being heard
 _LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contradict one another
@@ -189,13 +187,10 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         weights = state.grouping.weights(state.belief.probabilities, groups, len(answer.ratios))
         if answer.groups is None:
             yield answer.leaning
-        if not answer.final:
-            answer = replace(answer, ratios=answer.ratios - self._lateness(now))
-        group = listener.clear_group(answer, weights, self._settings.stopping.threshold)
-        if answer.groups is not None and group is not None:
-            group = 0  # the one that is answered by doing something
-        if not answer.final and (group is None or not self._shows_typing(answer, weights)):
+        if (settled := self._rule.settle(answer, weights, now - state.asked[-1].time)) is None:
             return
+        listener.heard(answer, weights / weights.sum())
+        answer, group = settled.answer, settled.group
         self._close()
         state.n_unheard += 1
         if group is not None:
@@ -213,26 +208,17 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         if state is self._round:
             yield from self._ask(listener.wait_s)
 
-    def _lateness(self, now: float) -> float:
-        """Someone who is typing answers soon. So the later an answer, the less it counts."""
-        state = self._round
-        usual_s = 2 * self._listening.listener.seconds + _SEARCH_S * (len(state.asked) == 1)
-        return float(np.log1p(((now - state.asked[-1].time) / usual_s) ** 2))
-
-    def _shows_typing(self, answer: Answer, weights: np.ndarray) -> bool:
-        """The higher odds after idle rounds are asked of a whole selection, not of each answer.
-
-        A weak responder could else never answer again, nor wake the speller. But a first answer
-        that may settle the selection must also be sure enough that the search for the key is over.
-        """
-        log_odds = float(logsumexp(answer.ratios, b=weights / weights.sum()))
-        may_be_searching = len(self._round.asked) == 1 and self._wake_key is None
-        if may_be_searching and self._listening.listener.selects_at_once:
-            doubt = _SEARCHING_SHARE * (1 - self._settings.stopping.threshold)
-            if expit(log_odds) < 1 - (_YES_NO_DOUBT if self._editor.layout.is_yes_no else doubt):
-                return False
-        return log_odds >= self.caution.log_odds_needed(
-            0, self._at_a_break and self._wake_key is None
+    @property
+    def _rule(self) -> LiveRule:
+        return LiveRule(
+            self._listening.listener,
+            self._settings,
+            len(self._round.asked) == 1,
+            self._at_a_break,
+            self._wake_key is not None,
+            _YES_NO_DOUBT
+            if len(self._editor.layout.keys) == 2 and self._editor.layout.is_yes_no
+            else None,
         )
 
     def _update(self, by_group: np.ndarray, groups: np.ndarray) -> None:
@@ -264,7 +250,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
     def _watch(self, wake: int, ratios: np.ndarray, group: int, now: float) -> Events:
         state, needed = self._round, self.caution.wake_evidence
         otherwise = logsumexp([0.0, *np.delete(ratios, group)])
-        step = np.clip(ratios[group] - otherwise, -_MOST_WAKING, _MOST_WAKING)
+        step = np.clip(ratios[group] - otherwise, -MOST_WAKING, MOST_WAKING)
         state.waking = max(0.0, state.waking + float(step))
         yield Posterior(min(1.0, state.waking / needed) * self._editor.prior, len(state.asked))
         if state.waking >= needed:
@@ -284,14 +270,3 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
         probabilities, n_questions = state.belief.probabilities, len(state.asked)
         return self._select(key, probabilities, confidence, n_questions, now, example)
-
-
-def caution_for(listener: Listener, settings: Settings) -> Caution:
-    accuracy, attention = min(listener.accuracy, 0.99), settings.attention
-    evidence = min(
-        _MOST_WAKING, listener.against_rest, (2 * accuracy - 1) * logit(max(accuracy, 0.5))
-    )
-    n_answers = attention.wake_evidence / max(evidence, 0.01)
-    seconds = n_answers * (listener.seconds + listener.wait_s)
-    break_factor = AT_A_BREAK if attention.fit_to_person else 1
-    return Caution(attention.least_odds, break_factor, attention.wake_evidence, seconds)

@@ -20,6 +20,7 @@ from bci_speller.keys import Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import Selection, StreamInfo, Trial
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
+from bci_speller.paradigms.glances import Glances
 from bci_speller.paradigms.responder import Head, Responder
 from bci_speller.safety.facts import Light
 from bci_speller.settings import Protocol, Settings
@@ -130,10 +131,13 @@ class StandIn(ABC):
     ----------
     accepted, may_sleep : bool
         Whether the app would have gone on to type, and would let them fall asleep.
+    glances : Glances or None
+        Where they look while they search for a key, in the loops that are started from now on.
     """
 
     accepted: bool
     may_sleep: bool
+    glances: Glances | None = None
 
     @abstractmethod
     def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
@@ -184,6 +188,15 @@ class Paradigm(ABC):
         self, recording: Recording, settings: Settings, scoring: Scoring
     ) -> Evaluation | TrialEvaluation:
         """Fit one part of a recording, and score another."""
+
+    def next_day(
+        self, days: Sequence[Recording], settings: Settings, scoring: Scoring, check: bool
+    ) -> Evaluation | TrialEvaluation:
+        """Calibrate on the first day, and score each later one as a new morning, with no labels.
+
+        With ``check``, a morning's first round of classes is labelled, and is not scored.
+        """
+        raise InputError(f"{days[0].name} is of a paradigm that cannot be scored across days.")
 
     @abstractmethod
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:

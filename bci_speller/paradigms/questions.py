@@ -18,8 +18,9 @@ from bci_speller.engine.events import Chart, Labelled, Outcome
 from bci_speller.engine.grouping import ByBelief, Grouping, capacity
 from bci_speller.engine.listener import Listener
 from bci_speller.engine.listening import Listening
+from bci_speller.engine.live_rule import caution_for
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
-from bci_speller.engine.questioning import Manner, QuestionSpelling, caution_for
+from bci_speller.engine.questioning import Manner, QuestionSpelling
 from bci_speller.engine.recorded import RecordedSpelling
 from bci_speller.engine.search import MEAN_SEARCH_S, SearchTime
 from bci_speller.engine.stopping import Performance, net_share

@@ -7,6 +7,7 @@ import numpy as np
 
 from bci_speller.eeg.montage import STANDARD, position
 from bci_speller.messages import Asked, Frames, Question, Seen, Selection, Trial
+from bci_speller.paradigms.glances import Glances
 
 FINDING_A_GROUP_S = 1.0  # when the keys have been shared out anew; an assumption
 
@@ -22,6 +23,8 @@ class Head:
         The size of their response: 1 is typical, and at 0 they look away.
     sites : ndarray, shape (channels, 2)
         Places on a flat map of the head, whose radius is 1.
+    glances : Glances or None
+        Where they look while they search for a key. With None they then see nothing.
     """
 
     def __init__(
@@ -30,6 +33,7 @@ class Head:
         self.ch_names, self.sfreq, self.attention, self.rng = ch_names, sfreq, attention, rng
         fallback = [position(STANDARD[row % len(STANDARD)]) for row in range(len(ch_names))]
         self.sites = np.array([position(n) or at for n, at in zip(ch_names, fallback, strict=True)])
+        self.glances: Glances | None = None
         self._waves: list[tuple[float, float, np.ndarray]] = []
 
     def near(self, centre: Sequence[float], reach: float) -> np.ndarray:

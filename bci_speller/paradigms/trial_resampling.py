@@ -7,8 +7,9 @@ import numpy as np
 from bci_speller.eeg.trials import TrialSet, Window
 from bci_speller.engine.events import Events
 from bci_speller.engine.listening import Listening
+from bci_speller.engine.live_rule import caution_for
 from bci_speller.engine.pacing import Pacer
-from bci_speller.engine.questioning import Manner, QuestionSpelling, caution_for
+from bci_speller.engine.questioning import Manner, QuestionSpelling
 from bci_speller.engine.search import SearchTime
 from bci_speller.language.editor import Editor
 from bci_speller.messages import REST, Chunk, Question, Selection, StreamInfo, Trial

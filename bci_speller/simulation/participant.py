@@ -7,6 +7,7 @@ from scipy import signal
 
 from bci_speller.eeg.recording import FLASHES
 from bci_speller.messages import AWAY, Asked, Flash, Gaze, Marker, Seen, Selection, Trial
+from bci_speller.paradigms.glances import Glances
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.paradigms.responder import Head
 from bci_speller.simulation.story import Copyist
@@ -22,7 +23,8 @@ class Participant:
 
     They attend to the cue in a calibration. Otherwise they copy ``goal`` or, if there is none,
     follow ``Gaze`` messages. ``attention`` scales the response; at 0 they look away. They take
-    about ``search`` seconds to find each key of their goal.
+    about ``search`` seconds to find each key of their goal, and with ``glances`` look at other keys
+    meanwhile, for about so many seconds each.
     """
 
     def __init__(
@@ -34,6 +36,7 @@ class Participant:
         goal: str | Copyist = "",
         search: float = 0.0,
         paradigm: str = FLASHES,
+        glances: float = 0.0,
     ) -> None:
         way = paradigm_named(paradigm)
         self.ch_names, self.sfreq = tuple(ch_names or way.guide.electrodes), sfreq
@@ -43,6 +46,8 @@ class Participant:
         self._lag: float | None = None  # from the first stimulus to the finding of the key
         self._found_at = -np.inf
         self._head = Head(self.ch_names, sfreq, attention, chance)
+        if glances:
+            self._head.glances = Glances(glances, reading.spawn(1)[0])
         self._responder = way.responder(self._head)
         mixing = np.column_stack([self._head.near(site, 0.45) for site in self._head.sites])
         self._mixing = mixing / np.linalg.norm(mixing, axis=1, keepdims=True)

@@ -15,6 +15,7 @@ from bci_speller.language.editor import Editor
 from bci_speller.language.registry import language_for
 from bci_speller.neural.advisor import Advisor
 from bci_speller.paradigms.base import Loop, StandIn
+from bci_speller.paradigms.glances import Glances
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
 from bci_speller.simulation.typist import Reader
@@ -45,12 +46,16 @@ class Person:
 
 @dataclass(frozen=True)
 class User:
-    """``search`` and ``read`` are for a ``Reader``, and ``words`` is the file of a neural model."""
+    """``search`` and ``read`` are for a ``Reader``, and ``words`` is the file of a neural model.
+
+    With ``glances``, they search by looking at other keys, for about so many seconds each.
+    """
 
     seed: int = 0
     search: float | None = None
     read: float = 0.0
     words: Path | None = None
+    glances: float = 0.0
 
     def enrol(self, recording: Recording | None, settings: Settings) -> Person:
         """With no recording, the person is synthetic."""
@@ -62,6 +67,8 @@ class User:
             paradigm = paradigm_named(recording.paradigm)
             stand_in = paradigm.stand_in(recording, settings, keyboard.main, rng)
         reader = None if self.search is None else Reader(self.search, rng.spawn(1)[0], self.read)
+        if self.glances:
+            stand_in.glances = Glances(self.glances, rng.spawn(1)[0])
         advice = patient_advice(self.words) if self.words else None
         return Person(
             recording.name if recording else "synthetic",

@@ -34,6 +34,7 @@ class SourceOptions:
     search: float = 0.0
     paradigm: str = FLASHES
     yes_no: bool = False
+    glances: float = 0.0
 
     def intent(self) -> Copyist | None:
         """What the simulated person sets out to do; with no goal they follow the mouse."""
@@ -56,6 +57,7 @@ def _synthetic(rest: str, options: SourceOptions) -> Source:
             attention=options.attention,
             goal=goal,
             search=options.search,
+            glances=options.glances,
             paradigm=options.paradigm,
         )
     )

@@ -18,7 +18,7 @@ from bci_speller.settings import Settings
 def make_schedule(
     settings: Settings, layout: Layout, rng: np.random.Generator, separation: float = 1.0
 ) -> Schedule:
-    if layout.is_yes_no:
+    if layout.is_yes_no and len(layout.keys) == 2:
         return Sparse(layout, rng)
     match name := settings.stimulus.schedule:
         case "serial":
