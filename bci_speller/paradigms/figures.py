@@ -35,6 +35,7 @@ class Evaluation:
     separation: float = 0.0  # of the calibration's held-out scores, in standard deviations
     right_when_sure: float | None = None  # of the selections at a posterior of 0.9 or more
     idle: Idle | None = None
+    wrong_rate: float | None = None  # of the letters, which the live rule types wrongly
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class TrialEvaluation:
         One letter a class, for the trials that follow a calibration on the first ones.
     more : dict
         Figures that only this paradigm has.
+    wrong_rate : float or None
+        Trials that the live rule answers wrongly.
     """
 
     name: str
@@ -68,6 +71,7 @@ class TrialEvaluation:
     decoded: str = ""
     warnings: tuple[str, ...] = ()
     more: dict[str, float] = field(default_factory=dict)
+    wrong_rate: float | None = None
 
     def as_row(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name != "more"} | self.more
@@ -94,6 +98,7 @@ def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:
     by_sequences = [float(np.mean(values)) for values in zip(*curves, strict=False)]
     names = [field.name for field in fields(Performance)] if stops else []
     sure = [each.right_when_sure for each in evaluations if each.right_when_sure is not None]
+    wrong = [each.wrong_rate for each in evaluations if each.wrong_rate is not None]
     idle = [each.idle for each in evaluations if each.idle]
     return {
         "auc": float(np.mean([each.auc for each in evaluations])),
@@ -104,6 +109,7 @@ def mean_of(evaluations: Sequence[Evaluation]) -> dict[str, object]:
         "calibration_accepted": float(np.mean([e.calibration_accepted for e in evaluations])),
         "separation": float(np.mean([each.separation for each in evaluations])),
         "right_when_sure": float(np.mean(sure)) if sure else None,
+        "wrong_rate": float(np.mean(wrong)) if wrong else None,
         "idle": {
             "trials": float(np.mean([each.trials for each in idle])),
             "selections": float(np.mean([each.selections for each in idle])),
