@@ -8,9 +8,11 @@ no flash and silence no alarm.
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -19,6 +21,7 @@ from PyQt6.QtCore import QCoreApplication, QLocale, QObject, pyqtSignal
 # The engines of Windows and macOS, which may be ready and speak though nothing can be heard.
 # Those of Linux can reach a sound card that Qt does not see.
 _UNAWARE_OF_SILENCE = ("winrt", "sapi", "darwin", "macos")
+_TO_END_S = 5.0
 
 
 def report(**fields: object) -> None:
@@ -120,6 +123,13 @@ def _lacks_loudspeaker() -> bool:
     return QMediaDevices.defaultAudioOutput().isNull()
 
 
+def _end_hung() -> None:
+    """A speller that has crashed cannot end this process, nor the program that it waits for."""
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
 def main() -> None:
     os.environ["QT_EVENT_DISPATCHER_CORE_FOUNDATION"] = "1"  # macOS speaks only from its own loop
     app = QCoreApplication([])
@@ -129,6 +139,8 @@ def main() -> None:
         for line in sys.stdin.buffer:
             voice.requested.emit(json.loads(line))
         voice.ended.emit()
+        time.sleep(_TO_END_S)
+        _end_hung()
 
     voice.ended.connect(app.quit)
     threading.Thread(target=listen, daemon=True).start()

@@ -170,12 +170,16 @@ class Keys:
         Whether the person has a key switch: beside their way to select, or as that itself.
     is_lent : bool
         The keyboard is being used to type a message into another program.
+    is_mouse : bool
+        The switch is a mouse button. It works only while the pointer is over the keys, so a pause
+        cannot count on it.
     """
 
     has_escape: bool = True
     switch: Literal["none", "beside", "source"] = "none"
     has_switch: bool = True
     is_lent: bool = False
+    is_mouse: bool = False
 
 
 @dataclass(frozen=True)

@@ -95,11 +95,11 @@ class State:
             Stop.FINISHED: self.outcome == "finished",
             Stop.CONSENT: run.light not in self.consents,
             Stop.PAUSED: self.is_paused and not self.awaits_question,
-            Stop.HIDDEN: not self.screen.is_visible,
+            Stop.HIDDEN: not (self.screen.is_visible or (self.awaits_question and self.has_warned)),
             Stop.WARNING: not self.has_warned,
             Stop.QUESTION: self.awaits_question,
             Stop.OTHER_DISPLAY: not self._fits_display(run),
-            Stop.RACED: self.has_raced,
+            Stop.RACED: self.has_raced and run.light == "flicker",
             Stop.SENDING: is_typed_by_key and self.keys.is_lent,
             Stop.DEAD_SWITCH: is_typed_by_key and not self.keys.has_switch,
             Stop.UNSTOPPABLE: is_lit and not (self.keys.has_escape or self.screen.has_button),
@@ -135,7 +135,7 @@ class State:
     def can_call_by_switch(self) -> bool:
         keys = self.keys
         is_working = keys.switch != "none" and keys.has_switch and not keys.is_lent
-        return bool(self.run and self.run.hold_s and is_working)
+        return bool(self.run and self.run.hold_s and is_working and not keys.is_mouse)
 
     @property
     def patience(self) -> float | None:

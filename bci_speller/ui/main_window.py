@@ -87,14 +87,17 @@ class MainWindow(QStackedWidget):
         if recovery.is_paused:
             self.guard.tell(facts.Pause())
         if recovery.resumes:
-            self.start_wizard(
-                False,
-                recovery.person,
-                recovery.source,
-                is_routine=True,
-                is_recovery=True,
-                yes_no=recovery.yes_no,
-            )
+            try:
+                self.start_wizard(
+                    False,
+                    recovery.person,
+                    recovery.source,
+                    is_routine=True,
+                    is_recovery=True,
+                    yes_no=recovery.yes_no,
+                )
+            except SpellerError as error:  # the call must still have a window to be answered in
+                announce(self.home.error, str(error))
         self._layers = replace(self._layers, paradigm="")  # which was only that run's
 
     def start_wizard(

@@ -1,8 +1,10 @@
+import json
 import os
 import queue
 import subprocess
 import sys
 import threading
+import time
 from unittest.mock import Mock
 
 import pytest
@@ -86,6 +88,19 @@ def test_a_hung_utterance_is_reported_and_silences_no_later_one(speak, hanging_v
         assert "hung" in explain(report())
     assert report() == {"spoken": "Later", "by": "espeak-ng"}
     assert not hanging_voice.is_alive()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_a_hung_voice_does_not_outlive_a_speller_that_crashed(hanging_voice, spawn):
+    code = "from bci_speller.outputs import voice; voice._TO_END_S = 0; voice.main()"
+    process = spawn("-c", code, stdin=subprocess.PIPE, start_new_session=True)
+    request = {"number": 1, "text": "A", "reading": "A", "locale": "en", "volume": 1}
+    process.stdin.write(json.dumps(request).encode() + b"\n")
+    process.stdin.flush()
+    hanging_voice.wait()
+    process.communicate(timeout=60)  # which ends its input
+    while hanging_voice.is_alive():
+        time.sleep(0.02)
 
 
 def test_a_voice_that_crashes_once_still_says_it(speak, monkeypatch):

@@ -70,7 +70,7 @@ def random_fact(rng):
         Called(): 0.3,
         Answered(): 4,
         Screen(rng.choice([60.0, 59.94, 60.0, 100.0]), mostly(), mostly()): 3,
-        Raced(): 0.3,
+        Raced(): 0.8,
         Keys(mostly(), rng.choice(["none", "beside", "source"]), mostly(), not mostly(0.9)): 3,
         Sounded(mostly()): 1,
         Battery(rng.choice([None, None, 50, 15, 9, 3])): 0.5,
@@ -229,6 +229,9 @@ class Sitting:
         ([Pause(), Resting(True), Blocked(), Resume()], "none", 30, "fault"),
         ([Pause(), Keys(False, "source", False)], "source", 600, "pause"),
         ([Keys(False, "source", False)], "source", 5, "fault"),
+        ([Pause(), Keys(switch="source", is_mouse=True)], "source", 600, "pause"),
+        ([Pause(), Keys(switch="source", is_lent=True)], "source", 600, "pause"),
+        ([QuestionDue(), Screen(is_visible=False)], "none", 600, "pause"),
         ([Blocked()], "source", 30, "fault"),
         ([Stalled(True)], "none", 30, "fault"),
         ([Screen(is_visible=False), Selecting()], "none", 30, "fault"),
@@ -274,6 +277,14 @@ def test_a_warning_is_shown_for_four_seconds_in_which_it_can_be_seen():
     sitting = Sitting().tell(Agreed("flicker"), Began(Run("flicker", "Flicker!")), Selecting())
     sitting.wait(3).tell(Screen(is_visible=False)).wait(10).tell(Screen())
     assert (sitting.wait(3.9).state.light, sitting.wait(0.2).state.light) == (None, "flicker")
+
+
+def test_flicker_that_raced_stops_flicker_and_no_other_way_to_select():
+    flicker = Run("flicker", "Flicker!")
+    sitting = Sitting(flicker).tell(Raced(), Agreed("flashes"))
+    for run, light in ((Run("flashes"), "flashes"), (flicker, None)):
+        sitting.tell(Ended(interrupted=True), Began(run, by_carer=False), Selecting())
+        assert sitting.state.light == light
 
 
 def test_a_low_battery_warns_and_then_calls_twice():

@@ -7,13 +7,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QEventLoop, QPoint, QRect, QTimer
+from PyQt6.QtCore import QEventLoop, QPoint, QRect, Qt, QTimer
 from PyQt6.QtGui import QScreen
+from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from bci_speller.analysis.study import plan_blocks
 from bci_speller.keys import Key
-from bci_speller.messages import Chunk, Failure, Hold, Notice, Press, Selection, Trial
+from bci_speller.messages import Chunk, Failure, Hold, Notice, Press, Selection, Trial, Undo
 from bci_speller.paradigms.vep.stimuli import gold_codes
 from bci_speller.runtime.session import Session
 from bci_speller.safety.state import Stop
@@ -294,6 +295,61 @@ def test_a_lost_release_does_not_leave_the_switch_down(
     until(lambda: stage.guard.state.held_since is None and not stage.keys.is_down)
 
 
+def test_in_a_pause_the_carers_keys_neither_call_nor_displace_the_switch(
+    typing, until, keys, open_notepad
+):
+    enrol("p300")
+    stage = typing(switch={"beside": "call"})
+    stage.pause()
+    pad = open_notepad()
+    until(lambda: stage.keys._polling.isActive())
+    keys.down("b")
+    until(lambda: stage.keys.is_down)
+    keys.up("b")
+    until(lambda: pad.text().startswith("b") and not stage.keys.is_down)
+    assert not is_calling(stage)
+    stage.window.activateWindow()
+    until(stage.window.isActiveWindow)
+    keys.tap("Return")  # the carer's, and so the last key that the speller has seen
+    until(lambda: is_calling(stage) and not stage.keys.is_down)
+    click(stage.console.safety.answer_button)
+    open_notepad()
+    until(lambda: stage.keys._taken)
+    keys.down("space")
+    until(lambda: stage.keys.is_down)
+    skip(stage, 5)
+    assert stage.guard.state.call == "switch"
+
+
+def test_a_pause_does_not_count_on_a_mouse_button_and_a_click_hides_no_dead_key(
+    typing, until, keys, open_notepad, no_grab
+):
+    enrol_with_a_key()
+    stage = typing("switch")
+    until(stage.window.isActiveWindow)
+    QTest.mouseClick(stage.window.canvas, Qt.MouseButton.LeftButton)
+    stage.pause()
+    assert stage.guard.state.patience == 600
+    keys.tap("space")
+    until(lambda: stage.guard.state.patience is None)
+    QTest.mouseClick(stage.window.canvas, Qt.MouseButton.LeftButton)
+    open_notepad()
+    until(lambda: not stage.guard.state.keys.has_escape)
+    assert not stage.guard.state.keys.has_switch
+
+
+def test_a_switch_beside_takes_nothing_back_from_a_recording(typing, monkeypatch):
+    enrol("p300")
+    stage, sent = typing(switch={"beside": "undo"}), []
+    monkeypatch.setattr(stage.link, "send", sent.append)
+    for at, script in ((10.0, None), (20.0, object())):
+        with monkeypatch.context() as source:
+            source.setattr(stage.link, "info", SimpleNamespace(script=script))
+            for is_down in (True, False):
+                stage.keys.pressed.emit(Press(at, is_down))
+    assert of(Undo, sent) == [Undo(10.0)]
+
+
 # ---- The call
 
 
@@ -327,6 +383,7 @@ def test_a_switch_beside_takes_nothing_back_when_it_is_held_to_call(typing, unti
     enrol("p300").save_text("AB")
     stage = typing(switch={"beside": "undo"})
     stage.keys.pressed.emit(Press(time.perf_counter() - 6, True))
+    stage.keys.held.emit(True)
     skip(stage, 6)
     stage.keys.pressed.emit(Press(time.perf_counter(), False))
     skip(stage, 0)
@@ -350,6 +407,31 @@ def test_with_no_switch_a_pause_rings_unless_they_are_resting(typing, until, key
     assert heading(stage) == "Resting" and not is_calling(stage)
     keys.tap("space")
     until(lambda: stage.window.canvas.scene.lit)
+
+
+def start_by_the_wizard(window, until, **more):
+    window.start_wizard(False, "Ann", "synthetic", **more)
+    until(window.wizard.signal.is_complete)
+    window.wizard.advance()
+    window.wizard.instructions.understood.setChecked(True)
+    window.wizard.advance()
+    return window.stage
+
+
+def test_a_first_question_that_is_never_asked_rings(open_app, until):
+    enrol("p300")
+    stage = start_by_the_wizard(open_app(attention=0)[0], until, yes_no=True)
+    until(lambda: stage.guard.state.engine != "starting")
+    skip(stage, 601)
+    assert is_calling(stage)
+
+
+def test_a_failure_as_the_carer_presses_start_is_shown_and_is_no_call(open_app, until):
+    enrol("p300")
+    window, summary = open_app(attention=0)
+    stage = start_by_the_wizard(window, until)
+    summary.on_fault(Failure("Broken."))
+    assert stage.is_over and not summary.actions
 
 
 def test_an_electrode_that_fails_during_a_hold_starts_nothing_and_cancels_no_call(
@@ -454,3 +536,13 @@ def test_after_a_crash_it_calls_and_light_returns_only_if_it_may(
     assert is_calling(stage) and summary.actions == ["call"] and stage.guard.state.stop is stop
     if stop is None:
         until(lambda: stage.window.canvas.scene.lit)
+
+
+def test_after_a_crash_the_call_can_be_answered_though_the_settings_are_broken(open_app, home):
+    enrol("p300")
+    window, _ = open_app()
+    (home / "settings.toml").write_text("[broken")
+    window.recover(Recovery(person="Ann", source="synthetic"))
+    assert "settings.toml" in window.home.error.text()
+    click(window.guard.call_window.answer_button)
+    assert window.guard.state.call is None

@@ -47,7 +47,7 @@ class Harness(QObject):
             (console.pause_pressed, self._pause_or_resume),
             (keys.escaped, self._escape),
             (keys.reach_changed, guard.tell),
-            (keys.pressed, lambda press: guard.tell(facts.Switched(press.is_down))),
+            (keys.held, lambda is_down: guard.tell(facts.Switched(is_down))),
         )
         for signal, slot in self._facts:
             signal.connect(slot)

@@ -23,7 +23,9 @@ class KeyWatch(QObject):
 
     With a ``switch``, every key but Esc is that switch, so that a press never stops or answers a
     call. Mouse buttons count only over ``canvas``, which leaves the carer's buttons in reach.
-    In a pause, other programs get all keys but the one that was last pressed.
+    In a pause, other programs get all keys but the one that was last pressed. That may have been
+    the carer's, so the others are still ``held``, though not ``pressed``. Where a hold is no call
+    (not ``can_hold``) and no key is known, they are both.
 
     Attributes
     ----------
@@ -33,6 +35,7 @@ class KeyWatch(QObject):
 
     escaped = pyqtSignal()
     pressed = pyqtSignal(Press)
+    held = pyqtSignal(bool)
     reach_changed = pyqtSignal(Keys)
 
     def __init__(
@@ -40,13 +43,16 @@ class KeyWatch(QObject):
         windows: Sequence[QWidget],
         canvas: QWidget,
         switch: Literal["none", "beside", "source"],
+        can_hold: bool = True,
     ) -> None:
         super().__init__()
         self._windows, self._canvas, self._switch = windows, canvas, switch
         self._grab = open_grab(QGuiApplication.platformName())
         self.reach = Keys(switch=switch)
         self.is_down = self._is_paused = self._is_lent = self._is_by_mouse = False
-        self._last_key = 0  # by the system's code; 0 if that is not known
+        self._can_hold, self._is_press = can_hold, True
+        self._has_seen_a_key = self._has_seen_a_click = False
+        self._last_key = self._down_key = 0  # by the system's code; 0 if that is not known
         self._taken: frozenset[int] = frozenset()
         for window in windows:
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.escaped.emit)
@@ -101,10 +107,25 @@ class KeyWatch(QObject):
         if event.type() in _DOWN:
             self._set_down(False)  # if its release was lost
             self._is_by_mouse = isinstance(event, QMouseEvent)
-            self._last_key = self._code_of(event) if isinstance(event, QKeyEvent) else 0
+            self._down_key = self._code_of(event) if isinstance(event, QKeyEvent) else 0
+            self._is_press = True
+            self._note_switch()
         if event.type() in (*_DOWN, *_UP):
             self._set_down(event.type() in _DOWN)
         return event.type() != QEvent.Type.MouseMove
+
+    def _note_switch(self) -> None:
+        """A click is the carer's, if there is a key that may be the switch."""
+        if self._is_by_mouse:
+            self._has_seen_a_click = True
+        else:
+            self._has_seen_a_key, self._last_key = True, self._down_key
+        if self._is_mouse != self.reach.is_mouse:
+            self._report_reach()
+
+    @property
+    def _is_mouse(self) -> bool:
+        return self._has_seen_a_click and not self._has_seen_a_key
 
     def _code_of(self, event: QKeyEvent) -> int:
         is_windows = QGuiApplication.platformName() == "windows"
@@ -116,14 +137,15 @@ class KeyWatch(QObject):
         return focus is not None and any(focus is each.windowHandle() for each in self._windows)
 
     def _focus_moved(self) -> None:
-        if not (self._has_focus or self._is_by_mouse or (self._grab and self._last_key)):
+        if not (self._has_focus or self._is_by_mouse or (self._grab and self._down_key)):
             self._set_down(False)  # its release would go to the other window
         self._take()
         self._settling.start(0 if self._has_focus else _FOCUS_MS)
 
     def _report_reach(self) -> None:
         has_keys = self._has_focus or not self.needs_focus
-        reach = Keys(has_keys, self._switch, has_keys or self._is_by_mouse, self._is_lent)
+        has_switch = has_keys or self._is_mouse
+        reach = Keys(has_keys, self._switch, has_switch, self._is_lent, self._is_mouse)
         if reach != self.reach:
             self.reach = reach
             self.reach_changed.emit(reach)
@@ -154,18 +176,27 @@ class KeyWatch(QObject):
         assert self._grab is not None
         down, is_elsewhere = self._grab.poll(), not self._has_focus
         if self.is_down:
-            if self._last_key and self._last_key not in down:
+            if self._down_key and self._down_key not in down:
                 self._set_down(False)
         elif is_elsewhere and self._switch != "none" and not self._is_lent:
-            taken = self._taken & self._grab.plain
-            if keys := down & (taken or self._grab.plain):
-                self._last_key, self._is_by_mouse = min(keys), False
-                self._set_down(True)
+            self._see_elsewhere(down & self._grab.plain)
         if is_elsewhere and self._grab and self._grab.escape in down:
             self.escaped.emit()
+
+    def _see_elsewhere(self, keys: set[int]) -> None:
+        if not keys:
+            return
+        own = keys & self._taken
+        self._down_key, self._is_by_mouse = min(own or keys), False
+        self._is_press = bool(own) or not (self._can_hold or self._taken)
+        if own:
+            self._note_switch()
+        self._set_down(True)
 
     def _set_down(self, is_down: bool) -> None:
         if is_down != self.is_down:
             self.is_down = is_down
             self._keep_polling()
-            self.pressed.emit(Press(time.perf_counter(), is_down))
+            if self._is_press:
+                self.pressed.emit(Press(time.perf_counter(), is_down))
+            self.held.emit(is_down)

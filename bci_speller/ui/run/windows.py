@@ -79,6 +79,7 @@ class RunWindows(QObject):
         self._command: Command | None = None
         self.has_fallback = self.is_over = self._is_closing = self._is_due = False
         settings = link.settings
+        self._keyboard = load_keyboard(settings, link.profile)  # before any key is taken
         self._guide = guide = paradigm_named(settings.paradigm).guide
         is_lit = guide.light != "steady"
         self._frame = frame_period(settings.display, link.notices.append) if is_lit else None
@@ -91,8 +92,12 @@ class RunWindows(QObject):
         link.send(Display(self.refresh_hz))
         self.console = Console(title, self.window.is_quiet)
         self.console.safety.gentle.setChecked(settings.questions.contrast < 1)
-        self.keys = KeyWatch((self.window, self.console), self.window.canvas, self._switch())
-        self._keyboard = load_keyboard(settings, link.profile)
+        self.keys = KeyWatch(
+            (self.window, self.console),
+            self.window.canvas,
+            self._switch(),
+            settings.call.hold_s > 0,
+        )
         language, to = LANGUAGES[self._keyboard.language], self._destination()
         self.messenger = Messenger(language, to, lambda: self.keys.is_down)
         self.messenger.speech.volume = settings.output.volume
@@ -121,7 +126,7 @@ class RunWindows(QObject):
             self._harness.await_question(tr("Yes or no"), tr("You will be asked a question."))
         if recovery := self.guard.recovery:
             self.guard.recovery = recovery.model_copy(update={"yes_no": self._is_asking})
-        if not self._by_carer:
+        if not self._by_carer or (self._ending.linger and isinstance(command, Spell)):
             self._note_stakes(is_typing=isinstance(command, Spell))
         self._go_on()
 
@@ -206,9 +211,14 @@ class RunWindows(QObject):
         elif settings.switch.beside == "call":
             self._beside = Beside(lambda _: self.guard.tell(facts.Called()))
         elif settings.switch.beside == "undo":
-            self._beside = Beside(lambda time: link.send(Undo(time)), settings.call.hold_s)
+            self._beside = Beside(self._undo, settings.call.hold_s)
         if self._switch() == "beside":
             self.keys.pressed.connect(self._beside.see)
+
+    def _undo(self, time: float) -> None:
+        """A recording has its own presses."""
+        if not (self.link.info and self.link.info.script):
+            self.link.send(Undo(time))
 
     def _remarks(self, locale: str) -> Iterator[str]:
         if (screen := self.link.settings.display.screen) > len(QGuiApplication.screens()):
@@ -332,6 +342,8 @@ class RunWindows(QObject):
         if self.has_fallback:
             self.hand_over()
         elif self._ending.linger:
+            if self._by_carer and self.guard.state.engine == "starting":
+                self.guard.tell(facts.AtStake("none"))  # they have only just pressed Start
             self.guard.tell(facts.Failed())
             self.stop()
         else:
