@@ -28,6 +28,7 @@ from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.simulation.example import write_example
 from bci_speller.storage.config import Layers, overlaid
+from bci_speller.storage.days import days_of
 from bci_speller.storage.export import to_mne
 from bci_speller.storage.finding import find_runs
 from bci_speller.storage.formats.markers import MarkerMap
@@ -104,7 +105,7 @@ def epochs(
 
 
 def evaluate(
-    recording: Recording,
+    recording: Recording | Sequence[Recording],
     estimator: BaseEstimator | str | None = None,
     *,
     train_letters: int | None = None,
@@ -112,20 +113,27 @@ def evaluate(
     flatten: bool = True,
     preset: str = "default",
     window: float | None = None,
+    next_day: bool = False,
+    check: bool = False,
 ) -> Evaluation | TrialEvaluation:
     """Do what ``bci-speller evaluate`` does, with any scikit-learn classifier, or a decoder's name.
 
     It gets flashes × features, or without ``flatten`` flashes × channels × times. This package's
-    own estimators always get the latter.
+    own estimators always get the latter. With ``next_day``, ``recording`` has several sittings, or
+    is a list with a recording for each day; ``check`` labels each later day's first round.
     """
-    if not isinstance(recording, Recording):
-        raise InputError(f"evaluate needs a Recording, not {recording!r}. Use load() first.")
+    days = _days(recording, next_day)
+    if check and not next_day:
+        raise InputError("check labels the start of each later day. Add next_day=True.")
+    if next_day and train_letters:
+        raise InputError("next_day calibrates on all of the first day. Leave train_letters out.")
+    first = days[0]
     changes: dict[str, dict[str, Any]] = {
         "stopping": {"threshold": threshold, "tune_threshold": False},
         "decoder": {"learn": False},
     }
     if isinstance(estimator, str):
-        table, key = ("questions", "decoder") if recording.trials else ("decoder", "name")
+        table, key = ("questions", "decoder") if first.trials else ("decoder", "name")
         changes.setdefault(table, {})[key], estimator = estimator, None
     if (
         estimator is not None
@@ -133,10 +141,20 @@ def evaluate(
         and not type(estimator).__module__.startswith("bci_speller.")
     ):
         estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
-    settings = overlaid(Layers(preset).for_recording(recording.paradigm), changes, "evaluate")
-    return paradigm_named(recording.paradigm).evaluate(
-        recording, settings, Scoring(train_letters, estimator, window=window)
-    )
+    settings = overlaid(Layers(preset).for_recording(first.paradigm), changes, "evaluate")
+    paradigm = paradigm_named(first.paradigm)
+    scoring = Scoring(train_letters, estimator, window=window)
+    if next_day:
+        return paradigm.next_day(days, settings, scoring, check)
+    return paradigm.evaluate(first, settings, scoring)
+
+
+def _days(given: Recording | Sequence[Recording], next_day: bool) -> list[Recording]:
+    recordings = list(given) if next_day and isinstance(given, list | tuple) else [given]
+    loaded = [each for each in recordings if isinstance(each, Recording)]
+    if not loaded or len(loaded) < len(recordings):
+        raise InputError(f"evaluate needs a Recording, not {given!r}. Use load() first.")
+    return days_of(loaded) if next_day else loaded
 
 
 def _flatten(data: np.ndarray) -> np.ndarray:

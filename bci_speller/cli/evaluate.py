@@ -20,7 +20,9 @@ from bci_speller.errors import InputError
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation, mean_of, mean_of_rows
 from bci_speller.paradigms.registry import paradigm_named
+from bci_speller.settings import Settings
 from bci_speller.storage.config import Layers
+from bci_speller.storage.days import days_of
 from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
@@ -32,6 +34,7 @@ _FOR_FLASHES = {
     "--blocks": "decoder.n_blocks",
     "--overlap": "decoder.blocks_per_partition",
 }
+_FOR_ONE_DAY = {"--train-letters": "train_letters", "--cv": "cv", "--others": "others"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_decoder(parser)
     flag("--window", type=within(float, 0.1, 20), metavar="SECONDS", help="of trials, to score")
     flag("--threshold", dest="stopping.threshold", type=float, metavar="X", help="λ (default 0.9)")
+    flag(
+        "--next-day",
+        action="store_true",
+        help="calibrate on the first sitting, or file, and score each later one as a new morning",
+    )
+    flag("--check", action="store_true", help="with --next-day, label each morning's first round")
     flag("--learn", action="store_true", help="learn from each letter, once it has been scored")
     flag("--others", action="store_true", help="start each person from all the other files")
     flag("--blocks", dest="decoder.n_blocks", type=int, metavar="NC", help="of an ensemble")
@@ -62,6 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
     (layers := layers_from(arguments)).without_decoder().load(
         saved=False
     )  # a mistake is named once
+    _check_days(arguments)
     people, reading = people_from(arguments), reading_from(arguments)
     everyone = {paths[0]: _labelled(paths, reading, layers) for paths in people if arguments.others}
     if len(everyone) == 1:
@@ -69,7 +79,16 @@ def run(arguments: argparse.Namespace) -> None:
     scoring = Scoring(
         arguments.train_letters, eyes=arguments.eyes, ring=arguments.cv, window=arguments.window
     )
-    job = _Job(reading, layers, scoring, everyone, arguments.tune, arguments.learn)
+    job = _Job(
+        reading,
+        layers,
+        scoring,
+        everyone,
+        arguments.tune,
+        arguments.learn,
+        arguments.next_day,
+        arguments.check,
+    )
     results = map_in_parallel(job.run, people, arguments.jobs, arguments.scheduler)
     if given := [flag for flag, name in _FOR_FLASHES.items() if getattr(arguments, name)]:
         note = f"It has no flashes, so this had no effect: {', '.join(given)}."
@@ -95,6 +114,17 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("\n".join(skipped))
 
 
+def _check_days(arguments: argparse.Namespace) -> None:
+    if arguments.check and not arguments.next_day:
+        raise InputError("--check labels the start of each later day. Add --next-day.")
+    given = [flag for flag, name in _FOR_ONE_DAY.items() if getattr(arguments, name)]
+    if arguments.next_day and given:
+        raise InputError(
+            "--next-day calibrates on all of the person's first day, and on nothing else. "
+            f"Leave out {' and '.join(given)}."
+        )
+
+
 def _labelled(paths: list[Path], reading: Reading, layers: Layers) -> tuple[str, Labelled]:
     name = (recording := read_recording(paths, reading)).paradigm
     return name, paradigm_named(name).labelled(recording, layers.for_recording(name))
@@ -104,14 +134,15 @@ def _print_trials(rows: list[dict[str, Any]]) -> None:
     usual = {field.name for field in fields(TrialEvaluation)}
     more = [name for name in rows[-1] if name not in usual]
     width = max(len(row["name"]) for row in rows) + 2
-    print(f"{'':{width}}{' windows ':-^15}  {' by the live rule ':-^28}")
-    print(f"{'':{width}}seconds   right   right  seconds  false/min  {'  '.join(more)}")
+    print(f"{'':{width}}{' windows ':-^15}  {' by the live rule ':-^36}")
+    print(f"{'':{width}}seconds   right   right   wrong  seconds  false/min  {'  '.join(more)}")
     for row in rows:
         stopping = row["stopping"] or {}
         cells = [
             (row["window"], 7, ".1f"),
             (row["accuracy"], 8, ".1%"),
             (stopping.get("accuracy"), 8, ".1%"),
+            (row["wrong_rate"], 8, ".1%"),
             (stopping.get("mean_seconds"), 9, ".2f"),
             (row["false_per_minute"], 11, ".2f"),
             *((row.get(name), len(name) + 2, ".3f") for name in more),
@@ -137,6 +168,8 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
     for row in rows:
         if idle := row.get("idle") if row["name"] != "mean" else None:
             print(f"{row['name']}: {idle['selections']} of {idle['trials']} idle trials selected.")
+        if row.get("wrong_rate"):
+            print(f"{row['name']}: The live rule typed {row['wrong_rate']:.0%} of letters wrongly.")
         if row["calibration_accepted"] is False:
             print(f"{row['name']}: The app would have refused this calibration.")
         if dropped := row.get("dropped_letters"):
@@ -156,20 +189,32 @@ class _Job:
     everyone: dict[Path, tuple[str, Labelled]]
     tune: bool
     learn: bool
+    next_day: bool
+    check: bool
 
     def run(self, paths: list[Path]) -> Evaluation | TrialEvaluation | str:
         """Return why, if the recording is of no use: the others' results are still wanted."""
         try:
+            if self.next_day:
+                return self._score_days(paths)
             recording = read_recording(paths, self.reading)
-            settings = self.layers.for_recording(recording.paradigm).replace(
-                stopping={"tune_threshold": self.tune}, decoder={"learn": self.learn}
-            )
+            settings = self._settings(recording.paradigm)
             people = (each for path, each in self.everyone.items() if path != paths[0])
             others = [epochs for name, epochs in people if name == recording.paradigm]
             scoring = replace(self.scoring, others=others)
             return paradigm_named(recording.paradigm).evaluate(recording, settings, scoring)
         except InputError as error:
             return str(error)
+
+    def _score_days(self, paths: list[Path]) -> Evaluation | TrialEvaluation:
+        days = days_of([read_recording(path, self.reading) for path in paths])
+        name = days[0].paradigm
+        return paradigm_named(name).next_day(days, self._settings(name), self.scoring, self.check)
+
+    def _settings(self, paradigm: str) -> Settings:
+        return self.layers.for_recording(paradigm).replace(
+            stopping={"tune_threshold": self.tune}, decoder={"learn": self.learn}
+        )
 
 
 def _fraction(text: str) -> tuple[int, int]:

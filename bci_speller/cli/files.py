@@ -30,7 +30,7 @@ def add_files(parser: argparse.ArgumentParser, count: str = "+") -> None:
 def add_people(parser: argparse.ArgumentParser, count: str = "+") -> None:
     add_files(parser, count)
     flag = parser.add_argument
-    flag("--join", action="store_true", help="the files are runs of one person")
+    flag("--join", action="store_true", help="the files are runs, or days, of one person")
     flag("--jobs", type=within(int, -1, 512), default=1, metavar="N", help="-1 uses every core")
     flag("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster that sees the files")
 

@@ -1,7 +1,8 @@
 """Labelled stretches of signal: what the paradigms that ask questions are fitted to."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -70,6 +71,7 @@ class TrialSet:
     """Labelled windows, in recorded order. Labels count along ``classes``.
 
     ``borrowed`` is what other people's calibrations add, in a form that the paradigm knows.
+    ``recorded_names`` are the channels that there were before any was left out.
     """
 
     classes: Classes
@@ -77,6 +79,7 @@ class TrialSet:
     sfreq: float
     windows: tuple[Window, ...] = ()
     borrowed: np.ndarray | None = None
+    recorded_names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.windows)
@@ -91,7 +94,8 @@ class TrialSet:
     def pick(self, ch_names: Sequence[str]) -> Self:
         rows = [self.ch_names.index(name) for name in ch_names]
         windows = tuple(replace(window, data=window.data[rows]) for window in self.windows)
-        return replace(self, ch_names=tuple(ch_names), windows=windows)
+        recorded = self.recorded_names or self.ch_names
+        return replace(self, ch_names=tuple(ch_names), windows=windows, recorded_names=recorded)
 
     def at_rate(self, sfreq: float) -> Self:
         if abs(sfreq / self.sfreq - 1) < 0.02:
@@ -119,6 +123,23 @@ class Trials:
     block: np.ndarray
     effort: np.ndarray
     frames: tuple[np.ndarray, ...] = ()  # when each trial's frames appeared, where that is known
+    sitting: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # the day, likewise
+
+    def sittings(self) -> np.ndarray:
+        """Each trial's day. Where none is told, all are of one."""
+        return self.sitting if len(self.sitting) else np.zeros(len(self.label), int)
+
+    def only(self, is_kept: np.ndarray) -> Self:
+        return replace(
+            self,
+            onset=self.onset[is_kept],
+            length=self.length[is_kept],
+            label=self.label[is_kept],
+            block=self.block[is_kept],
+            effort=self.effort[is_kept],
+            frames=tuple(compress(self.frames, is_kept)),
+            sitting=self.sittings()[is_kept],
+        )
 
 
 def repeats(labels: np.ndarray) -> np.ndarray:

@@ -21,10 +21,15 @@ _ALLOWED_LOSS = 0.05  # of the accuracy on the calibration's own trials
 
 
 class Listening:
-    """Fits a stored calibration to a stream's channels and rate."""
+    """Fits a stored calibration to a stream's channels and rate.
 
-    def __init__(self, trials: TrialSet, info: StreamInfo, fit: Fit) -> None:
-        self._trials, self._fit = trials.at_rate(info.sfreq), fit
+    With ``keeps_all``, the classes that are not distinct are asked with too, as a recording was.
+    """
+
+    def __init__(
+        self, trials: TrialSet, info: StreamInfo, fit: Fit, keeps_all: bool = False
+    ) -> None:
+        self._trials, self._fit, self._keeps_all = trials.at_rate(info.sfreq), fit, keeps_all
         self.channels = ChannelMatch(trials.ch_names, info.ch_names)
         self._names: list[str] | None = None
         self._is_enough, self._n_unfitted = False, 0
@@ -88,7 +93,8 @@ class Listening:
         except TooLittleData:
             return None
         if listener:
-            listener.keep_distinct()
+            if not self._keeps_all:
+                listener.keep_distinct()
             if earlier := getattr(self, "listener", None):
                 listener.take_over(earlier)
         return listener

@@ -33,9 +33,10 @@ from bci_speller.language.editor import Editor
 from bci_speller.messages import Classes, Look, StreamInfo
 from bci_speller.paradigms.base import Paradigm, ReportSection, Scoring, StandIn
 from bci_speller.paradigms.figures import TrialEvaluation
+from bci_speller.paradigms.mornings import as_calibration, score_mornings
 from bci_speller.paradigms.trial_report import trial_sections
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
-from bci_speller.paradigms.trial_scoring import Scorer
+from bci_speller.paradigms.trial_scoring import Scorer, warnings_of
 from bci_speller.paradigms.typed_scoring import evaluate_typing
 from bci_speller.settings import Protocol, Settings
 
@@ -184,11 +185,7 @@ class QuestionParadigm(Paradigm):
     def evaluate(
         self, recording: Recording, settings: Settings, scoring: Scoring
     ) -> TrialEvaluation:
-        if scoring.estimator or scoring.eyes or scoring.ring:
-            raise InputError(
-                f"{recording.name} has trials, and no flashes. Name one of its paradigm's "
-                "decoders, and leave out eyes and cv."
-            )
+        _check_scoring(recording, scoring)
         trials, fit = self.cut(recording), partial(self.listener, settings)
         name = self.decoder_name(settings, trials.classes)
         if (
@@ -209,6 +206,29 @@ class QuestionParadigm(Paradigm):
             return self.scorer.evaluate(recording, trials, fit, name, settings, scoring)
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be evaluated. {error}") from error
+
+    def next_day(
+        self, days: Sequence[Recording], settings: Settings, scoring: Scoring, check: bool
+    ) -> TrialEvaluation:
+        _check_scoring(days[0], scoring)
+        first, *mornings = map(self.cut, days)
+        for day, morning in zip(days[1:], mornings, strict=True):
+            if morning.classes.names != first.classes.names:
+                raise InputError(
+                    f"{day.name} has other classes than {days[0].name}, so one calibration cannot "
+                    "serve both. Give days with the same classes."
+                )
+        first, fit = as_calibration(first), partial(self.listener, settings)
+        try:
+            (listener := fit(first)).keep_distinct()
+        except TooLittleData as error:
+            raise InputError(f"The first day of {days[0].name} is too little. {error}") from error
+        seconds = scoring.window or self.scorer.usual_window(first)
+        tally = score_mornings(first, mornings, fit, self.scorer, settings, seconds, check)
+        name = self.decoder_name(settings, first.classes)
+        figures = self.scorer.figures(days[0], first, listener, name, seconds, tally)
+        told = (*figures.warnings, *(each for day in days[1:] for each in warnings_of(day)))
+        return replace(figures, warnings=tuple(dict.fromkeys(told)))
 
     def typed_window(self, trials: TrialSet) -> float:
         """The seconds at the end of a question that hold its answer."""
@@ -257,6 +277,14 @@ class QuestionParadigm(Paradigm):
         if not (trials.ch_names and len(trials)):
             raise TooLittleData(tr("No electrode has usable EEG."))
         return self.fit(trials, self.decoder_name(settings, trials.classes))
+
+
+def _check_scoring(recording: Recording, scoring: Scoring) -> None:
+    if scoring.estimator or scoring.eyes or scoring.ring:
+        raise InputError(
+            f"{recording.name} has trials, and no flashes. Name one of its paradigm's "
+            "decoders, and leave out eyes and cv."
+        )
 
 
 def _forecast(listener: Listener, n_keys: int, settings: Settings) -> Performance:

@@ -1,42 +1,26 @@
 """How ``evaluate`` scores a recording of trials (docs/benchmarks.md)."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
+from functools import partial
 
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.listener import Listener
-from bci_speller.engine.listening import Fit
+from bci_speller.engine.listening import Fit, Listening
+from bci_speller.engine.recorded import answers
 from bci_speller.errors import InputError, TooLittleData
-from bci_speller.keys import CLASS_LETTERS
-from bci_speller.messages import REST
+from bci_speller.messages import REST, StreamInfo
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import TrialEvaluation
+from bci_speller.paradigms.trial_tally import Reply, Tally, spelled
 from bci_speller.settings import Settings
+
+__all__ = ["Folds", "Scorer", "spelled", "warnings_of"]
 
 Folds = list[tuple[TrialSet, TrialSet]]  # to fit, and to score
 
-OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
-
-
-def answers(listener: Listener, trial: Window, threshold: float) -> Iterator[tuple[int, float]]:
-    """What the live rule hears in one trial from a flat prior, and when.
-
-    It starts afresh after each answer.
-    """
-    since, n_steps, flat = 0.0, 0, np.ones(len(listener.used))
-    while n_steps * listener.step_s < trial.end - 0.5 / trial.sfreq:
-        n_steps += 1
-        now = min(n_steps * listener.step_s, trial.end)
-        window = trial.between(max(since, now - listener.longest_s), now)
-        if len(window.clock) and (answer := listener.hear(window)):
-            group = listener.clear_group(answer, flat, threshold)
-            if group is not None:
-                yield listener.used[group], now
-                since = now
+_OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
 
 
 @dataclass(frozen=True)
@@ -103,73 +87,84 @@ class Scorer:
         scoring: Scoring,
     ) -> TrialEvaluation:
         assert recording.trials is not None
-        seconds, threshold = (
-            scoring.window or self.usual_window(trials),
-            settings.stopping.threshold,
-        )
+        seconds, tally = scoring.window or self.usual_window(trials), Tally()
         first, later = self.split(
             trials, scoring.train_letters or self.n_training(recording.trials)
         )
-        scored: list[tuple[Window, int]] = []
-        heard: list[tuple[Window, list[tuple[int, float]]]] = []
         for train, test in [(first, later)] if scoring.train_letters else self.folds(trials):
-            listener = fit(train)
-            for trial in test.windows:
-                scored += [(w, listener.classify(w)) for w in self.windows(trial, test, seconds)]
-                found = answers(listener, self.live_part(trial, test), threshold)
-                heard.append((trial, list(found) if trial.label == REST else _first(found)))
-        if not (right := [w.label == label for w, label in scored if self.counts(w, trials)]):
-            longest = max(w.end for w in trials.windows if w.label != REST) - trials.classes.delay
-            raise InputError(
-                f"The trials of {recording.name} have {longest:.1f} s of usable signal, which is "
-                f"less than a window of {seconds:g} s. Give a shorter --window."
-            )
+            self.score(_listening_with(fit(train), train), test, settings, seconds, tally)
         (listener := fit(first)).keep_distinct()
+        figures = self.figures(recording, trials, listener, decoder, seconds, tally)
         expected, decoded = self.replayed(listener, later, settings)
+        return replace(figures, expected=expected, decoded=decoded)
+
+    def score(
+        self, listening: Listening, test: TrialSet, settings: Settings, seconds: float, tally: Tally
+    ) -> None:
+        """Give the trials in order, with no labels. Each is classified before it is heard."""
+        listener = listening.listener
+        by_doing_nothing = REST if listener.silent is None else listener.used[listener.silent]
+        for trial in test.windows:
+            for window in self.windows(trial, test, seconds):
+                tally.windows.append((window, listening.classify(replace(window, label=REST))))
+            part = replace(self.live_part(trial, test), label=REST)
+            found = answers(listening, part, settings)
+            if trial.label in (REST, by_doing_nothing):
+                tally.n_false += sum(label not in (REST, by_doing_nothing) for label, _ in found)
+                tally.rest_s += part.seconds
+            else:
+                tally.replies.append(Reply(trial, *next(found, (REST, trial.end))))
+
+    def figures(
+        self,
+        recording: Recording,
+        trials: TrialSet,
+        listener: Listener,
+        decoder: str,
+        seconds: float,
+        tally: Tally,
+    ) -> TrialEvaluation:
+        """``listener`` is the one that the app would have typed with."""
+        counts = partial(self.counts, trials=trials)
+        if (accuracy := tally.accuracy(counts)) is None:
+            if not (ends := [reply.trial.end for reply in tally.replies if counts(reply.trial)]):
+                raise InputError(
+                    f"{recording.name} has only rest or light effort where it is to be scored. "
+                    "Give a recording with more trials."
+                )
+            raise InputError(
+                f"The trials of {recording.name} have {max(ends) - trials.classes.delay:.1f} s of "
+                f"usable signal, which is less than a window of {seconds:g} s. Give a shorter "
+                "--window."
+            )
         return TrialEvaluation(
             recording.name,
             recording.paradigm,
             decoder,
             seconds,
-            float(np.mean(right)),
-            *self._stopping(heard, trials),
-            calibration_accepted=not listener.causes,
-            expected=expected,
-            decoded=decoded,
-            warnings=(
-                *recording.facts.get("warnings", ()),
-                *listener.notes,
-                *[OWN_LABELS] * recording.self_labelled,
-            ),
-            more=self.more(scored, trials),
+            accuracy,
+            tally.stopping(counts),
+            tally.hit_rate(counts),
+            tally.false_per_minute,
+            not listener.causes,
+            *tally.texts(),
+            warnings=(*warnings_of(recording), *listener.notes),
+            more=self.more(tally.windows, trials),
+            wrong_rate=tally.wrong_rate(counts),
         )
 
     def replayed(self, listener: Listener, later: TrialSet, settings: Settings) -> tuple[str, str]:
         """The classes of these trials, and what a replay of them types."""
-        trials = (window.between(0, LONGEST_TRIAL_S) for window in later.windows)
-        heard = (_first(answers(listener, w, settings.stopping.threshold)) for w in trials)
-        return spelled(later.labels.tolist()), spelled([n for found in heard for n, _ in found])
+        listening, heard = _listening_with(listener, later), []
+        for window in later.windows:
+            trial = replace(window.between(0, LONGEST_TRIAL_S), label=REST)
+            label, _ = next(answers(listening, trial, settings), (REST, trial.end))
+            heard.append(label)
+        return spelled(later.labels.tolist()), spelled(heard)
 
     def live_part(self, trial: Window, trials: TrialSet) -> Window:
         """What the live rule is given. Rest begins only once the last answer has died away."""
         return trial.between(trials.classes.delay) if trial.label == REST else trial
-
-    def _stopping(
-        self, heard: list[tuple[Window, list[tuple[int, float]]]], trials: TrialSet
-    ) -> tuple[dict[str, float], float | None, float | None]:
-        """A trial with no answer counts as wrong, with all of its time."""
-        meant = [
-            (trial, *(found or [(REST, trial.end)])[0])
-            for trial, found in heard
-            if self.counts(trial, trials)
-        ]
-        accuracy = float(np.mean([trial.label == label for trial, label, _ in meant]))
-        stopping = {"accuracy": accuracy, "mean_seconds": float(np.mean([at for *_, at in meant]))}
-        if not (rest := [(trial, found) for trial, found in heard if trial.label == REST]):
-            return stopping, None, None
-        minutes = sum(self.live_part(trial, trials).seconds for trial, _ in rest) / 60
-        n_false = sum(len(found) for _, found in rest)
-        return stopping, accuracy, n_false / minutes
 
     @staticmethod
     def parted(trials: TrialSet, is_training: list[bool]) -> tuple[TrialSet, TrialSet]:
@@ -179,9 +174,12 @@ class Scorer:
         )
 
 
-def _first(found: Iterator[tuple[int, float]]) -> list[tuple[int, float]]:
-    return [] if (first := next(found, None)) is None else [first]
+def warnings_of(recording: Recording) -> tuple[str, ...]:
+    told = tuple(recording.facts.get("warnings", ()))
+    return (*told, _OWN_LABELS) if recording.self_labelled else told
 
 
-def spelled(labels: list[int]) -> str:
-    return "".join(CLASS_LETTERS[label] for label in labels if label != REST)
+def _listening_with(listener: Listener, trials: TrialSet) -> Listening:
+    """For a listener that has been fitted already, to the channels of these trials."""
+    info = StreamInfo("", trials.ch_names, trials.sfreq)
+    return Listening(trials, info, lambda _: listener, keeps_all=True)

@@ -8,7 +8,8 @@ from bci_speller.engine.listening import Listening
 from bci_speller.errors import InputError
 from bci_speller.messages import REST
 from bci_speller.paradigms.figures import TrialEvaluation
-from bci_speller.paradigms.trial_scoring import OWN_LABELS, spelled
+from bci_speller.paradigms.trial_scoring import warnings_of
+from bci_speller.paradigms.trial_tally import spelled
 
 
 def evaluate_typing(
@@ -28,6 +29,6 @@ def evaluate_typing(
         calibration_accepted=not listening.listener.causes,
         expected=spelled(meant),
         decoded=spelled(heard),
-        warnings=(*recording.facts.get("warnings", ()), *[OWN_LABELS] * recording.self_labelled),
+        warnings=warnings_of(recording),
         more={"seconds_an_answer": float(np.mean([window.end for window in asked]))},
     )

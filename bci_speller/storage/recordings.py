@@ -59,7 +59,9 @@ def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None)
     files = [paths] if isinstance(paths, Path) else paths
     runs = [_read(path, reading.markers) for path in files]
     warnings = _check_named_markers(reading.markers, files, runs) if reading.markers else []
-    flashing = [run for run in runs if run.markers] or runs  # a run may have been aborted
+    flashing = [
+        run for run in runs if run.markers or run.trials
+    ] or runs  # a run may have been aborted
     recording = join(flashing)
     if len(runs) > 1 and len(sessions := {session_of(run.name) for run in runs}) == 1:
         recording = replace(recording, name=sessions.pop())

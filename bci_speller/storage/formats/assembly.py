@@ -15,6 +15,7 @@ from bci_speller.errors import InputError
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker
 from bci_speller.storage.formats.contents import LEAST_RATE, FileContents, Stimuli, require
+from bci_speller.storage.formats.joined_trials import join_trials
 from bci_speller.storage.formats.other_channels import without_channels
 from bci_speller.storage.gaps import loss_warning
 
@@ -176,20 +177,25 @@ def join(runs: Sequence[Recording]) -> Recording:
     first = runs[0]
     markers: list[Marker] = []
     times, run_start, n_samples = [np.zeros(1)], [], 0
+    shifts: list[float] = []
     for run in runs:
         same = {
             "channels": run.ch_names == first.ch_names,
             "rate": isclose(run.sfreq, first.sfreq, rel_tol=_SAME_RATE),
             "matrix": run.layout == first.layout,
+            "paradigm": not (run.trials or first.trials) or run.paradigm == first.paradigm,
+            "classes": not (run.trials and first.trials)
+            or run.trials.classes == first.trials.classes,
         }
         differing = [word for word, alike in same.items() if not alike]
-        if run.eeg is None or run.trials or differing:
-            why = "it holds trials, and no flashes" if run.trials else "it holds only cut epochs"
-            why = f"they differ in {' and '.join(differing)}" if differing else why
+        if run.eeg is None or differing:
+            why = f"they differ in {' and '.join(differing)}"
+            why = why if differing else "it holds only cut epochs"
             raise InputError(
                 f"{run.name} cannot be joined to {first.name}: {why}. Take them one at a time."
             )
         shift = times[-1][-1] + BETWEEN_RUNS_S - run.times[0]
+        shifts.append(shift)
         n_trials = markers[-1].flash.trial + 1 if markers else 0
         markers += [
             Marker(replace(m.flash, trial=m.flash.trial + n_trials), m.time + shift, m.shown)
@@ -198,6 +204,7 @@ def join(runs: Sequence[Recording]) -> Recording:
         times.append(run.times + shift)
         run_start += [n_samples + start for start in run.run_start]
         n_samples += len(run.times)
+    trials = [run.trials for run in runs if run.trials]
     return replace(
         first,
         name=f"{first.name} and {len(runs) - 1} more",
@@ -207,6 +214,7 @@ def join(runs: Sequence[Recording]) -> Recording:
         eeg=np.concatenate([run.eeg for run in runs], axis=1),
         times=np.concatenate(times[1:]),
         run_start=tuple(run_start),
+        trials=join_trials(trials, shifts) if trials else None,
         self_labelled=any(run.self_labelled for run in runs),
         facts=_joined_facts(runs) | ({"other_channels": others} if others else {}),
     )

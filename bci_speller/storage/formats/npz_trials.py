@@ -28,13 +28,16 @@ def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
     effort = arrays.get("effort", np.full(onset.shape, FULL_EFFORT)).astype(int)
     same = all(each.shape == (len(onset),) for each in (onset, length, label, block, effort))
     require(same and len(onset), "onset, length and label must have one value for each trial")
+    sitting = arrays.get("sitting", np.zeros(onset.shape, int))
+    require(sitting.shape == onset.shape, "sitting must have one value for each trial")
     within = (np.diff(onset, prepend=0) >= 0) & (length > 0) & (onset + length <= eeg.shape[1])
     require(within.all(), "its trials must start at rising samples, and lie within its signal")
     classes = _classes(arrays)
     require(len(classes) <= len(CLASS_LETTERS), f"it has more than {len(CLASS_LETTERS)} classes")
     in_range = ((label >= REST) & (label < len(classes))).all()
     require(in_range, f"label must be from {REST}, for rest, to {len(classes) - 1}")
-    trials = Trials(paradigm, classes, recording.times[onset], length / sfreq, label, block, effort)
+    times, days = recording.times[onset], np.unique(sitting, return_inverse=True)[1]
+    trials = Trials(paradigm, classes, times, length / sfreq, label, block, effort, sitting=days)
     unit = {"unit": str(arrays["unit"].astype(str).item())} if "unit" in arrays else {}
     return replace(recording, trials=trials, facts=recording.facts | unit)
 
