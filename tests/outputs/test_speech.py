@@ -63,6 +63,16 @@ def test_espeak_gets_text_as_text_and_kanji_as_kana(
     assert (tmp_path / "heard").read_text() == f"-v {language.locale} -a 30 -b 1 --stdin\n{heard}"
 
 
+def test_a_call_is_at_full_volume_however_softly_the_person_speaks(speak, monkeypatch):
+    sent = queue.Queue()
+    monkeypatch.setattr("bci_speller.outputs.speech.Helper", lambda *_: Mock(send=sent.put))
+    monkeypatch.setattr("bci_speller.outputs.speech._AFTER_THE_CHIME_S", 0)
+    speech, _ = speak(English, "mock")
+    speech.volume = 0.3
+    speech.call()
+    assert json.loads(sent.get(timeout=30))["volume"] == 1
+
+
 def test_a_missing_voice_is_named_with_its_remedy(speak, monkeypatch):
     monkeypatch.setenv("PATH", "")
     speech, report = speak(Romaji, "none")

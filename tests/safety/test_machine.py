@@ -287,6 +287,20 @@ def test_flicker_that_raced_stops_flicker_and_no_other_way_to_select():
         assert sitting.state.light == light
 
 
+@pytest.mark.parametrize(("agreed", "shown"), [("flashes", "flicker"), ("flicker", "flashes")])
+def test_consent_to_one_light_is_none_to_another(agreed, shown):
+    sitting = Sitting(Run(agreed)).tell(Ended(interrupted=True), Began(Run(shown)), Selecting())
+    assert sitting.wait(10).state.stop is Stop.CONSENT
+    assert sitting.tell(Resume()).state.light == shown
+
+
+@pytest.mark.parametrize(
+    ("refresh_hz", "light"), [(50, None), (59.94, "flicker"), (63, None), (75, None)]
+)
+def test_flicker_needs_the_very_rate_that_it_was_made_for(refresh_hz, light):
+    assert Sitting(Run("flicker", "", 60)).tell(Screen(refresh_hz)).state.light == light
+
+
 def test_a_low_battery_warns_and_then_calls_twice():
     sitting = Sitting()
     assert not wording.alerts(sitting.tell(Battery(21)).state)

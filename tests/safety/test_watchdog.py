@@ -6,6 +6,7 @@ import queue
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +15,7 @@ from unittest.mock import Mock
 import psutil
 import pytest
 
-from bci_speller.outputs import watchdog
+from bci_speller.outputs import chime, watchdog
 from bci_speller.outputs.alarm import Alarm
 from bci_speller.outputs.chime import Chime
 from bci_speller.outputs.watchdog import Order
@@ -126,6 +127,54 @@ def test_a_watchdog_that_is_killed_is_replaced_and_rings_on(loudspeaker, process
     until(lambda: has_chimed() and processes("outputs.watchdog") not in ([], [dog]))
     alarm.close()
     until(lambda: not processes("outputs.watchdog"))
+
+
+def served(monkeypatch, n_orders, has_crashed=False):
+    """The watchdogs that an alarm starts, if none of them ever reports."""
+    dogs = []
+    monkeypatch.setattr(
+        "bci_speller.outputs.alarm.Helper", lambda *_: dogs.append(Mock()) or dogs[-1]
+    )
+    alarm = Alarm(lambda _: None)
+    for _ in range(n_orders):
+        alarm.order(Order(ring=True))
+    alarm.close(has_crashed)
+    for thread in threading.enumerate():
+        if thread.name == "alarm":
+            thread.join()
+    return dogs
+
+
+def test_a_watchdog_that_hangs_is_replaced(monkeypatch):
+    assert [dog.kill.called for dog in served(monkeypatch, 20)] == [True, False]
+
+
+@pytest.mark.parametrize("has_crashed", [False, True])
+def test_a_speller_that_ends_by_a_fault_leaves_its_watchdog_to_stand_in(monkeypatch, has_crashed):
+    [dog] = served(monkeypatch, 1, has_crashed)
+    is_dismissed = dog.send.call_args.args == (watchdog.QUIT,)
+    assert is_dismissed == dog.close.called == (not has_crashed)
+
+
+def test_a_speller_that_dies_as_it_starts_is_tried_three_times(monkeypatch, tmp_path):
+    start, bell = Mock(return_value=Mock(poll=lambda: 1)), Mock(is_audible=False)
+    monkeypatch.setattr(watchdog, "_start", start)
+    monkeypatch.setattr(watchdog, "time", Mock())
+    watchdog.stand_in(Order(restart=["x"]), bell, tmp_path / "opened")
+    assert start.call_count == 3
+
+
+@pytest.mark.parametrize(
+    ("volume", "sink", "is_heard"),
+    [("0% 40%", "room", True), ("0% 0%", "room", False), ("100%", "auto_null", False)],
+)
+def test_a_ring_at_no_volume_or_into_no_loudspeaker_is_not_heard(
+    monkeypatch, volume, sink, is_heard
+):
+    answers = {"get-sink-volume": volume, "get-default-sink": f"{sink}\n"}
+    monkeypatch.setattr(chime.shutil, "which", str)
+    monkeypatch.setattr(chime, "_output", lambda command, *_: answers.get(command[1], ""))
+    assert Chime(CHIME).play() == is_heard
 
 
 def test_a_player_that_hangs_gives_way_to_qt(loudspeaker, tmp_path, monkeypatch):

@@ -4,6 +4,7 @@ import threading
 import time
 from contextlib import nullcontext
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -15,8 +16,10 @@ from PyQt6.QtWidgets import QApplication
 from bci_speller.analysis.study import plan_blocks
 from bci_speller.keys import Key
 from bci_speller.messages import Chunk, Failure, Hold, Notice, Press, Selection, Trial, Undo
+from bci_speller.outputs.watchdog import Report
 from bci_speller.paradigms.vep.stimuli import gold_codes
 from bci_speller.runtime.session import Session
+from bci_speller.safety import facts
 from bci_speller.safety.state import Stop
 from bci_speller.sources.registry import SourceOptions
 from bci_speller.sources.synthetic import SyntheticSource
@@ -546,3 +549,28 @@ def test_after_a_crash_the_call_can_be_answered_though_the_settings_are_broken(o
     assert "settings.toml" in window.home.error.text()
     click(window.guard.call_window.answer_button)
     assert window.guard.state.call is None
+
+
+@pytest.fixture
+def watched(open_app, monkeypatch):
+    """The guard of someone who is typing, and its alarm."""
+    alarm = Mock()
+    monkeypatch.setattr("bci_speller.ui.run.guard.Alarm", lambda _: alarm)
+    guard = open_app()[0].guard
+    guard.is_watched, guard.recovery = True, Recovery(person="Ann")
+    for fact in (facts.Began(facts.Run()), facts.AtStake("typing"), facts.Selecting()):
+        guard.tell(fact)
+    return guard, alarm
+
+
+def test_a_speller_that_was_frozen_rings_on_when_it_wakes(watched):
+    guard, alarm = watched
+    guard._report(Report(has_rung=True))
+    assert guard.state.call == "crash" and alarm.order.call_args.args[0].ring
+
+
+def test_the_watchdog_knows_of_a_pause_before_any_crash(watched):
+    guard, alarm = watched
+    guard.tell(facts.Pause())
+    [left] = alarm.order.call_args.args[0].variables.values()
+    assert Recovery.model_validate_json(left) == Recovery(person="Ann", is_paused=True)
