@@ -1,5 +1,6 @@
 """Linear discriminants that differ in how they estimate the covariance of the noise."""
 
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,8 @@ from sklearn.covariance import ledoit_wolf
 
 from bci_speller.decoders.covariance import channel_covariance, channel_whitener, inverse_root
 from bci_speller.decoders.linear import LinearDecoder
+
+_SHRINKAGE, _FADING = 0.6, 2.0
 
 
 class _Discriminant(LinearDecoder):
@@ -32,9 +35,13 @@ def _means(
     return np.tensordot(member / member.sum(axis=1, keepdims=True), epochs, 1)
 
 
-def _solve(covariance: np.ndarray, difference: np.ndarray) -> np.ndarray:
+def _regular(covariance: np.ndarray) -> np.ndarray:
     ridge = 1e-8 * covariance.diagonal().mean() or 1.0
-    regular = covariance + ridge * np.eye(len(covariance))
+    return np.asarray(covariance + ridge * np.eye(len(covariance)))
+
+
+def _solve(covariance: np.ndarray, difference: np.ndarray) -> np.ndarray:
+    regular = _regular(covariance)
     return np.asarray(solve(regular, difference.ravel(), assume_a="pos")).reshape(difference.shape)
 
 
@@ -102,12 +109,35 @@ class SeparableLDA(_Discriminant):
         A component of the response is halved at √fading times the largest that noise would give.
     """
 
-    def __init__(self, shrinkage: float = 0.6, fading: float = 2.0) -> None:
+    def __init__(self, shrinkage: float = _SHRINKAGE, fading: float = _FADING) -> None:
         self.shrinkage = shrinkage
         self.fading = fading
 
     def _weights(self, epochs: np.ndarray, is_target: np.ndarray) -> np.ndarray:
-        n_flashes, n_channels, n_times = epochs.shape
+        noise = SeparableNoise.fit(epochs, is_target, self.shrinkage)
+        other, target = _means(epochs, is_target, noise.weight)
+        response = noise.spatial @ (target - other) @ noise.temporal
+        response = noise.faded(response, is_target, self.fading)
+        return np.asarray(noise.spatial @ _solve(noise.covariance, response) @ noise.temporal)
+
+
+@dataclass(frozen=True, eq=False)
+class SeparableNoise:
+    """What ``SeparableLDA`` knows of the noise.
+
+    ``spatial @ epoch @ temporal`` is nearly white, and has ``covariance`` with ``variance`` as its
+    mean diagonal. Each flash has a ``weight``, which is lower for a large one.
+    """
+
+    spatial: np.ndarray
+    temporal: np.ndarray
+    weight: np.ndarray
+    covariance: np.ndarray
+    variance: float
+
+    @classmethod
+    def fit(cls, epochs: np.ndarray, is_target: np.ndarray, shrinkage: float = _SHRINKAGE) -> Self:
+        n_flashes, _, n_times = epochs.shape
         weight, temporal = np.ones(n_flashes), np.eye(n_times)
         for _ in range(3):
             means = _means(epochs, is_target, weight)
@@ -123,16 +153,21 @@ class SeparableLDA(_Discriminant):
         noise *= np.sqrt(weight)[:, np.newaxis]
         covariance = noise.T @ noise / n_flashes
         variance = covariance.diagonal().mean()
-        covariance += self.shrinkage * (variance * np.eye(len(covariance)) - covariance)
+        covariance += shrinkage * (variance * np.eye(len(covariance)) - covariance)
+        return cls(spatial, temporal, weight, covariance, variance)
 
-        other, target = _means(epochs, is_target, weight)
-        left, sizes, right = np.linalg.svd(
-            spatial @ (target - other) @ temporal, full_matrices=False
-        )
-        error = variance * (1 / is_target.sum() + 1 / (~is_target).sum())
-        by_chance = error * (np.sqrt(n_channels) + np.sqrt(n_times)) ** 2
-        sizes *= sizes**2 / (sizes**2 + (self.fading * by_chance or 1.0))
-        return np.asarray(spatial @ _solve(covariance, left * sizes @ right) @ temporal)
+    def precision(self) -> np.ndarray:
+        return np.linalg.inv(_regular(self.covariance))
+
+    def faded(
+        self, response: np.ndarray, is_target: np.ndarray, fading: float = _FADING
+    ) -> np.ndarray:
+        """A whitened mean response, less the components that noise alone could have given."""
+        left, sizes, right = np.linalg.svd(response, full_matrices=False)
+        error = self.variance * (1 / is_target.sum() + 1 / (~is_target).sum())
+        by_chance = error * np.sqrt(response.shape).sum() ** 2
+        sizes *= sizes**2 / (sizes**2 + (fading * by_chance or 1.0))
+        return np.asarray(left * sizes @ right)
 
 
 def _along_time(epochs: np.ndarray, matrix: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logit
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter, validate_data
@@ -57,3 +58,14 @@ class LinearDecoder(ClassifierMixin, BaseEstimator):
         tags.classifier_tags.multi_class = False
         tags.input_tags.three_d_array = True
         return tags
+
+
+def decide(estimator: BaseEstimator, data: np.ndarray) -> np.ndarray:
+    """Any fitted classifier's scores for flashes × channels × times."""
+    if isinstance(estimator, LinearDecoder):  # validation would cost more than the product
+        return data.reshape(len(data), -1) @ estimator.coef_ + estimator.intercept_
+    if hasattr(estimator, "decision_function"):
+        return np.asarray(estimator.decision_function(data.astype(np.float64)))
+    return np.asarray(
+        logit(estimator.predict_proba(data.astype(np.float64))[:, 1].clip(1e-3, 1 - 1e-3))
+    )
