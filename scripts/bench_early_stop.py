@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.engine.plans import STANDARD_LETTERS
-from bci_speller.engine.stopping import Timing, measure
-from bci_speller.paradigms.p300.evaluation import score_letters, split
+from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
+from bci_speller.paradigms.p300.retyping import performance_of
+from bci_speller.paradigms.p300.scoring import score_letters
 from bci_speller.paradigms.p300.training import is_enough
 from bci_speller.storage.config import load_settings
 from bci_speller.storage.recordings import read_recording
@@ -29,7 +30,7 @@ def compare(path: Path) -> tuple[int, list[tuple[float, float]]]:
     figures = []
     for part in (train[train.trial < used], train):
         scored = score_letters(recording, part, test, settings)
-        speed = measure(scored.traces, scored.rule, Timing()).chars_per_minute
+        speed = performance_of(scored.typed, test.lit.shape[1]).chars_per_minute
         figures.append((auc(scored.values, test.is_target), speed))
     return used, figures
 

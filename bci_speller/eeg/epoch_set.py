@@ -96,6 +96,11 @@ class EpochSet:
             self, data=data, ch_names=names, borrowed=borrowed, cleaning=cleaning, rest=rest
         )
 
+    def first_bins(self, n_bins: int) -> Self:
+        borrowed = None if self.borrowed is None else self.borrowed[..., :n_bins]
+        rest = None if self.rest is None else self.rest[..., :n_bins]
+        return replace(self, data=self.data[..., :n_bins], borrowed=borrowed, rest=rest)
+
     def with_channels_of(self, other: "EpochSet") -> tuple["EpochSet", "EpochSet"]:
         """Both sets with the channels that they share, in this one's names and order."""
         rows, _ = match_channels(self.ch_names, other.ch_names)

@@ -34,32 +34,61 @@ class Epocher(SignalBuffer):
             self._edges = np.r_[-features.baseline_ms / 1000, self._edges]
         self.waiting: deque[Marker] = deque()
         self.lags: tuple[float, ...] = (0.0,)
+        self._n_looked_at = 0  # of those that wait
 
     def add_marker(self, marker: Marker) -> None:
         self.waiting.append(marker)
 
     def ready(self) -> Iterator[Epoch | Spoiled]:
         """Yield the epochs whose last sample has arrived."""
-        times = self.ring.times
-        while self.waiting and len(times):
-            if self.waiting[0].time - min(self.lags) + self._edges[-1] > times[-1]:
-                return
-            marker = self.waiting.popleft()
-            result, *rivals = (self._cut(marker, lag) for lag in self.lags)
-            if rivals and isinstance(rival := rivals[0], Epoch):
-                data = result.data if isinstance(result, Epoch) else np.nan * rival.data
-                result = Epoch(marker, data, rival.data)
+        while result := self.next_whole():
             yield result
+
+    def next_whole(self) -> Epoch | Spoiled | None:
+        """The first epoch that waits, if its last sample has arrived."""
+        if not (self.waiting and self._has_come(self._end(self.waiting[0], self._edges))):
+            return None
+        marker = self._take()
+        result, *rivals = (self._cut(marker, lag, self._edges) for lag in self.lags)
+        if rivals and isinstance(rival := rivals[0], Epoch):
+            data = result.data if isinstance(result, Epoch) else np.nan * rival.data
+            return Epoch(marker, data, rival.data)
+        return result
+
+    def next_early(self, n_bins: int) -> Epoch | Spoiled | None:
+        """The first bins of the next epoch in flight, if they have arrived.
+
+        A whole epoch that ends sooner goes first, so the order does not depend on the chunks.
+        """
+        if not n_bins or self._n_looked_at == len(self.waiting):
+            return None
+        marker, edges = self.waiting[self._n_looked_at], self._edges[: self._baseline + n_bins + 1]
+        end = self._end(marker, edges)
+        if not self._has_come(end) or self._end(self.waiting[0], self._edges) <= end:
+            return None
+        self._n_looked_at += 1
+        return self._cut(marker, self.lags[0], edges)
 
     def abandon(self, reason: str) -> Iterator[Spoiled]:
         """Give up the markers that still wait for their EEG."""
         while self.waiting:
-            yield Spoiled(self.waiting.popleft(), reason)
+            yield Spoiled(self._take(), reason)
 
-    def _cut(self, marker: Marker, lag: float) -> Epoch | Spoiled:
+    def _take(self) -> Marker:
+        self._n_looked_at = max(0, self._n_looked_at - 1)
+        return self.waiting.popleft()
+
+    def _end(self, marker: Marker, edges: np.ndarray) -> float:
+        return float(marker.time - min(self.lags) + edges[-1])
+
+    def _has_come(self, time: float) -> bool:
+        times = self.ring.times
+        return bool(len(times) and time <= times[-1])
+
+    def _cut(self, marker: Marker, lag: float, edges: np.ndarray) -> Epoch | Spoiled:
         if not marker.shown:
             return Spoiled(marker, later("flash not shown"))
-        edges, times = marker.time - lag + self._edges, self.ring.times
+        edges, times = marker.time - lag + edges, self.ring.times
         for start, end, reason in self.holes:
             if start < edges[-1] and edges[0] < end:
                 return Spoiled(marker, reason)

@@ -1,8 +1,9 @@
 """One posterior over all keys, beside "still searching" and the no-control state."""
 
+import copy
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +16,7 @@ class Likelihood(NamedTuple):
     ratios: np.ndarray  # conditions × lit keys: target against non-target
     attending: np.ndarray  # conditions: the likelihood of a non-target
     idle: np.ndarray  # the likelihood under each condition of the no-control state
+    glanced: np.ndarray | None = None  # conditions: a glance at a lit key, against a non-target
 
 
 class Belief:
@@ -46,6 +48,12 @@ class Belief:
         self._searching = attending * searching
         self._idle = np.log(idle)
         self._log_scale = 0.0  # what the first two have been divided by, to sum to 1
+
+    def copy(self) -> Self:
+        """A belief that can be updated without changing this one."""
+        twin = copy.copy(self)
+        twin._found = self._found.copy()
+        return twin
 
     def advance(self, finding: float, changing: float = 0.0) -> None:
         """Let time pass.

@@ -26,9 +26,8 @@ class StoppingRule:
         step = n_lines if settings.rule == "rb-arq" else 1
         return cls(settings.threshold, step, settings.max_flashes)
 
-    def is_met(self, n_flashes: int | np.ndarray, confidence: float | np.ndarray) -> np.ndarray:
-        sure = (n_flashes % self.step == 0) & (confidence > self.threshold)
-        return np.asarray(sure | (n_flashes >= self.limit))
+    def is_sure(self, n_flashes: int | np.ndarray, confidence: float | np.ndarray) -> np.ndarray:
+        return np.asarray((n_flashes % self.step == 0) & (confidence > self.threshold))
 
 
 @dataclass(frozen=True)
@@ -77,8 +76,9 @@ class BeliefTrace:
         return cls(weights.argmax(axis=1), confidence, target, log.shape[2])
 
     def stop(self, rule: StoppingRule) -> int:
-        """The number of flashes after which the rule selects."""
-        met = rule.is_met(np.arange(1, len(self.best) + 1), self.confidence)
+        """The number of flashes after which the rule alone selects. It is for forecasts."""
+        counts = np.arange(1, len(self.best) + 1)
+        met = rule.is_sure(counts, self.confidence) | (counts >= rule.limit)
         return int(met.argmax()) + 1 if met.any() else len(met)
 
     def is_right(self, n_flashes: int) -> bool:

@@ -38,7 +38,11 @@ def test_the_sixteen_people_reach_the_published_figures(shared):
 
 
 def test_shuffled_labels_give_chance(shared, settings):
-    settings = settings.replace(decoder={"learn": False})
+    settings = settings.replace(
+        decoder={"learn": False},
+        stopping={"max_flashes": 12, "early_ms": 0},  # the figures below come from all flashes
+        attention={"fit_to_person": False},
+    )
     rng, results = np.random.default_rng(0), []
     for path in sorted((shared / "recordings" / "epoched").glob("*.npz")):
         recording = read_recording(path)
@@ -58,9 +62,10 @@ def test_the_test_letters_labels_change_no_decision(fake_file, settings):
     assert evaluate(lied_to, settings).decoded == evaluate(honest, settings).decoded == "HELP"
 
 
-def test_evaluate_stops_where_the_live_engine_does(fake_file):
+@pytest.mark.parametrize("early_ms", [0, 450])
+def test_evaluate_stops_where_the_live_engine_does(fake_file, early_ms):
     recording, settings = read_recording(fake_file), load_settings("classic")
-    settings = settings.replace(signal={"adapt": False})  # which first makes sure of the polarity
+    settings = settings.replace(stopping={"early_ms": early_ms})
     session = Session(settings, None)
     messages = [
         StreamInfo("fake", recording.ch_names, recording.sfreq, script_of(recording)),

@@ -1,7 +1,9 @@
 """Recorded epochs, with which a simulated user answers flashes."""
 
+import math
 from collections import deque
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +30,18 @@ class Answers:
         """Any epoch of this kind, that came about as many flashes after the last target."""
         pool = self._pools[is_target, sum(gap >= edge for edge in _GAP_CLASSES)]
         return np.asarray(self._data[pool[self._rng.integers(len(pool))]])
+
+    def glanced(self, other: np.ndarray, gap: int) -> np.ndarray:
+        """The mean of a target epoch and this non-target, with the noise kept at its level."""
+        middle = self._between
+        return np.asarray(middle + (self.draw(True, gap) + other - 2 * middle) / math.sqrt(2))
+
+    @cached_property
+    def _between(self) -> np.ndarray:
+        """Halfway from the mean non-target to the mean target. A dead electrode has NaN."""
+        kinds = (self._data[self._is_target == kind] for kind in (False, True))
+        other, target = (np.ma.masked_invalid(each).mean(axis=0).filled(np.nan) for each in kinds)
+        return np.asarray((other + target) / 2, dtype=self._data.dtype)
 
     def from_one_letter(self) -> Callable[[bool, int], np.ndarray]:
         """A ``draw`` that uses up one recorded letter first, in its order.

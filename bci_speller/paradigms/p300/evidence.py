@@ -10,6 +10,7 @@ from bci_speller.eeg.flashes import RESTED, gaps
 from bci_speller.engine.belief import Belief, Likelihood
 from bci_speller.engine.stopping import BeliefTrace
 from bci_speller.paradigms.p300.conditions import STEADY, Conditions
+from bci_speller.paradigms.p300.glancing import GLANCE_STRENGTH, GlancingBelief
 from bci_speller.paradigms.p300.recovery import recovery
 
 
@@ -67,19 +68,26 @@ class Evidence:
         ratio = expected * (z - expected / 2) / noise**2
         return np.where(np.isnan(ratio), 0.0, ratio.clip(-self.bound, self.bound))
 
-    def new_belief(self, prior: np.ndarray, searching: bool = False) -> Belief:
-        return Belief(prior, self.conditions.attending.prior, self.conditions.idle.prior, searching)
+    def new_belief(
+        self, prior: np.ndarray, searching: bool = False, glancing: float | None = None
+    ) -> Belief:
+        """For a search with glances, ``glancing`` is the seconds from one flash to the next."""
+        attending, idle = self.conditions.attending.prior, self.conditions.idle.prior
+        if searching and glancing:
+            return GlancingBelief(prior, attending, idle, glancing)
+        return Belief(prior, attending, idle, searching)
 
     def likelihood(self, z: float, noise: float, gap: np.ndarray) -> Likelihood:
         """What one standardised score says, of lit keys that last lit ``gap`` flashes ago."""
         conditions, grid = self.conditions, self.conditions.attending
         spread = noise * grid.width
         as_other = (z - grid.shift) / spread
-        as_target = as_other[:, np.newaxis] - np.outer(grid.strength / spread, self.expected(gap))
+        expected = np.append(self.expected(gap), GLANCE_STRENGTH * self.separation)
+        as_target = as_other[:, np.newaxis] - np.outer(grid.strength / spread, expected)
         other = conditions.log_density(as_other)
         ratios = self._bounded(conditions.log_density(as_target) - other[:, np.newaxis])
         idle = conditions.background(conditions.idle, z, noise)
-        return Likelihood(ratios, other - grid.log_width, idle)
+        return Likelihood(ratios[:, :-1], other - grid.log_width, idle, glanced=ratios[:, -1])
 
     def trace(
         self, scores: np.ndarray, lit: np.ndarray, target: int, noise: np.ndarray | None = None

@@ -7,10 +7,10 @@ import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.flashes import RESTED, as_mask, gaps
-from bci_speller.engine.belief import Belief
+from bci_speller.engine.belief import Belief, Likelihood
 from bci_speller.engine.search import Search
 from bci_speller.i18n import later
-from bci_speller.messages import Epoch, Spoiled
+from bci_speller.messages import Epoch, Marker, Spoiled
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
 from bci_speller.paradigms.p300.odds import contrast, key_odds
 
@@ -25,11 +25,26 @@ class _Scored(NamedTuple):
     finding: float  # the prior probability that the key was found since the last scored flash
 
 
+class _EarlyLook(NamedTuple):
+    """What the start of an epoch says, until the whole of it takes its place."""
+
+    marker: Marker
+    keys: np.ndarray
+    gap: np.ndarray
+    z: float
+    noise: float
+    likelihood: Likelihood | None
+    seconds: float
+    unfound: float
+
+
 class FlashRound:
     """Weighs a selection's epochs into a belief, and keeps them for a refit or for learning.
 
     Attributes
     ----------
+    belief : Belief
+        From the whole epochs, and from the start of those in flight, as of the last early look.
     rival : Belief or None
         The belief from the epochs that were cut at a rival lag, if any were.
     """
@@ -39,7 +54,9 @@ class FlashRound:
     ) -> None:
         self._decoder, self._prior, self._search = decoder, prior, search
         self.results: list[Epoch | Spoiled] = []
-        self.belief = self._new_belief()
+        self.belief = self._settled = self._new_belief()  # the second from whole epochs alone
+        self._early: list[_EarlyLook] = []
+        self._began: float | None = None  # the time of the first flash
         self.rival: Belief | None = None
         self._last_lit = np.full(len(prior), -RESTED)
         self._scored: list[_Scored] = []
@@ -49,10 +66,42 @@ class FlashRound:
     def n_usable(self) -> int:
         return len(self._scored)
 
+    @property
+    def n_flashes(self) -> int:
+        """That have been weighed, whole or early."""
+        return len(self.results) + len(self._early)
+
+    @property
+    def is_ahead(self) -> bool:
+        """Whether the belief has seen the start of a later epoch than the last whole one."""
+        return bool(self._early)
+
+    def add_early(self, result: Epoch | Spoiled) -> None:
+        """Weigh the start of an epoch that is still in flight."""
+        keys, last_lit = np.array(result.marker.flash.keys, dtype=int), self._last_lit.copy()
+        for number, earlier in enumerate(self._early, start=len(self.results)):
+            if earlier.marker.shown:
+                last_lit[earlier.keys] = number
+        gap = self.n_flashes - last_lit[keys]
+        z, noise = self._decoder.read(result.data) if isinstance(result, Epoch) else (np.nan, 1.0)
+        likelihood = None if np.isnan(z) else self._decoder.early.evidence.likelihood(z, noise, gap)
+        clock = self._search_clock(result.marker)
+        self._early.append(_EarlyLook(result.marker, keys, gap, z, noise, likelihood, *clock))
+
+        self.belief, unfound = self._settled.copy(), self._unfound
+        for look in self._early:
+            self._advance(self.belief, unfound, look.unfound)
+            unfound = look.unfound
+            if look.likelihood:
+                self.belief.update(look.keys, look.likelihood)
+
     def add(self, result: Epoch | Spoiled) -> bool:
         """Return whether the flash gave evidence."""
         keys, number = np.array(result.marker.flash.keys, dtype=int), len(self.results)
         self.results.append(result)
+        self._early = [look for look in self._early if look.marker.time > result.marker.time]
+        if not self._early:
+            self.belief = self._settled
         gap = number - self._last_lit[keys]
         if result.marker.shown:
             self._last_lit[keys] = number
@@ -70,7 +119,7 @@ class FlashRound:
         z, noise = self._decoder.read(result.data)
         if np.isnan(z):
             return False
-        self.belief.update(keys, likelihood(z, noise, gap))
+        self._settled.update(keys, likelihood(z, noise, gap))
         finding, self._unfound_when_scored = (
             self._unfound_when_scored - self._unfound,
             self._unfound,
@@ -94,9 +143,11 @@ class FlashRound:
 
     def flashes_of(self, index: int) -> tuple[np.ndarray, np.ndarray]:
         """When one key lit, in seconds from the start of the search, and the evidence of each."""
-        lit, evidence = self._lit()[:, index], self._decoder.model.evidence
-        ratios = evidence.of_standardised(self._column("z"), gaps(lit), self._column("noise"))
-        return self._column("seconds")[lit], ratios[lit]
+        lit, ratio = self._lit()[:, index], self._decoder.early.evidence.of_standardised
+        looks = [look for look in self._early if index in look.keys]
+        early = [ratio(np.array(e.z), e.gap[e.keys == index][0], e.noise) for e in looks]
+        seconds = np.r_[self._column("seconds")[lit], [look.seconds for look in looks]]
+        return seconds, np.r_[self._ratios(index)[lit], early]
 
     def again(
         self, change: Callable[[Epoch | Spoiled], Epoch | Spoiled] = lambda result: result
@@ -120,30 +171,45 @@ class FlashRound:
         """
         first = 0
         if self._search:
-            lit = self._lit()[:, index]
-            ratios = np.zeros(len(lit))
-            ratios[lit] = self.flashes_of(index)[1]
-            from_then_on = ratios[::-1].cumsum()[::-1]
+            from_then_on = self._ratios(index)[::-1].cumsum()[::-1]
             found = (self._column("finding") * np.exp(from_then_on - from_then_on.max())).cumsum()
             onset = self._scored[int((found >= 0.8 * found[-1]).argmax())].epoch
             first = next(n for n, result in enumerate(self.results) if result is onset)
         return self._decoder.label(self.results[first:], len(self._prior), index)
 
     def _new_belief(self) -> Belief:
-        return self._decoder.model.evidence.new_belief(self._prior, self._search is not None)
+        settings, evidence = self._decoder.settings, self._decoder.model.evidence
+        glancing = settings.stimulus.interval if settings.attention.glances else None
+        return evidence.new_belief(self._prior, self._search is not None, glancing)
+
+    def _ratios(self, index: int) -> np.ndarray:
+        """The evidence of each scored flash for one key, which is 0 where it was not lit."""
+        lit, evidence = self._lit()[:, index], self._decoder.model.evidence
+        ratios = evidence.of_standardised(self._column("z"), gaps(lit), self._column("noise"))
+        return np.where(lit, ratios, 0.0)
 
     def _let_time_pass(self, result: Epoch | Spoiled) -> float:
         """Return the seconds since the search began."""
-        before, seconds = self._unfound, result.marker.time - self.results[0].marker.time
-        if (search := self._search) is None:
-            self._unfound = 0.0
-            return seconds
-        seconds += search.wait
-        self._unfound = min(before, search.time.still_searching(seconds / search.slower))
-        for belief in filter(None, (self.belief, self.rival)):
-            changing = _CHANGES_OF_MIND / self._decoder.caution.patience
-            belief.advance(1 - self._unfound / before, changing)
+        seconds, unfound = self._search_clock(result.marker)
+        for belief in filter(None, (self._settled, self.rival)):
+            self._advance(belief, self._unfound, unfound)
+        self._unfound = unfound
         return seconds
+
+    def _search_clock(self, marker: Marker) -> tuple[float, float]:
+        """The seconds since the search began, and the prior probability that it still goes on."""
+        if self._began is None:
+            self._began = marker.time
+        seconds = marker.time - self._began
+        if (search := self._search) is None:
+            return seconds, 0.0
+        seconds += search.wait
+        return seconds, min(self._unfound, search.time.still_searching(seconds / search.slower))
+
+    def _advance(self, belief: Belief, unfound_before: float, unfound: float) -> None:
+        if self._search:
+            changing = _CHANGES_OF_MIND / self._decoder.caution.patience
+            belief.advance(1 - unfound / unfound_before, changing)
 
     def _key_odds(self, z: np.ndarray) -> np.ndarray:
         noise, finding = self._column("noise"), self._column("finding")

@@ -40,7 +40,16 @@ class FlashTask(Task, ABC):
         self._rng = np.random.default_rng(seed)
         self._schedule: Schedule | None = None
         self._shown: list[KeySet] = []
-        self._n_weighed = self._n_planned = self._limit = 0
+        self._n_weighed = self._n_looked_at = self._n_planned = self._limit = 0
+
+    @property
+    def n_early_bins(self) -> int:
+        """After how many bins it wants a look at an epoch in flight just now; 0 for none."""
+        return 0
+
+    def _consume_early(self, result: Epoch | Spoiled) -> Events:
+        """Use the start of an epoch of the present trial."""
+        yield from ()
 
     @abstractmethod
     def _consume(self, result: Epoch | Spoiled) -> Events:
@@ -53,14 +62,14 @@ class FlashTask(Task, ABC):
     def feed(self, message: Observation) -> Events:
         match message:
             case Chunk():
-                yield from self._deliver(self._epocher.ready())
+                yield from self._deliver_ready()
             case StampDoubt(seconds):
                 yield from self._alignment.doubt(seconds)
                 self._epocher.lags = self._alignment.lags
             case Marker():
                 yield from self.on_marker(message)
                 self._epocher.add_marker(message)
-                yield from self._deliver(self._epocher.ready())
+                yield from self._deliver_ready()
 
     def pause(self) -> Events:
         return self._epocher.abandon("paused")
@@ -70,6 +79,15 @@ class FlashTask(Task, ABC):
 
     def left_over(self) -> list[Observation]:
         return [*self._epocher.waiting]
+
+    def _deliver_ready(self) -> Events:
+        while True:
+            if early := self._epocher.next_early(self.n_early_bins):
+                yield from self.on_early(early)
+            elif whole := self._epocher.next_whole():
+                yield from self._deliver([whole])
+            if self.finished or not (early or whole):
+                return
 
     def _deliver(self, results: Iterable[Epoch | Spoiled]) -> Events:
         for result in results:
@@ -97,20 +115,32 @@ class FlashTask(Task, ABC):
         if trial == self.trial and not self.finished:
             self._n_weighed += 1
             yield from self._consume(result)
-            if trial == self.trial and self._schedule and self._schedule.revisable:
-                yield from self._plan()
+            if self._n_weighed > self._n_looked_at:  # else its start has revised the plan
+                yield from self._revise(trial)
+
+    def on_early(self, result: Epoch | Spoiled) -> Events:
+        """The first ``n_early_bins`` of an epoch, whose whole is still to come."""
+        trial = result.marker.flash.trial
+        if trial == self.trial and self.n_early_bins and not self.finished:
+            self._n_looked_at = max(self._n_looked_at, self._n_weighed) + 1
+            yield from self._consume_early(result)
+            yield from self._revise(trial)
+
+    def _revise(self, trial: int) -> Events:
+        if trial == self.trial and self._schedule and self._schedule.revisable:
+            yield from self._plan()
 
     def _start_flashing(self, schedule: Schedule, limit: int) -> Events:
         self._schedule = None if self._scripted else schedule
-        self._shown, self._n_weighed, self._limit = [], 0, limit
+        self._shown, self._limit = [], limit
+        self._n_weighed = self._n_looked_at = 0
         yield from self._plan()
 
     def _plan(self) -> Events:
         first = len(self._shown)
         if self._schedule and first < self._limit:
-            chosen = self._schedule.next_flashes(
-                self._probabilities(), self._shown, self._n_weighed
-            )
+            n_weighed = max(self._n_weighed, self._n_looked_at)
+            chosen = self._schedule.next_flashes(self._probabilities(), self._shown, n_weighed)
             numbered = list(zip(range(first + 1, self._limit + 1), chosen, strict=False))
             self._n_planned = first + len(numbered)
             yield FlashPlan(

@@ -13,20 +13,25 @@ from bci_speller.i18n import later, tr
 from bci_speller.messages import Epoch, Notice, Spoiled
 from bci_speller.paradigms.p300.gain import GainTracker, RunningGain
 from bci_speller.paradigms.p300.learning import Learner
-from bci_speller.paradigms.p300.model import working_channels
+from bci_speller.paradigms.p300.model import Model, fit_early, working_channels
 from bci_speller.paradigms.p300.patience import FlashCaution
 from bci_speller.paradigms.p300.training import stopping_rule
 from bci_speller.settings import Settings
+
+_FEWEST_BINS = 3  # of an early look
 
 
 class LiveDecoder:
     """Fits a stored calibration to a stream's channels, and scores that stream's epochs.
 
     The stream is brought to the size that the calibration had. ``rescale`` says that a unit had
-    to be guessed, so that a difference is to be expected.
+    to be guessed, so that a difference is to be expected. ``fitted`` saves the first fit, where
+    the calibration's model is at hand.
 
     Attributes
     ----------
+    model, early : Model
+        Of whole epochs, and of their first ``n_early_bins``. If there are none, the two are one.
     polarity : int
         -1 while the stream is taken to be upside down.
     polarity_is_proven : bool
@@ -41,9 +46,12 @@ class LiveDecoder:
         n_lines: int,
         rescale: bool = False,
         estimator: BaseEstimator | None = None,
+        fitted: Model | None = None,
     ) -> None:
         self._learner = Learner(calibration, settings.decoder, estimator)
-        self._settings, self._n_lines = settings, n_lines
+        if fitted:
+            self._learner.start_from(fitted)
+        self.settings, self._n_lines = settings, n_lines
         self.channels = ChannelMatch(calibration.ch_names, ch_names)
         self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
         self._tracker: GainTracker | RunningGain | None = None
@@ -88,18 +96,25 @@ class LiveDecoder:
 
     def _adopt(self) -> None:
         self.model = self._learner.model
-        self.rule = stopping_rule(
-            self.model, self._learner.fitted_to, self._settings, self._n_lines
-        )
-        self.caution = FlashCaution.fit(self._settings, self.rule, self.model.evidence.separation)
+        self.rule = stopping_rule(self.model, self._learner.fitted_to, self.settings, self._n_lines)
+        self.caution = FlashCaution.fit(self.settings, self.rule, self.model.evidence.separation)
+        self._adopt_early()
         self._rows = [self.channels.rows[name] for name in self.model.ch_names]
-        if self._settings.signal.adapt:
+        if self.settings.signal.adapt:
             if not self._tracker or self._tracked != self._rows:
                 usual = self._learner.fitted_to
                 self._tracker = GainTracker(usual.data[usual.cued], self._guessed, self.gain)
         elif self._guessed:
             self._tracker = RunningGain(self.model, getattr(self._tracker, "sizes", ()))
         self._tracked = self._rows
+
+    def _adopt_early(self) -> None:
+        settings, epochs = self.settings, self._learner.fitted_to
+        share = settings.stopping.early_ms / settings.features.epoch_ms
+        n_bins, early = int(share * epochs.data.shape[2] + 1e-6), None
+        if n_bins >= _FEWEST_BINS and share < 1:
+            early = fit_early(self.model, epochs, settings.decoder, n_bins)
+        self.early, self.n_early_bins = (early, n_bins) if early else (self.model, 0)
 
     @property
     def gain(self) -> float:
@@ -114,10 +129,14 @@ class LiveDecoder:
         return self._tracker.add(data[self._rows]) if self._tracker else 0
 
     def read(self, data: np.ndarray) -> tuple[float, float]:
-        """One epoch's standardised score, which is NaN if it is not usable, and its noise."""
+        """One epoch's standardised score, which is NaN if it is not usable, and its noise.
+
+        It may be a whole epoch, or its early bins.
+        """
+        model = self.early if data.shape[1] == self.n_early_bins else self.model
         data = self._as_calibrated(data[np.newaxis])
-        z = self.model.evidence.standardise(self.model.score(data))
-        return float(z[0]), float(self.model.noise(data)[0])
+        z = model.evidence.standardise(model.score(data))
+        return float(z[0]), float(model.noise(data)[0])
 
     def scores(self, data: np.ndarray) -> np.ndarray:
         """Score flashes × channels × bins of the stream."""

@@ -1,13 +1,15 @@
 """A fitted decoder with everything it takes to turn an epoch into evidence."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logit
 from sklearn.base import BaseEstimator
 
-from bci_speller.decoders.linear import LinearDecoder, fit_copy
+from bci_speller.decoders.jitter import JitterTolerant, latency_spread
+from bci_speller.decoders.lda import SeparableLDA
+from bci_speller.decoders.linear import decide, fit_copy
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.decoders.transfer import WithOthers
 from bci_speller.eeg.epoch_set import EpochSet
@@ -19,6 +21,7 @@ from bci_speller.paradigms.p300.noise import NoiseGauge
 from bci_speller.settings import DecoderSettings
 
 _MAX_FOLDS = 5
+_EARLY_SHARE = 0.6  # of the separation, which the start of an epoch must have to be scored
 _SAME_SCALE = 1.5  # EEG varies by less than this factor from one sitting to the next
 _MOST_MISSING = 0.2  # of the epochs, before an electrode is left out
 
@@ -28,7 +31,8 @@ class Model:
     """Scores epochs whose channels are ``ch_names``, in that order.
 
     ``held_out`` has the score of each training flash from a fit that did not see its letter,
-    and NaN for flashes that were not usable.
+    and NaN for flashes that were not usable. ``jitter`` is the standard deviation of the
+    response's latency that is allowed for, in bins.
     """
 
     ch_names: tuple[str, ...]
@@ -40,6 +44,7 @@ class Model:
     auc: float
     cleaning: np.ndarray | None = None
     gauge: NoiseGauge | None = None
+    jitter: float = 0.0
 
     def noise(self, data: np.ndarray) -> np.ndarray:
         """For flashes × channels × bins, how many times the usual spread each score has."""
@@ -53,7 +58,7 @@ class Model:
         usable = _is_usable(data, self.usual_size, self.artifact_limit)
         scores = np.full(len(data), np.nan)
         if usable.any():
-            scores[usable] = _decide(self.estimator, data[usable])
+            scores[usable] = decide(self.estimator, data[usable])
         return scores
 
     def sizes(self, data: np.ndarray) -> np.ndarray:
@@ -72,9 +77,15 @@ def unit_gain(sizes: Collection[float]) -> float:
 
 
 def fit_model(
-    epochs: EpochSet, settings: DecoderSettings, estimator: BaseEstimator | None = None
+    epochs: EpochSet,
+    settings: DecoderSettings,
+    estimator: BaseEstimator | None = None,
+    jitter: float | None = None,
 ) -> Model:
-    """Fit the decoder that ``settings`` names, or ``estimator``, with out-of-fold evidence."""
+    """Fit the decoder that ``settings`` names, or ``estimator``, with out-of-fold evidence.
+
+    The ``jitter`` is learnt from the epochs, unless it is given.
+    """
     epochs = epochs.pick(working_channels(epochs))
     if epochs.cleaning is not None:
         epochs = replace(epochs, data=epochs.cleaning @ epochs.data)
@@ -97,13 +108,17 @@ def fit_model(
     template = DECODERS[settings.name](settings) if estimator is None else estimator
     if clean.borrowed is not None:
         template = WithOthers(template, clean.borrowed)
+    if jitter is None and settings.jitter:
+        jitter = latency_spread(clean.data.astype(np.float64), clean.is_target)
+    if jitter:
+        template = JitterTolerant(template, jitter)
 
     held_out = np.full(len(epochs), np.nan)
     n_folds = min(_MAX_FOLDS, len(letters))
     folds = letters.searchsorted(epochs.trial) % n_folds
     for fold in range(n_folds):
         held, rest = usable & (folds == fold), usable & (folds != fold)
-        held_out[held] = _decide(_fit(template, epochs[rest]), epochs.data[held])
+        held_out[held] = decide(_fit(template, epochs[rest]), epochs.data[held])
     gauge = NoiseGauge.fit(clean.data) if settings.robust else None
     model = Model(
         epochs.ch_names,
@@ -115,8 +130,24 @@ def fit_model(
         auc(held_out[usable], clean.is_target),
         epochs.cleaning,
         gauge,
+        jitter or 0.0,
     )
     return model if epochs.rest is None or gauge is None else _with_rest(model, epochs.rest)
+
+
+def fit_early(
+    whole: Model, epochs: EpochSet, settings: DecoderSettings, n_bins: int
+) -> Model | None:
+    """A model of the first bins of ``whole``'s epochs; None if the response comes later.
+
+    It is always a ``SeparableLDA``, which takes epochs of any length and is quickly fitted.
+    """
+    with suppress(TooLittleData):
+        early = fit_model(epochs.first_bins(n_bins), settings, SeparableLDA(), whole.jitter)
+        tells_enough = early.evidence.separation > _EARLY_SHARE * whole.evidence.separation
+        if tells_enough and early.ch_names == whole.ch_names:
+            return early
+    return None
 
 
 def _fit_evidence(
@@ -165,13 +196,3 @@ def _is_usable(data: np.ndarray, usual_size: np.ndarray, limit: float) -> np.nda
 
 def _fit(template: BaseEstimator, epochs: EpochSet) -> BaseEstimator:
     return fit_copy(template, epochs.data.astype(np.float64), epochs.is_target, epochs.trial)
-
-
-def _decide(estimator: BaseEstimator, data: np.ndarray) -> np.ndarray:
-    if isinstance(estimator, LinearDecoder):  # validation would cost more than the product
-        return data.reshape(len(data), -1) @ estimator.coef_ + estimator.intercept_
-    if hasattr(estimator, "decision_function"):
-        return np.asarray(estimator.decision_function(data.astype(np.float64)))
-    return np.asarray(
-        logit(estimator.predict_proba(data.astype(np.float64))[:, 1].clip(1e-3, 1 - 1e-3))
-    )

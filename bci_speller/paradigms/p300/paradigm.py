@@ -1,6 +1,6 @@
 """The P300 speller, as the rest of the program sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from bci_speller.paradigms.figures import Evaluation
 from bci_speller.paradigms.p300.calibration import FlashCalibration, idle_seconds
 from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.next_day import evaluate_next_days
 from bci_speller.paradigms.p300.report import sections
 from bci_speller.paradigms.p300.resampling import FlashStandIn
 from bci_speller.paradigms.p300.responder import FlashResponder
@@ -93,7 +94,7 @@ class P300(Paradigm):
         return FlashSpelling(info, decoder, editor, settings, scripted, seed, search_time)
 
     def responder(self, head: Head) -> Responder:
-        return FlashResponder(head)
+        return FlashResponder(head, searches_by_eye=not self.guide.is_central)
 
     def evaluate(self, recording: Recording, settings: Settings, scoring: Scoring) -> Evaluation:
         if scoring.window:
@@ -106,6 +107,16 @@ class P300(Paradigm):
             list(map(_epochs, scoring.others)),
             scoring.eyes,
             scoring.ring,
+        )
+
+    def next_day(
+        self, days: Sequence[Recording], settings: Settings, scoring: Scoring, check: bool
+    ) -> Evaluation:
+        if scoring.window or scoring.ring:
+            raise InputError("Days of flashes are scored whole. Leave --window and --cv out.")
+        others = list(map(_epochs, scoring.others))
+        return evaluate_next_days(
+            days, settings, check, scoring.train_letters, scoring.estimator, others, scoring.eyes
         )
 
     def labelled(self, recording: Recording, settings: Settings) -> Labelled:

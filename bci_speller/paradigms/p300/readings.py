@@ -43,7 +43,7 @@ class RivalReadings:
         if self._shifted > _TO_SHIFT:
             yield from self._alignment.swap()
             return self._afresh(flashes.again(swapped))
-        if deciding or len(flashes.results) % _CHECK_EVERY == 0:
+        if deciding or flashes.n_flashes % _CHECK_EVERY == 0:
             self._weigh_inverted(flashes)
         if self._inverted > _TO_INVERT and flashes.contrast(-1) > _TO_INVERT / 2:
             # Wide idle scores get this far too. The full belief knows how wide they can be.

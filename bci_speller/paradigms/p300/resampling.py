@@ -1,6 +1,5 @@
 """The closed loop, with each flash answered by a recorded epoch."""
 
-from collections import deque
 from collections.abc import Callable
 from functools import cached_property
 
@@ -21,13 +20,11 @@ from bci_speller.paradigms.p300 import training
 from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.idling import idle_epochs, idle_trials
+from bci_speller.paradigms.p300.in_flight import InFlight
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
 from bci_speller.paradigms.p300.scheduling import sequence_length
 from bci_speller.paradigms.p300.spelling import FlashSpelling
 from bci_speller.settings import Settings
-
-# An epoch ends just as the fourth flash after it is drawn, and so too late to help choose that one.
-_IN_FLIGHT = round(Timing().epoch / Timing().interval)
 
 
 class _RememberingDecoder(LiveDecoder):
@@ -61,7 +58,7 @@ class FlashStandIn(StandIn):
             raise InputError(f"{recording.name} cannot be simulated. {error}") from error
         self.settings, self.rng = settings, rng
         n_lines = sequence_length(settings, layout)
-        self.decoder = _RememberingDecoder(train, train.ch_names, settings, n_lines)
+        self.decoder = _RememberingDecoder(train, train.ch_names, settings, n_lines, fitted=model)
         self.answers = self.idle_answers = Answers(test, rng)
         if idle_trials(recording):
             self.idle_answers = Answers(idle_epochs(recording, settings), rng)
@@ -97,23 +94,33 @@ class _FlashLoop(Loop):
             timing = Timing(self._pacer.interval, epoch_s, trial.wait)
             if self._found_at is None:
                 self._found_at = self.seconds + self._find(trial.layout)
-        in_flight: deque[Epoch] = deque()
+        in_flight = InFlight(self._task, timing)
         self._selection: Selection | None = None
-        n_weighed, now = 0, self.seconds + trial.wait
+        now = self.seconds + trial.wait
         while self.screen is trial:
-            if len(in_flight) > _IN_FLIGHT or self._pacer.due is None:
-                n_weighed += 1
-                self._take(self._task.on_epoch(in_flight.popleft()))
-            else:
-                marker = Marker(self._pacer.take(), now)
-                is_target = key in marker.flash.keys and now >= (self._found_at or 0.0)
-                in_flight.append(Epoch(marker, draw(is_target, gap)))
-                gap, now = 1 if is_target else gap + 1, now + self._pacer.interval
-                self._take(self._task.on_marker(marker, len(in_flight) > _IN_FLIGHT))
-        self.seconds += timing.seconds(n_weighed)
+            if in_flight.is_due or self._pacer.due is None:
+                self._take(in_flight.deliver())
+                continue
+            marker = Marker(self._pacer.take(), now)
+            is_searching = key is not None and now < (self._found_at or 0.0)
+            is_target = key in marker.flash.keys and not is_searching
+            data = draw(is_target, gap)
+            if is_searching and self._glanced_at(trial.layout, now) in marker.flash.keys:
+                data = person.answers.glanced(data, gap)
+            in_flight.add(Epoch(marker, data))
+            gap, now = 1 if is_target else gap + 1, now + self._pacer.interval
+            self._take(self._task.on_marker(marker, in_flight.is_due))
+        if self._find and key is not None:
+            self.seconds += trial.wait + in_flight.seconds
+        else:
+            self.seconds += timing.seconds(in_flight.n_weighed)
         if self._selection or self.screen.layout != trial.layout:
             self._found_at = None
         return self._selection
+
+    def _glanced_at(self, layout: Layout, time: float) -> int | None:
+        glances = self._person.glances
+        return int(glances.among(len(layout.keys), np.array([time]))[0]) if glances else None
 
     def _take(self, events: Events) -> None:
         for event in events:

@@ -43,7 +43,8 @@ class Rsvp(P300):
     )
 
     def settled(self, settings: Settings) -> Settings:
-        return settings.replace(stimulus={"schedule": "serial"})
+        """Nothing is searched for by eye, so there are no glances."""
+        return settings.replace(stimulus={"schedule": "serial"}, attention={"glances": False})
 
     def assess(self, header: RunHeader, epochs: Labelled, last: Calibration | None) -> Outcome:
         """Typing cannot show the wanted key as often as a calibration does, so it is slower."""

@@ -55,6 +55,11 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
     def caution(self) -> FlashCaution:
         return self._decoder.caution
 
+    @property
+    def n_early_bins(self) -> int:
+        """None asleep, where there is no hurry, or while it is in doubt where epochs begin."""
+        return 0 if self._waking or len(self._alignment.lags) > 1 else self._decoder.n_early_bins
+
     def on_faults(self, faults: dict[str, str]) -> Events:
         failed = self._decoder.used_among(faults)
         if is_enough := self._decoder.do_without(faults):
@@ -88,6 +93,11 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         if over:
             yield from self._next_round()
 
+    def _consume_early(self, result: Epoch | Spoiled) -> Events:
+        self._round.add_early(result)
+        if (yield from self._decide(result.marker, over=False)):
+            yield from self._next_round()
+
     def _watch(self, waking: WakeDetector, result: Epoch | Spoiled) -> Generator[Event, None, bool]:
         waking.add(result)
         if result.marker.flash.keys:
@@ -107,6 +117,12 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         n_flashes = len(self._round.results)
         nobody_there = n_flashes >= self.caution.patience and self._round.belief.log_odds <= 0
         over = result.marker.flash.last or n_flashes >= self.caution.limit or nobody_there
+        if self._round.is_ahead and not over:  # the next early look will bring this one in
+            return False
+        return (yield from self._decide(result.marker, over))
+
+    def _decide(self, marker: Marker, over: bool) -> Generator[Event, None, bool]:
+        """Select once sure, or end a round that is ``over``. Return whether it has ended."""
         sure = self._is_sure()
         if self._settings.signal.adapt:
             before = self._round
@@ -114,7 +130,7 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
             if self._round is not before:  # the last selections were made on a wrong reading
                 self._to_learn.clear()
                 sure = self._is_sure()
-        yield Posterior(self._round.belief.probabilities, n_flashes)
+        yield Posterior(self._round.belief.probabilities, self._round.n_flashes)
 
         if not (over or sure):
             return False
@@ -123,19 +139,23 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
             contested = self._decoder.is_off_scale  # as in the papers, every round selects
         if over or not contested:
             attending = self._is_typing(self._round.belief.log_odds) and not contested
-            yield from self._end_round(result.marker, attending)
+            yield from self._end_round(marker, attending)
         return over or not contested
 
     def _is_sure(self) -> bool:
-        rule, belief = self._decoder.rule, self._round.belief
-        testing = len(self._round.results) % rule.step == 0
-        is_likely = belief.probabilities.max() > rule.threshold
-        return testing and is_likely and self._is_typing(belief.log_odds)
+        flashes, belief = self._round, self._round.belief
+        if flashes.is_ahead and not flashes.n_usable:  # scale and polarity go by whole epochs
+            return False
+        is_likely = self._decoder.rule.is_sure(flashes.n_flashes, belief.probabilities.max())
+        return bool(is_likely) and self._is_typing(belief.log_odds)
 
     def _end_round(self, marker: Marker, attending: bool) -> Events:
         flashes, selected = self._round, False
-        confidence, n_flashes = float(flashes.belief.probabilities.max()), len(flashes.results)
-        if 2 * flashes.n_usable < n_flashes and confidence <= self._decoder.rule.threshold:
+        confidence, n_flashes = float(flashes.belief.probabilities.max()), flashes.n_flashes
+        if (
+            2 * flashes.n_usable < len(flashes.results)
+            and confidence <= self._decoder.rule.threshold
+        ):
             yield Notice(tr("Nothing was selected, because most flashes had no usable EEG."))
             yield from [Unanswered()] * self._editor.layout.is_yes_no
         elif selected := attending and confidence >= self.caution.least_confidence:
