@@ -14,6 +14,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.messages import REST, Asked
 
 WINDOW_S = 0.3
+AGAINST_REST = 200.0  # the odds that a gesture was meant
 
 _ONSET_S = 0.3  # in which a gesture is still forming, and is often taken for another
 _BIN_S, _RELEASE_BINS = 0.1, 2  # of quiet, before the next gesture counts
@@ -21,7 +22,6 @@ _EARLIEST_S = -0.25  # a gesture that began sooner belongs to the last question
 _MOST_WINDOWS = 3  # after which the likeliest gesture is taken, sure or not
 _SURE = 0.9
 _SPREAD = 2.0  # that a classifier's scores are brought to, so that any kind gives probabilities
-_AGAINST_REST = 200.0  # the odds that a gesture was meant
 _DISTINCT = 0.8  # of a gesture's held-out windows must be right, for it to be kept
 _CAUSES = (
     later("Fewer than two gestures could be told apart. If one twitch is left, try a switch."),
@@ -82,14 +82,30 @@ class GestureListener(Listener):
             parts := held.samples(len(held.clock) % round(WINDOW_S * held.sfreq)).tiled(WINDOW_S)
         ):
             return None
-        scores = self._estimator.decision_function(np.array([part.data for part in parts]))
-        chances = softmax(self._scale * scores[:, [0, *np.add(self.used, 1)]], axis=1).mean(axis=0)
-        if chances.argmax() == 0 or (chances.max() < _SURE and len(parts) < _MOST_WINDOWS):
+        return self._answer(held, np.array([part.data for part in parts]))
+
+    def _answer(self, held: Window, windows: np.ndarray) -> Answer | None:
+        """``windows`` is what has been ``held`` so far, cut to the classifier's length."""
+        chances = self._chances(windows, self.used).mean(axis=0)
+        if not self._is_ripe(chances, len(windows)):
             return None
-        # However sure the classifier is, it errs as it did in the calibration.
-        errs = self.confusion[:, chances[1:].argmax()]
-        likelihood = (chances[1:] / chances[1:].sum() + errs / errs.sum()) / 2
-        return Answer(np.log(_AGAINST_REST * likelihood), final=True, examples=((held, None),))
+        ratios = np.log(AGAINST_REST * self._likelihood(chances[1:]))
+        return Answer(ratios, final=True, examples=((held, None),))
+
+    def _chances(self, windows: np.ndarray, gestures: tuple[int, ...]) -> np.ndarray:
+        """For each window, those of rest and of each of these gestures."""
+        scores = self._estimator.decision_function(windows)[:, [0, *np.add(gestures, 1)]]
+        return np.asarray(softmax(self._scale * scores, axis=1))
+
+    @staticmethod
+    def _is_ripe(chances: np.ndarray, n_windows: int) -> bool:
+        """Whether it is a gesture, and nothing is to be gained by waiting."""
+        return bool(chances.argmax() > 0 and (chances.max() >= _SURE or n_windows >= _MOST_WINDOWS))
+
+    def _likelihood(self, gestures: np.ndarray) -> np.ndarray:
+        """However sure the classifier is, it errs as it did in the calibration."""
+        errs = self.confusion[:, gestures.argmax()]
+        return np.asarray((gestures / gestures.sum() + errs / errs.sum()) / 2)
 
     def keep_distinct(self) -> None:
         while len(self.used) > 2 and self.confusion.diagonal().min() < _DISTINCT:
@@ -115,16 +131,20 @@ class GestureListener(Listener):
         """A muscle is at work well below the weakest gesture, so that a tired one still counts."""
         power = np.mean(data[..., : data.shape[2] // 3] ** 2, axis=2)
         self._rest_power = np.median(power[labels == REST], axis=0) + 1e-4 * power.mean()
-        loudness = np.log((power / self._rest_power).mean(axis=1))
+        loudness = self._loudness(power)
         weakest = min(np.median(loudness[labels == label]) for label in self.used)
         self._at_work = max(np.quantile(loudness[labels == REST], 0.9), 0.3 * weakest, 0.5)
+
+    def _loudness(self, power: np.ndarray) -> np.ndarray:
+        """The logarithm of how far each row of ``power`` (× channels) is over that of rest."""
+        return np.asarray(np.log((power / self._rest_power).mean(axis=1) + 1e-30))
 
     def _onset(self, window: Window, is_live: bool) -> float | None:
         """When the gesture that is being held began, if that was during this question."""
         size = round(_BIN_S * window.sfreq)
         window = window.samples(len(window.clock) % size)
         power = np.mean(window.data.reshape(len(window.data), -1, size) ** 2, axis=2)
-        quiet = np.log((power.T / self._rest_power).mean(axis=1) + 1e-30) < self._at_work
+        quiet = self._loudness(power.T) < self._at_work
         if len(quiet) < _RELEASE_BINS or quiet[-1]:
             return None
         released = np.flatnonzero(

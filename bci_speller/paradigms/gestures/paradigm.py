@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.eeg.filters import MAINS_HZ, Band
@@ -15,6 +16,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes
 from bci_speller.paradigms.base import Guide
+from bci_speller.paradigms.gestures.following import FollowingListener
 from bci_speller.paradigms.gestures.hands import GESTURES
 from bci_speller.paradigms.gestures.listener import WINDOW_S, GestureListener, windows_of
 from bci_speller.paradigms.gestures.responders import RecordedArm, SyntheticArm
@@ -66,6 +68,15 @@ def _first_runs(labels: np.ndarray, blocks: np.ndarray) -> int:
     return int(next(twice, ends[-1] if len(ends) else len(labels) // 2))
 
 
+def _estimator(trials: TrialSet, decoder: str) -> BaseEstimator:
+    estimators = {
+        "tangent": TangentLDA(),
+        "ica": GestureICA(),
+        "ica-svm": GestureSVM(trials.borrowed),
+    }
+    return estimators[decoder]
+
+
 class Gestures(QuestionParadigm):
     guide = Guide(
         later("Hand gestures (EMG)"),
@@ -111,12 +122,12 @@ class Gestures(QuestionParadigm):
         return [cue for gestures in (firm, firm, light, light) for cue in (rest, *gestures)]
 
     def fit(self, trials: TrialSet, decoder: str) -> Listener:
-        estimators = {
-            "tangent": TangentLDA(),
-            "ica": GestureICA(),
-            "ica-svm": GestureSVM(trials.borrowed),
-        }
-        return GestureListener(trials, estimators[decoder])
+        return GestureListener(trials, _estimator(trials, decoder))
+
+    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+        if settings.signal.follow and trials.ch_names and len(trials):
+            return FollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
+        return super().listener(settings, trials)
 
     def lend(
         self, people: Sequence[TrialSet], own: TrialSet, settings: Settings
