@@ -106,11 +106,13 @@ class ImageryListener(Listener):
         is_over, usable = window.end >= self.seconds - 0.06, window.between(self._delay)
         if usable.seconds < _SHORTEST_S:
             return Answer(np.zeros(2), final=True) if is_over else None
-        score = self._score(usable) - self._drift
+        share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
+        return self._answer(self._score(usable) - self._drift, share, is_over, asked)
+
+    def _answer(self, score: float, share: float, is_over: bool, asked: Sequence[Asked]) -> Answer:
         bells = self._bells(score)
         if is_over and are_live(asked):
             self._follow_drift(score)
-        share = min(1.0, usable.seconds / (self.seconds - self._delay))  # less signal tells less
         return Answer(share * self._ratios(bells), final=is_over)
 
     def _follow_drift(self, score: float) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.svm import SVC
 
 from bci_speller.decoders.csp import CSP, CSSSP, FBCSP
@@ -18,6 +18,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes
 from bci_speller.paradigms.base import Drawing, Guide
+from bci_speller.paradigms.imagery.following import ShiftFollowingListener
 from bci_speller.paradigms.imagery.listener import TRIAL_S, ImageryListener
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.responder import AnsweringResponder, Head, Responder
@@ -86,6 +87,13 @@ def _arrow(side: int) -> Drawing:
     return (0.05, ((1 - tip, 0.4), (tip, 0.4))), (0.05, ((back, 0.27), (tip, 0.4), (back, 0.53)))
 
 
+def _estimator(trials: TrialSet, decoder: str) -> Pipeline:
+    features, classifier = decoder.split("-")
+    filters = {"csp": CSP(), "csssp": CSSSP(), "fbcsp": FBCSP(trials.sfreq, 8, 32)}
+    classifiers = {"lda": LinearDiscriminantAnalysis("lsqr", "auto"), "svm": SVC(kernel="linear")}
+    return make_pipeline(filters[features], classifiers[classifier])
+
+
 class Imagery(QuestionParadigm):
     guide = Guide(
         later("Imagined movement of the hands"),
@@ -133,13 +141,12 @@ class Imagery(QuestionParadigm):
         ]
 
     def fit(self, trials: TrialSet, decoder: str) -> Listener:
-        features, classifier = decoder.split("-")
-        filters = {"csp": CSP(), "csssp": CSSSP(), "fbcsp": FBCSP(trials.sfreq, 8, 32)}
-        classifiers = {
-            "lda": LinearDiscriminantAnalysis("lsqr", "auto"),
-            "svm": SVC(kernel="linear"),
-        }
-        return ImageryListener(trials, make_pipeline(filters[features], classifiers[classifier]))
+        return ImageryListener(trials, _estimator(trials, decoder))
+
+    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+        if settings.signal.follow and trials.ch_names and len(trials):
+            return ShiftFollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
+        return super().listener(settings, trials)
 
     def responder(self, head: Head) -> Responder:
         return _MuRhythm(head)
