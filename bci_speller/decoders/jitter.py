@@ -13,8 +13,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from bci_speller.decoders.lda import SeparableNoise
 from bci_speller.decoders.linear import decide, fit_copy
 
-# As shares of an epoch. In one of 700 ms they are 40 ms and 20 ms.
-_FIRST_GUESS, _NEGLIGIBLE = 0.057, 0.0286
+# As shares of an epoch. In one of 700 ms they are 40 ms and 15 ms.
+_FIRST_GUESS, _NEGLIGIBLE = 0.057, 0.0215
+_LEAST_SEPARATION = 0.35  # with less, the epochs cannot correct the first guess
 _LATENCIES = np.linspace(-3, 3, 13)  # that are tried, in spreads
 _ROUNDS = 8
 _RIDGE = 0.1  # undoing the blur of an average would else blow up its noise
@@ -24,8 +25,9 @@ _LOBES = 4  # of the Lanczos kernel
 def latency_spread(epochs: np.ndarray, is_target: np.ndarray) -> float:
     """The standard deviation of the targets' latency; 0 if allowing for it would gain nothing."""
     n_times = epochs.shape[2]
-    spread = WanderingResponse(epochs, is_target, _FIRST_GUESS * n_times, is_known=False).spread
-    return spread if spread > _NEGLIGIBLE * n_times else 0.0
+    response = WanderingResponse(epochs, is_target, _FIRST_GUESS * n_times, is_known=False)
+    matters = response.separation > _LEAST_SEPARATION and response.spread > _NEGLIGIBLE * n_times
+    return response.spread if matters else 0.0
 
 
 class WanderingResponse:
@@ -48,7 +50,7 @@ class WanderingResponse:
     def __init__(
         self, epochs: np.ndarray, is_target: np.ndarray, spread: float, is_known: bool = True
     ) -> None:
-        noise = SeparableNoise.fit(epochs, is_target)
+        noise = SeparableNoise.fit(epochs, is_target, among=~is_target)  # jitter is no noise
         self.spread, self._latencies = spread, spread * _LATENCIES
         self.delays = _delays(epochs.shape[2], self._latencies)
         self.background = np.average(epochs[~is_target], axis=0, weights=noise.weight[~is_target])

@@ -136,22 +136,29 @@ class SeparableNoise:
     variance: float
 
     @classmethod
-    def fit(cls, epochs: np.ndarray, is_target: np.ndarray, shrinkage: float = _SHRINKAGE) -> Self:
+    def fit(
+        cls,
+        epochs: np.ndarray,
+        is_target: np.ndarray,
+        shrinkage: float = _SHRINKAGE,
+        among: np.ndarray | slice = slice(None),
+    ) -> Self:
+        """Every flash is given a weight, but only those ``among`` these shape the covariance."""
         n_flashes, _, n_times = epochs.shape
         weight, temporal = np.ones(n_flashes), np.eye(n_times)
         for _ in range(3):
             means = _means(epochs, is_target, weight)
             noise, root = epochs - means[is_target.astype(int)], np.sqrt(weight)[:, None, None]
-            spatial = inverse_root(channel_covariance(root * _along_time(noise, temporal)))
+            spatial = inverse_root(channel_covariance((root * _along_time(noise, temporal))[among]))
             noise = spatial @ noise
-            rows = (root * noise).reshape(-1, n_times)
+            rows = (root * noise)[among].reshape(-1, n_times)
             temporal = inverse_root(rows.T @ rows / len(rows), ridge=0.01)
             noise = _along_time(noise, temporal).reshape(n_flashes, -1)
             size = np.square(noise).mean(axis=1)
             weight = 1.5 / (0.5 + size / (np.median(size) or 1.0))
 
-        noise *= np.sqrt(weight)[:, np.newaxis]
-        covariance = noise.T @ noise / n_flashes
+        noise = (noise * np.sqrt(weight)[:, np.newaxis])[among]
+        covariance = noise.T @ noise / len(noise)
         variance = covariance.diagonal().mean()
         covariance += shrinkage * (variance * np.eye(len(covariance)) - covariance)
         return cls(spatial, temporal, weight, covariance, variance)
