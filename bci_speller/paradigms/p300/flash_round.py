@@ -130,7 +130,8 @@ class FlashRound:
     def inverted(self) -> np.ndarray:
         """The log odds of each key against none, were the EEG upside down."""
         scores = self._decoder.scores(-np.array([each.epoch.data for each in self._scored]))
-        return self._key_odds(self._decoder.model.evidence.standardise(scores))
+        z = self._decoder.model.evidence.standardise(scores)
+        return self._key_odds(z - np.median(z) if self._decoder.is_shifted else z)
 
     def upright(self) -> np.ndarray:
         """The same for the EEG as it is, reckoned in the same, plain way."""
@@ -148,6 +149,12 @@ class FlashRound:
         early = [ratio(np.array(e.z), e.gap[e.keys == index][0], e.noise) for e in looks]
         seconds = np.r_[self._column("seconds")[lit], [look.seconds for look in looks]]
         return seconds, np.r_[self._ratios(index)[lit], early]
+
+    def follow_shift(self) -> None:
+        """Show the decoder the flashes that left the likeliest key dark."""
+        best, epochs = self.belief.best, (each.epoch for each in self._scored)
+        if others := [epoch.data for epoch in epochs if best not in epoch.marker.flash.keys]:
+            self._decoder.follow_shift(np.array(others))
 
     def again(
         self, change: Callable[[Epoch | Spoiled], Epoch | Spoiled] = lambda result: result

@@ -15,6 +15,7 @@ from bci_speller.paradigms.p300.gain import GainTracker, RunningGain
 from bci_speller.paradigms.p300.learning import Learner
 from bci_speller.paradigms.p300.model import Model, fit_early, working_channels
 from bci_speller.paradigms.p300.patience import FlashCaution
+from bci_speller.paradigms.p300.shift import ScoreShift
 from bci_speller.paradigms.p300.training import stopping_rule
 from bci_speller.settings import Settings
 
@@ -55,6 +56,7 @@ class LiveDecoder:
         self.channels = ChannelMatch(calibration.ch_names, ch_names)
         self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
         self._tracker: GainTracker | RunningGain | None = None
+        self._shift, self._early_shift = ScoreShift(), ScoreShift()
         self._working: list[str] = []
         self._tracked: list[int] = []
         self.usable = False
@@ -133,7 +135,23 @@ class LiveDecoder:
 
         It may be a whole epoch, or its early bins.
         """
-        model = self.early if data.shape[1] == self.n_early_bins else self.model
+        is_early = data.shape[1] == self.n_early_bins
+        z, noise = self._read(self.early if is_early else self.model, data)
+        return z - (self._early_shift if is_early else self._shift).offset, noise
+
+    @property
+    def is_shifted(self) -> bool:
+        return bool(self._shift.offset)
+
+    def follow_shift(self, others: np.ndarray) -> None:
+        """Take note of epochs, flashes × channels × bins, that were probably no targets."""
+        data = self._as_calibrated(others)
+        self._shift.add(self.model.evidence.standardise(self.model.score(data)))
+        if n_bins := self.n_early_bins:
+            scores = self.early.score(data[..., :n_bins])
+            self._early_shift.add(self.early.evidence.standardise(scores))
+
+    def _read(self, model: Model, data: np.ndarray) -> tuple[float, float]:
         data = self._as_calibrated(data[np.newaxis])
         z = model.evidence.standardise(model.score(data))
         return float(z[0]), float(model.noise(data)[0])

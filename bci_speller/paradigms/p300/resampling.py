@@ -22,6 +22,7 @@ from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.idling import idle_epochs, idle_trials
 from bci_speller.paradigms.p300.in_flight import InFlight
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.model import Model
 from bci_speller.paradigms.p300.scheduling import sequence_length
 from bci_speller.paradigms.p300.spelling import FlashSpelling
 from bci_speller.settings import Settings
@@ -34,9 +35,9 @@ class _RememberingDecoder(LiveDecoder):
     def _readings(self) -> dict[tuple[int, int], tuple[float, float]]:
         return {}
 
-    def read(self, data: np.ndarray) -> tuple[float, float]:
+    def _read(self, model: Model, data: np.ndarray) -> tuple[float, float]:
         if (key := (hash(data.tobytes()), self.polarity)) not in self._readings:
-            self._readings[key] = super().read(data)
+            self._readings[key] = super()._read(model, data)
         return self._readings[key]
 
     def follow_gain(self, data: np.ndarray) -> int:

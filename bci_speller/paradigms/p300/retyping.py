@@ -40,7 +40,7 @@ def retype(recording: Recording, letter: EpochSet, decoder: LiveDecoder) -> Rety
     editor = Editor(Keyboard(recording.layout), None)
     task = FlashSpelling(info, decoder, editor, settings, scripted=True)
     timing = Timing(_interval(recording), settings.features.epoch_ms / 1000)
-    events = _play(task, letter, timing) if decoder.usable else ()
+    events = list(_play(task, letter, timing)) if decoder.usable else []
     selection = next((event for event in events if isinstance(event, Selection)), None)
     n_flashes = selection.n_flashes if selection else len(letter)
     return Retyped(recording.targets[letter.trial[0]], selection, n_flashes)

@@ -152,10 +152,8 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
     def _end_round(self, marker: Marker, attending: bool) -> Events:
         flashes, selected = self._round, False
         confidence, n_flashes = float(flashes.belief.probabilities.max()), flashes.n_flashes
-        if (
-            2 * flashes.n_usable < len(flashes.results)
-            and confidence <= self._decoder.rule.threshold
-        ):
+        is_mostly_spoiled = 2 * flashes.n_usable < len(flashes.results)
+        if is_mostly_spoiled and confidence <= self._decoder.rule.threshold:
             yield Notice(tr("Nothing was selected, because most flashes had no usable EEG."))
             yield from [Unanswered()] * self._editor.layout.is_yes_no
         elif selected := attending and confidence >= self.caution.least_confidence:
@@ -169,6 +167,8 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         else:
             yield from self._nobody_typed()
         self._rivals.end_round(flashes, selected)
+        if self._settings.signal.follow:
+            flashes.follow_shift()
 
     def _select_best(self, confidence: float, n_flashes: int, marker: Marker) -> Events:
         flashes, belief = self._round, self._round.belief
