@@ -1,4 +1,5 @@
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,8 +8,9 @@ from PyQt6.QtGui import QImage, QOpenGLContext, QPainter
 from PyQt6.QtWidgets import QWidget
 from scipy.spatial.distance import pdist
 
-from bci_speller.messages import Flash, FlashPlan, Trial
+from bci_speller.messages import Flash, FlashPlan, Posterior, Trial
 from bci_speller.runtime.delays import Delays
+from bci_speller.storage.config import Layers
 from bci_speller.ui.console.head_map import spread_out
 from bci_speller.ui.run.awake import KeepAwake
 from bci_speller.ui.stimulus.flash_window import FlashWindow
@@ -164,3 +166,43 @@ def test_the_screen_saver_is_reset_now_and_then(qtbot, tmp_path, monkeypatch):
     qtbot.waitUntil(lambda: bool(calls.read_text()))
     qtbot.wait(200)
     assert calls.read_text() == "s reset\n"
+
+
+def test_the_underline_moves_only_as_a_flash_goes_dark(settings, layout):
+    display, scenes = VirtualDisplay(), []
+    flasher = FrameFlasher(display, settings.stimulus, Delays(), 1 / 60, lambda: display.now)
+    flasher.handle(Trial(0, layout, "", wait=0.1))
+    flasher.handle(FlashPlan(tuple(Flash(0, line) for line in layout.lines)))
+    for frame in range(120):
+        flasher.gaining = frame // 7
+        display.swap(frame / 60)
+        scenes.append(display.painted)
+    moves = [(old, new) for old, new in pairwise(scenes) if old.gaining != new.gaining]
+    assert moves and all(old.lit and not new.lit for old, new in moves)
+    flasher.handle(Trial(1, layout, "", wait=1.0))
+    assert display.scene.gaining is None
+
+
+@pytest.mark.parametrize(
+    ("paradigm", "expected"), [("p300", [None, 3, 3, None]), ("rsvp", [None] * 4)]
+)
+def test_the_gaining_key_is_underlined_until_it_has_clearly_lost(qtbot, layout, paradigm, expected):
+    window = FlashWindow(Layers().for_recording(paradigm), Delays())
+    qtbot.addWidget(window)
+    window.handle(Trial(0, layout, "", wait=60))
+    underlined = []
+    for share in (0.3, 0.5, 0.3, 0.1):
+        window.handle(Posterior(np.where(np.arange(36) == 3, share, (1 - share) / 35), 1))
+        underlined.append(window.flasher.gaining)
+    assert underlined == expected
+
+
+def test_the_underline_is_dim_and_redraws_only_its_own_keys(settings, layout):
+    size, matrix = QSize(900, 500), MatrixPainter(settings.stimulus)
+    images = [QImage(size, QImage.Format.Format_RGB32) for _ in range(2)]
+    for image, gaining in zip(images, (None, 7), strict=True):
+        with QPainter(image) as painter:
+            matrix.paint(painter, Scene(layout, gaining=gaining), size, 1)
+    assert images[0] != images[1] and bright_keys(images[1], layout, size) == ()
+    region = matrix.changed_region(Scene(layout, gaining=0), Scene(layout, gaining=7), size)
+    assert [n for n in range(36) if region.contains(cell(layout, n, size).center())] == [0, 7]

@@ -4,11 +4,12 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
 from PyQt6.QtCore import QTimer
 
 from bci_speller.engine.events import Event
 from bci_speller.i18n import later, tr
-from bci_speller.messages import AWAY, Paused, Trial
+from bci_speller.messages import AWAY, Paused, Posterior, Trial
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.delays import Delays
 from bci_speller.settings import Settings
@@ -20,6 +21,7 @@ from bci_speller.ui.stimulus.window import CHOSEN_SHARE, StimulusWindow
 
 _CUE_SHARE = 0.75  # of the wait before flashing; the eyes settle in the rest
 _SETTLING_S = 0.3  # of an empty centre, before its first symbol
+_GAINING, _STILL_GAINING = 0.4, 0.25  # probabilities, apart so that the underline does not blink
 _EYE_STEPS = {
     "blink": later("Blink firmly, about every two seconds."),
     "sideways": later("Glance left and right by turns, without moving your head."),
@@ -51,6 +53,7 @@ class FlashWindow(StimulusWindow):
         self.flasher.marked.connect(self.presented)
         self._trial: Trial | None = None
         self._began, self._is_first = 0.0, True
+        self._shows_gaining = settings.attention.glances and not self._guide.is_central
         self._usual_pause_s = settings.stimulus.pause_s
         self._lead_in = QTimer(self)
         self._lead_in.setInterval(50)
@@ -69,6 +72,8 @@ class FlashWindow(StimulusWindow):
                 )
             case Trial():
                 self._begin(event)
+            case Posterior(probabilities) if self._shows_gaining:
+                self._follow(probabilities)
 
     def say(self, heading: str, text: str, large: bool = False) -> None:
         self.flasher.handle(Paused(text))
@@ -82,6 +87,16 @@ class FlashWindow(StimulusWindow):
             and abs(self.flasher.period * refresh_hz - 1) > 0.03
         ):
             self.flasher.period = 1 / max(refresh_hz, 1.0)
+
+    def _follow(self, probabilities: np.ndarray) -> None:
+        """Underline the key that is gaining, so that the person can look away from a wrong one."""
+        if self._trial is None or self._trial.layout.is_asleep:
+            return
+        best, shown = int(probabilities.argmax()), self.flasher.gaining
+        if probabilities[best] > _GAINING:
+            self.flasher.gaining = best
+        elif shown is not None and probabilities[shown] < _STILL_GAINING:
+            self.flasher.gaining = None
 
     def _begin(self, trial: Trial) -> None:
         self._is_first, self._trial, self._began = self._trial is None, trial, time.perf_counter()

@@ -19,7 +19,13 @@ _QUIET_BEFORE_S, _QUIET_AFTER_S = 0.05, 0.03
 
 
 class Flasher(QObject):
-    """Shows planned flashes on a canvas. Subclasses decide when to draw."""
+    """Shows planned flashes on a canvas. Subclasses decide when to draw.
+
+    Attributes
+    ----------
+    gaining : int or None
+        The key to underline. That changes only as a flash goes dark, and so costs no drawing.
+    """
 
     marked = pyqtSignal(Marker)
 
@@ -32,6 +38,7 @@ class Flasher(QObject):
     ) -> None:
         super().__init__(canvas)
         self.pacer = pacer
+        self.gaining: int | None = None
         self._canvas, self._errors, self._clock = canvas, errors, clock
         self._onset = -1.0  # of the latest flash
         self._dark_at: float | None = None
@@ -39,6 +46,8 @@ class Flasher(QObject):
     def handle(self, event: Event) -> None:
         now = self._clock()
         self.pacer.handle(event, now)
+        if isinstance(event, Paused | Trial | Selection):
+            self.gaining = None
         if isinstance(event, Paused) or (isinstance(event, Trial | Selection) and self._is_busy()):
             self._darken()
         elif isinstance(event, Replayed):
@@ -65,13 +74,12 @@ class Flasher(QObject):
 
     def _light(self, flash: Flash) -> None:
         if flash.keys:
-            self._canvas.draw(
-                Scene(self._canvas.scene.layout, flash.keys, dot=self._canvas.scene.dot)
-            )
+            shown = self._canvas.scene
+            self._canvas.draw(Scene(shown.layout, flash.keys, dot=shown.dot, gaining=shown.gaining))
 
     def _darken(self) -> None:
         self._dark_at = None
-        self._canvas.draw(replace(self._canvas.scene, lit=()))
+        self._canvas.draw(replace(self._canvas.scene, lit=(), gaining=self.gaining))
 
     def _appeared(self, flash: Flash, now: float) -> None:
         self._onset, self._dark_at = now, now + self.pacer.duration

@@ -45,6 +45,7 @@ class Scene:
     frame: int | None = None  # of its flicker
     leaning: tuple[float, ...] = ()  # for a bar of feedback
     is_go: bool = False  # the message is large: the signal to act, or an answer
+    gaining: int | None = None  # the key that is on its way to being selected
 
 
 def cell(layout: Layout, index: int, size: QSize) -> QRect:
@@ -92,10 +93,14 @@ class MatrixPainter:
     def changed_region(self, before: Scene, after: Scene, size: QSize) -> QRegion:
         """What must be drawn again. For a flash that is only its own cells."""
         only_keys = before.cue is before.chosen is before.message is None
-        if after.layout is None or not only_keys or after != replace(before, lit=after.lit):
+        flashed = replace(before, lit=after.lit, gaining=after.gaining)
+        if after.layout is None or not only_keys or after != flashed:
             return QRegion(0, 0, size.width(), size.height())
+        changed = {*before.lit, *after.lit}
+        if before.gaining != after.gaining:
+            changed |= {index for index in (before.gaining, after.gaining) if index is not None}
         region = QRegion()
-        for index in {*before.lit, *after.lit}:
+        for index in changed:
             region += cell(after.layout, index, size).adjusted(-1, -1, 1, 1)
         return region
 
@@ -120,6 +125,8 @@ class MatrixPainter:
                 painter.drawPixmap(
                     box, self._lit, QRectF(box.topLeft() * ratio, box.size() * ratio)
                 )
+            if scene.gaining is not None:
+                self._underline(painter, QRectF(cell(layout, scene.gaining, size)))
             if scene.dot is not None:
                 self._dot(painter, QRectF(cell(layout, scene.dot, size)))
             if scene.cue is not None:
@@ -186,6 +193,12 @@ class MatrixPainter:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(self.colours.cue))
         painter.drawEllipse(QPointF(box.center().x(), box.bottom() - 3.5 * radius), radius, radius)
+
+    def _underline(self, painter: QPainter, box: QRectF) -> None:
+        """Thin, and no brighter than a dark key, so that it is no flash."""
+        line = QRectF(0, 0, box.width() / 2, max(2.0, box.height() / 36))
+        line.moveCenter(QPointF(box.center().x(), box.bottom() - box.height() / 16))
+        painter.fillRect(line, QColor(self.colours.dark))
 
     def _mark(self, painter: QPainter, place: QRect, key: Key, colour: str) -> None:
         box = QRectF(place)
