@@ -197,7 +197,7 @@ class MatrixPainter:
     def _underline(self, painter: QPainter, box: QRectF) -> None:
         """Thin, and no brighter than a dark key, so that it is no flash."""
         line = QRectF(0, 0, box.width() / 2, max(2.0, box.height() / 36))
-        line.moveCenter(QPointF(box.center().x(), box.bottom() - box.height() / 16))
+        line.moveCenter(QPointF(box.center().x(), box.bottom() - box.height() / 6))
         painter.fillRect(line, QColor(self.colours.dark))
 
     def _mark(self, painter: QPainter, place: QRect, key: Key, colour: str) -> None:
