@@ -49,6 +49,9 @@ CURSOR = "‸"  # in a text that is shown, if typing goes on elsewhere than at i
 BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay rare on a small page
 
 DARK = Key("", "nothing")
+DECOY = Key("·", "decoy")  # unlike a blank it can be selected, which shows that nobody meant it
+GO_ON = Key(later("go on"), "go on")
+TWO_SWITCHES = (later("choose"), later("move"))  # the names of their answers
 CLASS_LETTERS = ascii_uppercase + digits + ascii_lowercase  # for the classes of a recording
 _NAMED = {
     "<space>": Key(later("space"), "type", " "),
@@ -113,6 +116,11 @@ class Layout:
     @property
     def is_yes_no(self) -> bool:
         return any(key.action == "answer" for key in self.keys)
+
+    @property
+    def is_dealt(self) -> bool:
+        """Whether its few keys lie at random among decoys, and move after each selection."""
+        return DECOY in self.keys
 
     @property
     def is_asleep(self) -> bool:

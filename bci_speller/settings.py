@@ -141,6 +141,9 @@ class OutputSettings(Section):
 
 class SwitchSettings(Section):
     beside: Literal["off", "call", "undo"] = "off"
+    count: int = Field(default=1, ge=1, le=2)
+    repeat_s: float = Field(default=0, ge=0, le=2)
+    scan_s: float = Field(default=0, ge=0, le=20)
 
 
 class CallSettings(Section):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bci_speller.messages import BUTTON, Asked, Selection, Trial
+from bci_speller.messages import BUTTON, Selection, Trial
 from bci_speller.paradigms.switch import responders
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
@@ -14,10 +14,10 @@ from tests.support import of, run_until, typed
 
 @pytest.fixture
 def scan(monkeypatch):
-    def start(goal, lateness=None, yes_no=False, **questions):
+    def start(goal, lateness=None, yes_no=False, scan_s=0.0, **questions):
         """With ``lateness``, every press comes that long after its highlight has gone."""
         calibration = calibrated("switch", channels=(BUTTON,))[1]
-        settings = settings_of("switch", questions=questions)
+        settings = settings_of("switch", questions=questions, switch={"scan_s": scan_s})
         person = Participant((BUTTON,), seed=0, goal=goal, paradigm="switch")
         rig = VirtualRig(Session(settings, None, 0), person, settings)
         list(rig.send(Spell(calibration, yes_no=yes_no)))
@@ -37,8 +37,7 @@ def test_a_late_press_takes_what_was_lit_before(scan):
 
 
 def test_a_slow_scan_reaches_its_last_row_before_the_round_is_given_up(scan):
-    rig = scan("Z", speak_highlight=True)
-    rig._session.engine.task._listening.listener.dwell_s = 7.0
+    rig = scan("Z", scan_s=7.0, speak_highlight=True)
     events = run_until(rig, typed, seconds=100)
     assert typed(events) == "Z"
     assert len(of(Trial, events)) == 1  # the one after the selection
@@ -49,4 +48,3 @@ def test_a_spoken_yes_or_no_is_as_sure_as_any_other(scan):
     events = run_until(rig, lambda events: of(Selection, events), seconds=200)
     answer = of(Selection, events)[0]
     assert answer.key.value == "yes" and answer.probability > 0.95
-    assert {each.question.groups.count(0) for each in of(Asked, events)} == {1}

@@ -90,6 +90,8 @@ class Listener(ABC):
     waits : bool
         A question stays until it is answered. Otherwise it may pass while the person is still
         searching for their key.
+    names : tuple of str
+        What the groups' answers are called, if not as their classes are.
     wants_check : bool
         It does not know yet whether today's signal means what the calibration's did. A new
         sitting then begins with a check, which lasts while this holds, for 20 s at most.
@@ -111,6 +113,7 @@ class Listener(ABC):
     selects_at_once = False
     silent: int | None = None
     waits = True
+    names: tuple[str, ...] = ()
     wants_check = False
     advice_on_strays = later(
         "The answers do not fit the questions. Look for spasms or distress, and check that the "

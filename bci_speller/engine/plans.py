@@ -55,6 +55,7 @@ class RunHeader(BaseModel, frozen=True):
     ask_again: bool = False  # for the letters of a calibration that were lost
     advised: bool = False  # by a neural model, so that the journal may have offers
     refresh_hz: float = 60.0  # of the display
+    is_new_sitting: bool = False  # the electrodes may have been put on again since the calibration
 
     @property
     def layout(self) -> Layout:

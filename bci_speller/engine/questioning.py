@@ -15,12 +15,13 @@ from bci_speller.engine.belief import Belief
 from bci_speller.engine.caution import Caution
 from bci_speller.engine.events import Events
 from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
-from bci_speller.engine.grouping import Grouping
+from bci_speller.engine.grouping import ByBelief, Grouping
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.engine.listening import Listening
 from bci_speller.engine.live_rule import MOST_WAKING, LiveRule, caution_for
 from bci_speller.engine.search import MEAN_SEARCH_S, Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
+from bci_speller.engine.strays import StrayMonitor
 from bci_speller.language.editor import Editor
 from bci_speller.messages import (
     REST,
@@ -40,6 +41,10 @@ _PAUSE_S = 1.0  # to see what was chosen, where the questions then wait for the 
 _YES_NO_DOUBT = 0.0005  # that the search is over, for two keys: noise has 30 s to imitate one
 _FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
 _MOST_QUESTIONS = 200
+_ANY_KEY = 0.02  # for each group: how far the test for strays allows for an unexpected key
+_ANOTHER_CATCH = 0.4  # so that their number cannot be foreseen
+_STRAY_TO_CALL = 6  # questions in a row
+_LEAST_TILES, _MOST_TILES = 3, 9  # with which one answer picks a dealt key's place
 _YES_NO_S = 90.0  # after which a carer is told that there is no answer, whatever is being heard
 _LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contradict one another
 
@@ -66,6 +71,7 @@ class _Round:
     n_unheard: int = 0  # questions since then
     unfound: float = 1.0  # the prior probability that the person is still searching
     waking: float = 0.0  # Page's cumulative sum
+    is_catch: bool = False  # the question only tests whether the answers depend on it
 
 
 class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
@@ -86,9 +92,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             self, editor, settings, None if waits else search_time, listening.channels.note
         )
         self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
-        self._held_back: tuple[Question, float] | None = (
-            None  # for the eyes, and until when at least
-        )
+        # A question that waits for the eyes, and until when at least.
+        self._held_back: tuple[Question, float] | None = None
+        self._strays = StrayMonitor()
 
     @property
     def caution(self) -> Caution:
@@ -113,6 +119,24 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             self._close()  # its classes may be others now
             yield from self.begin()
 
+    @property
+    def _n_places(self) -> int:
+        n_groups = len(self._listening.listener.used)
+        is_few = self._manner.look == "tiles" and _LEAST_TILES <= n_groups <= _MOST_TILES
+        return n_groups if is_few else super()._n_places
+
+    @property
+    def _wants_check(self) -> bool:
+        return self._listening.listener.wants_check
+
+    @property
+    def _is_doubtful(self) -> bool:
+        return self._strays.is_doubtful
+
+    @property
+    def _advice_on_strays(self) -> str:  # type: ignore[override]
+        return self._listening.listener.advice_on_strays
+
     def _usual_pause(self) -> float:
         return _PAUSE_S if self._settings.stimulus.fit_pause else super()._usual_pause()
 
@@ -128,7 +152,13 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     def _start_round(self) -> Events:
         belief = Belief(self._editor.prior, searching=self._search is not None)
-        grouping = self._manner.grouping(self._editor, self._listening.listener)
+        editor, listener = self._editor, self._listening.listener
+        if self._vetting.deal:  # whose evidence is the belief's
+            grouping: Grouping = ByBelief(
+                editor.layout, editor.prior, listener.confusion, listener.silent
+            )
+        else:
+            grouping = self._manner.grouping(editor, listener)
         self._round = _Round(belief, grouping, self._search)
         yield from self._ask_first()
 
@@ -138,12 +168,17 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     def _ask(self, wait: float) -> Events:
         classes, grouping = self._listening.classes, self._round.grouping
+        if names := self._listening.listener.names:
+            classes = replace(classes, names=names)
         if (wake := self._wake_key) is None:
             groups = grouping.groups(self._round.belief.probabilities)
+            if self._round.is_catch:  # for a switch, the right answer is now not to press
+                turn = self._vetting.rng.integers(1, len(classes))
+                groups = np.where(groups >= 0, (groups + turn) % len(classes), REST)
         else:  # each answer to wake is another one, so that no habit of the body gives them all
             groups = np.full(len(self._editor.layout.keys), REST)
             groups[wake] = len(self._round.asked) % len(classes)
-        look, titles = self._manner.look, grouping.titles
+        look, titles = self._manner.look, () if self._round.is_catch else grouping.titles
         question = Question(
             self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles
         )
@@ -185,17 +220,24 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         listener, state = self._listening.listener, self._round
         groups = np.array(question.groups) if answer.groups is None else answer.groups
         weights = state.grouping.weights(state.belief.probabilities, groups, len(answer.ratios))
+        if answer.is_void:
+            yield from self._ask_again(answer, question, now)
+            return
         if answer.groups is None:
             yield answer.leaning
         if (settled := self._rule.settle(answer, weights, now - state.asked[-1].time)) is None:
             return
-        listener.heard(answer, weights / weights.sum())
+        listener.heard(answer, self._meant(groups, weights))
+        self._watch_for_strays(answer, groups)
         answer, group = settled.answer, settled.group
         self._close()
+        yield from self._act_on_strays(now)
+        if state is not self._round:
+            return
         state.n_unheard += 1
         if group is not None:
             state.heard_at, state.n_unheard = now, 0
-        if answer.is_late:
+        if answer.is_late and not state.is_catch:
             state.grouping.step_back()
         if (wake := self._wake_key) is not None:
             yield from self._watch(wake, answer.ratios, int(groups[wake]), now)
@@ -207,6 +249,46 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             yield from self._decide(own, group, now)
         if state is self._round:
             yield from self._ask(listener.wait_s)
+
+    def _ask_again(self, answer: Answer, question: Question, now: float) -> Events:
+        state = self._round
+        self._close()
+        self._watch_for_strays(answer, np.array(question.groups))
+        yield from self._act_on_strays(now)
+        if state is self._round:
+            yield replace(question, number=self._number, wait=self._listening.listener.wait_s)
+
+    def _meant(self, groups: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """How likely each group was to be meant. Among dealt keys, nobody means a decoy."""
+        if deal := self._vetting.deal:
+            on_keys = np.bincount(groups[deal.places], minlength=len(weights))
+            weights = on_keys + 0.01 * weights / weights.sum()
+        return np.asarray(weights / weights.sum())
+
+    def _watch_for_strays(self, answer: Answer, groups: np.ndarray) -> None:
+        if not self._settings.attention.strays:
+            return
+        state, offered, n_groups = self._round, groups >= 0, len(answer.ratios)
+        any_key = min(0.5, _ANY_KEY * n_groups)
+        chances = (1 - any_key) * state.belief.probabilities + any_key * offered / offered.sum()
+        searching = state.belief.searching * self._still_unfound() / state.unfound
+
+        def once_found(weights: np.ndarray) -> float:
+            shares = np.r_[searching, (1 - searching) * weights / weights.sum()]
+            return float(logsumexp([0.0, *answer.ratios], b=shares))
+
+        typing = once_found(np.bincount(groups[offered], chances[offered], n_groups))
+        any_answer = np.array([once_found(np.ones(n_groups))])
+        self._strays.weigh(typing, any_answer if answer.strays is None else answer.strays)
+
+    def _act_on_strays(self, now: float) -> Events:
+        if not self._strays.n_stray:
+            return
+        is_typing = self._wake_key is None and self._vetting.deal is None
+        if is_typing or self._is_dealing_answers:
+            yield from self._stop_for_strays()
+        elif self._strays.n_stray >= _STRAY_TO_CALL:
+            yield from self._call_for_help(now)
 
     @property
     def _rule(self) -> LiveRule:
@@ -223,21 +305,36 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     def _update(self, by_group: np.ndarray, groups: np.ndarray) -> None:
         state, ratios = self._round, np.where(groups >= 0, by_group[groups], 0.0)
-        if search := state.search:
-            seconds = search.wait + state.asked[-1].time - state.asked[0].time
-            unfound = min(state.unfound, search.time.still_searching(seconds / search.slower))
+        if state.search:
+            unfound = self._still_unfound()
             state.belief.advance(1 - unfound / state.unfound)
             state.unfound = unfound
-            state.evidence.append((seconds, ratios))
+            state.evidence.append((self._seconds_searched(state.search), ratios))
         state.belief.update(np.arange(len(ratios)), ratios)
+
+    def _seconds_searched(self, search: Search) -> float:
+        return search.wait + self._round.asked[-1].time - self._round.asked[0].time
+
+    def _still_unfound(self) -> float:
+        """By the time alone, when the present question was put."""
+        state = self._round
+        if (search := state.search) is None:
+            return state.unfound
+        seconds = self._seconds_searched(search) / search.slower
+        return min(state.unfound, search.time.still_searching(seconds))
 
     def _decide(self, groups: np.ndarray, group: int | None, now: float) -> Events:
         state, belief = self._round, self._round.belief
         yield Posterior(belief.probabilities, len(state.asked))
+        if state.is_catch:
+            state.is_catch = self._vetting.rng.random() < _ANOTHER_CATCH
+            return
         is_likely = belief.probabilities.max() > self._settings.stopping.threshold
         was_answered = groups[belief.best] == group
         is_sure = bool(is_likely and was_answered and self._is_typing(belief.log_odds))
-        if (key := state.grouping.chosen(belief.probabilities, group, is_sure)) is None:
+        key = state.grouping.chosen(belief.probabilities, group, is_sure)
+        state.is_catch = key is not None and self._is_doubtful and not self._vetting.deal
+        if key is None or state.is_catch:
             return
         undoing = self._editor.layout.keys[key].action == "backspace"
         yield from self._press(key, float(belief.probabilities[key]), now)
@@ -251,7 +348,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         state, needed = self._round, self.caution.wake_evidence
         otherwise = logsumexp([0.0, *np.delete(ratios, group)])
         step = np.clip(ratios[group] - otherwise, -MOST_WAKING, MOST_WAKING)
-        state.waking = max(0.0, state.waking + float(step))
+        state.waking = 0.0 if self._is_doubtful else max(0.0, state.waking + float(step))
         yield Posterior(min(1.0, state.waking / needed) * self._editor.prior, len(state.asked))
         if state.waking >= needed:
             yield from self._press(wake, 1.0, now)

@@ -7,15 +7,17 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from bci_speller.engine.caution import Caution
+from bci_speller.engine.dealing import PLACES
 from bci_speller.engine.events import Events
 from bci_speller.engine.fit_monitor import FitMonitor
 from bci_speller.engine.learning_queue import LearningQueue
 from bci_speller.engine.search import Search, SearchTime
 from bci_speller.engine.task import Task
+from bci_speller.engine.vetting import Vetting
 from bci_speller.i18n import later, tr
 from bci_speller.keys import ASLEEP, MAIN
 from bci_speller.language.editor import Editor
-from bci_speller.messages import Notice, SearchLearnt, Selection, Trial, Unanswered
+from bci_speller.messages import Distress, Notice, SearchLearnt, Selection, Trial, Unanswered
 from bci_speller.settings import Settings
 
 STAYS_AWAKE = later(
@@ -23,6 +25,13 @@ STAYS_AWAKE = later(
     "So it will not fall asleep by itself, and keeps flashing. Press Pause when they rest."
 )
 
+_NO_ANSWER = later(
+    "Their selections did not follow Yes or No, so there is no answer. Look for spasms or a "
+    "wandering gaze, and check the electrodes."
+)
+_STOPPED = later("Typing has stopped until they have chosen “go on”.")
+
+_DEALT_AGAIN_S, _DEALT_SEARCH = 0.6, 0.4  # a pause; and times the search, for one word among dots
 _READING = 2.5  # times a fixed pause, to find a key on a page that has just opened
 _NEW_PAGE = 1.5  # times the person's search time, there
 _BREAKS = (
@@ -52,6 +61,8 @@ class SpellingTask(Task, ABC, Generic[Example]):
         "type, check the electrodes or the switch, and then calibrate again."
     )
 
+    _advice_on_strays = _NO_ANSWER
+
     def __init__(
         self, editor: Editor, settings: Settings, search_time: SearchTime | None, note: str
     ) -> None:
@@ -64,6 +75,16 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._to_learn = LearningQueue[Example](strict=settings.attention.fit_to_person)
         self._fit = FitMonitor(self._advice_on_misfit)
         self._told_of_staying_awake = False
+        self._vetting = Vetting(np.random.default_rng(0))
+        self._is_dealing_answers = settings.attention.strays and editor.layout.is_yes_no
+        self._is_in_mid_answer = False
+
+    def sit_down(self, rng: np.random.Generator, is_new_sitting: bool) -> None:
+        """Call this before ``begin``, for a live person. ``rng`` deals the keys."""
+        self._vetting = Vetting(rng)
+        is_awake = self._wake_key is None
+        if is_new_sitting and is_awake and self._settings.attention.strays and self._wants_check:
+            self._vetting.begin("morning", self._n_places)
 
     @property
     @abstractmethod
@@ -82,7 +103,27 @@ class SpellingTask(Task, ABC, Generic[Example]):
     def _learn(self, example: Example) -> Events:
         """Add a selection that has stood to the model."""
 
+    @property
+    def _n_places(self) -> int:
+        """Among how many keys are dealt."""
+        return PLACES
+
+    @property
+    def _wants_check(self) -> bool:
+        """Whether the decoder does not know yet what today's signal means."""
+        return False
+
+    @property
+    def _is_doubtful(self) -> bool:
+        """Whether something other than the person's answers may be making the signal."""
+        return False
+
     def begin(self) -> Events:
+        if self._is_dealing_answers and not self._is_in_mid_answer:  # a pause may bring a new one
+            self._vetting.begin("yes or no", self._n_places, self._editor.keyboard.main.keys)
+        self._is_in_mid_answer = False
+        if deal := self._vetting.deal:
+            self._editor.show(deal.layout)
         editor, (pause, search) = self._editor, self._pause_and_search()
         self._prepare_round(search)
         self._page, self._search_is_usual, self._has_selected = editor.page, False, False
@@ -111,6 +152,10 @@ class SpellingTask(Task, ABC, Generic[Example]):
         return time.pause
 
     def _pause_and_search(self) -> tuple[float, Search | None]:
+        if deal := self._vetting.deal:
+            pause = _DEALT_AGAIN_S if deal.n_rounds else self._settings.stimulus.pause_s
+            slower = _DEALT_SEARCH if deal.n_rounds else 1.0
+            return pause, self._search_time and Search(self._search_time, pause, slower)
         is_new = self._editor.page not in (self._page, MAIN, ASLEEP)
         pause, slower = (
             self._usual_pause() * (_READING if is_new else 1),
@@ -144,6 +189,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
         example: Callable[[], tuple[Example, float]] | None,
     ) -> Events:
         """Press a key. ``example`` gives what to learn from it, and the log odds of typing."""
+        if self._vetting.deal:
+            yield from self._vet(probabilities, n_stimuli, time)
+            return
         editor = self._editor
         key, before = editor.layout.keys[index], editor.text
         message = editor.message(key)
@@ -168,6 +216,40 @@ class SpellingTask(Task, ABC, Generic[Example]):
         ):
             self._to_learn.add(*example())
 
+    def _vet(self, probabilities: np.ndarray, n_stimuli: int, time: float) -> Events:
+        """A place among dealt keys has been selected, which presses nothing yet."""
+        is_unsure = self._wants_check and self._vetting.purpose == "morning"
+        is_settled = not (self._is_doubtful or is_unsure)
+        verdict = self._vetting.weigh(probabilities, time, is_settled)
+        self._is_in_mid_answer, self._at_a_break = verdict is None, verdict is not None
+        self._idle_rounds = 0
+        if verdict is None:
+            yield from self._call_for_help(time) if self._vetting.keeps_failing else ()
+        elif verdict.key is None:
+            yield from (Notice(tr(self._advice_on_strays)), Unanswered())
+        elif self._is_dealing_answers:
+            key, sure = self._editor.layout.keys[verdict.place], verdict.probability
+            yield Selection(verdict.place, key, "", sure, n_stimuli, time, message=key.label)
+        else:
+            self._editor.open(self._editor.page)
+
+    def _stop_for_strays(self) -> Events:
+        """Something else makes the signal. Nothing is typed until they have shown otherwise."""
+        advice = tr(self._advice_on_strays)
+        if self._is_dealing_answers:
+            self._vetting.grow_wary()
+            yield from (Notice(advice), Unanswered())
+        else:
+            self._to_learn.clear()
+            self._vetting.begin("strays", self._n_places)
+            yield Notice(f"{advice} {tr(_STOPPED)}")
+        yield from self._next_round()
+
+    def _call_for_help(self, time: float) -> Events:
+        """They cannot call meanwhile, and may be in distress."""
+        if self._vetting.may_call(time):
+            yield from (Notice(tr(self._advice_on_strays)), Distress())
+
     def _learn_search(self, evidence: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Events:
         """``evidence`` gives the arguments of ``SearchTime.learn``, for the key just selected."""
         if self._search_time and self._search_is_usual:
@@ -181,7 +263,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._idle_rounds += 1
         self._to_learn.nobody_typed()
         sleepy = 0 < self._settings.attention.sleep_after <= self._idle_rounds
-        if falling_asleep := sleepy and self.caution.may_sleep:
+        may_sleep = self.caution.may_sleep and not (self._is_doubtful or self._wants_check)
+        if falling_asleep := sleepy and may_sleep:
+            self._vetting.deal = None  # waking is a check of its own
             self._editor.open(ASLEEP)
         yield from self._fit.note(True, falling_asleep)
 

@@ -45,7 +45,10 @@ class FixedTree(Grouping):
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
         if group is not None:
             self._at = self._at[:-1] if group == self._back else (*self._at, group)
-        return next((key for key, path in self._paths.items() if path == self._at), None)
+        key = next((key for key, path in self._paths.items() if path == self._at), None)
+        if key is not None:  # so that the last level is asked again, if the key is not taken
+            self._at = self._at[:-1]
+        return key
 
 
 def even_paths(layout: Layout, n_groups: int) -> dict[int, Path]:

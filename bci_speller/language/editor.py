@@ -206,6 +206,11 @@ class Editor:
         self.prior = self._weigh(forecast, flat) if forecast.chances else flat
         self.layout = self.keyboard.captioned(self.layout)
 
+    def show(self, layout: Layout) -> None:
+        """Offer other keys, all equally likely, until the next ``open``."""
+        self.layout = self.keyboard.captioned(layout)
+        self.prior = np.full(len(layout.keys), 1 / len(layout.keys))
+
     def take_offers(self) -> list[Offer]:
         """The forecasts since the last call that a journal must hold."""
         offers, self._offers = self._offers, []

@@ -31,7 +31,8 @@ STALE = later(
 )
 _FURTHER_WORDS = ("FOG", "JUG", "BOY", "HEN")
 _REST_BEFORE_MORE_S = 20.0
-_YES_NO_ODDS, _YES_NO_SURE, _YES_NO_PAUSE_S = 40.0, 0.95, 2.0
+_YES_NO_ROUND, _YES_NO_PAUSE_S = 0.8, 1.0  # the rounds together are far surer than one
+_CENTRAL_ODDS, _CENTRAL_SURE = 200.0, 0.995
 
 
 @dataclass(frozen=True)
@@ -295,6 +296,7 @@ class Spell(Command):
         if self.yes_no:
             return RunSetup(_yes_no_header(context, settings), calibration)
         advised &= not context.info.script
+        earlier["is_new_sitting"] = calibration is not context.fresh and not context.info.script
         header = context.header(settings, asleep=self.asleep, advised=advised, **earlier)
         return RunSetup(header, calibration)
 
@@ -311,16 +313,32 @@ def _left_by_earlier_runs(profile: Profile) -> dict[str, Any]:
 
 
 def _yes_no_header(context: Context, settings: Settings) -> RunHeader:
-    """An answer that nobody gave does more harm than a wrong letter, so it takes more evidence."""
+    """An answer that nobody gave does more harm than a wrong letter, so it takes more evidence.
+
+    The keys are dealt among decoys. Symbols in the centre need none: their order is random, and
+    they have no place to stare at.
+    """
     if context.info.script:
         raise InputError(tr("A recording cannot answer questions. Choose a live source."))
+    is_dealt = not paradigm_named(settings.paradigm).guide.is_central
     settings = settings.replace(
-        attention={"least_odds": _YES_NO_ODDS, "fit_to_person": True, "sleep_after": 0},
-        stopping={"rule": "rb-sr-arq", "threshold": max(_YES_NO_SURE, settings.stopping.threshold)},
+        attention={"fit_to_person": True, "sleep_after": 0, "strays": is_dealt},
+        stopping={
+            "rule": "rb-sr-arq",
+            "threshold": _YES_NO_ROUND,
+        },
         stimulus={"fit_pause": False, "pause_s": _YES_NO_PAUSE_S},
         questions={"grouping": "belief", "decoder": "best"},  # Boutani's rule cannot tell rest
         language={"predict": False},
     )
+    if is_dealt:
+        settings = settings.replace(
+            attention={"least_odds": 2.0, "searching": True, "glances": True}
+        )
+    else:
+        settings = settings.replace(
+            attention={"least_odds": _CENTRAL_ODDS}, stopping={"threshold": _CENTRAL_SURE}
+        )
     return context.header(settings).model_copy(update={"keyboard": context.keyboard.yes_no()})
 
 

@@ -1,12 +1,16 @@
 """From the description of a run to its engine, live or from a journal."""
 
+import zlib
 from collections import deque
 from dataclasses import dataclass
+
+import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.engine.engine import Engine
 from bci_speller.engine.plans import RunHeader, RunSetup
 from bci_speller.engine.search import SearchTime
+from bci_speller.engine.spelling import SpellingTask
 from bci_speller.engine.task import CalibrationTask
 from bci_speller.errors import InputError
 from bci_speller.keys import ASLEEP
@@ -43,7 +47,11 @@ def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) ->
         editor.open(ASLEEP)
     # A recording's stimuli came when its person was ready, whatever our pause would be.
     search_time = None if info.script else SearchTime(header.search_time)
-    return Engine(info, paradigm.typing(run, editor, scripted, search_time), settings.signal.adapt)
+    task = paradigm.typing(run, editor, scripted, search_time)
+    if isinstance(task, SpellingTask) and not info.script:
+        seed = zlib.crc32(header.started.encode()) if header.seed is None else header.seed
+        task.sit_down(np.random.default_rng(seed), header.is_new_sitting)
+    return Engine(info, task, settings.signal.adapt)
 
 
 @dataclass(frozen=True, eq=False)

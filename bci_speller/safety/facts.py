@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Light = Literal["flashes", "flicker", "steady"]
-Cause = Literal["person", "switch", "pause", "fault", "crash", "battery"]  # of a call
+Cause = Literal["person", "switch", "distress", "pause", "fault", "crash", "battery"]  # of a call
 Stakes = Literal["none", "calibration", "typing"]
 
 

@@ -39,6 +39,7 @@ _REASONS = {
 _CAUSES: dict[Cause, str] = {
     "person": later("You are being called."),
     "switch": later("You are being called: the switch was held."),
+    "distress": later("Their signals make no sense. They may be in distress."),
     "pause": later("The pause has lasted long, and they cannot call."),
     "fault": later("A fault has stopped the typing."),
     "crash": later("The speller crashed or froze."),

@@ -74,6 +74,7 @@ class Participant:
                     self._lag = self._reader.time_to_find(event.layout) - event.wait
             case Selection() if self._goal:
                 self._goal.saw(event)
+                self._reader.forget()
             case Gaze(key):
                 self._gaze = key
             case Marker(Flash(keys=(_, *_)), time, shown=True) | Asked(time=time):

@@ -40,7 +40,7 @@ class Story(Copyist):
 
     def wanted(self, screen: Trial) -> int | None:
         layout, next_key = screen.layout, super().wanted(screen)
-        if layout.is_yes_no:
+        if layout.is_yes_no or layout.is_dealt:
             return next_key
         if next_key is not None:
             mending = layout.keys[next_key].action == "backspace"

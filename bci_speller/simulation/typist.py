@@ -12,6 +12,7 @@ from bci_speller.language.kana import shift, strokes, to_romaji
 from bci_speller.language.lexicon import JAPANESE, is_hiragana, split
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import Trial
+from bci_speller.paradigms.responder import FINDING_A_GROUP_S
 
 PATIENCE = 4  # selections a character, before a sentence is given up
 TYPICAL_SEARCH_S = 3.0  # to find a key; an assumption, not a measurement
@@ -29,11 +30,19 @@ class Reader:
     def __init__(self, seconds: float, rng: np.random.Generator, seconds_a_word: float = 0) -> None:
         self._seconds, self._rng, self._seconds_a_word = seconds, rng, seconds_a_word
         self._seen: set[tuple[int, Key]] = set()
+        self._was_dealt = False
+
+    def forget(self) -> None:
+        """A key has been chosen, so the next takes a whole search."""
+        self._was_dealt = False
 
     def time_to_find(self, layout: Layout) -> float:
         offered = {(n, key) for n, key in enumerate(layout.keys) if key.action == "word"}
         n_words = sum(len(key.label.split()) for _, key in offered - self._seen)
         self._seen = offered
+        was_dealt, self._was_dealt = self._was_dealt, layout.is_dealt
+        if layout.is_dealt and was_dealt:  # one word among dots, which has moved
+            return min(self._seconds, FINDING_A_GROUP_S) * self._rng.lognormal(0, _SPREAD)
         return self._seconds * self._rng.lognormal(0, _SPREAD) + self._seconds_a_word * n_words
 
 
@@ -50,6 +59,8 @@ def wanted_key(screen: Trial, goal: str) -> int | None:
     layout, text = screen.layout, screen.text
     if is_finished(text, goal):
         return None
+    if layout.is_dealt:
+        return layout.find("go on")
     if helpful := helpful_keys(screen, goal):
         return helpful[0]
     on_main = layout.find("page", MAIN) is None

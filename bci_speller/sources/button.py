@@ -9,6 +9,7 @@ from bci_speller.messages import (
     BUTTON,
     BUTTON_DOWN,
     BUTTON_UP,
+    SECOND_DOWN,
     Chunk,
     FromSource,
     Press,
@@ -28,7 +29,7 @@ class ButtonSource(Source):
 
     def __init__(self) -> None:
         self._changes: deque[Press] = deque()
-        self._is_down, self._n_held = False, _LEAST_SAMPLES
+        self._level, self._n_held = BUTTON_UP, _LEAST_SAMPLES
 
     def open(self) -> StreamInfo:
         self._next = int(time.perf_counter() * _SFREQ)
@@ -51,6 +52,8 @@ class ButtonSource(Source):
 
     def _level_at(self, moment: float) -> float:
         if self._changes and self._changes[0].time <= moment and self._n_held >= _LEAST_SAMPLES:
-            self._is_down, self._n_held = self._changes.popleft().is_down, 0
+            press = self._changes.popleft()
+            down = SECOND_DOWN if press.is_second else BUTTON_DOWN
+            self._level, self._n_held = down if press.is_down else BUTTON_UP, 0
         self._n_held += 1
-        return BUTTON_DOWN if self._is_down else BUTTON_UP
+        return self._level

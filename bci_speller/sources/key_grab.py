@@ -18,10 +18,13 @@ class KeyGrab(ABC):
     ----------
     plain : frozenset of int
         The keys that may be a switch: all but Esc, modifiers and the keys for media.
+    second : frozenset of int
+        Those that are the second of two switches: Enter, and 2.
     """
 
     escape: int
     plain: frozenset[int]
+    second: frozenset[int]
 
     @abstractmethod
     def take(self, keys: Collection[int]) -> None:
@@ -44,6 +47,8 @@ class X11Grab(KeyGrab):
         display.set_error_handler(lambda *_: None)  # a key that another has taken is still polled
         self._root, self._x = display.screen().root, X
         self.escape = display.keysym_to_keycode(XK.XK_Escape)
+        seconds = (XK.XK_Return, XK.XK_KP_Enter, XK.XK_2)
+        self.second = frozenset(map(display.keysym_to_keycode, seconds))
         modifiers = {code for codes in display.get_modifier_mapping() for code in codes}
         codes = range(display.display.info.min_keycode, display.display.info.max_keycode + 1)
         usual = (code for code in codes if 0 < display.keycode_to_keysym(code, 0) <= 0xFFFF)
@@ -74,7 +79,7 @@ class X11Grab(KeyGrab):
 class WindowsGrab(KeyGrab):
     """A hot key reaches no other program. Text that is sent as characters is no hot key."""
 
-    escape = 0x1B
+    escape, second = 0x1B, frozenset([0x0D, 0x32])
     plain = frozenset(
         [
             *(0x08, 0x09, 0x0D),  # Backspace, Tab and Enter

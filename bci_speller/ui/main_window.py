@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import interface_language, interface_locale
+from bci_speller.paradigms.glances import TYPICAL_GLANCE_S
 from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.summary import Summary
 from bci_speller.safety import facts
@@ -189,6 +190,7 @@ class MainWindow(QStackedWidget):
         self.demo = DemoPage(self._layers.load())
         self.demo.left.connect(self.go_home)
         options = replace(self._options, search=self._options.search or TYPICAL_SEARCH_S)
+        options = replace(options, glances=TYPICAL_GLANCE_S)
         self.demo.chosen.connect(
             lambda goal, story: self.start_demo(replace(options, goal=goal, story=story))
         )

@@ -574,3 +574,36 @@ def test_the_watchdog_knows_of_a_pause_before_any_crash(watched):
     guard.tell(facts.Pause())
     [left] = alarm.order.call_args.args[0].variables.values()
     assert Recovery.model_validate_json(left) == Recovery(person="Ann", is_paused=True)
+
+
+def test_wild_presses_stop_the_typing_and_call(typing, until, keys):
+    enrol_with_a_key()
+    stage = typing("switch")
+    until(stage.window.isActiveWindow)
+    (spasm := QTimer()).timeout.connect(lambda: keys.tap("space"))
+    spasm.start(270)
+    until(lambda: is_calling(stage))
+    spasm.stop()
+    assert "distress" in stage.console.safety.cause.text() and "go on" in stage.window.bar.caption
+
+
+@pytest.mark.parametrize("has_focus", [True, False])
+def test_of_two_switches_the_space_bar_moves_and_enter_chooses(
+    typing, until, keys, open_notepad, qtbot, has_focus
+):
+    enrol_with_a_key()
+    stage = typing("switch", switch={"count": 2}, questions={"grouping": "tree"})
+    until(stage.window.isActiveWindow)
+    if not has_focus:
+        open_notepad()
+        until(lambda: stage.keys._taken)
+    for name, first, n_lit in (
+        ("space", 0, 6),
+        ("Return", 6, 6),
+        ("space", 6, 1),
+        ("Return", 7, 1),
+    ):
+        until(lambda f=first, n=n_lit: stage.window.canvas.scene.lit == (*range(f, f + n),))
+        qtbot.wait(500)
+        keys.tap(name)
+    until(lambda: stage.link.summary.text == "G")

@@ -13,7 +13,6 @@ from bci_speller.messages import BUTTON_DOWN, BUTTON_UP
 
 MEMORY_S = 2.0  # of signal before a press, that a detector needs
 
-_RELEASE_S = 0.25  # between two presses
 _BURST_S = 0.1
 _CLOSED_S = (0.5, 1.6)  # a natural blink is over sooner
 _LID_S = 0.2  # in which the lids open
@@ -27,9 +26,13 @@ _LEAST_SHARE = 0.4  # of the calibration's usual blink
 class Button:
     title = later("a key or a switch")
     margin = 0.0
+    release_s: float = 0.05  # between two presses
+
+    def is_down(self, window: Window) -> np.ndarray:
+        return np.asarray(window.data[0] > (BUTTON_UP + BUTTON_DOWN) / 2)
 
     def presses(self, window: Window) -> np.ndarray:
-        return _onsets(window.data[0] > (BUTTON_UP + BUTTON_DOWN) / 2, window, 0.05)
+        return _onsets(self.is_down(window), window, self.release_s)
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,13 @@ class Burst:
     row: int
     threshold: float
     margin: float  # how many times the calm signal a usual press is
+    release_s: float = 0.25
+
+    def is_down(self, window: Window) -> np.ndarray:
+        return _envelope(window, self.row) > self.threshold
 
     def presses(self, window: Window) -> np.ndarray:
-        return _onsets(_envelope(window, self.row) > self.threshold, window, _RELEASE_S)
+        return _onsets(self.is_down(window), window, self.release_s)
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,11 @@ class LongBlink:
     closing: float  # with its sign
     opening: float
     margin: float = 0.0
+    release_s = 0.0
+
+    def is_down(self, window: Window) -> np.ndarray:
+        """Never: a blink is known only once it is over."""
+        return np.zeros(len(window.clock), dtype=bool)
 
     def presses(self, window: Window) -> np.ndarray:
         lids, rate = np.sign(self.closing) * _smooth(window, self.row), window.sfreq

@@ -21,17 +21,14 @@ from bci_speller.paradigms.switch.detectors import (
     candidates,
     from_natural_blinks,
 )
+from bci_speller.paradigms.switch.reaction import LEAST_SPREAD_S, SPREADS_TO_WAIT, TAILS, density
 
-NO_PRESS, PRESS = (
-    0,
-    1,
-)  # the classes of a calibration; the groups of a question are the other way round
+# The classes of a calibration. The groups of a question are the other way round.
+NO_PRESS, PRESS = 0, 1
+DARK_S = 0.2  # between highlights, so that a key that stays lit is seen to be asked for again
 
 _LEAST_HITS, _MOST_FALSE_A_MINUTE = 0.7, 3.0
 _LEAST_STRAY_A_SECOND = 0.01
-_TAILS = 3  # degrees of freedom of the reaction time
-_LEAST_SPREAD_S = 0.1
-_SPREADS_TO_WAIT = 2.5
 _RECENT = 30  # presses, from which the reaction time is learnt
 _TOO_FEW = later(
     "Only {hits} of {total} presses were found. Try a larger movement, or put the electrode "
@@ -54,7 +51,7 @@ class SwitchListener(Listener):
 
     used, silent, waits = (PRESS, NO_PRESS), 1, False
     step_s, lead_s, longest_s = 0.05, MEMORY_S + 1, MEMORY_S + 1
-    wait_s = 0.2  # of darkness, so that a key that stays highlighted is seen to be asked for again
+    wait_s = DARK_S
 
     def __init__(self, trials: TrialSet, extra_s: float = 0.0) -> None:
         pressing = [w for w in trials.windows if w.cued and w.label == PRESS]
@@ -105,9 +102,12 @@ class SwitchListener(Listener):
         if len(new := presses[presses >= since]):
             return self._pressed(float(new[0]), window, asked if is_live else ())
         if is_live and window.end >= self.dwell_s:
-            self._unanswered = asked[-1]
-            return Answer(np.array([np.log(self._unpressed(self.dwell_s)), 0.0]), final=True)
+            return self._passed_by(asked[-1])
         return None
+
+    def _passed_by(self, asked: Asked) -> Answer:
+        self._unanswered = asked
+        return Answer(np.array([np.log(self._unpressed(self.dwell_s)), 0.0]), final=True)
 
     def _pressed(self, seconds: float, window: Window, asked: Sequence[Asked]) -> Answer:
         now, before = self._hit * self._density(seconds) / self._stray, 0.0
@@ -129,14 +129,10 @@ class SwitchListener(Listener):
         )
 
     def _density(self, seconds: float) -> float:
-        """Student's t with three degrees of freedom. No press answers what is not yet lit."""
-        z = (seconds - self._reaction) / self._spread
-        return float(
-            (seconds > 0) * 2 / (np.pi * np.sqrt(_TAILS) * self._spread) / (1 + z**2 / _TAILS) ** 2
-        )
+        return float(density(seconds, self._reaction, self._spread))
 
     def _unpressed(self, seconds: float) -> float:
-        return float(1 - self._hit * stdtr(_TAILS, (seconds - self._reaction) / self._spread))
+        return float(1 - self._hit * stdtr(TAILS, (seconds - self._reaction) / self._spread))
 
     def _fit_reaction(self, pressing: Sequence[Window], extra_s: float) -> None:
         """A cued trial's first press is the answer; a learnt window ends with its own."""
@@ -145,9 +141,9 @@ class SwitchListener(Listener):
             [presses[0 if cued else -1] for presses, cued in found if len(presses)] or [1.0]
         )
         self._reaction = float(np.median(times))
-        self._spread = max(_LEAST_SPREAD_S, 1.3 * float(np.median(abs(times - self._reaction))))
-        self.dwell_s = self.seconds = self._reaction + _SPREADS_TO_WAIT * self._spread + extra_s
-        self._spread += extra_s / _SPREADS_TO_WAIT
+        self._spread = max(LEAST_SPREAD_S, 1.3 * float(np.median(abs(times - self._reaction))))
+        self.dwell_s = self.seconds = self._reaction + SPREADS_TO_WAIT * self._spread + extra_s
+        self._spread += extra_s / SPREADS_TO_WAIT
 
     def _best(self, pressing: Sequence[Window], quiet: Sequence[Window]) -> Detector:
         def worth(detector: Detector) -> float:

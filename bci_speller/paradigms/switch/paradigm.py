@@ -23,6 +23,7 @@ from bci_speller.paradigms.base import Guide, Scoring, StandIn
 from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.responder import Head, Responder
+from bci_speller.paradigms.switch.following import FollowingListener, TwoSwitchListener
 from bci_speller.paradigms.switch.listener import PRESS, SwitchListener
 from bci_speller.paradigms.switch.responders import RecordedPresser, SyntheticPresser
 from bci_speller.paradigms.switch.scanning import RowsThenKeys
@@ -170,9 +171,14 @@ class Switch(QuestionParadigm):
         return SwitchListener(trials)
 
     def listener(self, settings: Settings, trials: TrialSet) -> Listener:
-        if settings.questions.speak_highlight and len(trials):
-            return SwitchListener(trials, _SPEAKING_S)
-        return super().listener(settings, trials)
+        if not (trials.ch_names and len(trials)):
+            return super().listener(settings, trials)
+        extra_s = _SPEAKING_S if settings.questions.speak_highlight else 0.0
+        if settings.switch.count == 2 and trials.ch_names == (BUTTON,):
+            return TwoSwitchListener(trials, settings.switch)
+        if settings.signal.follow:
+            return FollowingListener(trials, settings.switch, extra_s)
+        return SwitchListener(trials, extra_s)
 
     def grouping(self, settings: Settings, editor: Editor, listener: Listener) -> Grouping:
         """Only a row or a key can be named aloud. Yes or no is one key, and must be sure."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from bci_speller.eeg.trials import TrialSet
-from bci_speller.messages import BUTTON, BUTTON_DOWN, BUTTON_UP, REST
+from bci_speller.keys import TWO_SWITCHES
+from bci_speller.messages import BUTTON, BUTTON_DOWN, BUTTON_UP, REST, SECOND_DOWN
 from bci_speller.paradigms.responder import AnsweringResponder, Head
 from bci_speller.paradigms.switch.listener import NO_PRESS, PRESS
 from bci_speller.paradigms.trial_resampling import RecordedResponder
@@ -30,20 +31,32 @@ class SyntheticPresser(_Pressing):
     def __init__(self, head: Head) -> None:
         super().__init__(head)
         self._presses: list[float] = []
+        self._level = BUTTON_DOWN
 
     def begin_answer(self) -> None:
-        rng = self.head.rng
-        if self.asked and self._is_asked_to_press() and rng.random() > _MISSED:
-            self._presses = [
-                *self._presses[-1:],
-                self.asked.time + max(0.1, rng.normal(_REACTION_S, _SPREAD_S)),
-            ]
+        if self.asked and self.asked.question.classes.names == TWO_SWITCHES:
+            if self.group is not None:  # there is no hurry, and so no miss
+                self._press_after(self.since)
+                self._level = SECOND_DOWN if self.group == 0 else BUTTON_DOWN
+        elif self.asked and self._is_asked_to_press() and self.head.rng.random() > _MISSED:
+            self._press_after(self.asked.time)
+
+    def _press_after(self, time: float) -> None:
+        reaction = max(0.1, self.head.rng.normal(*self.reaction_at(time)))
+        self._presses = [*self._presses[-1:], time + reaction]
+
+    def reaction_at(self, time: float) -> tuple[float, float]:
+        """The mean and the spread of their reaction time."""
+        return _REACTION_S, _SPREAD_S
+
+    def is_down(self, times: np.ndarray) -> np.ndarray:
+        held = times - np.array(self._presses)[:, np.newaxis]
+        return np.asarray(((held >= 0) & (held < _HELD_S)).any(axis=0))
 
     def render(self, times: np.ndarray, eeg: np.ndarray) -> np.ndarray:
-        held = times - np.array(self._presses)[:, np.newaxis]
-        is_down = ((held >= 0) & (held < _HELD_S)).any(axis=0)
+        is_down = self.is_down(times)
         if tuple(self.head.ch_names) == (BUTTON,):
-            return np.where(is_down, BUTTON_DOWN, BUTTON_UP)[np.newaxis]
+            return np.where(is_down, self._level, BUTTON_UP)[np.newaxis]
         twitch = _TWITCH_UV * self.head.attention * self.head.rng.standard_normal(len(times))
         return np.asarray(eeg + twitch * is_down)
 

@@ -35,9 +35,9 @@ class RowsThenKeys(Grouping):
 
     def chosen(self, probabilities: np.ndarray, group: int | None, is_sure: bool) -> int | None:
         self._before = self._row, self._step
-        if group is not None and len(self._lit) == 1:
+        if group == 0 and len(self._lit) == 1:
             return int(self._lit[0])
-        if group is not None:
+        if group == 0:
             self._row, self._step = self._lit, 0
         elif self._row is not None and self._step + 1 == _PASSES * len(self._row):
             self._row, self._step = None, 0

@@ -205,6 +205,7 @@ class Console(Screen):
         self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
         doing = tr("Asleep") if trial.layout.is_asleep else tr("Typing")
+        doing = tr("Checking that the answers are theirs") if trial.layout.is_dealt else doing
         doing = tr("Yes or no") if trial.layout.is_yes_no else doing
         self.status.setText(doing if typing else tr("Calibrating"))
         for figure in (self.speed, self._speed_caption):

@@ -14,6 +14,7 @@ from bci_speller.sources.key_grab import open_grab
 
 _DOWN = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
 _UP = (QEvent.Type.KeyRelease, QEvent.Type.MouseButtonRelease)
+_SECOND_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_2)
 _POLL_MS = 20
 _FOCUS_MS = 400  # for the focus to arrive, or to pass from one of our windows to the other
 
@@ -53,6 +54,7 @@ class KeyWatch(QObject):
         self._can_hold, self._is_press = can_hold, True
         self._has_seen_a_key = self._has_seen_a_click = False
         self._last_key = self._down_key = 0  # by the system's code; 0 if that is not known
+        self._is_second = False
         self._taken: frozenset[int] = frozenset()
         for window in windows:
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.escaped.emit)
@@ -108,7 +110,7 @@ class KeyWatch(QObject):
             self._set_down(False)  # if its release was lost
             self._is_by_mouse = isinstance(event, QMouseEvent)
             self._down_key = self._code_of(event) if isinstance(event, QKeyEvent) else 0
-            self._is_press = True
+            self._is_press, self._is_second = True, _is_second(event)
             self._note_switch()
         if event.type() in (*_DOWN, *_UP):
             self._set_down(event.type() in _DOWN)
@@ -188,6 +190,7 @@ class KeyWatch(QObject):
             return
         own = keys & self._taken
         self._down_key, self._is_by_mouse = min(own or keys), False
+        self._is_second = self._grab is not None and self._down_key in self._grab.second
         self._is_press = bool(own) or not (self._can_hold or self._taken)
         if own:
             self._note_switch()
@@ -198,5 +201,12 @@ class KeyWatch(QObject):
             self.is_down = is_down
             self._keep_polling()
             if self._is_press:
-                self.pressed.emit(Press(time.perf_counter(), is_down))
+                self.pressed.emit(Press(time.perf_counter(), is_down, self._is_second))
             self.held.emit(is_down)
+
+
+def _is_second(event: QKeyEvent | QMouseEvent) -> bool:
+    """Switch interfaces send the space bar and Enter, 1 and 2, or the two mouse buttons."""
+    if isinstance(event, QMouseEvent):
+        return event.button() == Qt.MouseButton.RightButton
+    return event.key() in _SECOND_KEYS

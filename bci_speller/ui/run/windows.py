@@ -8,11 +8,12 @@ from PyQt6.QtGui import QGuiApplication
 
 from bci_speller.engine.events import Event, Outcome
 from bci_speller.i18n import tr
-from bci_speller.keys import WAYS_TO_SELECT, Key
+from bci_speller.keys import DECOY, WAYS_TO_SELECT, Key
 from bci_speller.language.registry import LANGUAGES
 from bci_speller.messages import (
     Asked,
     Display,
+    Distress,
     Failure,
     FlashPlan,
     Gaze,
@@ -282,6 +283,10 @@ class RunWindows(QObject):
         scene = self.window.canvas.scene
         if isinstance(stimulus, Asked) and stimulus.question.instruction:
             self.messenger.speech.say(stimulus.question.instruction)
+        elif isinstance(stimulus, Asked) and scene.layout and scene.layout.is_dealt:
+            lit = (scene.layout.keys[n] for n in scene.lit)
+            captions = [key.caption for key in lit if key != DECOY]
+            self.messenger.speech.say(", ".join(captions) or tr("nothing"))
         elif isinstance(stimulus, Asked) and scene.layout and scene.lit:
             first, last = (scene.layout.keys[scene.lit[n]].caption for n in (0, -1))
             self.messenger.speech.say(
@@ -306,6 +311,8 @@ class RunWindows(QObject):
                 self._begin(event)
             case Selection(key=Key(action="call")):
                 self.guard.tell(facts.Called())
+            case Distress():
+                self.guard.tell(facts.Called("distress"))
             case Selection(key=Key(action="answer")) | Unanswered():
                 self._show_answer(event)
             case Selection(key=Key(action="volume", value=volume)):
@@ -329,7 +336,7 @@ class RunWindows(QObject):
 
     def _end_calibration(self, accepted: bool) -> None:
         """A check that fails leaves someone who expected to type without a way to."""
-        if not accepted and self._ending.linger and not self._by_carer:
+        if not accepted and self._ending.linger and self._command and self._command.then_spell:
             self._note_stakes(is_typing=True)
             self.guard.tell(facts.Failed())
         self.stop()

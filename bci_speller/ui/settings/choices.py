@@ -48,6 +48,20 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("For a switch, rows and keys said aloud"): ("belief", True),
         },
     ),
+    later("Switches"): (
+        ("switch.count",),
+        {later("One"): (1,), later("Two keys: Enter chooses, another moves"): (2,)},
+    ),
+    later("Each highlight waits"): (
+        ("switch.scan_s",),
+        {later("Fitted to the person"): (0,)}
+        | {f"{seconds} s": (seconds,) for seconds in (0.8, 1, 1.5, 2, 3, 5)},
+    ),
+    later("Ignore repeated presses for"): (
+        ("switch.repeat_s",),
+        {later("Fitted to the person"): (0,)}
+        | {f"{seconds} s": (seconds,) for seconds in (0.2, 0.5, 0.8, 1.2, 2)},
+    ),
     later("Flicker"): (
         ("questions.contrast",),
         {later("Full contrast"): (1.0,), later("Half, which is gentler"): (0.5,)},
@@ -121,3 +135,4 @@ ONLY_FOR = {
     "questions.grouping": {"flicker", "steady"},
     "questions.contrast": {"flicker"},
 }
+FOR_A_SWITCH = ("switch.count", "switch.scan_s", "switch.repeat_s")

@@ -24,7 +24,7 @@ from bci_speller.storage.files import safe_name, write_atomically
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import folder_of
 from bci_speller.ui.locale import missing_font
-from bci_speller.ui.settings.choices import FIELDS, LAYOUTS, ONLY_FOR, Choices
+from bci_speller.ui.settings.choices import FIELDS, FOR_A_SWITCH, LAYOUTS, ONLY_FOR, Choices
 from bci_speller.ui.settings.preview import Preview
 from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
@@ -91,9 +91,10 @@ class SettingsTab(Tab):
                 box.addItem(text, value)
             box.setCurrentIndex(list(choices.values()).index(present))
         calibrated = (name for name in PARADIGMS if self.profile and self.profile.models(name))
-        lights = {
-            paradigm_named(name).guide.light for name in (self.settings.paradigm, *calibrated)
-        }
+        guides = [paradigm_named(name).guide for name in (self.settings.paradigm, *calibrated)]
+        lights = {guide.light for guide in guides}
+        for key in FOR_A_SWITCH:
+            self._form.setRowVisible(self.fields[key], any(g.takes_a_button for g in guides))
         for key, needed in ONLY_FOR.items():
             self._form.setRowVisible(self.fields[key], bool(needed & lights))
         keyboard = load_keyboard(self.settings, self.profile)

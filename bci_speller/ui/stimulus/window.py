@@ -1,11 +1,13 @@
 """The window that the user looks at: their text above, the keys below."""
 
+from dataclasses import replace
+
 from PyQt6.QtCore import QEvent, QObject, QPoint, QRect, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QGuiApplication, QMouseEvent, QScreen, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.engine.events import Event
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.messages import Paused, Selection, Training, Trial
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.safety import facts, wording
@@ -18,6 +20,14 @@ from bci_speller.ui.widgets import announce, button, column, label, row
 
 CHOSEN_SHARE = 0.45  # of the pause, for which the key just chosen is shown
 
+_TWO_SWITCHES = later("One switch moves on. The other chooses, when your key is lit")
+_WAKING_BY_TWO = later("Asleep. Choose whenever “wake” is lit, and else move on.")
+_DEALT = {  # by whether it asks for yes or no, and whether the keys have just moved
+    (True, False): later("Choose your answer. It will move, and you choose it again"),
+    (True, True): later("It has moved. Choose the same answer again"),
+    (False, False): later("A quick check: choose “go on”, wherever it is"),
+    (False, True): later("It has moved. Choose “go on” again"),
+}
 _SHOWING = (QEvent.Type.Expose, QEvent.Type.Hide, QEvent.Type.WindowStateChange)
 _TO_APPEAR_MS = 3000
 _MOVING = (QEvent.Type.Move, QEvent.Type.Resize)
@@ -36,6 +46,8 @@ class StimulusWindow(QWidget):
         self.setWindowTitle("bci-speller")
         self.setMinimumSize(360, 400)
         self.matrix, self._guide = painter, paradigm_named(settings.paradigm).guide
+        if settings.switch.count == 2 and self._guide.takes_a_button:
+            self._guide = replace(self._guide, prompt=_TWO_SWITCHES, wake_prompt=_WAKING_BY_TWO)
         self.canvas = FrameCanvas(painter) if frame else PlainCanvas(painter)
         self.bar = TextBar(painter.colours, settings.stimulus.text_size)
         self.alerts = label(role="alert", centred=True)
@@ -46,7 +58,7 @@ class StimulusWindow(QWidget):
         self.pause_button.hide()
         self.setLayout(column(self.alerts, (self.bar, 1), (self.canvas, 6), spacing=0))
         self._screen: QScreen | None = None
-        self._was_full_screen = False
+        self._was_full_screen = self._was_dealt = False
         self._appearing = QTimer(self)
         self._appearing.setSingleShot(True)
         self._appearing.timeout.connect(self._report_screen)
@@ -62,7 +74,7 @@ class StimulusWindow(QWidget):
     def handle(self, event: Event) -> None:
         match event:
             case Selection(key=key):
-                self._chosen = event
+                self._chosen, self._was_dealt = event, False
                 caption = tr("Chosen: {key}", key=key.caption)
                 if key.action in ("say", "speak") and event.message:
                     caption = tr("Said: {text}", text=event.message)
@@ -76,7 +88,7 @@ class StimulusWindow(QWidget):
 
     def say(self, heading: str, text: str, large: bool = False) -> None:
         """Stop every stimulus, and cover the keys with a message."""
-        self._chosen = None
+        self._chosen, self._was_dealt = None, False
         self.canvas.draw(Scene(self.canvas.scene.layout, message=(heading, text), is_go=large))
 
     def show_safety(self, state: State) -> None:
@@ -103,6 +115,9 @@ class StimulusWindow(QWidget):
         if trial.layout.is_asleep:
             self._chosen = None
             self.bar.show_text(trial.shown, tr(self._guide.wake_prompt), quiet=True)
+        elif trial.layout.is_dealt:
+            self._chosen, is_again = None, self._was_dealt
+            self.bar.show_text(trial.shown, tr(_DEALT[trial.layout.is_yes_no, is_again]), cue=True)
         elif trial.layout.is_yes_no:
             self.bar.show_text("", tr(self._guide.prompt))
         elif trial.layout.keys[0].action == "fix":
@@ -114,6 +129,7 @@ class StimulusWindow(QWidget):
             self.bar.show_text(trial.shown, tr("Clear all of the text?"), cue=True)
         elif trial.cue is None and self._chosen is None:
             self.bar.show_text(trial.shown, tr(self._guide.prompt))
+        self._was_dealt = trial.layout.is_dealt
 
     def showEvent(self, event: QShowEvent | None) -> None:
         if handle := self.windowHandle():

@@ -32,6 +32,7 @@ _ALWAYS = (
 )
 _YES_NO = (
     later("I will ask a question. There are two keys: Yes and No."),
+    later("If they move after you have chosen, choose the same answer again."),
     later("If you do not know or would rather not say, choose neither. That is an answer too."),
 )
 _CONSENTS = {
@@ -69,6 +70,7 @@ class InstructionsPage(Page):
         self.gentle.clicked.connect(setup.choose_contrast)
         self._warning, self.understood = label(role="warning"), QCheckBox(tr(_CONSENTS["steady"]))
         self._shown = Agreed("steady")
+        self._shown_for: str | None = None
         self.understood.toggled.connect(self.changed)
         self.setLayout(
             column(
@@ -122,11 +124,12 @@ class InstructionsPage(Page):
         self.understood.setFocus()
 
     def _show_warning(self, guide: Guide) -> None:
-        """Consent to one light is none to another."""
+        """Consent to one light is none to another, and one person's is not another's."""
         agreement = having_read(guide)
-        if agreement != self._shown:
+        person = self.setup.profile and self.setup.profile.name
+        if (agreement, person) != (self._shown, self._shown_for):
             self.understood.setChecked(False)
-        self._shown = agreement
+        self._shown, self._shown_for = agreement, person
         self.understood.setText(tr(_CONSENTS[guide.light]))
         stopping = "" if guide.light == "steady" else how_to_stop()
         self._warning.setText(" ".join([*agreement.read.split("\n\n"), stopping]))
