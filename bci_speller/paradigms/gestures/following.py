@@ -1,10 +1,11 @@
 """Gestures under a band that may have been turned or flipped since the calibration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import softmax
+from sklearn.base import clone
 
 from bci_speller.eeg.trials import TrialSet, Window
 from bci_speller.engine.listener import Answer, Listener
@@ -16,6 +17,8 @@ from bci_speller.paradigms.gestures.tracker import NONE, UNMOVED, Pattern, Place
 _NEGLIGIBLE = 1e-3  # the chance of a state that the classifier is not asked about
 _MISREAD = 0.01  # added to the classifier's chances under a moved band, where it is too sure
 _AGREED = 0.75  # the chance of the states that read a gesture alike, for it to be answered
+_RISE = 4.0  # times the power, from rest to a gesture
+_DENSE_STEP_S = 0.02  # between the windows that are cut from a labelled gesture
 _IN_PLACE = 0.98  # the chance at which the band is taken to lie as it was calibrated
 _TOLD = 0.9  # a weight from which a gesture counts as labelled
 _LEAST_TOLD = 2  # gestures: one may look the same under a flip
@@ -24,8 +27,9 @@ _ENOUGH_UNTOLD = 12  # answers, after which a check would add nothing to what ty
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Gesture(Answer):
-    """An answer with its pattern. It ``is_in_doubt`` if likely placements read it differently."""
+    """An answer with its signal. It ``is_in_doubt`` if likely placements read it differently."""
 
+    held: Window
     pattern: Pattern
     is_in_doubt: bool
 
@@ -57,8 +61,8 @@ class FollowingListener(GestureListener):
     """Reads each gesture under every placement, and weighs those by their chances.
 
     The classifier is given the pods in the order that puts them back. Under a moved band, the
-    tracker's patterns of today have a say too. Those last only for the run, and the stored model
-    learns only from a band that is in its place.
+    tracker's patterns of today have a say too, and a check's gestures are learnt. That lasts only
+    for the run: the stored model learns only from a band that is in its place.
     """
 
     advice_on_strays = later(
@@ -75,7 +79,9 @@ class FollowingListener(GestureListener):
         made = labels != REST
         self._tracker = PlacementTracker(data[made], labels[made], self._pods, len(ring))
         self._told: dict[int, bool] = {}  # for each labelled gesture, whether it was read rightly
+        self._calibration = trials
         self.wants_check = True
+        self._todays: list[Window] = []  # labelled gestures that the classifier has yet to learn
 
     def classify(self, window: Window) -> int:
         reading = self._read(window.data[np.newaxis], tuple(range(len(self._names))))
@@ -94,7 +100,13 @@ class FollowingListener(GestureListener):
         self._tracker.update(answer.pattern, by_class)
         if weights.max() >= _TOLD:
             self._told[int(by_class.argmax())] = bool(weights.argmax() == answer.ratios.argmax())
+            if self.wants_check:
+                self._todays.append(replace(answer.held, label=int(by_class.argmax()), cued=False))
         self.wants_check = self._needs_labels()
+        if self._todays and not self.wants_check:
+            if not self._is_in_place(self._tracker.chances):
+                self._learn_todays()
+            self._todays = []
 
     def take_over(self, earlier: Listener) -> None:
         if isinstance(earlier, FollowingListener):
@@ -115,9 +127,32 @@ class FollowingListener(GestureListener):
         is_home = [not (each.turn or each.is_flipped) for each in self._tracker.placements]
         return bool(states[:NONE][is_home].sum() >= _IN_PLACE)
 
-    def _loudness(self, power: np.ndarray) -> np.ndarray:
-        """Pods are matched by their rank, which no turn changes."""
-        return np.asarray(np.log((np.sort(power) / np.sort(self._rest_power)).mean(axis=1) + 1e-30))
+    def _quiet(self, power: np.ndarray) -> np.ndarray:
+        """Under a turn that is not known yet, rest itself may seem loud.
+
+        Then a bin is quiet if it is so with the pods matched by rank, and far below the last one.
+        """
+        quiet = super()._quiet(power[:, self._rows_back()])
+        if quiet.any() or not len(power):
+            return quiet
+        by_rank = np.sort(power)[:, self._rest_power.argsort().argsort()]
+        totals = power.sum(axis=1)
+        return np.asarray(super()._quiet(by_rank) & (_RISE * totals < totals[-1]))
+
+    def _rows_back(self) -> np.ndarray:
+        """The order that puts the pods back, from where they most likely are."""
+        likeliest = self._tracker.placements[self._tracker.chances[:NONE].argmax()]
+        return likeliest.to_whole_pods().rows_back(self._pods)
+
+    def _learn_todays(self) -> None:
+        """Fit the classifier again, with the labelled gestures too. No stored model gets them."""
+        calibration, today = self._calibration, self._calibration.having(self._todays)
+        data, origins = windows_of(calibration)
+        more, more_origins = windows_of(today, _DENSE_STEP_S)
+        self._estimator = clone(self._estimator).fit(
+            np.concatenate([data, more[:, self._rows_back()]]),
+            np.concatenate([calibration.labels[origins], today.labels[more_origins]]),
+        )
 
     def _answer(self, held: Window, windows: np.ndarray) -> Answer | None:
         reading = self._read(windows, self.used)
@@ -132,6 +167,7 @@ class FollowingListener(GestureListener):
             final=True,
             examples=((held, None),) if self._is_in_place(reading.states) else (),
             strays=np.log([np.exp(ratios).mean(), AGAINST_REST * unplaced]),
+            held=held,
             pattern=reading.pattern,
             is_in_doubt=bool(placed[gestures.argmax(axis=1) == ratios.argmax()].sum() < _AGREED),
         )

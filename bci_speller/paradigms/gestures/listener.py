@@ -139,12 +139,16 @@ class GestureListener(Listener):
         """The logarithm of how far each row of ``power`` (× channels) is over that of rest."""
         return np.asarray(np.log((power / self._rest_power).mean(axis=1) + 1e-30))
 
+    def _quiet(self, power: np.ndarray) -> np.ndarray:
+        """In which of these bins (× channels) no muscle is at work."""
+        return np.asarray(self._loudness(power) < self._at_work)
+
     def _onset(self, window: Window, is_live: bool) -> float | None:
         """When the gesture that is being held began, if that was during this question."""
         size = round(_BIN_S * window.sfreq)
         window = window.samples(len(window.clock) % size)
         power = np.mean(window.data.reshape(len(window.data), -1, size) ** 2, axis=2)
-        quiet = self._loudness(power.T) < self._at_work
+        quiet = self._quiet(power.T)
         if len(quiet) < _RELEASE_BINS or quiet[-1]:
             return None
         released = np.flatnonzero(

@@ -18,6 +18,7 @@ UNMOVED, NONE = 0, -1  # the first state, and the last
 
 _AS_CALIBRATED, _NONE_OF_THESE = 0.5, 0.01  # the prior, at the start of a run
 _SLIPS = 0.002  # the chance, at each answer, that the band has moved since the last
+_NEVER = -1e3  # a log-chance
 # Standard deviations of a pattern at one pod: what all gestures share, and each one's own.
 _SPREADS_UNMOVED, _SPREADS_MOVED = (0.08, 0.14), (0.15, 0.18)
 _DRIFT = 0.02  # from one answer to the next
@@ -145,8 +146,9 @@ class PlacementTracker:
 
     def _branches(self) -> tuple[_Filters, _Filters]:
         """The band has stayed since the last answer; or it has moved, and all starts afresh."""
-        first = self._at_first
-        return self._now, replace(first, log_chances=first.log_chances + np.log(_SLIPS))
+        log_chances = self._at_first.log_chances + np.log(_SLIPS)
+        log_chances[UNMOVED] = _NEVER  # a band that is put back is not just as it was
+        return self._now, replace(self._at_first, log_chances=log_chances)
 
 
 def _log_amplitudes(data: np.ndarray) -> np.ndarray:
