@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -12,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 _RIDGE = 1e-6
 _NOISE_FLOOR = 0.02
 _FEWEST_FOR_NOISE = 20  # samples' worth of trust in the calibration's level of noise
+_QUIETEST = 0.8  # of that level: the quiet may be only the lack of a response
 
 
 class ReconvolutionCCA(ClassifierMixin, BaseEstimator):
@@ -48,9 +50,7 @@ class ReconvolutionCCA(ClassifierMixin, BaseEstimator):
         events = self._events()
         self.classes_, self._period = np.arange(len(events)), events.shape[-1] // 2
         padded = np.pad(events, [(0, 0), (0, 0), (self.n_response - 1, 0)])
-        lagged = np.lib.stride_tricks.sliding_window_view(padded, self.n_response, axis=-1)[
-            ..., ::-1
-        ]
+        lagged = sliding_window_view(padded, self.n_response, axis=-1)[..., ::-1]
         parts = []
         for trial, label in zip(X, np.asarray(y), strict=True):
             design = lagged[label][:, self._places(np.arange(trial.shape[1]))]
@@ -90,6 +90,38 @@ class ReconvolutionCCA(ClassifierMixin, BaseEstimator):
         noise = (unexplained + _FEWEST_FOR_NOISE * self.noise_) / (count + _FEWEST_FOR_NOISE)
         return np.asarray((np.array(fits) / noise).T)
 
+    def scores_of_blocks(
+        self, data: np.ndarray, first: int, size: int, most_lag: int = 0
+    ) -> np.ndarray:
+        """Lags × blocks × classes: ratios that add up over time, for blocks of ``size`` samples.
+
+        The last block ends with ``data``, which is as for ``scores_of_endings``. The response is
+        taken to come from ``most_lag`` samples early to as many late.
+        """
+        check_is_fitted(self)
+        heard = _filtered(self.whitening_, self.filter_ @ data)
+        n_missing = -len(heard) % size
+        counts = np.diff(np.arange(-n_missing, len(heard) + 1, size).clip(0))
+        blocks = np.pad(heard, (n_missing, 0)).reshape(-1, size)
+        steps = first + np.arange(-n_missing - most_lag, len(heard) + most_lag)
+        expected = (self.templates_[:, self._places(steps.clip(0))] * (steps >= 0)).T
+
+        # Each block, at each lag, within the stretch of the templates that it can reach.
+        reach = size + 2 * most_lag
+        placed = sliding_window_view(np.pad(blocks, [(0, 0), (2 * most_lag,) * 2]), reach, axis=1)
+        match = placed.copy() @ sliding_window_view(expected, reach, axis=0)[::size].mT
+        energy = np.pad((expected**2).cumsum(axis=0), [(1, 0), (0, 0)])
+        ends = size * np.arange(1, len(blocks) + 1) + np.arange(2 * most_lag, -1, -1)[:, np.newaxis]
+        fits = match.swapaxes(0, 1) - (energy[ends] - energy[ends - counts]) / 2
+        return np.asarray(fits / self._noise_of(blocks, counts)[:, np.newaxis])
+
+    def _noise_of(self, blocks: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """The calibration's, times how much louder than it each block and its neighbours are."""
+        usual = self.noise_ + np.mean(self.templates_**2)
+        power, count = (np.convolve(x, np.ones(3))[1:-1] for x in ((blocks**2).sum(axis=1), counts))
+        loudness = (power / usual + _FEWEST_FOR_NOISE) / (count + _FEWEST_FOR_NOISE)
+        return np.asarray(self.noise_ * np.maximum(loudness, _QUIETEST))
+
     def _events(self) -> np.ndarray:
         """Classes × kinds × samples, of the first round and then of any later one."""
         codes = np.asarray(self.codes, dtype=bool)
@@ -128,7 +160,7 @@ def _filtered(taps: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def _autoregression(residuals: list[np.ndarray], n_lags: int) -> tuple[np.ndarray, float]:
     """The taps that whiten these, and the variance that is left."""
     long_enough = (each for each in residuals if len(each) > n_lags)
-    rows = np.vstack([np.lib.stride_tricks.sliding_window_view(r, n_lags + 1) for r in long_enough])
+    rows = np.vstack([sliding_window_view(r, n_lags + 1) for r in long_enough])
     rows = rows[np.isfinite(rows).all(axis=1), ::-1]
     products = rows.T @ rows
     # Bands that a filter has emptied must not be blown up, so white noise is taken to lie under

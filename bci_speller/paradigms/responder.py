@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_speller.eeg.montage import STANDARD, position
-from bci_speller.messages import Asked, Frames, Question, Seen, Selection, Trial
+from bci_speller.messages import REST, Asked, Frames, Question, Seen, Selection, Trial
 from bci_speller.paradigms.glances import Glances
 
 FINDING_A_GROUP_S = 1.0  # when the keys have been shared out anew; an assumption
@@ -86,6 +86,7 @@ class AnsweringResponder(Responder):
         self.since = 0.0
         self.frames: list[float] = []
         self._last_trial: int | None = None
+        self._glanced: list[int] = []  # the groups that a searching gaze may rest on just now
 
     def see(self, event: Seen, key: int | None, found_at: float) -> None:
         match event:
@@ -95,15 +96,38 @@ class AnsweringResponder(Responder):
                 self.since = max(time, found_at)
                 if question.trial == self._last_trial and question.look != "highlight":
                     self.since = max(self.since, time - question.wait + FINDING_A_GROUP_S)
-                self._last_trial = question.trial
+                self._last_trial, self._glanced = question.trial, _flickering(question)
                 self.begin_answer()
             case Frames(times=times):
                 self.frames += times
             case Question() | Trial() | Selection():
-                self.group = None
+                self.group, self._glanced = None, []
 
     def begin_answer(self) -> None:
         """A question has just been asked."""
 
     def is_answering(self, times: np.ndarray) -> np.ndarray:
         return np.asarray((times >= self.since) & (self.group is not None))
+
+    def groups_at(self, times: np.ndarray) -> np.ndarray:
+        """The group that their signal is of at each of some rising times, or ``REST``.
+
+        Flicker is answered by a mere look. So someone who glances gives one group after another
+        until they have found their key, and all the time if they want none.
+        """
+        groups = np.where(
+            self.is_answering(times), REST if self.group is None else self.group, REST
+        )
+        glances, is_searching = self.head.glances, groups == REST
+        if glances and self._glanced and self.head.attention and is_searching.any():
+            places = glances.among(len(self._glanced), times[is_searching])
+            groups[is_searching] = np.array(self._glanced)[places]
+        return groups
+
+
+def _flickering(question: Question) -> list[int]:
+    """What there is to glance at. A cue leaves nothing to search for."""
+    if question.instruction or not (question.classes.frequencies or question.classes.codes):
+        return []
+    shown = sorted(set(question.groups) - {REST})
+    return shown if len(shown) > 1 else [*shown, REST]  # the gaze must have somewhere else to go

@@ -37,9 +37,9 @@ class RecordedResponder(AnsweringResponder):
         self._playing = None if self._playing != REST else REST
 
     def render(self, times: np.ndarray, eeg: np.ndarray) -> np.ndarray:
-        answering = self.is_answering(times)
-        parts = np.split(np.arange(len(times)), np.flatnonzero(np.diff(answering)) + 1)
-        return np.hstack([self._play(times[part], bool(answering[part[0]])) for part in parts])
+        groups = self.groups_at(times)
+        parts = np.split(np.arange(len(times)), np.flatnonzero(np.diff(groups)) + 1)
+        return np.hstack([self._play(times[part], int(groups[part[0]])) for part in parts])
 
     def stretch(self, label: int, time: float) -> np.ndarray:
         """Channels × samples of this class, to be played from ``time`` on."""
@@ -50,10 +50,10 @@ class RecordedResponder(AnsweringResponder):
         data = self.pools[label][rng.integers(len(self.pools[label]))].data
         return data[:, rng.integers(max(1, data.shape[1] - round(4 * self.head.sfreq))) :]
 
-    def _play(self, times: np.ndarray, answering: bool) -> np.ndarray:
+    def _play(self, times: np.ndarray, group: int) -> np.ndarray:
         label = REST
-        if answering and self.asked and self.group is not None:
-            label = self.classes.names.index(self.asked.question.classes.names[self.group])
+        if self.asked and group != REST:
+            label = self.classes.names.index(self.asked.question.classes.names[group])
         if label != self._playing:
             self._playing, self._left = label, self._left[:, :0]
         while (n_held := self._left.shape[1]) < len(times):
@@ -77,6 +77,7 @@ class TrialStandIn(StandIn):
         self.may_sleep = caution_for(listening.listener, settings).may_sleep
 
     def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
+        self.responder.head.glances = self.glances
         return _QuestionLoop(self, editor, search_time, find)
 
 

@@ -11,17 +11,45 @@ from bci_speller.engine.events import Chart
 from bci_speller.engine.listener import Answer, Listener, beats_guessing
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
-from bci_speller.messages import REST, Asked
+from bci_speller.messages import REST, Asked, Classes
 from bci_speller.paradigms.vep.frequency_listener import NO_RESPONSE
 
 _SAMPLES_PER_BIT = 2
 _RESPONSE_S, _LATENCY_S = 0.3, 0.1
 _START_EVERY_S = 0.25  # the moments at which the gaze may have arrived
 _THERE_AT_ONCE = 0.5  # the prior probability that it was there from the first frame
-_SHORTEST_S = 0.3
+SHORTEST_S = 0.3
 _N_FOLDS, _SCORED_S = 3, 1.0
 _WHOLE = np.zeros(1, dtype=int)  # the only start that is tried
 _LEAST_TRIALS = 6
+
+
+def step_rate(classes: Classes) -> float:
+    """The decoder's samples a second."""
+    return _SAMPLES_PER_BIT * classes.frame_rate / classes.frames_per_bit
+
+
+def decoder_for(classes: Classes) -> ReconvolutionCCA:
+    codes = [list(map(int, code)) for code in classes.codes]
+    return ReconvolutionCCA(codes, _SAMPLES_PER_BIT, round(_RESPONSE_S * step_rate(classes)))
+
+
+def in_step(window: Window, rate: float) -> tuple[int, np.ndarray]:
+    """The number of the first step of the stimulus's own time, and the EEG at each from there.
+
+    A dropped frame shifts the response only from ``_LATENCY_S`` later.
+    """
+    steady = window.clock[0] + np.arange(len(window.clock)) / window.sfreq
+    clock = steady + np.interp(steady - _LATENCY_S, steady, window.clock - steady)
+    first = max(0, int(np.ceil((clock[0] - 1 / window.sfreq) * rate)))
+    steps = np.arange(first, int(clock[-1] * rate) + 1) / rate
+    return first, np.array([np.interp(steps, clock, row) for row in window.data])
+
+
+def from_first_frame(window: Window, rate: float) -> np.ndarray:
+    """The EEG at every step since the flicker began, and NaN where the window lacks it."""
+    first, data = in_step(window, rate)
+    return np.pad(data, [(0, 0), (first, 0)], constant_values=np.nan)
 
 
 class CodeListener(Listener):
@@ -32,18 +60,13 @@ class CodeListener(Listener):
     selects_at_once = True
 
     def __init__(self, trials: TrialSet) -> None:
-        classes, self.used = trials.classes, tuple(range(len(trials.classes)))
-        self._rate = _SAMPLES_PER_BIT * classes.frame_rate / classes.frames_per_bit
-        codes = [list(map(int, code)) for code in classes.codes]
-        self._decoder = ReconvolutionCCA(codes, _SAMPLES_PER_BIT, round(_RESPONSE_S * self._rate))
-        windows = [w for w in trials.windows if w.label != REST and w.seconds >= _SHORTEST_S]
+        self.used = tuple(range(len(trials.classes)))
+        self._rate, self._decoder = step_rate(trials.classes), decoder_for(trials.classes)
+        windows = [w for w in trials.windows if w.label != REST and w.seconds >= SHORTEST_S]
         cued = np.array([window.cued and window.seconds >= 1 for window in windows], dtype=bool)
         if cued.sum() < _LEAST_TRIALS:
             raise TooLittleData(tr("There is too little EEG to tell a response from rest."))
-        data = [
-            np.pad(d, [(0, 0), (n, 0)], constant_values=np.nan)
-            for n, d in map(self._in_step, windows)
-        ]
+        data = [from_first_frame(window, self._rate) for window in windows]
         labels, folds = np.array([w.label for w in windows]), np.arange(len(windows)) % _N_FOLDS
         size = round(_SCORED_S * self._rate)
         held_out: list[tuple[int, np.ndarray]] = []  # each stretch's trial, and its ratios
@@ -68,10 +91,10 @@ class CodeListener(Listener):
         )
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        if window.seconds < _SHORTEST_S - 0.01:
+        if window.seconds < SHORTEST_S - 0.01:
             return None
-        first, data = self._in_step(window)
-        latest = max(1, data.shape[1] - round(_SHORTEST_S * self._rate))
+        first, data = in_step(window, self._rate)
+        latest = max(1, data.shape[1] - round(SHORTEST_S * self._rate))
         starts = np.arange(0, latest, round(_START_EVERY_S * self._rate))
         ratios = self._trust * self._decoder.scores_of_endings(data, first, starts)
         prior = np.full(len(starts), (1 - _THERE_AT_ONCE) * _START_EVERY_S / self.longest_s)
@@ -82,19 +105,8 @@ class CodeListener(Listener):
         return Answer(mixed, examples=((window.samples(round(arrival * window.sfreq)), None),))
 
     def classify(self, window: Window) -> int:
-        first, data = self._in_step(window)
+        first, data = in_step(window, self._rate)
         return int(self._decoder.scores_of_endings(data, first, _WHOLE).argmax())
-
-    def _in_step(self, window: Window) -> tuple[int, np.ndarray]:
-        """The EEG at even steps of the stimulus's own time, and the number of the first step.
-
-        A dropped frame shifts the response only from ``_LATENCY_S`` later.
-        """
-        steady = window.clock[0] + np.arange(len(window.clock)) / window.sfreq
-        clock = steady + np.interp(steady - _LATENCY_S, steady, window.clock - steady)
-        first = max(0, int(np.ceil((clock[0] - 1 / window.sfreq) * self._rate)))
-        steps = np.arange(first, int(clock[-1] * self._rate) + 1) / self._rate
-        return first, np.array([np.interp(steps, clock, row) for row in window.data])
 
     def _judge(self, ratios: np.ndarray, origins: np.ndarray, labels: np.ndarray) -> None:
         n_classes, stretches = len(self.used), np.arange(len(ratios))

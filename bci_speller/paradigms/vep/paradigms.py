@@ -22,7 +22,9 @@ from bci_speller.paradigms.trial_resampling import RecordedResponder
 from bci_speller.paradigms.trial_scoring import Scorer
 from bci_speller.paradigms.vep.boutani import AmplitudeListener
 from bci_speller.paradigms.vep.code_listener import CodeListener
+from bci_speller.paradigms.vep.code_tracking import TrackingCodeListener
 from bci_speller.paradigms.vep.frequency_listener import FrequencyListener
+from bci_speller.paradigms.vep.frequency_tracking import TrackingFrequencyListener
 from bci_speller.paradigms.vep.responder import FlickerResponder
 from bci_speller.paradigms.vep.stimuli import (
     boutanis_frequencies,
@@ -157,6 +159,13 @@ class Ssvep(_Flickering):
             return AmplitudeListener(trials)
         return TemplateListener(trials, TDCA if decoder == "tdca" else EnsembleTRCA)
 
+    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+        kind = _UNTRAINED.get(self.decoder_name(settings, trials.classes))
+        glances, strays = settings.attention.glances, settings.attention.strays
+        if kind and (glances or strays) and _has_choices(trials):
+            return TrackingFrequencyListener(trials, kind, glances, strays)
+        return super().listener(settings, trials)
+
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
         if max(classes.frequencies) > _HIGHEST_SHARE * refresh_hz:
             raise _other_display(classes, refresh_hz)
@@ -201,11 +210,24 @@ class Cvep(_Flickering):
             raise TooLittleData(tr("Two or more codes are needed."))
         return CodeListener(trials)
 
+    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+        self.decoder_name(settings)  # a wrong one is named
+        follows, glances = settings.signal.follow, settings.attention.glances
+        if (follows or glances) and _has_choices(trials):
+            return TrackingCodeListener(trials, follows, glances)
+        return super().listener(settings, trials)
+
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
         rate, step = round(refresh_hz), frames_per_bit(refresh_hz)
         if rate * classes.frames_per_bit != classes.frame_rate * step:
             raise _other_display(classes, refresh_hz)
         return replace(classes, frame_rate=rate, frames_per_bit=step)
+
+
+def _has_choices(trials: TrialSet) -> bool:
+    """Whether there is signal, and more than one flicker. If not, the plain fit says so."""
+    n_flickers = max(len(trials.classes.frequencies), len(trials.classes.codes))
+    return bool(trials.ch_names and len(trials)) and n_flickers >= 2
 
 
 def _other_display(classes: Classes, refresh_hz: float) -> InputError:

@@ -37,6 +37,7 @@ class Flicker(QObject):
         super().__init__(canvas)
         self._canvas, self._counts, self._began, self._report = canvas, counts, began, report
         self._scene: Scene | None = None  # the one that is to appear next
+        self.leaning: tuple[float, ...] = ()  # goes into the next frame, and so costs none
         self._times: list[float] = []  # that have not been reported
         self._due = self._last = 0.0
         self._latest: deque[float] = deque(maxlen=_RACE_FRAMES + 1)
@@ -53,13 +54,14 @@ class Flicker(QObject):
 
     def start(self, scene: Scene) -> None:
         self._scene, self._times, self._due = replace(scene, frame=0), [], time.perf_counter()
+        self.leaning = ()
         self._draw()
 
     def stop(self) -> None:
         self._timer.stop()
         if self._scene:
             self._scene = None
-            self._canvas.draw(replace(self._canvas.scene, frame=None))
+            self._canvas.draw(replace(self._canvas.scene, frame=None, leaning=()))
 
     def _draw(self) -> None:
         if self._scene:
@@ -79,7 +81,7 @@ class Flicker(QObject):
             self._began(now)
         else:
             self._counts.add(self._canvas.drawing_s, (now - self._last) / period)
-        self._last, self._scene = now, replace(scene, frame=scene.frame + 1)
+        self._last, self._scene = now, replace(scene, frame=scene.frame + 1, leaning=self.leaning)
         self._latest.append(now)
         least_s = _RACE_SHARE * _RACE_FRAMES * period
         if len(self._latest) > _RACE_FRAMES and now - self._latest[0] < least_s:

@@ -19,6 +19,8 @@ _STEADY = 0.04  # the luminance of a tile that does not flicker just now
 _LARGEST_TEXT = 120  # pixels, times a text's share: most of a tile must flicker
 _GROUP_COLOURS = ("#4db8ff", "#ffb347")  # blue and orange stay apart in colour blindness
 _ARROWS = "◀▶"
+_GAINING = (0.6, 0.99)  # the shares at which a frame begins to close round a target, and has done
+_FRAME_WIDTH = 5  # pixels, which fit between two keys
 
 
 def grey_of(luminance: np.ndarray) -> np.ndarray:
@@ -71,7 +73,9 @@ class GroupPainter(MatrixPainter):
             side = size.height() / 3
             below = QRectF((size.width() - side) / 2, 0.55 * size.height(), side, side)
             self._draw(painter, self._drawings.get(question.classes.names[scene.cue], ()), below)
-        if len(scene.leaning) == len(_GROUP_COLOURS):
+        if scene.leaning and scene.frame is not None:
+            self._frame_the_gaining(painter, scene.leaning)
+        elif len(scene.leaning) == len(_GROUP_COLOURS):
             self._feedback(painter, scene.leaning, size, centred=bool(scene.message))
 
     def _paint_groups(
@@ -96,6 +100,17 @@ class GroupPainter(MatrixPainter):
         for box, group in self._fields:
             painter.fillRect(box, self._greys[greys[group]])
         painter.drawPixmap(0, 0, self._writing)
+
+    def _frame_the_gaining(self, painter: QPainter, shares: tuple[float, ...]) -> None:
+        """Corners that grow into a frame with the log odds. They lie outside what flickers."""
+        gaining, (least, most) = int(np.argmax(shares)), _GAINING
+        if shares[gaining] < least:
+            return
+        low, odds, high = (math.log(p / (1 - p)) for p in (least, min(shares[gaining], most), most))
+        closed = 0.25 + 0.75 * (odds - low) / (high - low)
+        for box in (box for box, group in self._fields if group == gaining):
+            for bar in _corners(box, closed):
+                painter.fillRect(bar, QColor(self.colours.cue))
 
     def luminance(self, question: Question, frame: int | None) -> np.ndarray:
         classes = question.classes
@@ -204,6 +219,19 @@ class GroupPainter(MatrixPainter):
         painter.fillRect(QRectF(middle - reach, top, 2 * reach, height), QColor(self.colours.dark))
         bar = QRectF(middle, top, reach * lean, height).normalized()
         painter.fillRect(bar, QColor(_GROUP_COLOURS[lean > 0]))
+
+
+def _corners(box: QRect, closed: float) -> list[QRect]:
+    """The eight bars round a box that make up this share of a frame."""
+    width = _FRAME_WIDTH
+    outer = box.adjusted(-width, -width, width, width)
+    across, down = (math.ceil(closed * side / 2) for side in (outer.width(), outer.height()))
+    return [
+        QRect(x, y, w, h)
+        for w, h in ((across, width), (width, down))
+        for x in (outer.left(), outer.right() + 1 - w)
+        for y in (outer.top(), outer.bottom() + 1 - h)
+    ]
 
 
 def _n_tiles(question: Question) -> int:

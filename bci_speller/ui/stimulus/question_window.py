@@ -69,6 +69,8 @@ class QuestionWindow(StimulusWindow):
                 self._advance()
             case Asked(question) if self._trial:  # of a recording, which is shown without flicker
                 self.canvas.draw(Scene(self._trial.layout, question=question, cue=self._trial.cue))
+            case Leaning(shares) if self.flicker.is_running:
+                self.flicker.leaning = shares
             case Leaning(shares) if (shown := self.canvas.scene.question) and shown.look == "marks":
                 self.canvas.draw(replace(self.canvas.scene, leaning=shares))
 
