@@ -18,9 +18,9 @@ from bci_speller.paradigms.vep.lag import Lag, without_lag
 _MOST_CHANGE_S = 0.15  # of the lag, either way, since the calibration
 _WEIGHED_LAGS = 2  # the likeliest, beside the expected one, at which the gaze is followed
 _MARGIN = 1.5  # over the length of a glance, since one answer is a whole selection
-# At some lag, any short stretch fits some code. So at a lag with less prior than this, a look
-# counts in full only once it has lasted so long.
-_UNEXPECTED, _TELLING_S = 0.03, 1.5
+# At some lag, any short stretch fits some code. So a look counts in full only once it has lasted
+# so long, and longer at a lag whose prior is low.
+_TELLING_S, _TELLING_UNEXPECTED_S, _UNEXPECTED = 0.7, 1.5, 0.03
 _START_EVERY = 2  # blocks at which the gaze may have arrived, where it does not glance
 _THERE_AT_ONCE = 0.5
 _ARRIVING_S = 0.25  # the likeliest arrival comes early by chance, so this is not learnt from
@@ -85,8 +85,8 @@ class TrackingCodeListener(CodeListener):
         group = ratios.argmax()
         lag = joint[:, group].argmax()
         arrival = BLOCK_S * sums[lag, :-1, group].argmin()
-        if prior[lag] < _UNEXPECTED:
-            ratios = ratios * min(1.0, (window.seconds - arrival) / _TELLING_S) ** 2
+        telling_s = _TELLING_S if prior[lag] > _UNEXPECTED else _TELLING_UNEXPECTED_S
+        ratios = ratios * min(1.0, (window.seconds - arrival) / telling_s) ** 2
         dwell = window.samples(round((arrival + _ARRIVING_S) * window.sfreq))
         example = without_lag(dwell, self.lag.seconds[lag])
         return _CodeAnswer(ratios, examples=((example, None),), by_lag=by_lag, looks=looks)
