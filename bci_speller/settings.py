@@ -48,6 +48,11 @@ class DisplaySettings(Section):
     screen: int = Field(ge=1, le=16)
     vsync: Literal["auto", "off"]
     delay_ms: float = Field(ge=-200, le=500)
+    brightness: float = Field(default=1.0, ge=0.2, le=1)
+    night: bool = False
+    turn: Literal[0, 90, 180, 270] = 0
+    message_screen: int = Field(default=0, ge=0, le=16)
+    details: bool = False
 
 
 class SignalSettings(Section):
@@ -115,6 +120,7 @@ class LanguageSettings(Section):
     phrase_keys: bool = False
     steady_keys: bool = False
     tidy: bool = False
+    conversation: bool = False
     neural_model: str = "off"
 
 
@@ -137,6 +143,9 @@ class CalibrationSettings(Section):
 class OutputSettings(Section):
     to: Literal["nowhere", "clipboard", "keystrokes"]
     volume: float = Field(default=1.0, ge=0.1, le=1)
+    voice: str = ""
+    speed: float = Field(default=1.0, ge=0.5, le=2)
+    speak_words: bool = False
 
 
 class SwitchSettings(Section):

@@ -5,11 +5,11 @@ from scipy.special import logsumexp
 
 _TYPING, _RESTING = 0, 1
 _TO_AND_FROM_REST = 0.03  # these three are probabilities, for each question
-_BEGINNING = 1e-3
+_BEGINNING = 2e-3
 _ENDING = 0.04  # more than typing's, so that no evidence at all raises no doubt
 _AT_THE_START = 0.02  # since much may have changed since the last run
 _MOST_EVIDENCE = 12.0  # from one answer
-_DOUBT, _BELIEF = 0.05, 0.95
+_DOUBT, _BELIEF = 0.03, 0.9
 
 
 class StrayMonitor:

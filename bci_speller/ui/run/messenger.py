@@ -16,6 +16,8 @@ from bci_speller.messages import Selection
 from bci_speller.outputs import keystrokes
 from bci_speller.outputs.speech import Speech, explain
 from bci_speller.runtime.faults import failure_of
+from bci_speller.settings import OutputSettings
+from bci_speller.storage.profiles import Profile
 
 _RELEASE_MS, _MOST_WAITS = 100, 100  # for a switch that is still down
 _KEYSTROKES = ThreadPoolExecutor(1, "keystrokes")  # one message at a time, in their order
@@ -51,6 +53,10 @@ class Messenger(QObject):
         self._retry = QTimer(self)
         self._retry.setSingleShot(True)
         self._retry.timeout.connect(self._type_once_released)
+
+    def speak_as(self, output: OutputSettings, person: Profile | None) -> None:
+        """Take up a person's voice."""
+        self.speech.volume = output.volume
 
     def handle(self, event: Event) -> None:
         if isinstance(event, Selection):

@@ -101,7 +101,7 @@ class RunWindows(QObject):
         )
         language, to = LANGUAGES[self._keyboard.language], self._destination()
         self.messenger = Messenger(language, to, lambda: self.keys.is_down)
-        self.messenger.speech.volume = settings.output.volume
+        self.messenger.speak_as(settings.output, link.profile)
         self._awake = KeepAwake()
         self.window.say(tr("Getting ready…"), "")
         self._harness = Harness(guard, link, self.window, self.console, self.keys, self.messenger)
