@@ -144,3 +144,15 @@ def test_restoring_warns_of_settings_that_send_the_text_elsewhere(tmp_path, outp
     back_up(profile, tmp_path / "ann.zip")
     _, notes = restore(tmp_path / "ann.zip", "Ann 2")
     assert ["to other programs" in note for note in notes] == [True] * (output != "nowhere")
+
+
+def test_banked_recordings_come_back(home, tmp_path):
+    voice = Profile.open("Ann", create=True).folder / "voice"
+    voice.mkdir()
+    (voice / "5e1f.wav").write_bytes(b"RIFF" + bytes(range(256)) * 100)
+    (voice / "5e1f.json").write_text('{"version": 1, "text": "I love you"}', encoding="utf-8")
+    before = contents(voice)
+    back_up(Profile.open("Ann"), tmp_path / "ann.zip")
+    shutil.rmtree(home)
+    restored, _ = restore(tmp_path / "ann.zip", "Anna")
+    assert contents(restored.folder / "voice") == before
