@@ -59,8 +59,10 @@ def test_an_idle_hour_on_real_eeg(shared):
 def test_a_searching_user_is_charged_the_apps_own_pauses(fake_file, settings):
     person = User(search=5).enrol(read_recording(fake_file), settings)
     loop = person.start()
-    wait, selection = loop.screen.wait, loop.attend(7)
-    assert loop.seconds == pytest.approx(wait + (selection.n_flashes - 1) * 0.175 + 0.45)
+    for epoch_s in (0.7, 0.45):  # a message's first key waits for whole epochs
+        before, wait, selection = loop.seconds, loop.screen.wait, loop.attend(7)
+        spent = wait + (selection.n_flashes - 1) * 0.175 + epoch_s
+        assert loop.seconds - before == pytest.approx(spent)
     simulate_typing(person, ["HELLO THERE", "MY HANDS ARE COLD"])
     assert person.search_time.median == pytest.approx(5, rel=0.35)
 

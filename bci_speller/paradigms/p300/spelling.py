@@ -57,8 +57,14 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
 
     @property
     def n_early_bins(self) -> int:
-        """None asleep, where there is no hurry, or while it is in doubt where epochs begin."""
-        return 0 if self._waking or len(self._alignment.lags) > 1 else self._decoder.n_early_bins
+        """None while it is in doubt where epochs begin, or whether anyone is typing.
+
+        Each early look is one more chance for idle EEG to pass for a selection.
+        """
+        is_wary = not self._is_typing(self.caution.log_odds_needed(0, at_a_break=False))
+        if is_wary or self._waking or len(self._alignment.lags) > 1:
+            return 0
+        return self._decoder.n_early_bins
 
     def on_faults(self, faults: dict[str, str]) -> Events:
         failed = self._decoder.used_among(faults)
