@@ -1,13 +1,14 @@
 """The paradigms that ask questions, through the real windows and threads."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PyQt6.QtCore import Qt
 
 from bci_speller import api
-from bci_speller.messages import Asked, Frames, Question, Selection, Trial
+from bci_speller.messages import Asked, Frames, Leaning, Question, Selection, Trial
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.paradigms.vep.stimuli import frequencies_for, gold_codes
 from bci_speller.runtime.commands import Spell
@@ -63,6 +64,36 @@ def test_the_light_of_each_frame_is_its_sine_or_its_code(qtbot, layout, paradigm
         wanted = 0.5 + contrast / 2 * np.sin(2 * np.pi * np.outer(frames / 60, classes.frequencies))
     assert abs(linear(np.array(greys)) - wanted).max() < 0.006
     assert of(Frames, reported)[0].times[0] == of(Asked, reported)[0].time
+
+
+@pytest.mark.parametrize("paradigm", ["ssvep", "cvep"])
+def test_the_gaining_target_is_framed_outside_its_light_and_in_no_extra_frame(
+    qtbot, layout, paradigm
+):
+    qtbot.addWidget(window := QuestionWindow(Layers(paradigm=paradigm).load(), Summary()))
+    window.resize(600, 500)
+    window.show()
+    by_code, canvas, frames = paradigm == "cvep", window.canvas, []
+    classes = gold_codes(36, 60) if by_code else frequencies_for(60)
+    draw = canvas.draw
+    canvas.draw = lambda scene: (frames.append(scene.frame), draw(scene))
+    window.handle(Trial(0, layout, "", 0.0))
+    groups = tuple(n % len(classes) for n in range(36))
+    window.handle(Question(0, 1, groups, classes, "keys" if by_code else "tiles"))
+    qtbot.waitUntil(lambda: window.flicker.is_running, timeout=60_000)
+    window.handle(Leaning(tuple(0.995 * (np.arange(len(classes)) == 4))))
+    qtbot.waitUntil(lambda: bool(canvas.scene.leaning), timeout=60_000)
+    counted = [frame for frame in frames if frame is not None]
+    assert counted == list(range(len(counted)))
+
+    framed = canvas.grab().toImage()
+    draw(replace(canvas.scene, leaning=()))
+    plain, size = canvas.grab().toImage(), canvas.size()
+    window.say("Paused", "")
+    box = cell(layout, 4, size).adjusted(6, 6, -6, -6) if by_code else tile(4, 6, size)
+    around = box.adjusted(-6, -6, 6, 6)
+    assert framed.copy(box) == plain.copy(box)
+    assert framed.copy(around) != plain.copy(around)
 
 
 @pytest.mark.parametrize("paradigm", ["ssvep", "cvep", "gestures", "switch"])

@@ -13,7 +13,7 @@ from bci_speller.paradigms.vep.code_alignment import aligned
 from bci_speller.paradigms.vep.code_listener import SHORTEST_S, CodeListener, in_step
 from bci_speller.paradigms.vep.frequency_listener import NO_RESPONSE
 from bci_speller.paradigms.vep.gaze import BLOCK_S, Gaze, Looks, log_sum
-from bci_speller.paradigms.vep.lag import Lag, without_lag
+from bci_speller.paradigms.vep.lag import Lag, LaggedAnswer, without_lag
 
 _MOST_CHANGE_S = 0.15  # of the lag, either way, since the calibration
 _WEIGHED_LAGS = 2  # the likeliest, beside the expected one, at which the gaze is followed
@@ -21,6 +21,9 @@ _MARGIN = 1.5  # over the length of a glance, since one answer is a whole select
 # At some lag, any short stretch fits some code. So a look counts in full only once it has lasted
 # so long, and longer at a lag whose prior is low.
 _TELLING_S, _TELLING_UNEXPECTED_S, _UNEXPECTED = 0.7, 1.5, 0.03
+# Of questions. It is far more than the display is ever changed: just after a jump, a short stretch
+# may fit a wrong code at the old lag, and the right one must then have a chance.
+_CHANGES = 0.1
 _START_EVERY = 2  # blocks at which the gaze may have arrived, where it does not glance
 _THERE_AT_ONCE = 0.5
 _ARRIVING_S = 0.25  # the likeliest arrival comes early by chance, so this is not learnt from
@@ -32,10 +35,7 @@ _TOO_FAINT = later(
 
 
 @dataclass(frozen=True, eq=False)
-class _CodeAnswer(Answer):
-    """``by_lag`` is lags × groups."""
-
-    by_lag: np.ndarray = field(kw_only=True)
+class _CodeAnswer(LaggedAnswer):
     looks: Looks | None = field(kw_only=True)
 
 
@@ -54,7 +54,7 @@ class TrackingCodeListener(CodeListener):
         self._most_steps = round(_MOST_CHANGE_S * self._rate) if follows else 0
         self._phases = (0.0, 0.5) if follows else (0.0,)  # of a step: a whole one is too coarse
         steps = np.add.outer(self._phases, np.arange(-self._most_steps, self._most_steps + 1))
-        self.lag = Lag(steps.ravel() / self._rate)
+        self.lag = Lag(steps.ravel() / self._rate, _CHANGES)
         self.gaze = Gaze(margin=_MARGIN) if glances else None
         if follows and not self.causes and self.seconds > self.longest_s:
             self.causes = tuple(map(tr, (_TOO_FAINT, *NO_RESPONSE[:2])))
@@ -98,10 +98,9 @@ class TrackingCodeListener(CodeListener):
         return int(log_sum(by_lag + np.log(self.lag.prior)[:, np.newaxis], 0).argmax())
 
     def heard(self, answer: Answer, weights: np.ndarray) -> None:
-        if isinstance(answer, _CodeAnswer):
-            self.lag.learn(log_sum(answer.by_lag + np.log(weights + 1e-12), 1))
-            if self.gaze and answer.looks:
-                self.gaze.learn(answer.looks, weights)
+        self.lag.learn(answer, weights)
+        if self.gaze and isinstance(answer, _CodeAnswer) and answer.looks:
+            self.gaze.learn(answer.looks, weights)
 
     def take_over(self, earlier: Listener) -> None:
         if isinstance(earlier, TrackingCodeListener):

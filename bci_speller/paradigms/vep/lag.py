@@ -1,16 +1,15 @@
 """How much later the EEG follows the flicker than it did in the calibration."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import softmax
 
 from bci_speller.eeg.trials import Window
+from bci_speller.engine.listener import Answer
+from bci_speller.paradigms.vep.gaze import log_sum
 
 _UNCHANGED = 0.5  # the probability that a sitting begins with the calibration's lag
-# Of questions. It is far more than the display is ever changed: just after a jump, a short stretch
-# may fit a wrong code at the old lag, and the right one must then have a chance.
-_CHANGES = 0.1
 _STEADY, _JITTER_S = 0.7, 0.006  # the share of questions with no lag of their own; the others'
 
 
@@ -19,14 +18,22 @@ def without_lag(window: Window, seconds: float) -> Window:
     return replace(window, clock=window.clock - seconds)
 
 
+@dataclass(frozen=True, eq=False)
+class LaggedAnswer(Answer):
+    """``by_lag`` is lags × groups, and has the ratios that each lag would give."""
+
+    by_lag: np.ndarray = field(kw_only=True)
+
+
 class Lag:
     """A posterior over some lags, in ``seconds``. It needs no labels: only one lag fits any class.
 
-    The lag stays from one question to the next, but for a little jitter and a rare jump.
+    The lag stays from one question to the next, but for a little jitter and a jump in the share
+    ``changes`` of them.
     """
 
-    def __init__(self, seconds: np.ndarray) -> None:
-        self.seconds = seconds
+    def __init__(self, seconds: np.ndarray, changes: float) -> None:
+        self.seconds, self._changes = seconds, changes
         near = softmax(-0.5 * (np.subtract.outer(seconds, seconds) / _JITTER_S) ** 2, axis=1)
         self._jitter = _STEADY * np.eye(len(seconds)) + (1 - _STEADY) * near
         self._belief = np.full(len(seconds), (1 - _UNCHANGED) / len(seconds))
@@ -37,7 +44,9 @@ class Lag:
         """That the next question has each lag."""
         return np.asarray(self._belief @ self._jitter)
 
-    def learn(self, log_likelihoods: np.ndarray) -> None:
-        """Take in what one question says of each lag."""
-        found = self._belief * (self._jitter @ softmax(log_likelihoods))
-        self._belief = (1 - _CHANGES) * found / found.sum() + _CHANGES / len(found)
+    def learn(self, answer: Answer, weights: np.ndarray) -> None:
+        """Take in an answer. ``weights`` say how likely each group was to be meant."""
+        if isinstance(answer, LaggedAnswer):
+            fits = softmax(log_sum(answer.by_lag + np.log(weights + 1e-12), 1))
+            found = self._belief * (self._jitter @ fits)
+            self._belief = (1 - self._changes) * found / found.sum() + self._changes / len(found)

@@ -33,6 +33,7 @@ from bci_speller.paradigms.vep.stimuli import (
     gold_codes,
 )
 from bci_speller.paradigms.vep.template_listener import TemplateListener
+from bci_speller.paradigms.vep.template_tracking import TrackingTemplateListener
 from bci_speller.settings import Settings
 
 _AT_THE_BACK = later(
@@ -44,7 +45,9 @@ _UNTRAINED: dict[str, type[FrequencyDecoder]] = {
     "cca": CCA,
     "fbcca": FilterBankCCA,
 }
+_TRAINED: dict[str, type[TDCA] | type[EnsembleTRCA]] = {"tdca": TDCA, "trca": EnsembleTRCA}
 _HIGHEST_SHARE = 0.4  # of the frame rate, beyond which a sine beats visibly
+_LOOK_AWAY = later("A frame closes round what is about to be chosen. If that is wrong, look away.")
 _STOP = later("If the flicker is unpleasant in any way, show it, and the carer will press Esc.")
 
 
@@ -104,6 +107,7 @@ class Ssvep(_Flickering):
         typing=(
             later("Find the tile that holds your key, and look at it until the flicker stops."),
             later("The keys are then shared out again. Follow yours until it is chosen."),
+            _LOOK_AWAY,
         ),
         prompt=later("Look at the tile that holds your key"),
         wake_prompt=later("Asleep. Look at “wake”, and follow it three times."),
@@ -118,7 +122,7 @@ class Ssvep(_Flickering):
         placing=_AT_THE_BACK,
     )
     band = Band(3.0, 100.0, 2, MAINS_HZ)
-    decoders = (*_UNTRAINED, "tdca", "trca", "amplitude")
+    decoders = (*_UNTRAINED, *_TRAINED, "amplitude")
     classic = "amplitude"
     scorer = _FlickerScorer(calibration_s=150)
 
@@ -157,13 +161,15 @@ class Ssvep(_Flickering):
             return FrequencyListener(trials, _UNTRAINED[decoder])
         if decoder == self.classic:
             return AmplitudeListener(trials)
-        return TemplateListener(trials, TDCA if decoder == "tdca" else EnsembleTRCA)
+        return TemplateListener(trials, _TRAINED[decoder])
 
     def listener(self, settings: Settings, trials: TrialSet) -> Listener:
-        kind = _UNTRAINED.get(self.decoder_name(settings, trials.classes))
+        name = self.decoder_name(settings, trials.classes)
         glances, strays = settings.attention.glances, settings.attention.strays
-        if kind and (glances or strays) and _has_choices(trials):
-            return TrackingFrequencyListener(trials, kind, glances, strays)
+        if name in _UNTRAINED and (glances or strays) and _has_choices(trials):
+            return TrackingFrequencyListener(trials, _UNTRAINED[name], glances, strays)
+        if name in _TRAINED and settings.signal.follow and _has_choices(trials):
+            return TrackingTemplateListener(trials, _TRAINED[name])
         return super().listener(settings, trials)
 
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
@@ -180,7 +186,10 @@ class Cvep(_Flickering):
             later("Keep looking at that key until the flicker stops. There is nothing to count."),
             _STOP,
         ),
-        typing=(later("Look at the key that you want, until it is chosen and turns green."),),
+        typing=(
+            later("Look at the key that you want, until it is chosen and turns green."),
+            _LOOK_AWAY,
+        ),
         prompt=later("Look at the key you want"),
         wake_prompt=later("Asleep. Look at “wake” until the menu opens."),
         light="flicker",

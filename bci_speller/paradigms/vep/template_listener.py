@@ -43,8 +43,14 @@ class TemplateListener(Listener):
         self._decoder.fit(data, labels)
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
-        if window.clock[0] > self._delay + 0.01 or window.end < self._delay + 0.2:
+        if not self._has_start(window):
             return Answer(np.zeros(len(self.used)), final=True)  # its start is lost: ask again
-        scores = self._decoder.decision_function(window.between(self._delay).data[np.newaxis])[0]
-        z = (scores - self._centre) / self._spread
-        return Answer(self._separation * (z - self._separation / 2), final=True)
+        return Answer(self._ratios(window.between(self._delay).data[np.newaxis])[0], final=True)
+
+    def _has_start(self, window: Window) -> bool:
+        return bool(window.clock[0] <= self._delay + 0.01 and window.end >= self._delay + 0.2)
+
+    def _ratios(self, trials: np.ndarray) -> np.ndarray:
+        """Trials × classes, from trials × channels × samples."""
+        z = (self._decoder.decision_function(trials) - self._centre) / self._spread
+        return np.asarray(self._separation * (z - self._separation / 2))
