@@ -4,8 +4,16 @@ A value that stands here is for the journals and models that were stored without
 """
 
 from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    field_serializer,
+    model_validator,
+)
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -15,7 +23,9 @@ GENTLE_CONTRAST = 0.5
 class Section(BaseModel):
     """An immutable table of a TOML file that refuses unknown keys and converts nothing."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
 
 
 class StimulusSettings(Section):
@@ -112,6 +122,7 @@ class QuestionSettings(Section):
     contrast: float = Field(default=1.0, ge=0.1, le=1)
     await_fixation: bool = False
     speak_highlight: bool = False
+    replay_as_live: bool = False
 
 
 class LanguageSettings(Section):
@@ -153,11 +164,42 @@ class SwitchSettings(Section):
     count: int = Field(default=1, ge=1, le=2)
     repeat_s: float = Field(default=0, ge=0, le=2)
     scan_s: float = Field(default=0, ge=0, le=20)
+    slower: float = Field(default=1.0, ge=0.5, le=4)
+
+
+def is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        has_host = bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and has_host and url.isprintable() and " " not in url
+
+
+def _webhook(url: str) -> str:
+    if url and not is_web_address(url):
+        raise ValueError("it must be a whole URL, which begins with http or https and has no space")
+    return url
+
+
+Webhook = Annotated[str, AfterValidator(_webhook)]
 
 
 class CallSettings(Section):
+    """A webhook's URL is its password. No ``repr`` has one, nor any JSON, such as a journal's."""
+
     hold_s: float = Field(default=5, ge=0, le=60)
     pause_minutes: float = Field(default=10, ge=0.1, le=120)
+    webhook: Webhook = Field(default="", repr=False)
+    send_text: bool = False
+    phrases: dict[str, Webhook] = Field(default_factory=dict, repr=False)
+
+    def __hash__(self) -> int:
+        return hash((self.hold_s, self.pause_minutes, self.webhook, self.send_text))
+
+    @field_serializer("webhook", "phrases", when_used="json")
+    def _left_out(self, secret: str | dict[str, str]) -> str | dict[str, str]:
+        return "" if isinstance(secret, str) else {}
 
     @model_validator(mode="after")
     def _longer_than_a_press(self) -> Self:

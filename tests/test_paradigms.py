@@ -163,7 +163,7 @@ def test_gestures_work_on_at_a_fifth_of_the_force():
 def test_a_gesture_that_is_held_is_one_answer():
     rig = start("gestures", "QQ")
     arm = rig._participant._responder
-    first = of(Asked, rig.run(1.2))[0]
+    first = of(Asked, rig.run(2.2))[0]
     arm.group = 1
     arm.see, arm.asked = (
         lambda *_: None,

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import entr
 
 from bci_speller.engine.listener import APART
-from bci_speller.keys import Layout
+from bci_speller.keys import MENU, Layout
 from bci_speller.messages import REST
 
 _WORTH_A_MOVE = 0.02  # of the capacity, for a key to leave its neighbours or its place
 _FINISHING = 0.5  # questions that are saved if the wanted key has a group to itself
+_LEAST_FOR_HOMES = 4  # groups
 _LEAST_ALONE = 0.05  # the probability of a key that might get one; less with over six groups
 # A long silence is probably for a rare key. So over these highlights, so much of the prior fades.
 _FADING = (6, 12), (0.0, 0.8)
@@ -85,6 +86,9 @@ class ByBelief(Grouping):
 
     Where each key can have a group to itself, it keeps that, unless the grouping ``takes_turns``.
     Then no steady bias of the signal can pass for an answer.
+
+    With ``has_homes``, *delete* is always in the last group and *menu* in the one before, so that
+    they need no search; unless that group's answer seems to fail the person.
     """
 
     def __init__(
@@ -94,6 +98,7 @@ class ByBelief(Grouping):
         confusion: np.ndarray,
         silent: int | None = None,
         takes_turns: bool = False,
+        has_homes: bool = False,
     ) -> None:
         self._prior, self._confusion = prior, confusion
         self._ideal = best_masses(confusion)
@@ -105,6 +110,10 @@ class ByBelief(Grouping):
         self._groups = np.full(len(prior), REST)
         self._turn, self._takes_turns = 0, takes_turns
         self._were_alone: set[int] = set()
+        self._homes: dict[int, int] = {}
+        if has_homes and len(confusion) >= _LEAST_FOR_HOMES:
+            found = enumerate((layout.find("backspace"), layout.find("page", MENU)), start=1)
+            self._homes = {key: len(confusion) - n for n, key in found if key is not None}
         self.longest_scan, self._n_unanswered = 0 if silent is None else len(offered), 0
 
     def groups(self, probabilities: np.ndarray) -> np.ndarray:
@@ -120,8 +129,12 @@ class ByBelief(Grouping):
             likely = tied[np.argsort(-probabilities[tied].round(9), kind="stable")]
             if likely[0] in self._were_alone:  # perhaps that group's answer fails them today
                 self._for_one_key.append(self._for_one_key.pop(0))
+                self._homes.pop(int(likely[0]), None)
             least = _LEAST_ALONE * min(1, (6 / n_groups) ** 2)
-            most = min(n_groups - 1, max(1, int((probabilities[tied] >= least).sum())))
+            most = min(
+                n_groups - max(1, len(self._homes)),
+                max(1, int((probabilities[tied] >= least).sum())),
+            )
             options = [self._arranged(probabilities, tied, likely[:n]) for n in range(most + 1)]
             n_alone = int(np.argmax([round(worth, 9) for worth, _ in options]))
             self._groups = options[n_alone][1]
@@ -149,7 +162,9 @@ class ByBelief(Grouping):
     ) -> tuple[float, np.ndarray]:
         """Groups in which the keys ``alone`` meet no tied key, and their worth in questions."""
         groups, n_groups = self._groups.copy(), len(self._confusion)
-        groups[alone] = own = self._for_one_key[: len(alone)][::-1]
+        free = [n for n in self._for_one_key if n not in self._homes.values()][: len(alone)]
+        own = [self._homes[key] if key in self._homes else free.pop() for key in alone.tolist()]
+        groups[alone] = own
         shared = np.array([n for n in range(n_groups) if n not in own])
         if len(rest := tied[~np.isin(tied, alone)]):
             middles = probabilities[rest].cumsum() - probabilities[rest] / 2
@@ -158,6 +173,8 @@ class ByBelief(Grouping):
         may_go = np.zeros((len(groups), n_groups), dtype=bool)
         may_go[self._order] = True
         may_go[rest[:, np.newaxis], own] = may_go[alone] = False
+        for key, home in self._homes.items():
+            groups[key], may_go[key] = home, False
         bits = self._improve(groups, probabilities, may_go)
         return bits / self._capacity + _FINISHING * float(probabilities[alone].sum()), groups
 

@@ -139,6 +139,9 @@ class Listener(ABC):
     def take_over(self, earlier: "Listener") -> None:  # noqa: B027
         """Keep what the listener that this one replaces had found out about today's signal."""
 
+    def slow_down(self, factor: float) -> None:  # noqa: B027
+        """The person wants each question to wait so many times as long as it usually would."""
+
     def keep_distinct(self) -> None:  # noqa: B027
         """Stop asking with the classes that this person cannot give."""
 

@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.trials import Window
+from bci_speller.engine.adjusting import adjustment
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.belief import Belief
 from bci_speller.engine.caution import Caution
@@ -356,6 +357,9 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     def _press(self, key: int, confidence: float, now: float) -> Events:
         state, used = self._round, self._listening.listener.used
+        if (pressed := self._editor.layout.keys[key]).action == "adjust":
+            self._settings = self._settings.replace(**adjustment(pressed.value, self._settings))
+            self._listening.listener.slow_down(self._settings.switch.slower)
 
         def example() -> tuple[list[Window], float]:
             labelled = [

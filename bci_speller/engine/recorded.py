@@ -40,6 +40,9 @@ def _settle(
 ) -> Settled | None:
     """A recorded trial is the first question of a selection, with a flat prior."""
     weights = np.full(len(listener.used), 1 / len(listener.used))
+    if not settings.questions.replay_as_live:
+        group = listener.clear_group(answer, weights, settings.stopping.threshold)
+        return None if group is None else Settled(answer, group)
     if (settled := LiveRule(listener, settings).settle(answer, weights, seconds)) is None:
         return None
     if told in listener.used:

@@ -118,6 +118,11 @@ class SpellingTask(Task, ABC, Generic[Example]):
         """Whether something other than the person's answers may be making the signal."""
         return False
 
+    @property
+    def _is_settled(self) -> bool:
+        is_morning = self._vetting.deal is not None and self._vetting.purpose == "morning"
+        return not (self._is_doubtful or (is_morning and self._wants_check))
+
     def begin(self) -> Events:
         if self._is_dealing_answers and not self._is_in_mid_answer:  # a pause may bring a new one
             self._vetting.begin("yes or no", self._n_places, self._editor.keyboard.main.keys)
@@ -218,9 +223,7 @@ class SpellingTask(Task, ABC, Generic[Example]):
 
     def _vet(self, probabilities: np.ndarray, n_stimuli: int, time: float) -> Events:
         """A place among dealt keys has been selected, which presses nothing yet."""
-        is_unsure = self._wants_check and self._vetting.purpose == "morning"
-        is_settled = not (self._is_doubtful or is_unsure)
-        verdict = self._vetting.weigh(probabilities, time, is_settled)
+        verdict = self._vetting.weigh(probabilities, time, self._is_settled)
         self._is_in_mid_answer, self._at_a_break = verdict is None, verdict is not None
         self._idle_rounds = 0
         if verdict is None:
@@ -263,7 +266,7 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._idle_rounds += 1
         self._to_learn.nobody_typed()
         sleepy = 0 < self._settings.attention.sleep_after <= self._idle_rounds
-        may_sleep = self.caution.may_sleep and not (self._is_doubtful or self._wants_check)
+        may_sleep = self.caution.may_sleep and self._is_settled
         if falling_asleep := sleepy and may_sleep:
             self._vetting.deal = None  # waking is a check of its own
             self._editor.open(ASLEEP)

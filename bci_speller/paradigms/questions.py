@@ -94,7 +94,12 @@ class QuestionParadigm(Paradigm):
             )
         if settings.questions.grouping == "belief" or len(layout.keys) <= n_groups:
             return ByBelief(
-                layout, editor.prior, listener.confusion, listener.silent, not listener.waits
+                layout,
+                editor.prior,
+                listener.confusion,
+                listener.silent,
+                not listener.waits,
+                has_homes=self.look == "tiles" and settings.language.conversation,
             )
         return FixedTree(even_paths(layout, n_groups), len(layout.keys), n_groups, {})
 
@@ -153,7 +158,7 @@ class QuestionParadigm(Paradigm):
         listener.keep_distinct()
         names = tuple(map(tr, trials.classes.only(listener.used).names))
         right = {"": listener.confusion.diagonal()}
-        caption = tr("How often each answer was understood, in trials that were held out.")
+        caption = tr("How often each answer was understood.")
         may_sleep = caution_for(listener, settings).may_sleep
         return Outcome(
             trials,

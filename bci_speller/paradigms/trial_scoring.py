@@ -16,8 +16,6 @@ from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.trial_tally import Reply, Tally, spelled
 from bci_speller.settings import Settings
 
-__all__ = ["Folds", "Scorer", "spelled", "warnings_of"]
-
 Folds = list[tuple[TrialSet, TrialSet]]  # to fit, and to score
 
 _OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."

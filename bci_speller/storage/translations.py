@@ -9,6 +9,7 @@ from bci_speller import i18n
 from bci_speller.errors import InputError
 from bci_speller.settings import Section
 from bci_speller.storage.config import available, find
+from bci_speller.storage.files import shipped
 from bci_speller.storage.toml import read_toml, validate
 
 
@@ -50,6 +51,20 @@ def list_translations() -> tuple[dict[str, Translation], list[str]]:
         except InputError as error:
             problems.append(str(error))
     return translations, problems
+
+
+def sentences_for(locale: str) -> dict[str, str]:
+    """What someone who types in this language reads, whatever the interface's is.
+
+    A language in which there is no interface has just those sentences, in config/reading.
+    """
+    if locale == i18n.interface_locale():
+        return load_translation(i18n.interface_language()).sentences
+    whole = (each for each in list_translations()[0].values() if each.locale == locale)
+    if translation := next(whole, None):
+        return translation.sentences
+    path = shipped("config") / "reading" / f"{locale}.toml"
+    return validate(Translation, read_toml(path), path).sentences if path.exists() else {}
 
 
 def use_language(name: str) -> None:

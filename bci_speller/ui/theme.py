@@ -55,3 +55,10 @@ QListWidget::item:selected {{ background: {TINT}; color: {INK}; }}
 QProgressBar {{ background: {LINE}; border: none; border-radius: 5px; max-height: 10px; }}
 QProgressBar::chunk {{ background: {ACCENT}; border-radius: 5px; }}
 """
+
+NIGHT_INK = "#7a6a50"
+NIGHT = f"""
+QWidget, QWidget#screen, QScrollArea > QWidget > QWidget, QFrame#card, QPushButton[role],
+QLabel[role] {{ background: black; color: {NIGHT_INK}; border-color: #2a251c; }}
+QCheckBox::indicator {{ border: 1px solid {NIGHT_INK}; background: black; }}
+"""

@@ -142,7 +142,7 @@ def test_a_key_serves_beside_the_flashes(qtbot, open_app, role):
     assert (stage.window.bar.calling, summary.text) == (
         (True, "AB") if role == "call" else (False, "A")
     )
-    assert "Enter" not in stage.window.bar._how_to_answer()
+    assert "Enter" not in stage.window.bar.banner
     stage.link.happened.emit(Selection(0, Key.parse("<soft>"), "", 1.0, 1, 0.0))
     assert stage.messenger.speech.volume == 0.3
 

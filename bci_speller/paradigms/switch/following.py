@@ -41,7 +41,8 @@ class FollowingListener(SwitchListener):
         self._watch = PressWatch(self.detector, self._shape, self._stray)
         self._pace = Reaction(self._reaction, self._spread + extra_s / SPREADS_TO_WAIT)
         self._fixed_dwell_s, self._passed = switch.scan_s, list[float]()
-        self.dwell_s = self.seconds = self._fixed_dwell_s or self._pace.latest
+        self.slow_down(switch.slower)
+        self.seconds = self.dwell_s
         if shape.repeat_s and not self.causes:
             text = tr(
                 "Presses tend to come twice, so repeats within {seconds:.1f} s are ignored.",
@@ -59,7 +60,12 @@ class FollowingListener(SwitchListener):
         if isinstance(earlier, FollowingListener) and earlier.detector == self.detector:
             self._watch = earlier._watch
         if isinstance(earlier, FollowingListener):
-            self._pace, self.dwell_s = earlier._pace, earlier.dwell_s
+            self._pace = earlier._pace
+            self.slow_down(earlier._slower)
+
+    def slow_down(self, factor: float) -> None:
+        self._slower = factor
+        self.dwell_s = factor * (self._fixed_dwell_s or self._pace.latest)
 
     def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
         if not are_live(asked):
@@ -91,7 +97,8 @@ class FollowingListener(SwitchListener):
             answer = self._pressed(delay, window, asked)
             earlier = [delay + asked[-1].time - time for time in self._passed if follows_silence]
             self._pace.learn([delay, *earlier], self._stray)
-            self.dwell_s, self._passed = self._fixed_dwell_s or self._pace.latest, []
+            self.slow_down(self._slower)
+            self._passed = []
             return answer
         return None
 

@@ -24,11 +24,12 @@ from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.responder import Head, Responder
 from bci_speller.paradigms.switch.following import FollowingListener, TwoSwitchListener
-from bci_speller.paradigms.switch.listener import PRESS, SwitchListener
+from bci_speller.paradigms.switch.listener import NO_PRESS, PRESS, SwitchListener
 from bci_speller.paradigms.switch.responders import RecordedPresser, SyntheticPresser
 from bci_speller.paradigms.switch.scanning import RowsThenKeys
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
-from bci_speller.paradigms.trial_scoring import Folds, Scorer, spelled
+from bci_speller.paradigms.trial_scoring import Folds, Scorer
+from bci_speller.paradigms.trial_tally import spelled
 from bci_speller.settings import Settings
 
 _CLASSES = Classes((later("no press"), later("press")))
@@ -96,6 +97,7 @@ class _SwitchScorer(Scorer):
             for window, each in found
             if window.label != REST
         ]
+        unasked = [w.label == NO_PRESS and len(each) > 0 for w, each in found if w.label != REST]
         hit_rate = len(hits) / int(n_asked) if n_asked else None
         expected = decoded = ""
         if n_asked:
@@ -116,6 +118,7 @@ class _SwitchScorer(Scorer):
             expected.replace(spelled([0]), ""),
             decoded,
             (*recording.facts.get("warnings", ()), *listener.causes, *whole),
+            wrong_rate=float(np.mean(unasked)) if unasked else None,
         )
 
 

@@ -1,13 +1,13 @@
-"""The operator's window beside the matrix: signal, belief, speed, pause and stop."""
+"""The operator's window beside the matrix: the message, pause and stop, and details."""
 
 import time
 from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
-from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent
-from PyQt6.QtWidgets import QProgressBar, QSizePolicy
+from PyQt6.QtWidgets import QCheckBox, QProgressBar, QSizePolicy
 
 from bci_speller.eeg.quality import advice
 from bci_speller.engine.events import Event
@@ -29,13 +29,16 @@ from bci_speller.messages import (
     Traces,
     Training,
     Trial,
+    Unanswered,
 )
 from bci_speller.safety import wording
 from bci_speller.safety.state import State, Stop
+from bci_speller.ui import theme
 from bci_speller.ui.console.belief_map import BeliefMap
 from bci_speller.ui.console.leaning import LeaningBars
 from bci_speller.ui.console.plots import TracePlot
 from bci_speller.ui.console.safety_panel import SafetyPanel
+from bci_speller.ui.message_view import MessageView
 from bci_speller.ui.widgets import (
     Screen,
     announce,
@@ -62,7 +65,7 @@ class Console(Screen):
     yes_no_pressed = pyqtSignal()
     warned = pyqtSignal(str)
 
-    def __init__(self, title: str, is_quiet: Callable[[], bool]) -> None:
+    def __init__(self, title: str, is_quiet: Callable[[], bool], has_night: bool = False) -> None:
         super().__init__()
         self.setWindowTitle(tr("bci-speller console"))
         self._is_quiet, self._replaying = is_quiet, False
@@ -70,7 +73,7 @@ class Console(Screen):
         self._layout: Layout | None = None
         self._notices: dict[str, float] = {}
         self._trouble: list[str] = []
-        self._told_of_losses = False
+        self._told_of_losses = self._has_selected = self._was_waiting = False
         self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
         self._started: float | None = None  # of the present stretch of typing
         self._seconds, self._written, self._length = 0.0, 0, 0
@@ -86,7 +89,7 @@ class Console(Screen):
         self._traces, self._belief = TracePlot(), BeliefMap()
         for picture in (self._traces, self._belief):  # these shrink before anything scrolls
             picture.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
-            picture.setMinimumHeight(120)
+            picture.setMinimumHeight(130)
         self.speed, self._sureness = label("–", "figure"), label("–", "figure")
         self._sureness_caption = label(tr("likeliest key"), "muted")
         self._speed_caption = label(tr("characters a minute"), "muted")
@@ -110,10 +113,17 @@ class Console(Screen):
         self._calibrating = card(self._progress_text, self.progress)
         self._calibrating.hide()
         self._signal = card(self._traces, margin=6)
-        self._typing.hide()
+        self.message = MessageView(theme.INK)
+        self.message.placeholder = tr("What they say appears here.")
+        self._message_card = card(self.message)
+        self.details = QCheckBox(tr("Details"))
+        self.details.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.details.toggled.connect(self._show_parts)
+        self._has_night, self._is_night, self._needs_carer = has_night, False, False
         # However much there is to say, the call and the buttons stay on the screen.
         middle = scrolling(
             column(
+                (self._message_card, 3),
                 self.said,
                 self.warning,
                 (self._signal, 4),
@@ -125,7 +135,7 @@ class Console(Screen):
         heading = column(label(title, "heading"), self.status, spacing=2)
         self.setLayout(
             column(
-                row((heading, 1), self.yes_no_button),
+                row((heading, 1), self.details, self.yes_no_button),
                 self.safety,
                 (middle, 1),
                 row((self.hint, 1), self.stop_button, self.pause_button),
@@ -133,6 +143,7 @@ class Console(Screen):
                 spacing=10,
             )
         )
+        self._show_parts()
         self.pause_button.setFocus()
         timer = QTimer(self)
         timer.timeout.connect(self._refresh)
@@ -140,6 +151,8 @@ class Console(Screen):
 
     def handle(self, event: Event) -> None:
         match event:
+            case Traces() | Posterior() | Leaning() if not self.details.isChecked():
+                pass
             case Traces() | Posterior() | Leaning() | Progress() | Quality():
                 self._latest[type(event)] = event
             case (Question() as question) | Asked(question):
@@ -153,6 +166,9 @@ class Console(Screen):
             case Selection(text=text, key=key, message=message):
                 if message and key.action in ("say", "speak"):
                     announce(self.said, tr("Said: {text}", text=message[-120:]))
+                self._has_selected = True
+                is_whole = key.action in ("new", "say", "answer")
+                self.message.show_message(message if is_whole else event.shown)
                 self._count_time()
                 if key.action not in ("new", "clear", "fix") and not event.whole:
                     self._written += len(text) - self._length
@@ -160,6 +176,8 @@ class Console(Screen):
                 self.speed.setText(
                     "–" if self._replaying or key.action == "answer" else f"{rate:.1f}"
                 )
+            case Unanswered():
+                self.message.show_message("")
             case Paused(reason) if not self.pause_button.isHidden():
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case SearchLearnt(median):
@@ -172,6 +190,13 @@ class Console(Screen):
                 self._notices[text] = time.perf_counter() + _NOTICE_S
                 self._show_warnings()
 
+    def _forget_answer(self) -> None:
+        """Or it might pass for the next question's."""
+        announce(self.said, "")
+        if self._layout and self._layout.is_yes_no:
+            self._has_selected = False
+            self.message.show_message("")
+
     def offer_yes_no(self, is_asking: bool) -> None:
         self.yes_no_button.setText(tr("Start typing") if is_asking else tr("Yes or no"))
         self.yes_no_button.show()
@@ -179,7 +204,13 @@ class Console(Screen):
     def show_safety(self, state: State) -> None:
         is_calling, was_calling = state.call is not None, not self.safety.answer_button.isHidden()
         self.safety.show_state(state)
-        self._signal.setVisible(not is_calling)  # which makes room for it
+        if self._was_waiting and state.stop is not Stop.QUESTION:
+            self._forget_answer()
+        self._was_waiting = state.stop is Stop.QUESTION
+        needs_carer = is_calling or state.stop is not None or bool(wording.alerts(state))
+        if needs_carer != self._needs_carer or is_calling != was_calling:
+            self._needs_carer = needs_carer
+            self._show_parts()
         if is_calling != was_calling:
             (self.safety.answer_button if is_calling else self.pause_button).setFocus()
         going_on = tr("Ask") if state.stop is Stop.QUESTION else tr("Resume")
@@ -200,9 +231,21 @@ class Console(Screen):
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.stop_pressed.emit()
 
+    def _show_parts(self) -> None:
+        """A call takes the room of the traces."""
+        is_typing = self._layout is not None and self._calibrating.isHidden()
+        is_night = self._has_night and bool(self._layout and self._layout.is_asleep)
+        if (is_night := is_night and not self._needs_carer) != self._is_night:
+            self._is_night = is_night
+            self.message.ink = theme.NIGHT_INK if is_night else theme.INK
+            self.setStyleSheet(theme.NIGHT if is_night else "")
+        has_details = self.details.isChecked() and not is_night
+        self._signal.setVisible(has_details and self.safety.answer_button.isHidden())
+        self._typing.setVisible(has_details and is_typing)
+        self._message_card.setVisible(is_typing or not has_details)
+
     def _begin(self, trial: Trial) -> None:
         typing = trial.is_typing
-        self._typing.setVisible(typing)
         self._calibrating.setVisible(not typing)
         doing = tr("Asleep") if trial.layout.is_asleep else tr("Typing")
         doing = tr("Checking that the answers are theirs") if trial.layout.is_dealt else doing
@@ -211,6 +254,13 @@ class Console(Screen):
         for figure in (self.speed, self._speed_caption):
             figure.setVisible(not trial.layout.is_yes_no)
         self._layout = trial.layout
+        self._show_parts()
+        if not typing:
+            self.message.show_message(trial.text)
+        elif (
+            not self._has_selected
+        ):  # after that, a phrase or a finished message stays until the next key
+            self.message.show_message(trial.shown)
         self._latest.pop(Posterior, None)
         if trial.layout.is_yes_no:  # the last bars may be of the keys of typing
             self.leaning.hide()

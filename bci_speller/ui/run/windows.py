@@ -1,12 +1,14 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication
 
 from bci_speller.engine.events import Event, Outcome
+from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import DECOY, WAYS_TO_SELECT, Key
 from bci_speller.language.registry import LANGUAGES
@@ -32,12 +34,15 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Command, Spell, Stop
 from bci_speller.runtime.ending import Ending
 from bci_speller.safety import facts
+from bci_speller.storage.config import save_settings
 from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.translations import sentences_for
 from bci_speller.ui.console.window import Console
 from bci_speller.ui.flicker_choice import save_contrast
 from bci_speller.ui.locale import missing_font
+from bci_speller.ui.run.adjusting import adjust
 from bci_speller.ui.run.answers import in_words
-from bci_speller.ui.run.arrangement import arrange
+from bci_speller.ui.run.arrangement import arrange, listeners_display
 from bci_speller.ui.run.awake import KeepAwake
 from bci_speller.ui.run.beside import Beside
 from bci_speller.ui.run.guard import Guard, having_read
@@ -91,7 +96,8 @@ class RunWindows(QObject):
             self.window = QuestionWindow(settings, link.summary, self._frame)
         self.refresh_hz = chosen_screen(settings.display).refreshRate() if self._frame else 60.0
         link.send(Display(self.refresh_hz))
-        self.console = Console(title, self.window.is_quiet)
+        self.console = Console(title, self.window.is_quiet, settings.display.night)
+        self.console.details.setChecked(settings.display.details or link.profile is None)
         self.console.safety.gentle.setChecked(settings.questions.contrast < 1)
         self.keys = KeyWatch(
             (self.window, self.console),
@@ -100,6 +106,8 @@ class RunWindows(QObject):
             settings.call.hold_s > 0,
         )
         language, to = LANGUAGES[self._keyboard.language], self._destination()
+        self.window.sentences = sentences_for(language.locale)
+        self.listeners_display = listeners_display(settings.display, link.notices.append)
         self.messenger = Messenger(language, to, lambda: self.keys.is_down)
         self.messenger.speak_as(settings.output, link.profile)
         self._awake = KeepAwake()
@@ -123,6 +131,8 @@ class RunWindows(QObject):
 
     def run(self, command: Command) -> None:
         self._command, self._is_due = command, True
+        if command.scratch or self.link.settings.lsl.markers:  # so an experimenter is watching
+            self.console.details.setChecked(True)
         if self._is_asking and self._ending.linger:
             self._harness.await_question(tr("Yes or no"), tr("You will be asked a question."))
         if recovery := self.guard.recovery:
@@ -162,7 +172,7 @@ class RunWindows(QObject):
         self._awake.release()
         for fact in last:
             self.guard.tell(fact)
-        for window in (self.window, self.console):
+        for window in filter(None, (self.window, self.console, self.listeners_display)):
             window.close()
             window.deleteLater()
         self.finished.emit()
@@ -203,6 +213,7 @@ class RunWindows(QObject):
         self.console.stop_pressed.connect(lambda: self.stop(for_good=True))
         self.console.yes_no_pressed.connect(self._toggle_yes_no)
         self.console.warned.connect(link.summary.warn)
+        self.console.details.clicked.connect(self._remember_details)
         self.console.safety.gentle.clicked.connect(self._choose_contrast)
         self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
         self.messenger.unheard.connect(self._show_unheard)
@@ -266,6 +277,11 @@ class RunWindows(QObject):
         if isinstance(self.window, QuestionWindow):
             self.window.set_contrast(self.link.settings.questions.contrast)
 
+    def _remember_details(self, is_open: bool) -> None:
+        if self.link.profile:
+            with suppress(OSError, InputError):
+                save_settings({"display": {"details": is_open}}, self.link.profile)
+
     def _note_stakes(self, is_typing: bool) -> None:
         """A demo or a recording strands nobody, and a study has its experimenter."""
         is_recording = self.link.info and self.link.info.script
@@ -282,15 +298,17 @@ class RunWindows(QObject):
     def _speak_highlight(self, stimulus: object) -> None:
         scene = self.window.canvas.scene
         if isinstance(stimulus, Asked) and stimulus.question.instruction:
-            self.messenger.speech.say(stimulus.question.instruction)
+            self.messenger.speech.say(self.window.read(stimulus.question.instruction))
         elif isinstance(stimulus, Asked) and scene.layout and scene.layout.is_dealt:
             lit = (scene.layout.keys[n] for n in scene.lit)
             captions = [key.caption for key in lit if key != DECOY]
-            self.messenger.speech.say(", ".join(captions) or tr("nothing"))
+            self.messenger.speech.say(", ".join(captions) or self.window.read(tr("nothing")))
         elif isinstance(stimulus, Asked) and scene.layout and scene.lit:
             first, last = (scene.layout.keys[scene.lit[n]].caption for n in (0, -1))
             self.messenger.speech.say(
-                first if len(scene.lit) == 1 else tr("{first} to {last}", first=first, last=last)
+                first
+                if len(scene.lit) == 1
+                else self.window.read(tr("{first} to {last}", first=first, last=last))
             )
 
     def _show_unheard(self, text: str) -> None:
@@ -305,6 +323,8 @@ class RunWindows(QObject):
             self.window.handle(event)
         if not (self._ending.reached and isinstance(event, Trial)):
             self.console.handle(event)
+        if self.listeners_display and isinstance(event, Trial | Selection):
+            self.listeners_display.message.show_message(self.console.message.text)
         self.messenger.handle(event)
         match event:
             case Trial():
@@ -317,6 +337,9 @@ class RunWindows(QObject):
                 self._show_answer(event)
             case Selection(key=Key(action="volume", value=volume)):
                 self.link.settings = self.link.settings.replace(output={"volume": float(volume)})
+            case Selection(key=Key(action="adjust", value=step)):
+                self.link.settings = adjust(step, self.link.settings, self.link.profile)
+                self.window.follow(self.link.settings)
             case Selection(key=key) if key.action in WAYS_TO_SELECT:
                 if not self._ending.linger:
                     self.console.handle(Notice(tr("With --exit, the way to select cannot change.")))

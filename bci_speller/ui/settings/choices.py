@@ -71,9 +71,14 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         {later("Fitted to the person"): (2, True)}
         | {f"{seconds} s": (seconds, False) for seconds in (1, 1.5, 2, 3, 4, 6, 10)},
     ),
-    later("Caution (λ)"): (
+    later("Before choosing a key, be"): (
         ("stopping.threshold",),
-        {f"{threshold:.0%}": (threshold,) for threshold in (0.8, 0.9, 0.92, 0.95, 0.98, 0.99)},
+        {
+            later("Quick, with more mistakes"): (0.8,),
+            later("Fairly sure"): (0.9,),
+            later("Sure"): (0.95,),
+            later("Very sure, which is slow"): (0.99,),
+        },
     ),
     later("Text size"): (
         ("stimulus.text_size",),
@@ -97,6 +102,23 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         },
     ),
     later("Display"): (("display.screen", "display.fullscreen"), {}),
+    later("Brightness"): (
+        ("display.brightness",),
+        {f"{share:.0%}": (share,) for share in (1.0, 0.8, 0.6, 0.4, 0.2)},
+    ),
+    later("The person lies"): (
+        ("display.turn",),
+        {
+            later("Upright, or on their back"): (0,),
+            later("On their right side"): (90,),
+            later("On their left side"): (270,),
+        },
+    ),
+    later("The message alone"): (("display.message_screen",), {}),
+    later("While it sleeps"): (
+        ("display.night",),
+        {later("Both windows go dark"): (True,), later("They stay bright"): (False,)},
+    ),
     later("Voice"): (
         ("output.volume",),
         {later("Full"): (1.0,), later("Medium"): (0.6,), later("Soft"): (0.3,)},
@@ -136,3 +158,14 @@ ONLY_FOR = {
     "questions.contrast": {"flicker"},
 }
 FOR_A_SWITCH = ("switch.count", "switch.scan_s", "switch.repeat_s")
+# What is shown only with Advanced ticked.
+ADVANCED = (
+    "preset",
+    "decoder.name",
+    "stimulus.flash_ms",
+    "stimulus.look",
+    "stimulus.pause_s",
+    "display.night",
+    "call.pause_minutes",
+    "output.to",
+)

@@ -24,10 +24,17 @@ from bci_speller.storage.files import safe_name, write_atomically
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import folder_of
 from bci_speller.ui.locale import missing_font
-from bci_speller.ui.settings.choices import FIELDS, FOR_A_SWITCH, LAYOUTS, ONLY_FOR, Choices
+from bci_speller.ui.settings.choices import (
+    ADVANCED,
+    FIELDS,
+    FOR_A_SWITCH,
+    LAYOUTS,
+    ONLY_FOR,
+    Choices,
+)
 from bci_speller.ui.settings.preview import Preview
 from bci_speller.ui.settings.tab import Tab
-from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
+from bci_speller.ui.widgets import announce, banner, button, column, named, row
 
 
 class _Choice(QComboBox):
@@ -59,20 +66,16 @@ class SettingsTab(Tab):
         scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         fields.setStyleSheet(".QWidget { background: white; }")
-        hints = tr(
-            "Too many wrong letters? Raise the caution. The pause fits itself to the person. "
-            "Method and decoder can stay as they are."
-        )
+        self.advanced = QCheckBox(tr("Advanced"))
+        self.advanced.toggled.connect(lambda: self._show_rows())
         self.preview, self.warning = Preview(), banner("warning")
         self.flashing = QCheckBox(tr("Let the preview flash"))
         self.flashing.toggled.connect(self.preview.set_flashing)
         self.picture = button(tr("Picture…"), self._browse)
-        right = column(
-            (self.preview, 1), row(self.flashing, None, self.picture), label(hints, "muted")
-        )
+        right = column((self.preview, 1), row(self.flashing, None, self.picture))
         self.setLayout(
             column(
-                (row((scrolling, 4), (right, 3), spacing=14), 1),
+                (row((column((scrolling, 1), self.advanced), 4), (right, 3), spacing=14), 1),
                 self.warning,
                 self.error,
                 margin=12,
@@ -90,19 +93,34 @@ class SettingsTab(Tab):
             for text, value in choices.items():
                 box.addItem(text, value)
             box.setCurrentIndex(list(choices.values()).index(present))
-        calibrated = (name for name in PARADIGMS if self.profile and self.profile.models(name))
-        guides = [paradigm_named(name).guide for name in (self.settings.paradigm, *calibrated)]
-        lights = {guide.light for guide in guides}
-        for key in FOR_A_SWITCH:
-            self._form.setRowVisible(self.fields[key], any(g.takes_a_button for g in guides))
-        for key, needed in ONLY_FOR.items():
-            self._form.setRowVisible(self.fields[key], bool(needed & lights))
+        self._show_rows()
         keyboard = load_keyboard(self.settings, self.profile)
         self.preview.show_settings(self.settings.stimulus, keyboard.main)
         self.picture.setVisible(self.settings.stimulus.look == "picture")
         announce(self.warning, "\n".join(self._warnings(keyboard)))
 
+    def _show_rows(self) -> None:
+        """Only what matters to this person's ways to select, and on this computer."""
+        settings, profile = self.settings, self.profile
+        calibrated = (name for name in PARADIGMS if profile and profile.models(name))
+        guides = [paradigm_named(name).guide for name in (settings.paradigm, *calibrated)]
+        has_switch = any(guide.takes_a_button for guide in guides)
+        hidden = {key for key, needed in ONLY_FOR.items() if not needed & {g.light for g in guides}}
+        if not has_switch:
+            hidden.update(FOR_A_SWITCH)
+        if not has_switch and settings.switch.beside == "off":
+            hidden.add("call.hold_s")
+        if len(QGuiApplication.screens()) == 1 and not settings.display.message_screen:
+            hidden.add("display.message_screen")
+        if not self.advanced.isChecked():
+            hidden.update(ADVANCED)
+        for key, field in self.fields.items():
+            self._form.setRowVisible(field, key not in hidden)
+
     def _found(self, key: str) -> Choices:
+        numbers = range(1, len(QGuiApplication.screens()) + 1)
+        if key == "display.message_screen":
+            return {tr("Nowhere"): (0,)} | {tr("On display {n}", n=n): (n,) for n in numbers}
         if key == "stimulus.layout":
             return {
                 tr(LAYOUTS.get(name, name)): (name,) for name in available("layouts", self.profile)
@@ -111,7 +129,6 @@ class SettingsTab(Tab):
             (later("Display {n}, in a window"), False),
             (later("Display {n}, full screen"), True),
         )
-        numbers = range(1, len(QGuiApplication.screens()) + 1)
         return {tr(text, n=n): (n, full) for n in numbers for text, full in kinds}
 
     def _warnings(self, keyboard: Keyboard) -> list[str]:

@@ -4,11 +4,12 @@ import ctypes
 import time
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QOpenGLContext, QPainter, QPaintEvent
+from PyQt6.QtGui import QOpenGLContext, QPaintEvent
 from PyQt6.QtOpenGLWidgets import QOpenGLWidget
 from PyQt6.QtWidgets import QWidget
 
 from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene
+from bci_speller.ui.stimulus.view import View
 
 
 def is_on_screen(widget: QWidget) -> bool:
@@ -24,13 +25,13 @@ class PlainCanvas(QWidget):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = Scene()
-        self._matrix, self.drawing_s = matrix, 0.0
+        self._matrix, self.drawing_s, self.view = matrix, 0.0, View()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def draw(self, scene: Scene) -> None:
-        region = self._matrix.changed_region(self.scene, scene, self.size())
+        region = self._matrix.changed_region(self.scene, scene, self.view.size_of(self))
         self.scene = scene
-        self.repaint(region)
+        self.repaint(self.view.onto(self).map(region))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         self.drawing_s = _paint(self, self._matrix)
@@ -59,7 +60,7 @@ class FrameCanvas(FinishingSurface):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = self.painted = Scene()
-        self._matrix, self.drawing_s = matrix, 0.0
+        self._matrix, self.drawing_s, self.view = matrix, 0.0, View()
 
     def draw(self, scene: Scene) -> None:
         self.scene = scene
@@ -80,6 +81,6 @@ def _finish() -> None:
 def _paint(canvas: PlainCanvas | FrameCanvas, matrix: MatrixPainter) -> float:
     """Return the seconds that it took."""
     start = time.perf_counter()
-    with QPainter(canvas) as painter:
-        matrix.paint(painter, canvas.scene, canvas.size(), canvas.devicePixelRatioF())
+    with canvas.view.painting(canvas) as painter:
+        matrix.paint(painter, canvas.scene, canvas.view.size_of(canvas), canvas.devicePixelRatioF())
     return time.perf_counter() - start

@@ -1,6 +1,7 @@
 """How the calibration went."""
 
 from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QCheckBox
 
 from bci_speller.engine.events import Outcome
 from bci_speller.engine.spelling import STAYS_AWAKE
@@ -37,6 +38,9 @@ class ResultPage(Page):
         self._plot, self._caption = ChartPlot(), label(role="muted")
         self._picture = card(self._plot, self._caption)
         self._basis = label(role="muted")
+        self._held_out, self.advanced = label(role="muted"), QCheckBox(tr("Advanced"))
+        self._held_out.hide()
+        self.advanced.toggled.connect(self._held_out.setVisible)
         self._figures = card(
             self.accuracy,
             label(tr("of selections should be right")),
@@ -50,6 +54,8 @@ class ResultPage(Page):
             ),
             None,
             self._basis,
+            self.advanced,
+            self._held_out,
             margin=20,
         )
         pictures = row((self._picture, 2), (self._figures, 1))
@@ -102,8 +108,5 @@ class ResultPage(Page):
                 tr("about {share:.0%}", share=min(outcome.expected.accuracy, 0.99))
             )
             self.speed.setText(tr("about {rate:.1f}", rate=outcome.expected.chars_per_minute))
-            basis = tr(
-                "A rough forecast from this calibration. (For experts: {figure}, held out.)",
-                figure=outcome.basis,
-            )
-            self._basis.setText(basis)
+            self._basis.setText(tr("A rough forecast from this calibration."))
+            self._held_out.setText(tr("{figure}, held out.", figure=outcome.basis))
