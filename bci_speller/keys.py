@@ -7,9 +7,10 @@ from functools import cached_property
 from string import ascii_lowercase, ascii_uppercase, digits
 from typing import Self
 
-from bci_speller.i18n import later, tr
+from bci_speller.i18n import later
+from bci_speller.placing import Grid, MenuGroup
 
-_OWN_WORDS = ("word", "say", "command", "fix", "reuse")
+_OWN_WORDS = ("word", "say", "command", "fix", "reuse", "case")
 WAYS_TO_SELECT = ("paradigm", "flicker", "gentle-flicker")  # the actions that change to one
 
 
@@ -23,8 +24,19 @@ class Key:
 
     @property
     def caption(self) -> str:
-        """The label in the interface's language. What the user types or says is left alone."""
-        return self.label if self.action in _OWN_WORDS else tr(self.label)
+        """What is drawn. ``Keyboard.captioned`` has put it into the layout's own language."""
+        return self.label
+
+    @property
+    def group(self) -> MenuGroup:
+        """Where in the menu it belongs."""
+        if self.action == "say":
+            return MenuGroup.ANSWERS
+        if self.action in ("sleep", "call") or self.value in (MAIN, OPTIONS, SYMBOLS):
+            return MenuGroup.SPELLER
+        if self.action == "page" and self.value not in (FIX, CONFIRM):
+            return MenuGroup.PHRASES
+        return MenuGroup.MESSAGE
 
     @property
     def is_letter(self) -> bool:
@@ -43,6 +55,7 @@ class Key:
 
 MAIN, MENU, SYMBOLS, CONFIRM, ASLEEP = "main", "menu", "symbols", "confirm", "asleep"
 OPTIONS, FIX, SAY_AGAIN, USE_AGAIN, SAVED = "options", "fix", "say again", "use again", "saved"
+ADJUST = "adjust"
 SAVED_TITLE = later("Saved")  # of the page of phrases that the person has saved
 LONGEST_PHRASE = 200
 CURSOR = "‸"  # in a text that is shown, if typing goes on elsewhere than at its end
@@ -51,6 +64,7 @@ BLANK = Key("·", "nothing")  # it flashes like any other, so that targets stay 
 DARK = Key("", "nothing")
 DECOY = Key("·", "decoy")  # unlike a blank it can be selected, which shows that nobody meant it
 GO_ON = Key(later("go on"), "go on")
+_BACK = Key(later("back"), "page", MAIN)
 TWO_SWITCHES = (later("choose"), later("move"))  # the names of their answers
 CLASS_LETTERS = ascii_uppercase + digits + ascii_lowercase  # for the classes of a recording
 _NAMED = {
@@ -69,6 +83,8 @@ _NAMED = {
     "<sleep>": Key(later("sleep"), "sleep"),
     "<fix>": Key(later("fix a word"), "page", FIX),
     "<options>": Key(later("options"), "page", OPTIONS),
+    "<adjust>": Key("adjust", "page", ADJUST),
+    "<capital>": Key("Aa", "case"),
     "<say-again>": Key(later("say again"), "page", SAY_AGAIN),
     "<use-again>": Key(later("use again"), "page", USE_AGAIN),
     "<save-phrase>": Key(later("save as phrase"), "save-phrase"),
@@ -154,6 +170,7 @@ class Keyboard:
     A layout that is a tree has ``paths``, the branch at each level for each main key, and
     ``titles`` for its branches, by names such as "0" or "0.2". ``captions`` has the labels of
     the keys that type nothing, and what the yes/no screen says, in the layout's own language.
+    Pages are ``grouped``, except in journals that were recorded without that.
     """
 
     main: Layout
@@ -162,6 +179,7 @@ class Keyboard:
     paths: tuple[tuple[int, ...], ...] = ()
     titles: dict[str, str] = field(default_factory=dict)
     captions: dict[str, str] = field(default_factory=dict)
+    grouped: bool = False
 
     def translated(self, text: str) -> str:
         return self.captions.get(text, text)
@@ -192,32 +210,63 @@ class Keyboard:
 
         Every page can call the carer at once, and go back.
         """
-        size, width, base = len(self.main.keys), self.main.n_columns, name.rstrip("+")
         if name == MAIN:
             return self.main
         if name == ASLEEP:
-            wake = Key(later("wake"), "wake")
-            return Layout(tuple(wake if n == self._wake_at else DARK for n in range(size)), width)
-        keys = list(self.pages.get(base, ()))
-        exits = [Key.parse("<call>"), Key(later("back"), "page", MAIN)]
+            wake_at = self._grid.wake if self.grouped else self._wake_at
+            return self._laid_out({wake_at: Key(later("wake"), "wake")}, DARK)
+        placed = self._grouped(name) if self.grouped else self._scattered(name)
+        is_symbols = name.rstrip("+") == SYMBOLS  # where a blank would pass for a full stop
+        return self._laid_out(placed, DARK if is_symbols else BLANK)
+
+    def _laid_out(self, placed: dict[int, Key], filler: Key) -> Layout:
+        keys = tuple(placed.get(n, filler) for n in range(len(self.main.keys)))
+        return Layout(keys, self.main.n_columns)
+
+    @property
+    def _grid(self) -> Grid:
+        """The call is in the last corner, unless the main matrix has it elsewhere."""
+        main, call = self.main, self.main.find("call")
+        return Grid(main.n_rows, main.n_columns, len(main.keys) - 1 if call is None else call)
+
+    def _grouped(self, name: str) -> dict[int, Key]:
+        grid, base = self._grid, name.rstrip("+")
+        keys, is_menu = list(self.pages.get(base, ())), base == MENU
+        exits = {grid.call: Key.parse("<call>"), grid.back: _BACK}
+        places = None
+        if is_menu:
+            keys.sort(key=lambda key: key.group)
+            places = grid.in_bands([key.group for key in keys])
+        if places is None and len(keys) > len(free := grid.free(is_menu)):
+            keys, more = _part(keys, name, len(free) - 1)
+            exits[free[-1]], places = more, free[: len(keys)]
+        return dict(zip(places or grid.spread(len(keys), is_menu), keys, strict=True)) | exits
+
+    def _scattered(self, name: str) -> dict[int, Key]:
+        size, width = len(self.main.keys), self.main.n_columns
+        keys = list(self.pages.get(name.rstrip("+"), ()))
+        exits = [Key.parse("<call>"), _BACK]
         if len(keys) > size - len(exits):
-            room = size - len(exits) - 1
-            keys = keys[room * (len(name) - len(base)) :]
-            exits.insert(0, Key(later("more"), "page", name + "+" if keys[room:] else base))
-            keys = keys[:room]
+            keys, more = _part(keys, name, size - len(exits) - 1)
+            exits.insert(0, more)
         places = [n for n in range(size) if sum(divmod(n, width)) % 2 == 0]  # apart, if they fit
         if len(keys) + len(exits) > len(places):
             places = list(range(size))
             if name == MENU and len(keys) + len(exits) < size:
                 places.remove(self._wake_at)
-        placed = dict(
+        return dict(
             zip([*places[: len(keys)], *places[-len(exits) :]], [*keys, *exits], strict=True)
         )
-        filler = DARK if base == SYMBOLS else BLANK  # which would pass for a full stop
-        return Layout(tuple(placed.get(n, filler) for n in range(size)), width)
 
     @property
     def _wake_at(self) -> int:
-        """Between the keys of the menu that waking opens, so that a lingering gaze picks none."""
+        """Between the keys of a scattered menu, so that a lingering gaze picks none."""
         line, place = (self.main.n_rows - 1) // 2, (self.main.n_columns - 1) // 2
         return line * self.main.n_columns + place + (line + place + 1) % 2
+
+
+def _part(keys: list[Key], name: str, room: int) -> tuple[list[Key], Key]:
+    """The keys on one part of a page that is too long, and the key that leads to the next."""
+    base = name.rstrip("+")
+    keys = keys[room * (len(name) - len(base)) :]
+    return keys[:room], Key(later("more"), "page", name + "+" if keys[room:] else base)

@@ -156,7 +156,8 @@ class Editor:
                 # A step of its own, so that backspace makes an address such as A.B possible.
                 self._steps.append(replace(self._steps[-1], draft=draft, is_chosen=False))
                 self.draft = replace(draft, text=draft.text + " ")
-        stays = (key.action == "type" and key.value.isdigit()) or key.action == "backspace"
+        is_digit = key.action == "type" and key.value.isdigit()
+        stays = is_digit or key.action in ("backspace", "adjust")
         # Waking opens the menu, so that the carer is two selections away even from sleep.
         leads_to = {"page": key.value, "sleep": ASLEEP, "wake": MENU}
         self.page = leads_to.get(key.action, self.page if stays else MAIN)

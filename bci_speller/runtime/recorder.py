@@ -16,8 +16,8 @@ from bci_speller.storage import message_json
 from bci_speller.storage.config import remember_paradigm, save_settings
 from bci_speller.storage.history import add_message
 from bci_speller.storage.journal import SUFFIX, JournalWriter
-from bci_speller.storage.keyboards import add_phrase
 from bci_speller.storage.pace import save_search_time
+from bci_speller.storage.phrases import add_phrase
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.progress import Day, add_calibration, add_typing
 from bci_speller.storage.space import GB, beyond, recorded_bytes

@@ -1,17 +1,16 @@
 """Layouts of keys, and the pages of symbols, actions and phrases behind them."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Annotated, Literal
+from functools import cache
+from typing import Literal
 
-import tomlkit
 from pydantic import Field
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.keys import (
+    ADJUST,
     CONFIRM,
-    LONGEST_PHRASE,
     MENU,
     OPTIONS,
     SAVED,
@@ -25,14 +24,22 @@ from bci_speller.language.registry import LANGUAGES
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.settings import Section, Settings
 from bci_speller.storage.config import find
-from bci_speller.storage.files import shipped, write_atomically
+from bci_speller.storage.files import shipped
+from bci_speller.storage.phrases import load_phrases
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.trees import Node, tree_keyboard
 
-_Phrase = Annotated[str, Field(min_length=1, max_length=LONGEST_PHRASE)]
-_ACTIONS = ("<speak>", "<new>", "<delete-word>", "<clear>", "<symbols>", "<sleep>")
+# "new message" cannot be undone, so it is far from "speak", beside a key that asks again.
+_MESSAGE = ("<speak>", "<fix>", "<delete-word>", "<clear>", "<new>")
 _OPTIONS = ("<say-again>", "<use-again>", "<save-phrase>", "<soft>", "<medium>", "<loud>")
+_SCREEN = {
+    "text+": "larger text",
+    "text-": "smaller text",
+    "light+": "brighter",
+    "light-": "dimmer",
+}
+_PACE = {"pace+": "scan faster", "pace-": "scan slower"}
 
 
 class _LayoutFile(Section):
@@ -42,46 +49,6 @@ class _LayoutFile(Section):
     tree: list[Node | str] = Field(default_factory=list)
     symbols: str = ""
     captions: dict[str, str] = Field(default_factory=dict)
-
-
-class Phrases(Section):
-    version: Literal[1] = 1
-    answers: list[_Phrase]
-    pages: dict[str, list[_Phrase]]
-
-
-def load_phrases(language: str, person: Profile | None) -> Phrases:
-    """The person's own phrases, or else the shipped ones.
-
-    Someone who has only saved some of their own still gets the others in the present language.
-    """
-    folder = shipped("config") / "phrases"
-    usual = _read_phrases(folder / f"{LANGUAGES[language].phrases}.toml")
-    if not (person and (path := person.folder / "phrases.toml").exists()):
-        return usual
-    own = _read_phrases(path)
-    saved = {title: texts for title, texts in own.pages.items() if title == SAVED_TITLE}
-    others = map(_read_phrases, folder.glob("*.toml") if saved else ())
-    is_shipped = any(
-        (own.answers, own.pages) == (each.answers, each.pages | saved) for each in others
-    )
-    return usual.model_copy(update={"pages": usual.pages | saved}) if is_shipped else own
-
-
-def _read_phrases(path: Path) -> Phrases:
-    return validate(Phrases, read_toml(path), path)
-
-
-def save_phrases(phrases: Phrases, person: Profile) -> None:
-    with write_atomically(person.folder / "phrases.toml") as file:
-        file.write(tomlkit.dumps(phrases.model_dump()).encode())
-
-
-def add_phrase(text: str, language: str, person: Profile) -> None:
-    """Put a message on the person's page of saved phrases."""
-    phrases = load_phrases(language, person)
-    saved = list(dict.fromkeys([*phrases.pages.get(SAVED_TITLE, []), text]))
-    save_phrases(phrases.model_copy(update={"pages": phrases.pages | {SAVED_TITLE: saved}}), person)
 
 
 def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard:
@@ -112,24 +79,35 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
         for n, title in enumerate(phrases.pages, start=1)
     ]
     other_ways, consents = _other_ways(settings.paradigm, person)
-    shipped_topics = [topic for topic in topics if topic.value != SAVED]
+    adjustments = _SCREEN | (_PACE if settings.paradigm == "switch" else {})
+    speller = ["<options>", "<sleep>"]
+    if keyboard.main.find("page", SYMBOLS) is None:
+        speller.insert(0, "<symbols>")
+    symbols = [*content.symbols, "<space>", "<backspace>"]
     pages = {
         MENU: (
             *_sayings(phrases.answers),
-            *map(Key.parse, _ACTIONS),
-            *shipped_topics,
-            *map(Key.parse, ("<fix>", "<options>")),
-            *(topic for topic in topics if topic.value == SAVED),  # last, so that it moves no key
+            *sorted(topics, key=lambda topic: topic.value == SAVED),  # last: it moves no key
+            *map(Key.parse, [*_MESSAGE, *speller]),
         ),
-        OPTIONS: (*map(Key.parse, _OPTIONS), *other_ways),
-        SYMBOLS: tuple(map(Key.parse, [*content.symbols, "<space>", "<backspace>"])),
+        OPTIONS: (*map(Key.parse, [*_OPTIONS, "<adjust>"]), *other_ways),
+        ADJUST: tuple(Key(label, "adjust", value) for value, label in adjustments.items()),
+        SYMBOLS: tuple(map(Key.parse, symbols)),
         CONFIRM: (Key.parse("<really-clear>"),),
     }
     pages |= {
         key.value: _sayings(texts)
         for key, texts in zip(topics, phrases.pages.values(), strict=True)
     }
-    return replace(keyboard, pages=pages | consents, captions=content.captions)
+    captions = _usual_captions().get(content.language, {}) | content.captions
+    return replace(keyboard, pages=pages | consents, captions=captions, grouped=True)
+
+
+@cache
+def _usual_captions() -> dict[str, dict[str, str]]:
+    """Those of each language's shipped layout, for a person's own that lacks some."""
+    layouts = map(read_toml, (shipped("config") / "layouts").glob("*.toml"))
+    return {each["language"]: each["captions"] for each in layouts if "captions" in each}
 
 
 def _other_ways(

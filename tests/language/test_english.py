@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bci_speller.keys import ASLEEP, MENU, Key, Keyboard, Layout
+from bci_speller.keys import ASLEEP, MENU, Key, Keyboard
 from bci_speller.language.base import likeliest
 from bci_speller.language.editor import Editor
 from bci_speller.language.edits import apply, last_sentence, sentence_case, unfinished
@@ -132,11 +132,12 @@ def test_clearing_needs_confirmation_and_can_be_undone(editor):
 
 
 @pytest.mark.parametrize("small", [False, True])
-def test_every_key_is_reachable_and_the_carer_is_two_selections_away(keyboard, small):
+def test_every_key_is_reachable_and_the_carer_is_two_selections_away(settings, tmp_path, small):
     if small:
-        keyboard = Keyboard(
-            Layout.parse([["A", "B", "C"], ["D", "<menu>", "<backspace>"]]), keyboard.pages
-        )
+        rows = 'rows = [["A", "B", "C"], ["D", "<menu>", "<backspace>"]]'
+        (path := tmp_path / "small.toml").write_text(f'version = 1\nsymbols = ".,123"\n{rows}')
+        settings = settings.replace(stimulus={"layout": str(path)})
+    keyboard = load_keyboard(settings)
     pages, reached = ["main", ASLEEP], set()
     for name in pages:
         layout = keyboard.page(name)
@@ -153,9 +154,10 @@ def test_every_key_is_reachable_and_the_carer_is_two_selections_away(keyboard, s
 
 
 @pytest.mark.parametrize("n_keys", [3, 16, 17, 33])
-def test_a_gaze_that_lingers_after_waking_meets_no_key(layout, n_keys):
+@pytest.mark.parametrize("grouped", [False, True])
+def test_a_gaze_that_lingers_after_waking_meets_no_key(layout, n_keys, grouped):
     menu = tuple(Key(str(n), "say", str(n)) for n in range(n_keys))
-    keyboard = Keyboard(layout, {MENU: menu})
+    keyboard = Keyboard(layout, {MENU: menu}, grouped=grouped)
     keys = keyboard.page(MENU).keys
     assert keys[keyboard.page(ASLEEP).find("wake")].action == "nothing"
     assert set(keys) >= set(menu)
