@@ -18,7 +18,7 @@ from bci_speller.paradigms.vep.lines import Line, LineFinder, without
 _SHORTEST_S = 0.49
 _PAUSE_S, _SHORTEST_PAUSE_S = 0.7, 0.2  # before the flicker, in which lines are looked for
 _DYING_AWAY_S = 0.3  # of the response to the last question
-_HIDING_HZ, _SURE = 0.3, 15.0  # a line so near a tile's frequency, with such evidence, hides it
+_HIDING_HZ, _SURE = 0.3, 18.0  # a line so near a tile's frequency, with such evidence, hides it
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +71,9 @@ class TrackingFrequencyListener(FrequencyListener):
         looks = self.gaze.weigh(
             lambda starts, ends: sums.ratios(starts, ends)[np.newaxis], len(sums.weights) - 1, asked
         )
-        # A dwell must stand out both from this person's rest and from their search.
-        return _FrequencyAnswer(np.minimum(answer.ratios, looks.ratios), looks=looks)
+        # The plain ratios know this person's rest, so they temper a dwell. They never add to it.
+        ratios = np.minimum(looks.ratios, (answer.ratios + looks.ratios) / 2)
+        return _FrequencyAnswer(ratios, looks=looks)
 
     def heard(self, answer: Answer, weights: np.ndarray) -> None:
         if self.gaze and isinstance(answer, _FrequencyAnswer):

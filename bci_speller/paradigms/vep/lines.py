@@ -13,7 +13,8 @@ from bci_speller.eeg.trials import Window
 _REMEMBERED = 6  # pauses
 _RESOLUTION_HZ, _REACH_HZ = 0.06, 1.0  # of the search around each harmonic
 _BURSTS = 3.0  # beyond this log-likelihood ratio a pause counts ever less, since alpha has bursts
-_STEADY = 7.5  # the evidence at which a peak is taken for a line
+_STANDS_OUT = 10.0  # the power of a peak, beyond that of noise, at which it could give an answer
+_STEADY = 10.0  # the evidence at which such a peak is taken for a line
 _DRIFT_S = 2.0  # within which a line keeps its size and phase
 
 
@@ -40,7 +41,7 @@ class LineFinder:
         around = np.add.outer(hz[is_heard], np.arange(-_REACH_HZ, _REACH_HZ, self._bin_hz))
         self._bins = (around / self._bin_hz).round().astype(int).clip(0, self._n_points // 2)
         self._whitening = np.linalg.inv(np.linalg.cholesky(demodulator.noise_[is_heard]))
-        self._pauses: deque[tuple[np.ndarray, int]] = deque(maxlen=_REMEMBERED)  # the last first
+        self._pauses: deque[tuple[np.ndarray, float]] = deque(maxlen=_REMEMBERED)  # the last first
 
     def note_pause(self, data: np.ndarray) -> None:
         """Take in channels × samples from while nothing flickered."""
@@ -49,21 +50,21 @@ class LineFinder:
     def lines_in(self, data: np.ndarray) -> list[Line]:
         if not (self._pauses and len(self._bins)):
             return []
-        spectra, n_samples = self._spectra(data)
+        spectra, gain = self._spectra(data)
         harmonics, powers = np.arange(len(spectra)), (abs(spectra) ** 2).sum(axis=1)
         peaks = powers.argmax(axis=1)
         power = powers[harmonics, peaks] + 1e-12
         patterns = spectra[harmonics, :, peaks] / np.sqrt(power)[:, np.newaxis]
-        size = np.sqrt(np.maximum(power - len(data), 0) / n_samples)
+        size = np.sqrt(np.maximum(power - len(data), 0) / gain)
         ratios = []
-        for pause, n_paused in self._pauses:
+        for pause, its_gain in self._pauses:
             found = abs((patterns.conj() * pause[harmonics, :, peaks]).sum(axis=1))
-            expected = size * np.sqrt(n_paused)
+            expected = size * np.sqrt(its_gain)
             match = 2 * found * expected
             ratios.append(match + np.log(i0e(match)) - expected**2)
         tempered = _BURSTS * np.sign(ratios) * np.log1p(np.abs(ratios) / _BURSTS)
         evidence = tempered.cumsum(axis=0).max(axis=0)  # it may have begun at any of them
-        is_peak = (peaks > 0) & (peaks < powers.shape[1] - 1)
+        is_peak = (peaks > 0) & (peaks < powers.shape[1] - 1) & (power > len(data) + _STANDS_OUT)
         lines: list[Line] = []
         for n in sorted(np.flatnonzero(is_peak & (evidence > _STEADY)), key=lambda n: -power[n]):
             hz = float(self._bins[n, peaks[n]] * self._bin_hz)
@@ -71,11 +72,17 @@ class LineFinder:
                 lines.append(Line(hz, float(evidence[n])))
         return lines
 
-    def _spectra(self, data: np.ndarray) -> tuple[np.ndarray, int]:
-        """Harmonics × components × bins, in which noise has a variance of 1; and the samples."""
+    def _spectra(self, data: np.ndarray) -> tuple[np.ndarray, float]:
+        """Harmonics × components × bins, in which noise has a variance of 1; and their gain.
+
+        That is the power of a line with a size of 1.
+        """
         white = self._demodulator.whiten(data)
         near = rfft(white, self._n_points)[:, self._bins].swapaxes(0, 1)
-        return self._whitening @ near / np.sqrt(white.shape[1]), white.shape[1]
+        spectra = self._whitening @ near / np.sqrt(white.shape[1])
+        # Noise that has grown is louder at most harmonics, and a line at one.
+        loudness = max(1.0, float(np.median((abs(spectra) ** 2).mean(axis=(1, 2)))))
+        return spectra / np.sqrt(loudness), white.shape[1] / loudness
 
 
 def without(lines: list[Line], window: Window) -> Window:
