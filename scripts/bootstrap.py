@@ -30,6 +30,7 @@ _COSTS = {
     "edfio": "EDF+ cannot be exported",
     "pyxdf": "XDF recordings cannot be read",
     "gguf": "the neural word model cannot be used",
+    "piper-tts": "only the system's own voices can speak",
     "distributed": "work cannot be sent to a cluster",
 }
 

@@ -40,8 +40,14 @@ class Loudspeaker:
         waves = np.exp(2j * np.pi * np.outer(np.arange(size) / RATE, _CHIME_HZ))
         return bool((2 * abs(frames @ waves) / size > 0.4).any(axis=0).all())
 
+    def add_microphone(self) -> None:
+        """It hears whatever is played."""
+        self.control("load-module", "module-remap-source", "master=room.monitor", "source_name=mic")
+        self.control("set-default-source", "mic")
+
     def control(self, *words: str) -> None:
-        subprocess.run(["pactl", "--server", self.address, *words], check=True)
+        command = ["pactl", "--server", self.address, *words]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
 @contextmanager

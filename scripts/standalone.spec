@@ -1,10 +1,13 @@
 # What PyInstaller puts into the standalone folder. scripts/build_standalone.py runs this.
+import os
 import re
 import shutil
 import sys
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, copy_metadata
+
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # PyInstaller imports onnxruntime to look into it
 
 ROOT = Path(SPECPATH).parent
 modules = [
@@ -16,6 +19,7 @@ datas = [
     (ROOT / "calibration", "bci_speller/shipped/calibration"),
     (ROOT / "bci_speller/language/english.*", "bci_speller/language"),
     *collect_data_files("ipadic"),
+    *collect_data_files("piper", includes=["espeak-ng-data/**/*"]),
     *collect_data_files("wordfreq", includes=[f"**/large_{n}.*" for n in "de es fr it ja pt".split()]),
     *(each for name in ("PyQt6", "pylsl", "brainflow") for each in copy_metadata(name)),
 ]
@@ -33,7 +37,7 @@ analysis = Analysis(
     pathex=[ROOT],
     binaries=drivers,
     datas=datas,
-    hiddenimports=modules,
+    hiddenimports=[*modules, "piper.espeakbridge"],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Other programs' files and clusters are for experimenters, who have Python.
     excludes="dask distributed edfio hypothesis IPython mne mne_bids mypy nidaqmx pandas pybv "
@@ -72,6 +76,7 @@ if sys.platform == "darwin":
             "NSHighResolutionCapable": True,
             "NSLocalNetworkUsageDescription": "To receive EEG from the amplifier's program.",
             "NSBluetoothAlwaysUsageDescription": "To connect to the amplifier.",
+            "NSMicrophoneUsageDescription": "To record phrases in the person's own voice.",
         },
     )
 for name in ("LICENSE", "config/icon.png"):

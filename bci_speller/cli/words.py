@@ -9,10 +9,13 @@ import sys
 import time
 from pathlib import Path
 
+from tqdm import tqdm
+
 from bci_speller.cli.options import add_json, layers_from, print_json
 from bci_speller.language.ngrams import trigrams
 from bci_speller.neural.advisor import Advisor
-from bci_speller.neural.files import fetch, model_for, own_model
+from bci_speller.neural.files import model_for, own_model, usual_model
+from bci_speller.storage.downloads import download
 from bci_speller.storage.files import write_atomically
 
 EXAMPLE = "bci-speller words --get"
@@ -22,7 +25,7 @@ _SAMPLE = "Could you please open the "
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_mutually_exclusive_group().add_argument
-    flag("--get", action="store_true", help="download SmolLM2-135M (93 MB)")
+    flag("--get", action="store_true", help="download SmolLM2-135M (98 MB, Apache-2.0)")
     flag("--use", type=Path, metavar="FILE", help="copy in any GGUF file of the SmolLM2 family")
     flag("--remove", action="store_true", help="go back to the trigrams alone")
     add_json(parser)
@@ -30,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.get:
-        fetch()
+        _get()
     elif arguments.use:
         _try(arguments.use)
         with write_atomically(own_model()) as copy, arguments.use.open("rb") as original:
@@ -46,6 +49,13 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"It answered in {seconds} s. Answers that take over 0.4 s are not waited for.")
     else:
         print("No neural model is in use. `bci-speller words --get` fetches one.")
+
+
+def _get() -> None:
+    model = usual_model()
+    print(f"Downloading {model.url}", file=sys.stderr)
+    with tqdm(total=model.size, unit="B", unit_scale=True, disable=None) as bar:
+        download([model], lambda n_bytes: bar.update(n_bytes - bar.n))
 
 
 def _try(path: Path) -> tuple[list[str], float | None]:

@@ -1,27 +1,38 @@
 """The process that speaks. Only ``outputs.speech`` runs it.
 
-It reads one JSON request a line, and writes one JSON report a line; "done" has the number of the
-last request that is over. Speech engines can block for seconds, or crash; out here they can delay
-no flash and silence no alarm.
+It reads one JSON request a line: an ``Utterance``, a model to "load" ahead, or a locale whose
+voices to "list". It writes one JSON report a line; "done" has the number of the last utterance that
+is over. Speech engines can block for seconds, or crash; out here they can delay no flash and
+silence no alarm.
 """
 
 import json
 import os
-import shutil
 import signal
-import subprocess
 import sys
 import threading
 import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from PyQt6.QtCore import QCoreApplication, QLocale, QObject, pyqtSignal
+from PyQt6.QtCore import QCoreApplication, QObject, QTimer, pyqtSignal
 
-# The engines of Windows and macOS, which may be ready and speak though nothing can be heard.
-# Those of Linux can reach a sound card that Qt does not see.
-_UNAWARE_OF_SILENCE = ("winrt", "sapi", "darwin", "macos")
+from bci_speller.outputs import espeak, qt_voices
+from bci_speller.outputs.playback import Playback
+from bci_speller.outputs.utterance import Utterance
+
+if TYPE_CHECKING:
+    from bci_speller.outputs.natural_voice import NaturalVoice
+    from bci_speller.storage.sound import Sound
+
 _TO_END_S = 5.0
+_SETTLING_MS = 100  # since an engine that was stopped may say so after its next start
 
 
 def report(**fields: object) -> None:
@@ -29,13 +40,24 @@ def report(**fields: object) -> None:
 
 
 class Voice(QObject):
+    """Says one utterance at a time, in their order."""
+
     requested = pyqtSignal(dict)
     ended = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._last: dict[str, Any] = {}
-        self.requested.connect(self._say)
+        self._waiting: deque[Utterance] = deque()
+        self._present: Utterance | None = None
+        self._engine: Any = None  # one of these two is saying it
+        self._playback: Playback | None = None
+        self._reader, self._synthesizer = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        self._is_ending = False
+        self._settling = QTimer(self)
+        self._settling.setSingleShot(True)
+        self._settling.timeout.connect(self._finish)
+        self.requested.connect(self._take)
+        self.ended.connect(self._end)
         self._find_outputs()
         with suppress(ImportError):
             from PyQt6.QtMultimedia import QMediaDevices
@@ -44,83 +66,132 @@ class Voice(QObject):
 
     def _find_outputs(self) -> None:
         """Qt's engines keep the loudspeaker that they began with, so a new one needs new ones."""
-        self._engine = _qt_engine()
-        if self._last:  # which the old engine will never finish
-            report(done=self._last["number"])
-        if self._engine:
-            self._engine.errorOccurred.connect(lambda *_: self._say_by_espeak(self._last))
-            self._engine.stateChanged.connect(self._note_state)
+        self._qt = qt_voices.QtVoices()
+        for engine in self._qt.engines:
+            engine.stateChanged.connect(partial(self._note_state, engine.engine()))
+            engine.errorOccurred.connect(partial(self._note_error, engine.engine()))
+        if self._engine:  # the old one will never finish
+            self._finish()
 
-    def _note_state(self, state: Any) -> None:
-        if self._last and state == state.Ready:
-            report(done=self._last["number"])
+    def _take(self, request: dict[str, Any]) -> None:
+        match request:
+            case {"load": model}:
+                self._synthesizer.submit(_natural_voice, model)
+            case {"list": locale}:
+                report(voices=list(self._qt.named(locale) or espeak.voices(locale)))
+            case _:
+                self._drop_prompts()
+                self._waiting.append(Utterance(**request))
+                self._go_on()
 
-    def _say(self, request: dict[str, Any]) -> None:
-        self._last, language = request, QLocale(request["locale"]).language()
-        locales = self._engine.availableLocales() if self._engine else []
-        if not (fitting := [each for each in locales if each.language() == language]):
-            self._say_by_espeak(request)
+    def _end(self) -> None:
+        """A message is still said to its end, as far as the speller waits for that."""
+        self._is_ending = True
+        self._drop_prompts()
+        self._go_on()
+
+    def _drop_prompts(self) -> None:
+        self._waiting = deque(each for each in self._waiting if not each.is_prompt)
+        if not (self._present and self._present.is_prompt):
             return
-        if self._engine.locale().language() != language:
-            self._engine.setLocale(fitting[0])
-        self._engine.setVolume(request["volume"])
-        # Some engines take text that begins with a tag for markup.
-        self._engine.say(request["text"].replace("<", "＜"))  # noqa: RUF001
-        if self._engine.engine() in _UNAWARE_OF_SILENCE and _lacks_loudspeaker():
-            report(problem="no sound")
-        else:
-            report(spoken=request["text"], by=self._engine.engine())
+        engine, playback = self._engine, self._playback
+        self._finish()
+        if engine:
+            engine.stop()
+        if playback:
+            playback.stop()
 
-    def _say_by_espeak(self, request: dict[str, Any]) -> None:
-        if request:
-            self._run_espeak(request)
-            report(done=request["number"])
-
-    def _run_espeak(self, request: dict[str, Any]) -> None:
-        """The text goes in on stdin, so none of it can become an option."""
-        if not (program := shutil.which("espeak-ng")):
-            report(problem="no voice", locale=request.get("locale"))
+    def _go_on(self) -> None:
+        if self._present:
             return
-        text = request["reading"].replace("[[", "[ [")  # which would begin phonemes
-        command = [
-            program,
-            "-v",
-            request["locale"],
-            "-a",
-            f"{100 * request['volume']:.0f}",
-            "-b",
-            "1",
-            "--stdin",
-        ]
-        result = subprocess.run(command, input=text.encode(), capture_output=True)
-        if result.returncode or b"error" in result.stderr.lower():
-            report(problem="no sound")
+        if self._waiting:
+            self._say(self._waiting.popleft())
+        elif self._is_ending:
+            QCoreApplication.quit()
+
+    def _finish(self) -> None:
+        assert self._present is not None
+        self._settling.stop()
+        report(done=self._present.number)
+        self._present = self._engine = self._playback = None
+        QTimer.singleShot(0, self._go_on)
+
+    def _say(self, utterance: Utterance) -> None:
+        self._present, self._engine, self._playback = utterance, None, None
+        if utterance.recording:
+            self._play("recording", _recorded(utterance), replace(utterance, recording=""))
+        elif utterance.model:
+            self._play("piper", _synthesized(utterance), replace(utterance, model=""))
         else:
-            report(spoken=request["text"], by="espeak-ng")
+            self._say_by_system(utterance)
+
+    def _play(self, by: str, sounds: Iterator["Sound"], otherwise: Utterance) -> None:
+        def fall_back(why: str) -> None:
+            report(fallback=why)
+            self._say(otherwise)
+
+        maker = self._reader if by == "recording" else self._synthesizer
+        self._playback = playback = Playback(self, sounds, otherwise.volume, maker)
+        playback.began.connect(lambda: report(spoken=otherwise.text, by=by))
+        playback.finished.connect(self._finish)
+        playback.unplayable.connect(lambda: fall_back(by))
+        playback.unheard.connect(lambda: fall_back("no player"))
+
+    def _say_by_system(self, utterance: Utterance) -> None:
+        name, locale = utterance.voice, utterance.locale
+        if name and name in self._qt.named(locale):
+            chosen = self._qt.named(locale).get(name)
+        elif name and name in espeak.voices(locale):
+            chosen = None
+        else:
+            if name:
+                report(fallback="gone", voice=name)
+            chosen = self._qt.usual(locale)
+        if chosen is None:
+            self._say_by_espeak(utterance)
+            return
+        self._engine = engine = chosen[0]
+        qt_voices.say(*chosen, utterance)
+        if self._engine is engine:  # and it has not failed at once
+            _tell(utterance, engine.engine(), "no sound" if qt_voices.is_unheard(engine) else "")
+
+    def _say_by_espeak(self, utterance: Utterance) -> None:
+        _tell(utterance, "espeak-ng", espeak.say(utterance))
+        self._finish()
+
+    def _note_state(self, engine_name: str, state: Any) -> None:
+        if self._engine and self._engine.engine() == engine_name:
+            self._settling.start(_SETTLING_MS) if state == state.Ready else self._settling.stop()
+
+    def _note_error(self, engine_name: str, *_: object) -> None:
+        if self._present and self._engine and self._engine.engine() == engine_name:
+            self._say_by_espeak(self._present)
 
 
-def _qt_engine() -> Any:
-    """The system's own voice, if Qt can reach one. BCI_SPELLER_VOICE names another engine."""
-    wanted = os.environ.get("BCI_SPELLER_VOICE", "")
-    try:
-        from PyQt6.QtTextToSpeech import QTextToSpeech
-    except ImportError:  # it needs libpulse0, libva2 and libva-drm2
-        return None
-    # With no name Qt takes the engine that it ranks first; their list is in no order.
-    names = sorted(QTextToSpeech.availableEngines())
-    for name in [n for n in names if n == wanted] if wanted else ["", *names]:
-        engine = QTextToSpeech(name)
-        if engine.state() == QTextToSpeech.State.Ready and (wanted or engine.engine() != "mock"):
-            return engine
-    return None
+def _tell(utterance: Utterance, by: str, problem: str) -> None:
+    if problem:
+        report(problem=problem)
+    else:
+        report(spoken=utterance.text, by=by)
 
 
-def _lacks_loudspeaker() -> bool:
-    try:
-        from PyQt6.QtMultimedia import QMediaDevices
-    except ImportError:
-        return False
-    return QMediaDevices.defaultAudioOutput().isNull()
+# These import late, so that the system's voice does not wait for NumPy.
+
+
+def _recorded(utterance: Utterance) -> Iterator["Sound"]:
+    from bci_speller.storage.sound import Sound
+
+    yield Sound.read(Path(utterance.recording))
+
+
+def _synthesized(utterance: Utterance) -> Iterator["Sound"]:
+    yield from _natural_voice(utterance.model).sounds(utterance.reading, utterance.speed)
+
+
+def _natural_voice(model: str) -> "NaturalVoice":
+    from bci_speller.outputs.natural_voice import load
+
+    return load(model)
 
 
 def _end_hung() -> None:
@@ -132,6 +203,7 @@ def _end_hung() -> None:
 
 def main() -> None:
     os.environ["QT_EVENT_DISPATCHER_CORE_FOUNDATION"] = "1"  # macOS speaks only from its own loop
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     app = QCoreApplication([])
     voice = Voice()
 
@@ -142,7 +214,6 @@ def main() -> None:
         time.sleep(_TO_END_S)
         _end_hung()
 
-    voice.ended.connect(app.quit)
     threading.Thread(target=listen, daemon=True).start()
     app.exec()
 

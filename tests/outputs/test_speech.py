@@ -3,7 +3,6 @@ import os
 import queue
 import subprocess
 import sys
-import threading
 import time
 from unittest.mock import Mock
 
@@ -12,28 +11,10 @@ from PyQt6.QtCore import QLocale
 
 from bci_speller.language.english import English
 from bci_speller.language.japanese import Romaji
-from bci_speller.outputs import voice
-from bci_speller.outputs.speech import Speech, explain
+from bci_speller.outputs import qt_voices, voice
+from bci_speller.outputs.speech import explain
 
 AWKWARD = "-w /tmp/x <b>$(x)</b>"
-
-
-@pytest.fixture
-def speak(monkeypatch):
-    started = []
-
-    def start(language, engine):
-        monkeypatch.setenv("BCI_SPELLER_VOICE", engine)
-        reports = queue.Queue()
-        started.append(Speech(language, reports.put))
-        return started[-1], lambda: reports.get(timeout=30)
-
-    yield start
-    for speech in started:
-        speech.close()
-    for thread in threading.enumerate():
-        if thread.name == "speech":
-            thread.join()
 
 
 def test_qt_speaks_where_it_can(speak):
@@ -102,7 +83,7 @@ def test_a_hung_utterance_is_reported_and_silences_no_later_one(speak, hanging_v
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
 def test_a_hung_voice_does_not_outlive_a_speller_that_crashed(hanging_voice, spawn):
-    code = "from bci_speller.outputs import voice; voice._TO_END_S = 0; voice.main()"
+    code = "from bci_speller.outputs import qt_voices, voice; voice._TO_END_S = 0; voice.main()"
     process = spawn("-c", code, stdin=subprocess.PIPE, start_new_session=True)
     request = {"number": 1, "text": "A", "reading": "A", "locale": "en", "volume": 1}
     process.stdin.write(json.dumps(request).encode() + b"\n")
@@ -143,12 +124,12 @@ def test_a_voice_that_is_ready_without_a_loudspeaker_is_not_believed(
     ready, reports = Mock(), []
     ready.engine.return_value = engine
     ready.availableLocales.return_value = [QLocale("en")]
-    monkeypatch.setattr(voice, "_qt_engine", lambda: ready)
-    monkeypatch.setattr(voice, "_lacks_loudspeaker", lambda: not has_loudspeaker)
+    monkeypatch.setattr(qt_voices, "_ready_engines", lambda: [ready])
+    monkeypatch.setattr(qt_voices, "_lacks_loudspeaker", lambda: not has_loudspeaker)
     monkeypatch.setattr(voice, "report", lambda **fields: reports.append(fields))
     monkeypatch.setitem(sys.modules, "PyQt6.QtMultimedia", None)
     speaker = voice.Voice()
-    speaker.requested.emit({"number": 1, "text": "Help", "locale": "en", "volume": 0.6})
+    speaker.requested.emit({"number": 1, "text": "Help", "reading": "Help", "locale": "en"})
     assert reports == [{"spoken": "Help", "by": engine} if heard else {"problem": "no sound"}]
 
 

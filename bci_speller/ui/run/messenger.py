@@ -12,11 +12,13 @@ from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
 from bci_speller.keys import Key
 from bci_speller.language.base import Language
-from bci_speller.messages import Selection
+from bci_speller.messages import Selection, Trial
 from bci_speller.outputs import keystrokes
+from bci_speller.outputs.finished_words import FinishedWords
 from bci_speller.outputs.speech import Speech, explain
 from bci_speller.runtime.faults import failure_of
 from bci_speller.settings import OutputSettings
+from bci_speller.storage.bank import Bank
 from bci_speller.storage.profiles import Profile
 
 _RELEASE_MS, _MOST_WAITS = 100, 100  # for a switch that is still down
@@ -44,6 +46,7 @@ class Messenger(QObject):
         super().__init__()
         self._to, self._separator, self._is_key_down = to, language.separator, is_key_down
         self._saying = ""
+        self._words: FinishedWords | None = None
         self._n_typing = self._n_waits = 0
         self._waiting: list[str] = []
         self._untyped: list[str] = []
@@ -56,12 +59,19 @@ class Messenger(QObject):
 
     def speak_as(self, output: OutputSettings, person: Profile | None) -> None:
         """Take up a person's voice."""
-        self.speech.volume = output.volume
+        self.speech.volume, self.speech.speed = output.volume, output.speed
+        self.speech.bank = Bank(person) if person else None
+        self.speech.choose(output.voice)
+        self._words = FinishedWords(self._separator) if output.speak_words else None
 
     def handle(self, event: Event) -> None:
         if isinstance(event, Selection):
             self._saying = ""  # not sooner: an engine may fail after it has taken the text
+            if self._words and (word := self._words.after(event)):
+                self.speech.say_word(word)
         match event:
+            case Trial(is_typing=True, shown=shown) if self._words:
+                self._words.begin(shown)
             case Selection(key=Key(action="say" | "speak"), message=text) if text:
                 self.say(text)
             case Selection(key=Key(action="volume", value=volume, label=label)):
@@ -128,7 +138,7 @@ class Messenger(QObject):
     def _explain(self, report: dict[str, Any]) -> None:
         if text := explain(report):
             self.noticed.emit(text)
-            if self._saying:
+            if self._saying and "problem" in report:
                 self.unheard.emit(self._saying)
 
 

@@ -65,9 +65,9 @@ class MessagesTab(Tab):
         if self.messenger is None:
             language = load_keyboard(self.settings, self.profile).language
             self.messenger = Messenger(LANGUAGES[language])
-            self.messenger.speech.volume = self.settings.output.volume
             self.messenger.noticed.connect(lambda text: announce(self.error, text))
-        self.messenger.speech.say(self._history[self.messages.currentRow()].text)
+        self.messenger.speak_as(self.settings.output, self.profile)
+        self.messenger.say(self._history[self.messages.currentRow()].text)
 
     def _save(self) -> None:
         name = QFileDialog.getSaveFileName(self, tr("Messages"), "messages.txt")[0]
