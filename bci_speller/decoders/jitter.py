@@ -13,8 +13,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from bci_speller.decoders.lda import SeparableNoise
 from bci_speller.decoders.linear import decide, fit_copy
 
-# As shares of an epoch. In one of 700 ms they are 40 ms and 15 ms.
-_FIRST_GUESS, _NEGLIGIBLE = 0.057, 0.0215
+# As shares of an epoch. In one of 700 ms they are 40 ms and 20 ms.
+_FIRST_GUESS, _NEGLIGIBLE = 0.057, 0.0286
 _LEAST_SEPARATION = 0.35  # with less, the epochs cannot correct the first guess
 _LATENCIES = np.linspace(-3, 3, 13)  # that are tried, in spreads
 _ROUNDS = 8
