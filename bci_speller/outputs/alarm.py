@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from bci_speller.outputs.helpers import Helper
 from bci_speller.outputs.watchdog import QUIT, Order, Report
@@ -52,7 +53,8 @@ class Alarm:
             if watchdog and (not watchdog.is_alive or n_unanswered > _MOST_UNANSWERED):
                 watchdog.kill()
                 watchdog = None
-                self._on_report(Report(is_audible=False))
+                token = order.page.token if order.page else ""
+                self._on_report(Report(is_audible=False, token=token, delivery="unreachable"))
             if watchdog is None:
                 watchdog, n_unanswered = Helper("watchdog", self._hear, *self._command), 0
             self._has_answered.clear()
@@ -61,6 +63,6 @@ class Alarm:
             watchdog.send(QUIT)
             watchdog.close()
 
-    def _hear(self, report: dict[str, bool]) -> None:
+    def _hear(self, report: dict[str, Any]) -> None:
         self._has_answered.set()
         self._on_report(Report(**report))

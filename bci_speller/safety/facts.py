@@ -5,6 +5,7 @@ from typing import Literal
 
 Light = Literal["flashes", "flicker", "steady"]
 Cause = Literal["person", "switch", "distress", "pause", "fault", "crash", "battery"]  # of a call
+Delivery = Literal["sent", "unreachable", "slow", "refused", "limited", "untrusted"]  # to a webhook
 Stakes = Literal["none", "calibration", "typing"]
 
 
@@ -140,7 +141,9 @@ class Called:
 
 @dataclass(frozen=True)
 class Answered:
-    """A carer has come."""
+    """A carer has come; or, ``by_phone``, has said that they will."""
+
+    by_phone: bool = False
 
 
 # ---- The computer
@@ -190,6 +193,13 @@ class Sounded:
 
 
 @dataclass(frozen=True)
+class Paged:
+    """How the last try to take the ringing call to a phone went. To be sent is no answer."""
+
+    delivery: Delivery
+
+
+@dataclass(frozen=True)
 class Battery:
     """The per cent that is left; None on the mains, or where there is no battery."""
 
@@ -224,6 +234,7 @@ Fact = (
     | Raced
     | Keys
     | Sounded
+    | Paged
     | Battery
     | Tick
 )

@@ -5,7 +5,7 @@ from typing import assert_never
 
 from bci_speller.safety import facts
 from bci_speller.safety.facts import Cause, Fact
-from bci_speller.safety.state import FAULT_S, FOR_THE_CARER, WARNING_S, State, Stop
+from bci_speller.safety.state import FAULT_S, FOR_THE_CARER, TO_COME_S, WARNING_S, State, Stop
 
 FAIR_CHANCE_S = 10.0  # a signal that comes back for less than this has not come back
 BATTERY_CALLS = (10.0, 5.0)  # per cent
@@ -20,7 +20,7 @@ def step(state: State, fact: Fact, now: float) -> State:
 def _with_fact(state: State, fact: Fact) -> State:
     match fact:
         case facts.Began(run, by_carer):
-            state = replace(_without_run(state), run=run)
+            state = replace(_without_run(state), run=run, carer_due=None)
             return _unpaused(state) if by_carer else state
         case facts.AtStake(stakes):
             return replace(state, stakes=stakes) if state.run and not state.outcome else state
@@ -59,8 +59,8 @@ def _with_fact(state: State, fact: Fact) -> State:
             return replace(state, held_since=state.now if is_down else None)
         case facts.Called(cause):
             return replace(state, call=state.call or cause, n_calls=state.n_calls + 1)
-        case facts.Answered():
-            return _answered(state) if state.call else state
+        case facts.Answered(by_phone):
+            return _answered(state, by_phone) if state.call else state
         case facts.Screen():
             return replace(state, screen=fact)
         case facts.Raced():
@@ -69,6 +69,8 @@ def _with_fact(state: State, fact: Fact) -> State:
             return replace(state, keys=fact)
         case facts.Sounded(is_audible):
             return replace(state, is_audible=is_audible)
+        case facts.Paged(delivery):
+            return replace(state, delivery=delivery) if state.call else state
         case facts.Battery(None):
             return replace(state, battery=None, battery_called_at=State.battery_called_at)
         case facts.Battery(percent):
@@ -113,8 +115,12 @@ def _resumed(state: State) -> State:
     return _unpaused(state) if state.can_resume else state
 
 
-def _answered(state: State) -> State:
-    state = replace(state, call=None, unable_since=None, carer_knows=True)
+def _answered(state: State, by_phone: bool) -> State:
+    is_left_alone = by_phone and (state.run is None or bool(state.outcome))
+    due = state.now + TO_COME_S if is_left_alone else None
+    state = replace(
+        state, call=None, delivery=None, carer_due=due, unable_since=None, carer_knows=True
+    )
     if state.run is None:  # the carer has the screen, and nobody waits for a run any more
         state = replace(state, stakes="none")
     if state.held_since is not None:  # if it is still down after that, it is stuck
@@ -127,7 +133,7 @@ def _ringing(state: State, cause: Cause) -> State:
 
 
 def _with_time(state: State) -> State:
-    return _with_battery(_with_hold(_with_stranding(_with_warning(state))))
+    return _with_battery(_with_promise(_with_hold(_with_stranding(_with_warning(state)))))
 
 
 def _with_warning(state: State) -> State:
@@ -159,6 +165,12 @@ def _with_hold(state: State) -> State:
         return state
     is_long = state.now - state.held_since >= state.run.hold_s
     return _ringing(state, "switch") if is_long else state
+
+
+def _with_promise(state: State) -> State:
+    """With no run left to watch over the person, nothing else would call again."""
+    is_broken = state.carer_due is not None and state.now >= state.carer_due
+    return _ringing(state, "fault") if is_broken else state
 
 
 def _with_battery(state: State) -> State:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal
 
-from bci_speller.safety.facts import Cause, Keys, Light, Run, Screen, Stakes
+from bci_speller.safety.facts import Cause, Delivery, Keys, Light, Run, Screen, Stakes
 
 WARNING_S = 4.0
 FAULT_S = 30.0  # for which a fault may stop the typing before it calls
 STARTING_S = 90.0  # to connect, and to fit a model
 DEAD_SWITCH_S = 5.0  # nothing mends this by itself
+TO_COME_S = 600.0  # for a carer who has answered from their phone
 LOW_BATTERY = 20.0  # per cent
 
 _SAME_RATE = 0.03
@@ -49,6 +50,10 @@ class State:
         Why a call is ringing.
     n_calls : int
         Counts the calls, with those that the person adds to one that is ringing.
+    delivery : Delivery or None
+        How the ringing call has fared on its way to a phone; None with no phone, or no news yet.
+    carer_due : float or None
+        When to call again, if the typing has ended for good and only a phone has answered.
     unable_since : float or None
         Since when the person has had no fair chance to select, and no carer has done anything.
     carer_knows : bool
@@ -81,6 +86,8 @@ class State:
     call: Cause | None = None
     n_calls: int = 0
     is_audible: bool = True
+    delivery: Delivery | None = None
+    carer_due: float | None = None
     unable_since: float | None = None
     able_since: float | None = None
     carer_knows: bool = False
@@ -151,6 +158,10 @@ class State:
         if self.stop is Stop.DEAD_SWITCH:
             return DEAD_SWITCH_S
         return STARTING_S if self.engine == "starting" else FAULT_S
+
+    @property
+    def is_undelivered(self) -> bool:
+        return self.delivery not in (None, "sent")
 
     @property
     def is_battery_low(self) -> bool:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bci_speller.i18n import later, tr
-from bci_speller.safety.facts import Cause, Light
+from bci_speller.safety.facts import Cause, Delivery, Light
 from bci_speller.safety.state import FOR_THE_CARER, State, Stop
 
 _DANGERS = {
@@ -44,6 +44,15 @@ _CAUSES: dict[Cause, str] = {
     "fault": later("A fault has stopped the typing."),
     "crash": later("The speller crashed or froze."),
     "battery": later("The computer's battery is nearly empty. Plug it in."),
+}
+_TROUBLES: dict[Delivery, str] = {
+    "unreachable": later("The server cannot be reached. Check the network and the address."),
+    "slow": later("The server does not reply in time. Check the network."),
+    "refused": later("The server refuses. Check the address, and any password in it."),
+    "limited": later("The server has had too many messages. Wait, or use another server."),
+    "untrusted": later(
+        "No secure connection can be made. Check the computer's date and the server's certificate."
+    ),
 }
 
 
@@ -109,7 +118,34 @@ def way_to_call(state: State) -> str:
 
 def why_calling(state: State) -> str:
     """For the carer; empty if no call rings."""
-    return tr(_CAUSES[state.call]) if state.call else ""
+    return cause_of_call(state.call) if state.call else ""
+
+
+def cause_of_call(cause: Cause) -> str:
+    return tr(_CAUSES[cause])
+
+
+def call_banner(state: State) -> str:
+    """For the person; empty if no call rings."""
+    if state.call is None:
+        return ""
+    if state.delivery is None:
+        return tr("Calling the carer… To answer, click here.")
+    if state.is_undelivered:
+        return tr("Calling the carer… Not sent to the phone.")
+    return tr("Calling the carer… Sent to the phone, not answered yet.")
+
+
+def trouble(delivery: Delivery) -> str:
+    """For the carer: why a webhook failed, and what to do. Empty if it did not."""
+    return tr(_TROUBLES[delivery]) if delivery in _TROUBLES else ""
+
+
+def about_the_phone(state: State) -> str:
+    """For the carer; empty unless a call is on its way to a phone."""
+    if state.delivery is None:
+        return ""
+    return trouble(state.delivery) or tr("The call has been sent to the phone.")
 
 
 def alerts(state: State) -> list[str]:
@@ -117,6 +153,8 @@ def alerts(state: State) -> list[str]:
     found = []
     if state.call and not state.is_audible:
         found.append(tr("The call cannot be heard. Check the loudspeaker and the volume."))
+    if state.is_undelivered:
+        found.append(tr("The call has not reached the phone. Trying again."))
     if state.keys.switch == "beside" and not state.keys.has_switch:
         found.append(tr(_REASONS[Stop.DEAD_SWITCH]))
     if state.is_battery_low:

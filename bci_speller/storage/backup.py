@@ -2,6 +2,8 @@
 
 A backup is a ZIP file. ``backup.json`` lists its members, ``person/`` is the person's folder, and
 ``computer/`` has the files of the data folder that their settings may rest on.
+
+Webhooks are passwords, and belong to one house. They neither go into a backup nor come out of one.
 """
 
 import errno
@@ -24,6 +26,7 @@ from bci_speller.storage.files import data_folder, make_private_folder, read_tex
 from bci_speller.storage.profiles import Profile, folder_for
 from bci_speller.storage.space import describe_size
 from bci_speller.storage.toml import read_toml
+from bci_speller.storage.webhooks import hide_urls, without_webhooks
 
 _MANIFEST = "backup.json"
 _KINDS = ("amplifiers", "calibration", "layouts", "presets", "translations")
@@ -42,6 +45,7 @@ _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, R
 class _Manifest(BaseModel):
     version: Literal[1] = 1
     sizes: dict[str, NonNegativeInt]
+    had_webhooks: bool = False
 
 
 def back_up(profile: Profile, path: Path) -> None:
@@ -49,7 +53,7 @@ def back_up(profile: Profile, path: Path) -> None:
         raise InputError(tr("A backup cannot be kept among the people. Choose another folder."))
     profile.lock()
     try:
-        members = dict(_members(profile))
+        members, had_webhooks = dict(_members(profile)), False
         with (
             write_atomically(path) as file,
             zipfile.ZipFile(
@@ -64,11 +68,31 @@ def back_up(profile: Profile, path: Path) -> None:
                             path=source,
                         )
                     )
-                archive.write(source, name)
+                had_webhooks |= _add(archive, name, source)
             sizes = {each.filename: each.file_size for each in archive.infolist()}
-            archive.writestr(_MANIFEST, _Manifest(sizes=sizes).model_dump_json(indent=1))
+            manifest = _Manifest(sizes=sizes, had_webhooks=had_webhooks)
+            archive.writestr(_MANIFEST, manifest.model_dump_json(indent=1))
     finally:
         profile.unlock()
+
+
+def _add(archive: zipfile.ZipFile, name: str, source: Path) -> bool:
+    """Return whether a webhook was left out. An old one in a comment is left out too."""
+    holds_settings = source.name.startswith("settings") or source.parent.name == "presets"
+    text = _text_of(source) if holds_settings else ""
+    harmless = without_webhooks(text)
+    if hide_urls(harmless) == text:
+        archive.write(source, name)
+    else:
+        archive.writestr(name, hide_urls(harmless))
+    return harmless != text
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return read_text(path)
+    except InputError:
+        return path.read_bytes().decode(errors="replace")
 
 
 def _members(profile: Profile) -> Iterator[tuple[str, Path]]:
@@ -88,7 +112,7 @@ def restore(path: Path, name: str = "") -> tuple[Profile, list[str]]:
     scratch = data_folder() / f".restoring-{secrets.token_hex(4)}"
     try:
         try:
-            _unpack(path, scratch)
+            manifest = _unpack(path, scratch)
             unpacked = Profile(scratch / "person")
         except (*_UNREADABLE, InputError) as error:
             if isinstance(error, InputError) and not scratch.exists():
@@ -101,7 +125,7 @@ def restore(path: Path, name: str = "") -> tuple[Profile, list[str]]:
         if name and Profile.exists(unpacked.name):
             unpacked.forget_last_run()  # or the copy would be offered each morning
         name = name or unpacked.name
-        notes = _adopt_settings(scratch, folder_for(name))
+        notes = _drop_webhooks(scratch, manifest) + _adopt_settings(scratch, folder_for(name))
         _keep_layouts(scratch)
         profile = unpacked.moved_in(name)
         return profile, [*notes, *_adopt_files(scratch / "computer")]
@@ -119,14 +143,15 @@ def _refusal(path: Path) -> InputError:
     )
 
 
-def _unpack(path: Path, folder: Path) -> None:
+def _unpack(path: Path, folder: Path) -> _Manifest:
     """Every member is written as a plain file, so a link in the archive leads nowhere."""
     if not path.is_file():
         raise InputError(tr("There is no file {path}. Check the name.", path=path))
     with zipfile.ZipFile(path) as archive:
         if archive.getinfo(_MANIFEST).file_size > _LARGEST_MANIFEST:
             raise _refusal(path)
-        sizes = _Manifest.model_validate_json(archive.read(_MANIFEST)).sizes
+        manifest = _Manifest.model_validate_json(archive.read(_MANIFEST))
+        sizes = manifest.sizes
         members = [each for each in archive.infolist() if each.filename != _MANIFEST]
         names = {each.filename.casefold() for each in members}
         total = sum(sizes.values())
@@ -150,6 +175,25 @@ def _unpack(path: Path, folder: Path) -> None:
         for member in members:
             with archive.open(member) as source, write_atomically(folder / member.filename) as file:
                 shutil.copyfileobj(source, file)
+    return manifest
+
+
+def _drop_webhooks(scratch: Path, manifest: _Manifest) -> list[str]:
+    """Whoever made or changed the backup must not get this person's calls."""
+    had_webhooks = manifest.had_webhooks
+    for path in filter(Path.is_file, sorted(scratch.rglob("*.toml"))):
+        if (harmless := without_webhooks(text := _text_of(path))) != text:
+            had_webhooks = True
+            with write_atomically(path) as file:
+                file.write(harmless.encode())
+    if not had_webhooks:
+        return []
+    return [
+        tr(
+            "This person's calls or phrases went to a phone or a device. Those addresses are "
+            "secret, and are not restored. Set them up again in the settings, under Phone."
+        )
+    ]
 
 
 def _adopt_settings(scratch: Path, final: Path) -> list[str]:

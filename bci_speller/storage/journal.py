@@ -91,6 +91,13 @@ def _records(path: Path) -> Generator[tuple[bytes, bytes], None, None]:
             yield kind, payload
 
 
+def _read_header(payload: bytes) -> RunHeader:
+    """No webhook is written into a journal, and none is taken from one that was changed."""
+    header = RunHeader.model_validate_json(payload)
+    settings = header.settings.replace(call={"webhook": "", "phrases": {}})
+    return header.model_copy(update={"settings": settings})
+
+
 def started_at(path: Path) -> datetime | None:
     """When a journal's run began, without reading its model; None if that cannot be told."""
     try:
@@ -109,7 +116,7 @@ class Journal:
             with closing(_records(path)) as records:
                 (_, header), (_, model) = next(records), next(records)
             calibration = read_calibration(io.BytesIO(model), path) if model else None
-            self.run = RunSetup(RunHeader.model_validate_json(header), calibration)
+            self.run = RunSetup(_read_header(header), calibration)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the name.") from error
         except (StopIteration, ValueError) as error:

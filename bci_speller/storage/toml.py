@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.storage.files import read_text
+from bci_speller.storage.webhooks import SECRET_KEYS, hide_urls
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -26,7 +27,7 @@ def read_toml(path: Path) -> dict[str, Any]:
                 "{path} is not valid TOML: {why}. Write each setting as key = value, with text "
                 "in straight quotes and a point in decimals.",
                 path=path,
-                why=error,
+                why=hide_urls(str(error)),
             )
         ) from error
 
@@ -36,8 +37,8 @@ def validate(schema: type[Schema], values: dict[str, Any], origin: Path | str) -
     try:
         return schema.model_validate(values)
     except ValidationError as error:
-        mistakes = "\n".join(f"{origin}: {_explain(schema, each)}" for each in error.errors())
-        raise InputError(mistakes) from error
+        mistakes = (hide_urls(_explain(schema, each)) for each in error.errors())
+        raise InputError("\n".join(f"{origin}: {each}" for each in mistakes)) from None
 
 
 def _explain(schema: type[BaseModel], mistake: Any) -> str:
@@ -62,9 +63,12 @@ def _explain(schema: type[BaseModel], mistake: Any) -> str:
                 return tr("{key} is missing. Add it. Allowed: {allowed}.", key=key, allowed=allowed)
             return tr("{key} is missing. Add it, as the documentation shows.", key=key)
     allowed = _allowed(field) or mistake["msg"].lower()
-    return tr(
-        "{key} is {value!r}. Allowed: {allowed}.", key=key, value=mistake["input"], allowed=allowed
-    )
+    value = "…" if _may_be_secret(mistake["loc"]) else mistake["input"]
+    return tr("{key} is {value!r}. Allowed: {allowed}.", key=key, value=value, allowed=allowed)
+
+
+def _may_be_secret(place: tuple[str | int, ...]) -> bool:
+    return "call" in place and (place[-1] == "call" or any(key in place for key in SECRET_KEYS))
 
 
 def _is_table(kind: object) -> TypeGuard[type[BaseModel]]:

@@ -22,6 +22,7 @@ from bci_speller.safety.facts import (
     Finished,
     Keys,
     Left,
+    Paged,
     Pause,
     QuestionDue,
     Raced,
@@ -68,7 +69,8 @@ def random_fact(rng):
         Resting(mostly()): 1,
         Switched(not mostly(0.6)): 2,
         Called(): 0.3,
-        Answered(): 4,
+        Answered(not mostly()): 4,
+        Paged(rng.choice(["sent", "refused", "slow"])): 2,
         Screen(rng.choice([60.0, 59.94, 60.0, 100.0]), mostly(), mostly()): 3,
         Raced(): 0.8,
         Keys(mostly(), rng.choice(["none", "beside", "source"]), mostly(), not mostly(0.9)): 3,
@@ -92,6 +94,7 @@ class Witness:
     is_needed: bool = False
     may_rest: bool = False
     is_audible: bool = True
+    delivery: str | None = None
     down_at: float | None = None
     last_safe: float = 0.0
     seen: Counter = field(default_factory=Counter)
@@ -132,8 +135,10 @@ class Witness:
                 self.keys = fact
             case Sounded(is_audible):
                 self.is_audible = is_audible
+            case Paged(delivery) if before.call:
+                self.delivery = delivery
         if isinstance(fact, Answered):
-            self.down_at = None
+            self.down_at = self.delivery = None
         if before.stop in (Stop.WARNING, Stop.CONSENT):
             self.warned.add(before.run.warning)
         if isinstance(fact, Pause | Resume | Resting | Answered | Began | AtStake):
@@ -159,6 +164,9 @@ class Witness:
         assert state.call or not isinstance(fact, Called | Recovered)
         if state.call and not self.is_audible:
             assert any("cannot be heard" in each for each in wording.alerts(state))
+        is_said = any("not reached the phone" in each for each in wording.alerts(state))
+        assert is_said == (self.delivery in ("refused", "slow"))
+        assert ("Sent to the phone" in wording.call_banner(state)) == (self.delivery == "sent")
         if self.run and self.run.hold_s and self.down_at is not None and now >= self.down_at + 5:
             assert state.call
         if state.call and not before.call:
@@ -307,3 +315,17 @@ def test_a_low_battery_warns_and_then_calls_twice():
     assert "20%" in wording.alerts(sitting.tell(Battery(20)).state)[0]
     calls = [sitting.tell(Answered(), Battery(n)).state.call for n in (11, 10, 9, 6, 5, 4, None, 8)]
     assert calls == [None, "battery", None, None, "battery", None, None, "battery"]
+
+
+@pytest.mark.parametrize("by_phone", [True, False])
+def test_a_carer_who_answers_a_failure_by_phone_and_never_comes_is_called_again(by_phone):
+    sitting = Sitting().tell(Failed(), Answered(by_phone), Answered(), Ended())
+    assert sitting.wait(599).state.call is None
+    assert (sitting.wait(1).state.call == "fault") == by_phone
+    assert sitting.tell(Answered()).wait(10_000).state.call is None
+
+
+def test_once_they_can_type_again_an_answer_by_phone_is_enough():
+    sitting = Sitting().tell(Ended(interrupted=True), Recovered(), Answered(by_phone=True))
+    sitting.tell(Began(Run(), by_carer=False), AtStake("typing"), Selecting())
+    assert sitting.wait(10_000).state.call is None

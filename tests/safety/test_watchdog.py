@@ -18,6 +18,7 @@ import pytest
 from bci_speller.outputs import chime, watchdog
 from bci_speller.outputs.alarm import Alarm
 from bci_speller.outputs.chime import Chime
+from bci_speller.outputs.pager import Pager
 from bci_speller.outputs.watchdog import Order
 from bci_speller.sources.key_grab import WindowsGrab
 from bci_speller.storage.config import Layers
@@ -93,7 +94,7 @@ def watched(monkeypatch, order, n_silent, *last):
     monkeypatch.setattr(watchdog.os, "kill", lambda pid, _: kills.append(pid))
     line = json.dumps(vars(order)) + "\n"
     lines = Silence(line, *[None] * n_silent, *(line if each == "order" else each for each in last))
-    left = watchdog.watch(lines, bell, 7)
+    left = watchdog.watch(lines, bell, Pager(), 7)
     has_rung = any(call.args[0] for call in bell.switch.call_args_list)
     return has_rung, kills, any(report.has_rung for report in reports), bool(left.restart)
 
@@ -160,7 +161,7 @@ def test_a_speller_that_dies_as_it_starts_is_tried_three_times(monkeypatch, tmp_
     start, bell = Mock(return_value=Mock(poll=lambda: 1)), Mock(is_audible=False)
     monkeypatch.setattr(watchdog, "_start", start)
     monkeypatch.setattr(watchdog, "time", Mock())
-    watchdog.stand_in(Order(restart=["x"]), bell, tmp_path / "opened")
+    watchdog.stand_in(Order(restart=["x"]), bell, Pager(), tmp_path / "opened")
     assert start.call_count == 3
 
 

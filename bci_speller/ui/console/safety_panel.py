@@ -19,6 +19,7 @@ class SafetyPanel(QWidget):
             banner("error"),
             banner("muted"),
         )
+        self.phone = banner("muted")
         self.answer_button = button(
             tr("Press here when you have come."),
             lambda: self.reported.emit(facts.Answered()),
@@ -27,7 +28,7 @@ class SafetyPanel(QWidget):
         self.resting = QCheckBox(tr("They are resting, so do not call"))
         self.resting.clicked.connect(lambda on: self.reported.emit(facts.Resting(on)))
         self.gentle = QCheckBox(tr("Gentler flicker, at half the contrast"))
-        parts = self.cause, self.answer_button, self.alerts, self.way_to_call
+        parts = self.cause, self.answer_button, self.alerts, self.phone, self.way_to_call
         self.setLayout(column(*parts, self.resting, self.gentle, spacing=6))
         self.show_state(State())
 
@@ -37,6 +38,7 @@ class SafetyPanel(QWidget):
         announce(self.cause, wording.why_calling(state))
         self.answer_button.setVisible(state.call is not None)
         announce(self.alerts, "\n".join(wording.alerts(state)))
+        announce(self.phone, wording.about_the_phone(state))
         announce(self.way_to_call, wording.way_to_call(state) if is_waiting else "")
         self.resting.setChecked(state.is_resting)
         self.resting.setVisible(is_waiting and (state.is_resting or state.patience is not None))

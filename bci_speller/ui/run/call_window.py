@@ -22,15 +22,18 @@ class CallWindow(Screen):
         self.setWindowModality(Qt.WindowModality.ApplicationModal)
         self.setMinimumWidth(520)
         self.cause, self.alerts = label(role="title", centred=True), banner("error")
+        self.phone = banner("muted")
         self.answer_button = button("", answer, "alarm")
         self.answer_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setLayout(column(self.cause, self.alerts, self.answer_button, margin=28, spacing=18))
+        parts = self.cause, self.alerts, self.phone, self.answer_button
+        self.setLayout(column(*parts, margin=28, spacing=18))
 
     def show_state(self, state: State) -> None:
         if is_needed := state.call is not None and state.run is None:
             self.cause.setText(wording.why_calling(state))
             self.answer_button.setText(tr("Press here when you have come."))
             announce(self.alerts, "\n".join(wording.alerts(state)))
+            announce(self.phone, wording.about_the_phone(state))
         if is_needed != self.isVisible():
             self.setVisible(is_needed)
 

@@ -4,11 +4,13 @@ import logging
 import os
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 import psutil
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from bci_speller.outputs.alarm import Alarm
+from bci_speller.outputs.pager import Page
 from bci_speller.outputs.watchdog import Order, Report
 from bci_speller.paradigms.base import Guide
 from bci_speller.paradigms.registry import paradigm_named
@@ -19,6 +21,7 @@ from bci_speller.safety.state import State
 from bci_speller.settings import Settings
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.run.call_window import CallWindow
+from bci_speller.ui.run.phone import Phone
 from bci_speller.ui.run.recovery import Recovery
 
 TICK_MS = 250
@@ -37,6 +40,8 @@ class Guard(QObject):
         The watchdog is to ring for this process if it crashes or freezes, and to replace it.
     recovery : Recovery or None
         How; None while nobody would miss it.
+    phone : Phone
+        Where calls go as well: that of the present run, or of the last.
     """
 
     changed = pyqtSignal()
@@ -49,9 +54,10 @@ class Guard(QObject):
         self.state = State(self.clock())
         self.is_watched = is_watched
         self.recovery: Recovery | None = None
+        self.phone = Phone()
         self._summary, self._is_closed = summary, False
         self._alarm: Alarm | None = None
-        self._ordered: tuple[bool, Recovery | None, bool] = False, None, False
+        self._ordered: tuple[bool, Recovery | None, bool, Page | None] = False, None, False, None
         self._next_order = self._next_battery = 0.0
         self.call_window = CallWindow(lambda: self.tell(facts.Answered()))
         self._reported.connect(self._hear)
@@ -63,6 +69,10 @@ class Guard(QObject):
         if self._is_closed:
             return
         before, self.state = self.state, step(self.state, fact, self.clock())
+        if isinstance(fact, facts.Recovered) and self.recovery and self.recovery.webhook:
+            self.phone = Phone(self.recovery.webhook, token=self.recovery.token)
+        if isinstance(fact, facts.Answered) and before.call:
+            self.phone.hang_up()
         self._order_alarm()
         self._summary.actions += ["call"] * (self.state.n_calls - before.n_calls)
         self._summary.warn("\n".join(wording.alerts(self.state)))
@@ -100,19 +110,26 @@ class Guard(QObject):
         state = self.state
         is_missed = self.is_watched and (state.stakes == "typing" or state.call is not None)
         recovery, ring = self.recovery if is_missed else None, state.call is not None
-        wanted = ring, recovery, state.is_paused
+        page = self.phone.page(state.call, state.n_calls)
+        wanted = ring, recovery, state.is_paused, page
         is_news = wanted != self._ordered or state.now >= self._next_order
         if self._summary.has_crashed or not (is_news and (self._alarm or ring or recovery)):
             return
         self._alarm = self._alarm or Alarm(self._report)
         self._ordered, self._next_order = wanted, state.now + _ORDER_EVERY_S
-        if recovery is None:
-            self._alarm.order(Order(ring))
-        else:
-            changes: dict[str, object] = {"is_paused": state.is_paused}
-            if state.stakes != "typing":
-                changes["person"] = ""
-            self._alarm.order(recovery.model_copy(update=changes).order(ring))
+        order = self._order_to_recover(recovery, ring) if recovery else Order(ring)
+        self._alarm.order(replace(order, page=page))
+
+    def _order_to_recover(self, recovery: Recovery, ring: bool) -> Order:
+        state, phone = self.state, self.phone
+        changes = {
+            "person": recovery.person if state.stakes == "typing" else "",
+            "is_paused": state.is_paused,
+            "webhook": phone.webhook,
+            "token": phone.token if phone.webhook else "",
+        }
+        order = recovery.model_copy(update=changes).order(ring)
+        return replace(order, crash_page=phone.page("crash", state.n_calls + 1))
 
     def _report(self, report: Report) -> None:
         with suppress(RuntimeError):  # Qt has already gone, at exit
@@ -123,6 +140,12 @@ class Guard(QObject):
             self.tell(facts.Called("crash"))
         if report.is_audible != self.state.is_audible:
             self.tell(facts.Sounded(report.is_audible))
+        if not (self.state.call and report.token == self.phone.token):
+            return
+        if report.is_answered:
+            self.tell(facts.Answered(by_phone=True))
+        elif report.delivery and report.delivery != self.state.delivery:
+            self.tell(facts.Paged(report.delivery))
 
 
 def having_read(guide: Guide) -> facts.Agreed:

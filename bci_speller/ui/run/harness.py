@@ -1,14 +1,15 @@
 """What ties one run's windows to the guard: their facts go in, and its state is carried out."""
 
-from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtCore import QObject, Qt, QTimer
 from PyQt6.QtGui import QKeySequence, QShortcut
 
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
-from bci_speller.messages import Hold, Paused, Release, Trial
+from bci_speller.messages import Hold, Notice, Paused, Release, Selection, Trial
 from bci_speller.safety import facts, wording
 from bci_speller.safety.state import FOR_THE_CARER, Stop
 from bci_speller.ui.console.window import Console
+from bci_speller.ui.run.devices import Devices
 from bci_speller.ui.run.guard import TICK_MS, Guard
 from bci_speller.ui.run.link import SessionLink
 from bci_speller.ui.run.messenger import Messenger
@@ -19,6 +20,7 @@ from bci_speller.ui.widgets import announce
 STALLED_S, HUNG_S = 15.0, 90.0  # with no word from the decoder, which has several a second
 
 _CAUSE = "operator"  # of the engine's hold
+_TO_READ_MS = 8000
 
 
 class Harness(QObject):
@@ -38,7 +40,13 @@ class Harness(QObject):
         self._cover: wording.Cover | None = None  # these three are as they were last carried out
         self._reason, self._is_calling = "", False
         self._silent_s = 0.0
+        self._devices, self._reading = Devices(link), QTimer(self)
+        self._reading.setSingleShot(True)
+        self._standing = ""  # the caption for which a device's result stands in
+        guard.phone.webhook, guard.phone.text = link.settings.call.webhook, ""
         self._facts = (
+            (self._devices.operated, self._show_operated),
+            (self._reading.timeout, self._forget_operated),
             (guard.changed, self._obey),
             (guard.ticked, self._count_silence),
             (window.reported, guard.tell),
@@ -62,6 +70,9 @@ class Harness(QObject):
             self._guard.tell(facts.Selecting())
         elif isinstance(event, Paused):
             self._guard.tell(facts.Blocked())
+        self._devices.see(event)
+        if isinstance(event, Selection | Trial) and self._link.settings.call.send_text:
+            self._guard.phone.text = self._link.summary.text
 
     def await_question(self, heading: str, text: str) -> None:
         """Nothing flashes while the carer speaks, so no answer can come before its question."""
@@ -92,6 +103,24 @@ class Harness(QObject):
         self._window.show_safety(state)
         self._console.show_safety(state)
         self._keys.set_paused(state.stop in (*FOR_THE_CARER, Stop.FINISHED))
+
+    def _show_operated(self, phrase: str, delivery: facts.Delivery) -> None:
+        """It outlasts the next round's caption, since the person may not see the device itself."""
+        bar = self._window.bar
+        if not self._reading.isActive():
+            self._standing = bar.standing
+        if trouble := wording.trouble(delivery):
+            bar.standing = tr("Did not work: {phrase}", phrase=phrase)
+            self._console.handle(Notice(f"{tr('A device did not get its phrase.')} {trouble}"))
+        else:
+            bar.standing = tr("Sent: {phrase}", phrase=phrase)
+        bar.update()
+        announce(self._console.said, bar.standing)
+        self._reading.start(_TO_READ_MS)
+
+    def _forget_operated(self) -> None:
+        self._window.bar.standing = self._standing
+        self._window.bar.update()
 
     def _count_silence(self) -> None:
         """Ticks are counted, since a clock would also count a computer's sleep."""

@@ -5,7 +5,7 @@ import sys
 import time
 from contextlib import suppress
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from bci_speller.outputs.watchdog import Order
 from bci_speller.storage.config import Layers
@@ -18,7 +18,8 @@ class Recovery(BaseModel, frozen=True):
     """With no ``person``, the new speller only offers to answer the call.
 
     It travels in the environment, since a full disk may be what caused the crash. ``crashes`` has
-    the times of the earlier ones.
+    the times of the earlier ones. With ``webhook`` and ``token`` the call goes on to the same
+    phone, even if no settings can be read.
     """
 
     layers: Layers = Layers()
@@ -27,6 +28,8 @@ class Recovery(BaseModel, frozen=True):
     yes_no: bool = False
     is_paused: bool = False
     crashes: tuple[float, ...] = ()
+    webhook: str = Field(default="", repr=False)
+    token: str = ""
 
     @classmethod
     def inherited(cls) -> "Recovery | None":
