@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from bci_speller.i18n import later, tr
-from bci_speller.safety.facts import Cause, Delivery, Light
+from bci_speller.i18n import joined, later, tr
+from bci_speller.safety.facts import Cause, Light
 from bci_speller.safety.state import FOR_THE_CARER, State, Stop
 
 _DANGERS = {
@@ -45,15 +45,6 @@ _CAUSES: dict[Cause, str] = {
     "crash": later("The speller crashed or froze."),
     "battery": later("The computer's battery is nearly empty. Plug it in."),
 }
-_TROUBLES: dict[Delivery, str] = {
-    "unreachable": later("The server cannot be reached. Check the network and the address."),
-    "slow": later("The server does not reply in time. Check the network."),
-    "refused": later("The server refuses. Check the address, and any password in it."),
-    "limited": later("The server has had too many messages. Wait, or use another server."),
-    "untrusted": later(
-        "No secure connection can be made. Check the computer's date and the server's certificate."
-    ),
-}
 
 
 class Cover(NamedTuple):
@@ -65,8 +56,8 @@ class Cover(NamedTuple):
 
 def warning(light: Light, detail: str = "") -> str:
     """What must be read before this light. ``detail`` says what one paradigm's is like."""
-    danger = " ".join(tr(each) for each in (detail, _DANGERS.get(light)) if each)
-    return "\n\n".join(filter(None, [danger, tr(_NOT_MEDICAL)]))
+    danger = joined(" ", *(tr(each) for each in (detail, _DANGERS.get(light)) if each))
+    return joined("\n\n", danger, tr(_NOT_MEDICAL))
 
 
 def how_to_stop(has_escape: bool = True) -> str:
@@ -80,13 +71,13 @@ def cover(state: State) -> Cover | None:
         flashes = state.run.light == "flashes"
         last = how_to_stop(state.keys.has_escape)
         if stop is Stop.CONSENT:
-            last += " " + tr("To agree and start, press Resume in the console.")
+            last = joined(" ", last, tr("To agree and start, press Resume in the console."))
         heading = tr("Flashing letters follow") if flashes else tr("Flicker follows")
-        return Cover(heading, f"{state.run.warning}\n\n{last}")
+        return Cover(heading, joined("\n\n", state.run.warning, last))
     heading = tr("Finished") if stop is Stop.FINISHED else tr("Paused")
     if state.is_resting:
         heading = tr("Resting")
-    return Cover(heading, "\n\n".join(filter(None, [reason(state), way_to_call(state)])))
+    return Cover(heading, joined("\n\n", reason(state), way_to_call(state)))
 
 
 def reason(state: State) -> str:
@@ -134,18 +125,6 @@ def call_banner(state: State) -> str:
     if state.is_undelivered:
         return tr("Calling the carer… Not sent to the phone.")
     return tr("Calling the carer… Sent to the phone, not answered yet.")
-
-
-def trouble(delivery: Delivery) -> str:
-    """For the carer: why a webhook failed, and what to do. Empty if it did not."""
-    return tr(_TROUBLES[delivery]) if delivery in _TROUBLES else ""
-
-
-def about_the_phone(state: State) -> str:
-    """For the carer; empty unless a call is on its way to a phone."""
-    if state.delivery is None:
-        return ""
-    return trouble(state.delivery) or tr("The call has been sent to the phone.")
 
 
 def alerts(state: State) -> list[str]:

@@ -11,9 +11,12 @@ from unittest.mock import Mock
 import pytest
 
 from bci_speller.outputs import ntfy, pager, webhook
+from bci_speller.outputs.alarm import Alarm
 from bci_speller.outputs.pager import Page, Pager, Paging
+from bci_speller.outputs.watchdog import Order
 from scripts.ntfy_server import ntfy_server
 from tests.conftest import ROOT
+from tests.safety.test_watchdog import until
 
 DAY_S = 86_400
 
@@ -124,6 +127,13 @@ def test_a_call_that_ends_at_once_still_goes_out(server):
     one.switch(None)
     one.finish(60)
     assert len(server.calls) == 1
+
+
+def test_a_call_made_as_the_speller_closes_still_goes_out(server):
+    alarm = Alarm(lambda _: None)
+    alarm.order(Order(page=page(f"{server.address}/topic")))
+    alarm.close()
+    assert until(lambda: server.calls)[0]["message"] == "Come, please"
 
 
 def test_with_no_speller_an_answer_holds_for_ten_minutes(monkeypatch):

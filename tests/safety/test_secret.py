@@ -100,7 +100,7 @@ def test_one_that_was_put_into_a_backup_is_not_restored(tmp_path, text, member):
 
 
 def test_one_that_was_put_into_a_journal_is_not_read(tmp_path, settings, layout, monkeypatch):
-    info, keyboard = StreamInfo("test", 100.0, ("Cz",)), Keyboard(layout)
+    info, keyboard = StreamInfo("test", ("Cz",), 100.0), Keyboard(layout)
     header = RunHeader(kind="typing", started="", info=info, settings=settings, keyboard=keyboard)
     changed = header.model_dump_json().replace('"webhook":""', f'"webhook":"{URL}"')
     monkeypatch.setattr(RunHeader, "model_dump_json", lambda _: changed)

@@ -52,7 +52,10 @@ def test_a_call_is_sent_and_then_answered_from_the_phone(typing, until, keys, se
     hold_the_switch(stage := typing("switch"), keys, until)
     until(lambda: stage.console.safety.phone.isVisible())
     assert is_calling(stage) and "not answered yet" in wording.call_banner(stage.guard.state)
-    assert "switch was held" in server.calls[0]["message"] and "COLD" not in str(server.requests)
+    assert (
+        "switch was held" in server.calls[0]["message"]
+        and "cold" not in str(server.requests).lower()
+    )
     server.press_button(server.calls[0])
     until(lambda: not is_calling(stage))
     assert stage.link.summary.actions == ["call"]
@@ -77,7 +80,7 @@ def test_a_failing_server_is_shown_and_holds_no_alarm_up(
     assert remedy in stage.console.safety.phone.text() and TOPIC not in str(stage.link.summary)
     server.status, server.is_down = 200, False
     until(lambda: server.calls)
-    assert server.calls[0]["message"].endswith("I AM COLD")
+    assert server.calls[0]["message"].endswith("I am cold")
     server.press_button(server.calls[0])
     until(lambda: not is_calling(stage))
     assert not stage.window.alerts.isVisible()
@@ -208,6 +211,7 @@ def test_any_url_can_be_pasted_for_calls_and_for_a_phrase(tab, until, server):
     enter(tab.url, "not an address")
     assert "not saved" in tab.error.text() and saved(tab).webhook == ""
     enter(tab.url, f" {url} ")
+    enter(tab.url, "")
     click(tab.send_text)
     assert (saved(tab).webhook, saved(tab).send_text) == (url, True)
     click(tab.test)

@@ -4,7 +4,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from bci_speller.i18n import tr
-from bci_speller.safety import facts, wording
+from bci_speller.safety import deliveries, facts, wording
 from bci_speller.safety.state import FOR_THE_CARER, State, Stop
 from bci_speller.ui.widgets import announce, banner, button, column
 
@@ -38,7 +38,7 @@ class SafetyPanel(QWidget):
         announce(self.cause, wording.why_calling(state))
         self.answer_button.setVisible(state.call is not None)
         announce(self.alerts, "\n".join(wording.alerts(state)))
-        announce(self.phone, wording.about_the_phone(state))
+        announce(self.phone, deliveries.about_the_phone(state))
         announce(self.way_to_call, wording.way_to_call(state) if is_waiting else "")
         self.resting.setChecked(state.is_resting)
         self.resting.setVisible(is_waiting and (state.is_resting or state.patience is not None))

@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QCloseEvent
 
 from bci_speller.i18n import tr
-from bci_speller.safety import wording
+from bci_speller.safety import deliveries, wording
 from bci_speller.safety.state import State
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label
 
@@ -33,7 +33,7 @@ class CallWindow(Screen):
             self.cause.setText(wording.why_calling(state))
             self.answer_button.setText(tr("Press here when you have come."))
             announce(self.alerts, "\n".join(wording.alerts(state)))
-            announce(self.phone, wording.about_the_phone(state))
+            announce(self.phone, deliveries.about_the_phone(state))
         if is_needed != self.isVisible():
             self.setVisible(is_needed)
 

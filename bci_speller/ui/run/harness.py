@@ -5,8 +5,9 @@ from PyQt6.QtGui import QKeySequence, QShortcut
 
 from bci_speller.engine.events import Event
 from bci_speller.i18n import tr
+from bci_speller.keys import CURSOR
 from bci_speller.messages import Hold, Notice, Paused, Release, Selection, Trial
-from bci_speller.safety import facts, wording
+from bci_speller.safety import deliveries, facts, wording
 from bci_speller.safety.state import FOR_THE_CARER, Stop
 from bci_speller.ui.console.window import Console
 from bci_speller.ui.run.devices import Devices
@@ -72,7 +73,8 @@ class Harness(QObject):
             self._guard.tell(facts.Blocked())
         self._devices.see(event)
         if isinstance(event, Selection | Trial) and self._link.settings.call.send_text:
-            self._guard.phone.text = self._link.summary.text
+            summary = self._link.summary
+            self._guard.phone.text = (summary.shown or summary.text).replace(CURSOR, "")
 
     def await_question(self, heading: str, text: str) -> None:
         """Nothing flashes while the carer speaks, so no answer can come before its question."""
@@ -109,7 +111,7 @@ class Harness(QObject):
         bar = self._window.bar
         if not self._reading.isActive():
             self._standing = bar.standing
-        if trouble := wording.trouble(delivery):
+        if trouble := deliveries.trouble(delivery):
             bar.standing = tr("Did not work: {phrase}", phrase=phrase)
             self._console.handle(Notice(f"{tr('A device did not get its phrase.')} {trouble}"))
         else:

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QCheckBox, QLabel, QLineEdit
 from bci_speller.i18n import later, tr
 from bci_speller.outputs import ntfy
 from bci_speller.outputs.pager import Pager
-from bci_speller.safety import wording
+from bci_speller.safety import deliveries
 from bci_speller.storage.config import save_settings
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.run.phone import Phone
@@ -45,7 +45,7 @@ class PhoneTab(Tab):
         self.server = named(QLineEdit(ntfy.PUBLIC_SERVER), tr("ntfy server"))
         self.set_up = button(tr("Set up with ntfy"), self._make_topic, "primary")
         self.url = UrlField(tr("Address for calls"))
-        self.url.entered.connect(self._use)
+        self.url.entered.connect(self._paste)
         self.send_text = QCheckBox(tr("Send what has been typed with each call"))
         self.send_text.clicked.connect(lambda on: self._save(send_text=on))
         self.test = button(tr("Send a test call"), self._start_test)
@@ -66,7 +66,7 @@ class PhoneTab(Tab):
         calls = card(
             self.state,
             label(about, "muted"),
-            row(self.set_up, (self.server, 1)),
+            row(self.set_up, label(tr("Server")), (self.server, 1)),
             label(tr("Or paste any address, such as a Home Assistant webhook:")),
             self.url,
             self.send_text,
@@ -115,6 +115,13 @@ class PhoneTab(Tab):
             is_saved = self._save(webhook=url)
             self._show(with_code and is_saved)
 
+    def _paste(self, url: str) -> None:
+        """One stray key empties the field, and that must not turn the calls off."""
+        if url:
+            self._use(url)
+        else:
+            self._show()
+
     def _make_topic(self) -> None:
         url = ntfy.new_topic(self.server.text().strip())
         if self._may_replace():
@@ -141,7 +148,7 @@ class PhoneTab(Tab):
     def _watch_test(self) -> None:
         if (paging := self._pager.paging) is None or paging.delivery is None:
             return
-        if trouble := wording.trouble(paging.delivery):
+        if trouble := deliveries.trouble(paging.delivery):
             self._end_test(trouble, "error")
         elif paging.answered_at is not None:
             self._end_test(tr("Answered from the phone. It works."))

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QWidget
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.safety import wording
+from bci_speller.safety import deliveries
 from bci_speller.safety.facts import Delivery
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.run.devices import operate
@@ -90,7 +90,7 @@ class PhraseWebhooks(QWidget):
             BackgroundJob(self, partial(operate, self._webhooks[phrase], phrase), self._show_result)
 
     def _show_result(self, delivery: Delivery) -> None:
-        if trouble := wording.trouble(delivery):
+        if trouble := deliveries.trouble(delivery):
             self._tell(trouble, "error")
         else:
             self._tell(tr("Sent. Check that the device did it."))
