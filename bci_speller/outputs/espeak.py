@@ -16,7 +16,7 @@ _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 @cache
 def voices(locale: str) -> dict[str, str]:
     """A language's voices by name, as the option ``-v`` takes them."""
-    found = {}
+    found: dict[str, str] = {}
     with suppress(OSError):
         table = _run([f"--voices={locale}"]).stdout.decode(errors="replace")
         for name, file in _NAME_AND_FILE.findall(table):

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -12,9 +13,10 @@ from pathlib import Path
 
 from bci_speller.storage.sound import Sound
 
-_FIRST_PIECE_S = 0.4  # that it may take to make
+_FIRST_PIECE_S = 0.3  # that it may take to make
 _FEWEST_CHARACTERS = 12
-_NICENESS = 5
+_REMEMBERED = 4  # pieces
+_NICENESS = 3
 _WARM_UP = "One, two, three, four."
 
 
@@ -35,23 +37,25 @@ class NaturalVoice:
             onnxruntime.InferenceSession(str(model), options, providers=["CPUExecutionProvider"]),
             PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes())),
         )
-        list(self._synthesize(_WARM_UP, 1.0))  # the first use is slow, and says nothing of others
-        start = time.thread_time()
-        list(self._synthesize(_WARM_UP, 1.0))
-        self._characters_a_second = len(_WARM_UP) / max(time.thread_time() - start, 1e-3)
+        self._costs: deque[float] = deque(maxlen=_REMEMBERED)  # seconds a character, at speed 1
+        self._synthesize(_WARM_UP, 1.0)  # since the first use is slow
 
     def sounds(self, text: str, speed: float) -> Iterator[Sound]:
-        """Piece by piece; the slower the computer, the shorter the first."""
-        room = max(_FEWEST_CHARACTERS, round(_FIRST_PIECE_S * self._characters_a_second * speed))
+        """Piece by piece; the slower or busier the computer has been, the shorter the first."""
+        room = max(_FEWEST_CHARACTERS, round(_FIRST_PIECE_S * speed / max(self._costs)))
         for piece in pieces(text.replace("[", "[ "), room):  # "[[" would begin phonemes
             yield from self._synthesize(piece, speed)
 
-    def _synthesize(self, text: str, speed: float) -> Iterator[Sound]:
+    def _synthesize(self, text: str, speed: float) -> list[Sound]:
         from piper import SynthesisConfig
 
         config = SynthesisConfig(length_scale=self._piper.config.length_scale / speed)
-        for sentence in self._piper.synthesize(text, config):
-            yield Sound(sentence.audio_float_array, sentence.sample_rate)
+        start = time.perf_counter()
+        sentences = list(self._piper.synthesize(text, config))
+        self._costs.append(
+            (time.perf_counter() - start) * speed / max(len(text), _FEWEST_CHARACTERS)
+        )
+        return [Sound(each.audio_float_array, each.sample_rate) for each in sentences]
 
 
 @lru_cache(maxsize=1)

@@ -40,10 +40,10 @@ _PROBLEMS = {
 _FALLBACKS = {  # after these, it is still said
     "gone": later(
         "The voice {voice} is not on this computer, or not for this language, so the usual one "
-        "speaks. Choose or download one in the settings, under Voice."
+        "speaks. Choose or download one in the settings, under Voices."
     ),
     "piper": later(
-        "The natural voice does not work, so the usual one speaks. In the settings, under Voice, "
+        "The natural voice does not work, so the usual one speaks. In the settings, under Voices, "
         "remove it and download it again."
     ),
     "no piper": later(

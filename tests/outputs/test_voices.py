@@ -98,7 +98,7 @@ def test_piper_speaks_modestly_and_its_crash_loses_no_message(
     assert report() == {"spoken": "Hello", "by": "piper"}
     assert wait_for_tone(loudspeaker, 0.6) == pytest.approx((0.6, 0.6), abs=0.07)
     seen = json.loads(model.with_suffix(".onnx.seen").read_text())
-    assert seen["threads"] == 1 and seen["nice"] >= 5
+    assert seen["threads"] == 1 and seen["nice"] >= 3
     speech.say("Crash")
     assert "natural voice does not work" in explain(report())
     assert report() == {"spoken": "Crash", "by": "mock"}

@@ -123,7 +123,7 @@ class BankPanel(QWidget):
     def _enable(self) -> None:
         is_recording = self._microphone is not None
         has_words = any(map(str.isalnum, self._text))
-        self.record.setText(tr("Stop") if is_recording else tr("Record"))
+        self.record.setText(tr("Stop recording") if is_recording else tr("Record"))
         self.record.setEnabled(has_words)
         self.level.setVisible(is_recording)
         self.phrases.setEnabled(not is_recording)

@@ -35,7 +35,7 @@ _SPEEDS = {
 
 
 class VoiceTab(Tab):
-    title = later("Voice")
+    title = later("Voices")
     needs_person = False
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class VoiceTab(Tab):
         self._system_voices: list[str] | None = None  # until they have been listed
         self._sample = ""
         self._downloading_for: Path | None = None
-        self.voice, self.speed = _choice(tr("Voice")), _choice(tr("Speed"))
+        self.voice, self.speed = _choice(tr("The computer's voice")), _choice(tr("Speed"))
         self.listen = button(tr("Listen"), self._preview)
         self.speak_words = QCheckBox(tr("Say each word as soon as it is finished"))
         self.natural, self.licence = _choice(tr("Natural voices")), label(role="muted")
@@ -65,8 +65,9 @@ class VoiceTab(Tab):
             self.licence,
             self.words_download,
             self._about_words,
+            None,
         )
-        left = scrolling(column(choosing, downloads, None))
+        left = scrolling(column(choosing, (downloads, 1)))
         self.setLayout(column((row((left, 1), (card(self.bank), 1)), 1), self.error, margin=12))
         self._connect()
 
@@ -97,7 +98,7 @@ class VoiceTab(Tab):
             self._wake()
         self._show_choices()
         self._offer_downloads(language.locale)
-        self.bank.open(self.profile and Bank(self.profile), [*phrases, language.call])
+        self.bank.open(Bank(self.profile) if self.profile else None, [*phrases, language.call])
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._wake()
