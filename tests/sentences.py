@@ -21,6 +21,8 @@ ELSEWHERE = (
     "{text} (not spoken)",
     "{first} to {last}",
     "nothing",
+    "Sent: {phrase}",
+    "Did not work: {phrase}",
     "back",
     "Copy: {phrase}",
     "The other way to select did not work, so this one is back.",

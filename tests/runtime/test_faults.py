@@ -185,6 +185,7 @@ def test_bursts_and_ordinary_loss_spoil_nothing(wire, settings, model):
 
 
 def test_spoiled_epochs_leave_the_belief_as_it_was(wire, settings, model):
+    settings = settings.replace(stopping={"early_ms": 0})
     events = type_virtually(replace(wire, lost=[(6.9, 7.1)]), settings, model)
     story = [each for each in events if isinstance(each, Posterior | Spoiled)]
     trios = zip(story, story[1:], story[2:], strict=False)

@@ -9,10 +9,12 @@ from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import likeliest, list_profiles
 from bci_speller.ui.settings.computer import ComputerTab
 from bci_speller.ui.settings.messages import MessagesTab
+from bci_speller.ui.settings.phone import PhoneTab
 from bci_speller.ui.settings.phrases import PhrasesTab
 from bci_speller.ui.settings.runs import RunsTab
 from bci_speller.ui.settings.settings import SettingsTab
 from bci_speller.ui.settings.tab import Tab
+from bci_speller.ui.settings.voice import VoiceTab
 from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, named, row
 
 
@@ -27,8 +29,11 @@ class SettingsScreen(Screen):
         self._list_people()
         self.settings, self.phrases, self.messages = SettingsTab(), PhrasesTab(), MessagesTab()
         self.runs, self.computer = RunsTab(), ComputerTab()
+        self.voice, self.phone = VoiceTab(), PhoneTab()
         self._pages: list[Tab] = [
             self.settings,
+            self.voice,
+            self.phone,
             self.phrases,
             self.messages,
             self.runs,

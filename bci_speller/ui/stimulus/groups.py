@@ -1,6 +1,7 @@
 """Drawing a question's groups: as tiles, as marks or a highlight in the matrix, or as flicker."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +9,18 @@ from PyQt6.QtCore import QPointF, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPixmap, QPolygonF, QRegion
 
 from bci_speller.i18n import tr
-from bci_speller.keys import Key, Layout
+from bci_speller.keys import BLANK, MENU, Key, Layout
 from bci_speller.messages import Question
 from bci_speller.paradigms.base import Drawing
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
-from bci_speller.ui.stimulus.matrix import MatrixPainter, Scene, cell, fitted_font
+from bci_speller.ui.stimulus.matrix import CALL_RED, MatrixPainter, Scene, cell, fitted_font
 
 _STEADY = 0.04  # the luminance of a tile that does not flicker just now
 _LARGEST_TEXT = 120  # pixels, times a text's share: most of a tile must flicker
 _GROUP_COLOURS = ("#4db8ff", "#ffb347")  # blue and orange stay apart in colour blindness
+_WORDS = "#b4dcff"
+_FOOT = 0.2  # of a tile, for delete or menu
 _ARROWS = "◀▶"
 _GAINING = (0.6, 0.99)  # the shares at which a frame begins to close round a target, and has done
 _FRAME_WIDTH = 5  # pixels, which fit between two keys
@@ -47,12 +50,24 @@ class GroupPainter(MatrixPainter):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings.stimulus.model_copy(update={"look": "colour"}))
+        self.colours = replace(self.colours, dark=self.colours.undimmed)  # no P300 needs dim keys
+        self.translate: Callable[[str], str] = str
         self.contrast = settings.questions.contrast
         self._drawings = paradigm_named(settings.paradigm).guide.drawings
         self._greys = [QColor(n, n, n) for n in range(256)]
         self._writing_for: tuple[Scene, QSize, float] | None = None
         self._writing = QPixmap()
         self._fields: list[tuple[QRect, int]] = []  # what flickers, and by which group
+
+    def set_text_size(self, size: float) -> None:
+        super().set_text_size(size)
+        self._writing_for = None
+
+    def _write(
+        self, painter: QPainter, box: QRectF, key: Key, colour: str, zoom: float = 1
+    ) -> None:
+        if key != BLANK:  # which is there only to keep a P300's targets rare
+            super()._write(painter, box, key, colour, zoom)
 
     def changed_region(self, before: Scene, after: Scene, size: QSize) -> QRegion:
         return QRegion(0, 0, size.width(), size.height())
@@ -139,9 +154,9 @@ class GroupPainter(MatrixPainter):
             elif question.instruction and question.classes.frequencies:
                 self._chip(painter, box, "+", 0.25)  # a point to look at
             else:
-                caption = tr(key.label) if question.instruction else key.caption
+                caption = self.translate(tr(key.label)) if question.instruction else key.caption
                 share = 0.6 if layout.is_yes_no else 0.4 if key.is_letter else 0.24
-                self._chip(painter, box, caption, share)
+                self._chip(painter, box, caption, share, key)
         marks = {scene.cue: self.colours.cue, scene.chosen and scene.chosen[0]: self.colours.chosen}
         for marked, colour in marks.items():
             if isinstance(marked, int) and groups[marked] >= 0:
@@ -155,14 +170,14 @@ class GroupPainter(MatrixPainter):
     def _head_tile(self, painter: QPainter, box: QRectF, question: Question, group: int) -> None:
         """A title stands for the keys. Where the person acts and does not look, so does the act."""
         if question.titles and question.titles[group]:
-            self._chip(painter, _body(box, question), question.titles[group], 0.2)
+            self._chip(painter, _body(box, question), self.translate(question.titles[group]), 0.2)
         if _is_named(question):
             head = QRectF(box.left(), box.top(), box.width(), box.height() / 4)
             if drawing := self._drawings.get(name := question.classes.names[group]):
                 side = 0.85 * head.height()
                 self._draw(painter, drawing, QRectF(head.left() + 6, head.top() + 6, side, side))
                 head.setLeft(head.left() + side + 6)
-            name = tr(name)
+            name = self.translate(tr(name))
             painter.setPen(QColor(self.colours.cue))
             painter.setFont(fitted_font(name, head, 0.3))
             painter.drawText(head, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, name)
@@ -179,22 +194,25 @@ class GroupPainter(MatrixPainter):
                 QPolygonF([box.topLeft() + QPointF(x, y) * box.width() for x, y in stroke])
             )
 
-    def _chip(self, painter: QPainter, box: QRectF, text: str, share: float) -> None:
+    def _chip(
+        self, painter: QPainter, box: QRectF, text: str, share: float, key: Key = BLANK
+    ) -> None:
         """White on a small dark patch, so that it can be read through the flicker."""
         room = box.adjusted(0.06 * box.width(), 0, -0.06 * box.width(), 0)
         side = min(room.width(), room.height())
-        pixels = min(_LARGEST_TEXT * share, 1.3 * share * side) * self._size
+        pixels = min(_LARGEST_TEXT * share * self._size, 0.72 * side)
         font = fitted_font(text, room, pixels / side)
         flags = int(
             Qt.AlignmentFlag.AlignCenter | (Qt.TextFlag.TextWordWrap if len(text) > 7 else 0)
         )
         painter.setFont(font)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(self._greys[int(grey_of(np.array(_STEADY)))])
+        painter.setPen(QPen(QColor(_WORDS), 1) if key.action == "word" else Qt.PenStyle.NoPen)
+        patch = self._greys[int(grey_of(np.array(_STEADY)))]
+        painter.setBrush(QColor(CALL_RED) if key.action == "call" else patch)
         painter.drawRoundedRect(
             QFontMetricsF(font).boundingRect(room, flags, text).adjusted(-4, 0, 4, 0), 5, 5
         )
-        painter.setPen(QColor("white"))
+        painter.setPen(QColor(_WORDS if key.action == "word" else "white"))
         painter.drawText(room, flags, text)
 
     def _marked_key(self, painter: QPainter, box: QRectF, key: Key, group: int) -> None:
@@ -203,7 +221,8 @@ class GroupPainter(MatrixPainter):
         painter.setPen(QPen(QColor(self.colours.dark), 1))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRoundedRect(box.adjusted(4, 3, -4, -3), 8, 8)  # whose arrow it is
-        self._write(painter, box.adjusted(0, 0, 0, -box.height() / 4), key, colour)
+        plain = replace(key, action="say") if key.action == "word" else key  # it has an outline
+        self._write(painter, box.adjusted(0, 0, 0, -box.height() / 4), plain, colour)
         below = box.adjusted(0, 0.62 * box.height(), 0, -0.1 * box.height())
         painter.setFont(fitted_font(_ARROWS[0], below, 0.8))
         painter.drawText(below, Qt.AlignmentFlag.AlignCenter, _ARROWS[group % 2])
@@ -252,12 +271,17 @@ def _places(layout: Layout, question: Question, size: QSize) -> dict[int, QRectF
     shown = [n for n, group in enumerate(question.groups) if group >= 0]
     if question.look != "tiles":
         return {n: QRectF(cell(layout, n, size)) for n in shown}
-    places = {}
+    places: dict[int, QRectF] = {}
+    always_there = layout.find("backspace"), layout.find("page", MENU)
     for group in {question.groups[n] for n in shown}:
         if question.titles and question.titles[group]:
             continue
         box = _body(QRectF(tile(group, _n_tiles(question), size)), question)
         own = [n for n in shown if question.groups[n] == group]
+        if (fixed := [n for n in own if n in always_there]) and len(own) > len(fixed):
+            foot = box.adjusted(0, (1 - _FOOT) * box.height(), 0, 0)
+            places |= _in_rows([fixed], foot)
+            own, box = [n for n in own if n not in fixed], box.adjusted(0, 0, 0, -foot.height())
         letters = [n for n in own if layout.keys[n].is_letter]
         words = [n for n in own if n not in letters]
         across = math.ceil(math.sqrt(len(letters) + 2 * len(words)))
@@ -265,11 +289,16 @@ def _places(layout: Layout, question: Question, size: QSize) -> dict[int, QRectF
         rows += [
             words[at : at + max(1, across // 2)] for at in range(0, len(words), max(1, across // 2))
         ]
-        height = box.height() / len(rows)
-        for line, keys in enumerate(rows):
-            width = box.width() / len(keys)
-            for place, key in enumerate(keys):
-                places[key] = QRectF(
-                    box.left() + place * width, box.top() + line * height, width, height
-                )
+        places |= _in_rows(rows, box)
+    return places
+
+
+def _in_rows(rows: list[list[int]], box: QRectF) -> dict[int, QRectF]:
+    places, height = {}, box.height() / len(rows)
+    for line, keys in enumerate(rows):
+        width = box.width() / len(keys)
+        for place, key in enumerate(keys):
+            places[key] = QRectF(
+                box.left() + place * width, box.top() + line * height, width, height
+            )
     return places

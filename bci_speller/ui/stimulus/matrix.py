@@ -9,6 +9,8 @@ from bci_speller.keys import Key, Layout
 from bci_speller.messages import Question
 from bci_speller.settings import StimulusSettings
 
+CALL_RED = "#a82820"
+
 
 @dataclass(frozen=True)
 class Colours:
@@ -19,14 +21,19 @@ class Colours:
     tint: str  # of the look "colour"
     cue: str
     chosen: str
+    undimmed: str  # for keys that need not be dark
 
 
 SCHEMES = {
-    "dark": Colours("#000000", "#14191b", "#606060", "#ffffff", "#2ea8ff", "#ffc845", "#4fd6a5"),
-    "contrast": Colours(
-        "#000000", "#000000", "#9a9a9a", "#ffff00", "#ffff00", "#00e5ff", "#39ff6a"
+    "dark": Colours(
+        "#000000", "#14191b", "#606060", "#ffffff", "#2ea8ff", "#ffc845", "#4fd6a5", "#e0e0e0"
     ),
-    "light": Colours("#ffffff", "#e9eeed", "#a3a3a3", "#000000", "#0050c8", "#a85a00", "#147a52"),
+    "contrast": Colours(
+        "#000000", "#000000", "#9a9a9a", "#ffff00", "#ffff00", "#00e5ff", "#39ff6a", "#ffffff"
+    ),
+    "light": Colours(
+        "#ffffff", "#e9eeed", "#a3a3a3", "#000000", "#0050c8", "#a85a00", "#147a52", "#202020"
+    ),
 }
 
 
@@ -89,6 +96,9 @@ class MatrixPainter:
         self.lacks_picture = stimulus.look == "picture" and self._picture.isNull()
         self._rendered_for: tuple[Layout, QSize, float] | None = None
         self._dark = self._lit = QPixmap()
+
+    def set_text_size(self, size: float) -> None:
+        self._size, self._rendered_for = size, None
 
     def changed_region(self, before: Scene, after: Scene, size: QSize) -> QRegion:
         """What must be drawn again. For a flash that is only its own cells."""
@@ -178,13 +188,17 @@ class MatrixPainter:
     def _write(
         self, painter: QPainter, box: QRectF, key: Key, colour: str, zoom: float = 1
     ) -> None:
-        text = key.caption
+        """A word has an outline, lest "I" be taken for the letter. The call has a red one."""
+        text, room = key.caption, box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0)
         share = min(0.92, (0.55 if key.is_letter else 0.29) * self._size * zoom)
-        painter.setPen(QColor(colour))
         painter.setFont(fitted_font(text, box, share))
-        painter.drawText(
-            box.adjusted(0.05 * box.width(), 0, -0.05 * box.width(), 0), _flags(text), text
-        )
+        if key.action in ("word", "call"):
+            is_call, edge = key.action == "call", box.height() / 24
+            painter.setPen(QPen(QColor(CALL_RED if is_call else colour), edge if is_call else 1))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(box.adjusted(edge, edge, -edge, -edge), 3 * edge, 3 * edge)
+        painter.setPen(QColor(colour))
+        painter.drawText(room, _flags(text), text)
 
     def _dot(self, painter: QPainter, box: QRectF) -> None:
         """It is small and never changes, so that it adds no response of its own."""

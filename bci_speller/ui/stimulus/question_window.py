@@ -25,7 +25,7 @@ class QuestionWindow(StimulusWindow):
 
     def __init__(self, settings: Settings, summary: Summary, frame: float | None = None) -> None:
         super().__init__(settings, groups := GroupPainter(settings), frame)
-        self._groups = groups
+        self._groups, groups.translate = groups, self.read
         self._pacer, self._errors = Pacer(settings.stimulus), summary.onset_errors
         self.flicker = Flicker(self.canvas, summary.frames, self._put, self.presented.emit)
         self.flicker.raced.connect(lambda: self.reported.emit(Raced()))
@@ -98,10 +98,10 @@ class QuestionWindow(StimulusWindow):
         if question.instruction:
             self.bar.show_text("", question.instruction if flickers else "", cue=True)
             if not flickers:  # it stands alone in the middle, so that the eyes have nowhere to go
-                heading = tr("Get ready") if is_waiting else tr("Now")
-                scene = replace(
-                    scene, message=(heading, question.instruction), is_go=not is_waiting
-                )
+                is_rest = trial.cue is None  # where a green "Now" would invite a press
+                heading = tr("Rest") if is_rest else tr("Get ready") if is_waiting else tr("Now")
+                message = self.read(heading), self.read(question.instruction)
+                scene = replace(scene, message=message, is_go=not (is_waiting or is_rest))
         if is_waiting:
             self.canvas.draw(scene)
             self._timer.start(round(1000 * (due - now)))

@@ -139,9 +139,7 @@ class StimulusWindow(QWidget):
         is_lit = state.run is not None and state.run.light != "steady"
         self.pause_button.setVisible(is_lit and not (state.keys.has_escape or state.can_resume))
         note = wording.way_to_call(state) if state.stop is Stop.QUESTION else ""
-        self.bar.show_lasting(
-            tr("Calling the carer… To answer, click here.") if state.call else "", note
-        )
+        self.bar.show_lasting(wording.call_banner(state), note)
 
     def leave_full_screen(self) -> None:
         if self.isFullScreen():
