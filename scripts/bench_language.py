@@ -3,18 +3,21 @@
     python scripts/bench_language.py [TEXT [GGUF]]
 
 A user who makes no errors types the first 100 sentences of TEXT, each from an empty text. With a
-neural model it also times that model's own process, and on Linux reads its peak memory. With no
-TEXT, each language types its sentences of language_sentences.toml.
+neural model it also times that model's own process, and on Linux reads its peak memory. If TEXT
+is a folder, each file that is named after a layout, such as german.txt, is typed with that layout.
+With no TEXT, each language types its model-written sentences of language_sentences.toml.
 """
 
 import re
 import sys
 import time
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from bci_speller.errors import InputError
 from bci_speller.language.base import Advice
 from bci_speller.language.editor import Editor
 from bci_speller.language.ngrams import trigrams
@@ -23,7 +26,7 @@ from bci_speller.messages import Trial
 from bci_speller.neural.advisor import Advisor
 from bci_speller.settings import Settings
 from bci_speller.simulation.typist import check_goal, wanted_key
-from bci_speller.storage.config import load_settings
+from bci_speller.storage.config import available, load_settings
 from bci_speller.storage.keyboards import load_keyboard
 
 
@@ -67,14 +70,18 @@ def measure_neural(path: Path, settings: Settings, goals: list[str]) -> None:
     advisor.close()
 
 
-def compare_languages() -> None:
-    path = Path(__file__).with_name("language_sentences.toml")
-    for name, sentences in tomllib.loads(path.read_text(encoding="utf-8")).items():
+def compare_languages(sentences: dict[str, list[str]]) -> None:
+    """Sentences with a character that the keys lack are left out."""
+    for name, lines in sentences.items():
         settings = load_settings().replace(stimulus={"layout": name})
-        measure(name, settings, [check_goal(load_keyboard(settings), each) for each in sentences])
+        keyboard, goals = load_keyboard(settings), []
+        for line in lines:
+            with suppress(InputError):
+                goals.append(check_goal(keyboard, line))
+        measure(f"{name}, {len(goals)} sentences", settings, goals)
 
 
-def main(text: str, model: str = "") -> None:
+def compare_models(text: str, model: str) -> None:
     goals, settings = (
         Path(text).read_text(encoding="utf-8").upper().splitlines()[:100],
         load_settings(),
@@ -88,5 +95,16 @@ def main(text: str, model: str = "") -> None:
         measure_neural(Path(model), settings, goals)
 
 
+def main(text: str = "", model: str = "") -> None:
+    if not text:
+        path = Path(__file__).with_name("language_sentences.toml")
+        compare_languages(tomllib.loads(path.read_text(encoding="utf-8")))
+    elif Path(text).is_dir():
+        files = (each for each in Path(text).glob("*.txt") if each.stem in available("layouts"))
+        compare_languages({f.stem: f.read_text("utf-8").splitlines() for f in sorted(files)})
+    else:
+        compare_models(text, model)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if sys.argv[1:] else compare_languages()
+    main(*sys.argv[1:])

@@ -1,21 +1,26 @@
 """Languages of letters and spaces: a prior over letters, and completions and next words."""
 
+import re
 from abc import abstractmethod
 from collections import Counter, defaultdict
-from string import ascii_uppercase
+from string import ascii_uppercase, digits
 
 import numpy as np
 
 from bci_speller.keys import Key
-from bci_speller.language.base import Advice, Forecast, Language, likeliest
+from bci_speller.language.base import Advice, Forecast, Language
+from bci_speller.language.candidates import OVERLOOKED, Candidates
 from bci_speller.language.edits import MARKS, sentence_starts, unfinished
 from bci_speller.language.habits import Names, Sentences
 from bci_speller.language.ngrams import START, Vocabulary, context, count
+from bci_speller.language.spacing import is_closed
 from bci_speller.settings import LanguageSettings
 
 _SPACE = Key.parse("<space>")
+_WORD_AND_SPACE = re.compile(r'[\w%)"] \Z')
+_NUMBER = re.compile(r"\d+(?:[.,:]\d+)*")
+_PAUSE = re.compile(r"[,;:]")
 
-_OVERLOOKED = 0.05  # how often someone goes on spelling a word that is on a key
 _UNKNOWN = 0.02  # the chance of a word that is in no list, after words that were
 _RECENT = 2000  # characters of the present text that count as the person's own writing
 _DOUBT = (1500, 12, 3)  # after no, one and two words: the shipped model is worth this many counts
@@ -24,6 +29,9 @@ _NEURAL_SHARE = 0.6  # its exponent, in the geometric mean with the trigrams
 _LEAST_LEADING = 0.04  # the chance of a word, for a phrase to be built on it
 _LONGEST_KEY = 36  # characters that can still be read on a key
 _WORD_WORTH = 0.7  # of a word on a key, against each further word on one
+_CLOSING = 0.06  # the chance that a word ends its sentence, and is given its mark
+_AFTER_NUMBER = 0.2  # the chance of a space there, and again of more digits
+_LINKING = 0.3  # the chance that a clause begins with a linking word, and not as a sentence does
 
 
 class Alphabetic(Language):
@@ -33,9 +41,18 @@ class Alphabetic(Language):
     ----------
     letters : str
         The capitals that its words are made of.
+    links : str
+        Words that often follow a comma.
+    numeral : str
+        The word that stands for any number, when the next word is predicted.
+    number_words : str
+        Those that go on with a spoken number, and so hardly follow digits.
     """
 
     letters = ascii_uppercase
+    links = ""
+    numeral = ""
+    number_words = ""
 
     @classmethod
     @abstractmethod
@@ -46,19 +63,30 @@ class Alphabetic(Language):
     def cased(text: str) -> str:
         return sentence_starts(text)
 
+    @staticmethod
+    def known_names() -> dict[str, str]:
+        """The words that always have a capital, by their small letters."""
+        return {}
+
+    @staticmethod
+    def mark_for(sentence: str) -> str:
+        """The likeliest mark at the end of a sentence."""
+        return "."
+
     def __init__(self, writing: str = "") -> None:
         self._model = self.vocabulary()
         self._keys = {letter: Key.parse(letter) for letter in self.letters + "'"}
         self._earlier: dict[tuple[str, ...], Counter[str]] = {}
         self._listed = np.zeros(len(self._model.words))  # uses of each word, as an array for speed
         self._sentences, self._names = Sentences(self._model), Names(self._model)
-        self._phrase_keys = self._steady_keys = self._tidy = False
+        self._phrase_keys = self._steady_keys = self._tidy = self._converses = False
         self._advice: Advice | None = None
         super().__init__(writing)
 
     def configure(self, settings: LanguageSettings, advice: Advice | None) -> None:
         self._phrase_keys, self._steady_keys = settings.phrase_keys, settings.steady_keys
         self._tidy, self._advice = settings.tidy, advice
+        self._converses = settings.conversation
 
     def learn(self, text: str) -> None:
         self._sentences.learn(text)
@@ -69,9 +97,20 @@ class Alphabetic(Language):
         for word in [word for word in alone if word in self._model.number]:
             self._listed[self._model.number[word]] += alone.pop(word)
         self._n_listed = int(self._listed.sum())
-        self._cached: tuple[str, _Candidates] | None = None
+        self._cached: tuple[str, Candidates] | None = None
+
+    def learn_names(self, text: str) -> None:
+        self._names.learn(text)
+
+    def closing_mark(self, text: str) -> str:
+        if not (self._converses and _WORD_AND_SPACE.search(text[-2:])):
+            return ""
+        sentence = re.split(r"[.?!] ", text[-_RECENT:])[-1]
+        return self.mark_for(sentence) if re.search(r"\w", sentence) else ""
 
     def display(self, text: str) -> str:
+        if self._tidy and self._converses:
+            return self._names.capitalised_at_once(self.cased(text), self.known_names())
         return self._names.capitalised(self.cased(text)) if self._tidy else self.cased(text)
 
     def forecast(self, text: str, n_words: int) -> Forecast:
@@ -79,7 +118,9 @@ class Alphabetic(Language):
         elided = next(filter(word.startswith, self._model.elisions), "")
         prefix = word.removeprefix(elided)
         before = text.removesuffix(prefix)[-_RECENT:]
-        if before[-1:] and before[-1] in MARKS and not prefix:
+        ahead = text.removesuffix(word)
+        lacks_space = self._converses and (ahead[-1:].isdigit() or is_closed(ahead))
+        if before[-1:] and before[-1] in MARKS and not (prefix or lacks_space):
             return Forecast(
                 [], {_SPACE: 0.9} | dict.fromkeys(self._keys.values(), 0.1 / len(self._keys))
             )
@@ -92,7 +133,7 @@ class Alphabetic(Language):
             phrases = self._phrases(before, best) if self._phrase_keys else {}
             offered = _most_saving(best, phrases, n_words)
             candidates.pass_over([word for word in offered if word in best], self._steady_keys)
-        words = [self._word_key(elided + each) for each in offered]
+        words = [self._word_key(elided + each, " " if lacks_space else "") for each in offered]
         chances = dict(zip(words, offered.values(), strict=True))
         chances[_SPACE] = candidates.exactly(prefix)
         chances |= {
@@ -103,15 +144,20 @@ class Alphabetic(Language):
         chances[_SPACE] += unknown * min(0.2, 0.05 * len(prefix))
         for letter in self.letters:
             chances[self._keys[letter]] += unknown / (len(self._keys) + 1)
+        if lacks_space and not word:
+            chances[_SPACE] = _AFTER_NUMBER
+            chances |= dict.fromkeys(map(Key.parse, digits), _AFTER_NUMBER / len(digits))
+        elif mark := self.closing_mark(text):
+            chances[Key.parse(mark)] = _CLOSING
         total = sum(chances.values())
         return Forecast(
             words, {key: chance / total for key, chance in chances.items()}, candidates.advised
         )
 
-    def _word_key(self, words: str) -> Key:
+    def _word_key(self, words: str, lead: str) -> Key:
         joined = words.replace("' ", "'")
         space = "" if joined.endswith("'") else " "
-        return Key(self.display(f"A {joined}")[2:], "word", joined + space)
+        return Key(self.display(f"A {joined}")[2:], "word", lead + joined + space)
 
     def _phrases(self, before: str, best: dict[str, float]) -> dict[str, float]:
         """For each likely word, the continuation that would save most, with its chance."""
@@ -132,7 +178,23 @@ class Alphabetic(Language):
         third, further = self._model.likeliest_after((history[-1], second))
         return [((second,), chance), ((second, third), chance * further)]
 
-    def _candidates(self, before: str) -> "_Candidates":
+    def _usual_after(self, before: str) -> np.ndarray:
+        """The shipped model knows neither digits nor commas. A comma starts a clause afresh."""
+        *earlier, clause = _PAUSE.split(_NUMBER.sub(f" {self.numeral} ", before[-200:]))
+        words = self._model.tokens(clause)
+        chances = self._model.after(context(words))
+        if before.rstrip()[-1:].isdigit():
+            chances[self._numbers_of(self.number_words)] *= OVERLOOKED
+            chances /= chances.sum()
+        elif earlier and words == [START] and (links := self._numbers_of(self.links)):
+            chances *= 1 - _LINKING
+            chances[links] += _LINKING / len(links)
+        return chances
+
+    def _numbers_of(self, words: str) -> list[int]:
+        return [self._model.number[word] for word in words.split() if word in self._model.number]
+
+    def _candidates(self, before: str) -> Candidates:
         words = self._model.tokens(before)
         history, present = context(words), count(words)
         share, own, usual = 1.0, defaultdict[str, float](float), np.zeros(1)
@@ -148,12 +210,12 @@ class Alphabetic(Language):
                 share *= 1 - trust
         latest = [word for word in words[-3:] if word != START]
         strange = sum(word not in self._model.number for word in latest)
-        general = self._model.after(history)
+        general = self._usual_after(before) if self._converses else self._model.after(history)
         neural = self._advice(self.display(before)) if self._advice else None
         if neural is not None:
             general = general ** (1 - _NEURAL_SHARE) * neural.astype(float) ** _NEURAL_SHARE
             general /= general.sum()
-        candidates = _Candidates(
+        candidates = Candidates(
             self._model, share * general + usual, _UNKNOWN + 0.3 * strange, neural is not None
         )
         candidates.add(own, self._listed > 0)
@@ -168,71 +230,7 @@ def _most_saving(
     for phrase, chance in phrases.items():  # never above its first word, which must be there too
         saving[phrase] = min(chance * phrase.count(" "), saving[phrase.split()[0]])
     chosen = sorted(saving, key=lambda text: -saving[text])[:n_keys]
-    chances = {text: (words | phrases)[text] * (1 - _OVERLOOKED) for text in chosen}
+    chances = {text: (words | phrases)[text] * (1 - OVERLOOKED) for text in chosen}
     for phrase in phrases.keys() & chances.keys():
-        chances[phrase.split()[0]] -= (1 - _OVERLOOKED) * chances[phrase]
+        chances[phrase.split()[0]] -= (1 - OVERLOOKED) * chances[phrase]
     return chances
-
-
-class _Candidates:
-    """The probability of each word at one place in a text."""
-
-    def __init__(
-        self, model: Vocabulary, chances: np.ndarray, unknown: float, advised: bool
-    ) -> None:
-        self.unknown, self.advised = unknown, advised
-        self._model = model
-        self._chances = chances
-        self._unlisted: dict[str, float] = {}  # the person's own words that the model lacks
-        self._hidden = self._model.profane.copy()
-        self._passed: set[str] = set()
-
-    def copy(self) -> "_Candidates":
-        twin = _Candidates(self._model, self._chances.copy(), self.unknown, self.advised)
-        twin._unlisted, twin._hidden = dict(self._unlisted), self._hidden.copy()
-        return twin
-
-    def add(self, own: dict[str, float], used: np.ndarray) -> None:
-        """``used`` marks more words that the person has written, which may all be offered."""
-        self._hidden &= ~used
-        listed = {
-            self._model.number[word]: p for word, p in own.items() if word in self._model.number
-        }
-        self._chances[list(listed)] += list(listed.values())
-        self._hidden[list(listed)] = False
-        self._unlisted = {word: p for word, p in own.items() if word not in self._model.number}
-
-    def exactly(self, word: str) -> float:
-        number = self._model.number.get(word)
-        return self._unlisted.get(word, 0.0) if number is None else float(self._chances[number])
-
-    def beginning(self, prefix: str) -> float:
-        unlisted = sum(p for word, p in self._unlisted.items() if word.startswith(prefix))
-        return float(self._chances[self._model.span(prefix)].sum()) + unlisted
-
-    def likeliest(self, prefix: str, n_words: int) -> dict[str, float]:
-        span = self._model.span(prefix)
-        chances = np.where(self._hidden[span], 0.0, self._chances[span])
-        top = likeliest(chances, n_words + 1)
-        found = {self._model.words[span.start + n]: float(chances[n]) for n in top if chances[n]}
-        found |= {
-            w: p
-            for w, p in self._unlisted.items()
-            if w.startswith(prefix) and w not in self._passed
-        }
-        found.pop(prefix, None)  # the space key finishes that one
-        best = sorted(found, key=lambda word: (-found[word], word))[:n_words]
-        return {word: found[word] for word in best}
-
-    def pass_over(self, words: list[str], may_stay: bool) -> None:
-        """Words on keys leave little of their probability to the letters.
-
-        One that ``may_stay`` is offered again if even that little is among the highest.
-        """
-        for word in words:
-            if (number := self._model.number.get(word)) is None:
-                self._unlisted[word] *= _OVERLOOKED
-                self._passed |= set() if may_stay else {word}
-            else:
-                self._chances[number] *= _OVERLOOKED
-                self._hidden[number] = not may_stay

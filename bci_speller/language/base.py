@@ -62,6 +62,13 @@ class Language(ABC):
     def learn(self, text: str) -> None:  # noqa: B027
         """Take in more of the person's own writing."""
 
+    def learn_names(self, text: str) -> None:  # noqa: B027
+        """Take in only the capitals of a text that is not finished yet."""
+
+    def closing_mark(self, text: str) -> str:
+        """What would end the sentence of a text that ends in a word and its space; else empty."""
+        return ""
+
     @abstractmethod
     def forecast(self, text: str, n_words: int) -> Forecast:
         """Say what follows ``text``, on a matrix with ``n_words`` word keys."""

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from bci_speller.keys import Key
+from bci_speller.language.casing import Cases, moved, with_case
 from bci_speller.language.edits import WORD, apply, capitals
 
-_ENDS_A_FIX = ("done", "fix", "reuse", "speak", "new", "clear", "save-phrase")
+_ENDS_A_FIX = ("done", "fix", "reuse", "speak", "new", "clear", "save-phrase", "case")
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,13 @@ class Draft:
     """Typing goes on at the end of ``text``, which during a ``fix`` is not the message's end.
 
     ``cleared`` is what "clear" removed last. Deleting backwards from an empty text brings it back.
+    ``cases`` are the capitals that the person has given to words of ``whole``.
     """
 
     text: str = ""
     fix: Fix | None = None
     cleared: str = ""
+    cases: Cases = ()
 
     @property
     def whole(self) -> str:
@@ -39,14 +42,31 @@ class Draft:
         text = _committed(self.text) if _is_japanese(fix.word) else self.text
         return (text.rstrip(" ") + (fix.tail or " " * text.endswith(" "))).lstrip(" ")
 
+    @property
+    def typed_to(self) -> int:
+        """Where in ``whole`` the word that is being typed or fixed ends."""
+        is_untouched = self.fix and self.text == self.fix.head
+        return len(self.text) + (len(self.fix.word) if self.fix and is_untouched else 0)
+
     def words(self, display: Callable[[str], str]) -> list[Key]:
         """A key for each word, which opens it for fixing."""
         found = WORD.finditer(self.whole)
         return [Key(display(f"A {word[0]}")[2:], "fix", str(word.start())) for word in found]
 
+    def with_text(self, text: str) -> "Draft":
+        return self._followed_by(replace(self, text=text))
+
     def after(self, key: Key) -> "Draft":
         if self.fix and key.action in _ENDS_A_FIX:
             return self._joined().after(key)
+        if key.action == "case":
+            return replace(self, cases=with_case(self.cases, key))
+        return self._followed_by(self._edited(key))
+
+    def _followed_by(self, changed: "Draft") -> "Draft":
+        return replace(changed, cases=moved(self.cases, self.whole, changed.whole))
+
+    def _edited(self, key: Key) -> "Draft":
         match key.action:
             case "fix" if word := WORD.match(self.text, int(key.value)):
                 fix = Fix(self.text[: word.start()], word[0], self.text[word.end() :])

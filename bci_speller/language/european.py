@@ -82,6 +82,7 @@ class FromWordfreq(Alphabetic):
 class German(FromWordfreq):
     locale, phrases, letters = "de", "german", ascii_uppercase + "ÄÖÜẞ"
     call, sample = "Bitte komm. Ich brauche dich.", "ICH BIN MÜDE"
+    links = "DASS ABER WENN WEIL BITTE WAS"
     profane = "FICK|SCHEIẞ|ARSCH|FOTZE|HURE|WICHS|SCHLAMPE|NEGER|SCHWUCHTEL|FUCK|PORNO"
 
     @staticmethod
@@ -92,6 +93,7 @@ class German(FromWordfreq):
 class French(FromWordfreq):
     locale, phrases, letters = "fr", "french", ascii_uppercase + "ÉÈÀÇÊÂÎÔÛÙËÏŒ"
     call, sample = "Viens, s'il te plaît. J'ai besoin de toi.", "J'AI TRÈS SOIF"
+    links = "MAIS JE ET MERCI"
     elisions = (
         *"DLMNT",
         "QU",
@@ -105,17 +107,24 @@ class French(FromWordfreq):
 class Spanish(FromWordfreq):
     locale, phrases, letters = "es", "spanish", ascii_uppercase + "ÑÁÉÍÓÚÜ"
     call, sample = "Ven, por favor. Te necesito.", "HASTA MAÑANA"
+    links = "PERO POR Y GRACIAS"
     profane = "MIERDA|PUT[AO]S?$|JOD[EI]|COÑO|CABR[OÓ]N|GILIPOLL|MARIC[OÓ]N|PENDEJ|POLLAS?$|PORNO"
+
+    @staticmethod
+    def mark_for(sentence: str) -> str:
+        return "?" if "¿" in sentence else "!" if "¡" in sentence else "."
 
 
 class Portuguese(FromWordfreq):
     locale, phrases, letters = "pt", "portuguese", ascii_uppercase + "ÃÇÉÁÊÍÓÕÚÂÔÀ"
     call, sample = "Venha, por favor. Preciso de ajuda.", "ATÉ AMANHÃ"
+    links = "MAS POR E EU"
     profane = "MERDA|PUTAS?$|FOD[AEI]|FUD[EI]|CARALH|PORRA|BUCETA|VIADO|CU$|PORN"
 
 
 class Italian(FromWordfreq):
     locale, phrases, letters = "it", "italian", ascii_uppercase + "ÀÈÉÌÒÙ"
     call, sample = "Vieni, per favore. Ho bisogno di te.", "COSÌ VA BENE"
+    links = "MA PER E GRAZIE"
     elisions = ("C È ERA ERANO", "D", "L", "ALL", "DALL", "DELL", "NELL", "SULL")
     profane = "CAZZ|MERD|STRONZ|VAFFANCULO|FANCULO|PUTTAN|TROIA|COGLION|FROCI|NEGR[OI]$|PORNO"

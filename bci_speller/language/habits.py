@@ -1,8 +1,8 @@
 """What a person's own writing says beyond word counts: their sentences, and their names."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import ChainMap, Counter
+from collections.abc import Mapping, Sequence
 
 from bci_speller.language.edits import capitals
 from bci_speller.language.ngrams import START, Vocabulary
@@ -11,6 +11,7 @@ _MOST_WORDS = 12  # of a sentence that anyone would say twice
 _DOUBT = (6.0, 2.5, 1.2)  # after one, two and more words: how many other endings are not yet seen
 _WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ɏ]+")
 _WITHIN_SENTENCE = re.compile(rf"(?:(?<=[a-zß-öø-ÿ,] )|(?<=\bI )){_WORD.pattern}")
+_AFTER_SMALL = re.compile(rf"(?<=[a-zß-öø-ÿ] ){_WORD.pattern}")
 _COMMON = 1e-4  # a word this frequent is more often no name: will, may, mark
 
 
@@ -45,6 +46,7 @@ class Names:
         self._vocabulary = vocabulary
         self._spellings: dict[str, Counter[str]] = {}
         self._names: dict[str, str] = {}
+        self._latest: dict[str, str] = {}  # of the rarer words that last had a capital
 
     def learn(self, text: str) -> None:
         model = self._vocabulary
@@ -63,8 +65,20 @@ class Names:
                 self._names[small] = usual
             else:
                 self._names.pop(small, None)
+        for small, word in {word.lower(): word for word in _AFTER_SMALL.findall(text)}.items():
+            if word != small and model.frequency(capitals(small)) <= _COMMON:
+                self._latest[small] = word
+            else:
+                self._latest.pop(small, None)
 
     def capitalised(self, text: str) -> str:
-        if not self._names:
-            return text
-        return _WORD.sub(lambda word: self._names.get(word[0].lower(), word[0]), text)
+        """With the names that the person has mostly written so."""
+        return _respelled(text, self._names) if self._names else text
+
+    def capitalised_at_once(self, text: str, known: dict[str, str]) -> str:
+        """Also with ``known`` names, and with those that had a capital the last time."""
+        return _respelled(text, ChainMap(self._latest, self._names, known))
+
+
+def _respelled(text: str, spellings: Mapping[str, str]) -> str:
+    return _WORD.sub(lambda word: spellings.get(word[0].lower(), word[0]), text)

@@ -302,11 +302,10 @@ class Spell(Command):
 
 
 def _left_by_earlier_runs(profile: Profile) -> dict[str, Any]:
-    draft = profile.load_draft()
+    messages = last_messages(profile)
     return {
-        "text": draft.text,
-        "cleared": draft.cleared,
-        "messages": last_messages(profile),
+        **profile.load_whole_text(messages).model_dump(exclude={"version"}),
+        "messages": messages,
         "writing": all_writing(profile),
         "search_time": load_search_time(profile),
     }

@@ -42,6 +42,8 @@ def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) ->
         run.offers,
         header.cleared,
         header.messages,
+        header.heard,
+        header.shown,
     )
     if header.asleep:
         editor.open(ASLEEP)

@@ -10,6 +10,8 @@ from bci_speller.engine.events import Event, Learnt, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
+from bci_speller.keys import CURSOR
+from bci_speller.language.heard import Heard
 from bci_speller.messages import Aim, Asked, Input, Notice, SearchLearnt, Selection, Trial
 from bci_speller.settings import RecordingSettings
 from bci_speller.storage import message_json
@@ -46,11 +48,13 @@ class RunRecorder:
         self._tally = Day()
         self._asked_at = math.inf  # the first question of the present round
         self._unsaved: list[str] = []
+        self._heard = Heard()  # follows the selections, as the editor's own does
         self._warnings: list[Notice] = []
 
     def begin(self, run: RunSetup, recording: RecordingSettings, keep_text: bool) -> None:
         self.end()
         self._typing = run if keep_text and not run.header.layout.is_yes_no else None
+        self._heard = Heard(run.header.text, run.header.heard)
         # A calibration is always recorded, so that it can be resumed; and so is a study.
         is_limited = recording.limit_gb and keep_text and run.header.kind == "typing"
         self._limit, self._room = recording if is_limited else None, math.inf
@@ -99,14 +103,16 @@ class RunRecorder:
         return journal.size <= self._room or self._make_room(profile, journal.size)
 
     def _keep_selection(self, selection: Selection, profile: Profile, header: RunHeader) -> None:
-        action = selection.key.action
+        action, text = selection.key.action, selection.whole or selection.text
+        self._heard = self._heard.after(action, text)
+        shown = "" if selection.shown.isupper() else selection.shown.replace(CURSOR, "")
         if selection.message and action in ("speak", "new"):
             self._unsaved.append(selection.message)
         with self._guard(_TEXT):
             while self._unsaved:  # the text that held them is not overwritten until they are
                 add_message(profile, self._unsaved[0])
                 del self._unsaved[0]
-            profile.save_text(selection.whole or selection.text, selection.cleared)
+            profile.save_text(text, selection.cleared, self._heard.parts, shown)
             if action == "save-phrase" and selection.message:
                 add_phrase(selection.message, header.keyboard.language, profile)
             elif action == "volume":

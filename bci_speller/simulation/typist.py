@@ -142,6 +142,6 @@ def check_goal(keyboard: Keyboard, goal: str) -> str:
                 allowed=allowed,
             )
         )
-    for mark in MARKS:  # the keys leave no space before these
+    for mark in MARKS + ")":  # the keys leave no space before these
         goal = goal.replace(f" {mark}", mark)
     return goal

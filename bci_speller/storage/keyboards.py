@@ -83,7 +83,8 @@ def load_keyboard(settings: Settings, person: Profile | None = None) -> Keyboard
     speller = ["<options>", "<sleep>"]
     if keyboard.main.find("page", SYMBOLS) is None:
         speller.insert(0, "<symbols>")
-    symbols = [*content.symbols, "<space>", "<backspace>"]
+    has_case = settings.language.conversation and LANGUAGES[content.language].separator == " "
+    symbols = [*content.symbols, *(["<capital>"] if has_case else []), "<space>", "<backspace>"]
     pages = {
         MENU: (
             *_sayings(phrases.answers),

@@ -15,6 +15,7 @@ from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.language.draft import Draft
+from bci_speller.language.heard import Heard
 from bci_speller.storage.files import data_folder, make_private_folder, safe_name, write_atomically
 from bci_speller.storage.models import read_calibration, write_calibration
 
@@ -31,10 +32,14 @@ class _Card(BaseModel):
     sources: dict[str, str] = {}  # the last one of each paradigm
 
 
-class _Text(BaseModel):
+class StoredText(BaseModel):
+    """The present text. ``heard`` is None in a file that does not say what has been spoken."""
+
     version: Literal[1] = 1
     text: str = ""
     cleared: str = ""
+    heard: tuple[str, ...] | None = None
+    shown: str = ""
 
 
 class Profile:
@@ -209,15 +214,25 @@ class Profile:
             )
             return None
 
-    def save_text(self, text: str, cleared: str = "") -> None:
-        write_json(self.folder / "text.json", _Text(text=text, cleared=cleared))
+    def save_text(
+        self, text: str, cleared: str = "", heard: tuple[str, ...] | None = None, shown: str = ""
+    ) -> None:
+        stored = StoredText(text=text, cleared=cleared, heard=heard, shown=shown)
+        write_json(self.folder / "text.json", stored)
 
     def load_text(self) -> str:
         return self.load_draft().text
 
     def load_draft(self) -> Draft:
-        stored = self.read(_Text, "text.json")
+        stored = self.read(StoredText, "text.json")
         return Draft(stored.text, cleared=stored.cleared)
+
+    def load_whole_text(self, spoken: Sequence[str]) -> StoredText:
+        """Where the file does not say what has been heard, the ``spoken`` messages do."""
+        stored = self.read(StoredText, "text.json")
+        if stored.heard is None:
+            stored.heard = Heard.among(stored.text, spoken).parts
+        return stored
 
     def read(self, schema: type[Stored], name: str) -> Stored:
         """Read one of the person's files. A damaged one is set aside, so that typing goes on."""

@@ -14,6 +14,7 @@ from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.story import Copyist
 from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, save_settings
+from bci_speller.storage.history import add_message
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile, last_to_type
 from bci_speller.storage.progress import Day, add_typing, decline
@@ -38,8 +39,9 @@ class Presses(Copyist):
 
 def choose(profile, calibration, *labels):
     """The session is then dropped without being closed, as by a kill."""
-    person, settings = Presses(*labels), Layers().load(profile)
-    rig, events = start_typing(settings, calibration, person, profile=profile, attention=3)
+    person = Presses(*labels)  # who mends no error
+    settings = Layers().load(profile).replace(stopping={"threshold": 0.98})
+    rig, events = start_typing(settings, calibration, person, profile=profile, attention=1.5)
     events += run_until(rig, lambda _: not person.labels)
     rig._session._recorder._journal.close()
     return events
@@ -63,6 +65,18 @@ def test_a_fix_a_phrase_and_the_volume_survive_a_kill(calibration):
     assert settings.output.volume == 0.3
     pages = load_keyboard(settings.replace(stimulus={"layout": "german"}), profile).pages
     assert (pages["saved"][0].value, pages["menu"][0].value) == ("I am x now", "Ja")
+
+
+def test_what_was_said_and_a_capital_survive_a_kill(calibration):
+    (profile := Profile.open("Ann", create=True)).save_text("I AM COLD. ASK WILL")
+    add_message(profile, "I am cold.")  # all that a text without its heard parts has to go by
+    choose(profile, calibration, "123 .?'", "will → Will", "space", ".")
+    first = choose(profile, calibration, "menu", "speak", "X", "menu", "delete word", "Q")
+    second = choose(profile, calibration, "menu", "speak")
+    third = choose(profile, calibration, "menu", "speak")
+    said = [each.message for each in of(Selection, first + second + third) if each.message]
+    assert said == ["Ask Will.", "Q", "Q"]
+    assert replayed(profile.files("recordings")[-2]) == roughly(of(Selection, second))
 
 
 def test_the_last_to_type_is_not_the_last_whose_settings_were_changed(calibration, settings):

@@ -62,12 +62,21 @@ def test_a_picture_becomes_the_flash(care, settings, tmp_path):
 
 
 def test_edited_phrases_reach_the_menu_as_text(care, profile, settings):
-    care.tabs.setCurrentIndex(1)
+    care.tabs.setCurrentWidget(care.phrases)
     care.phrases.add_page("<i>TV</i>")
     care.phrases.phrases.setPlainText('Louder\n\n"Off" <b>')
     keyboard = load_keyboard(settings, profile)
     [page] = (key.value for key in keyboard.pages["menu"] if key.label == "<i>TV</i>")
     assert [key.value for key in keyboard.pages[page]] == ["Louder", '"Off" <b>']
+
+
+def test_a_phrase_of_the_menu_itself_can_be_deleted(care, profile, settings):
+    care.tabs.setCurrentWidget(care.phrases)
+    care.phrases.pages.setCurrentRow(care.phrases.pages.count() - 1)
+    assert care.phrases.phrases.toPlainText() == "Yes\nNo\nWait, I'm typing"
+    care.phrases.phrases.setPlainText("Yes\nNo")
+    menu = load_keyboard(settings, profile).pages["menu"]
+    assert [key.label for key in menu[:3]] == ["Yes", "No", "Pain"]
 
 
 def test_a_message_is_spoken_again(qtbot, care, profile, monkeypatch):
