@@ -55,7 +55,11 @@ def retranslated(text: str, catalogue: Mapping[str, str]) -> str:
     if not isinstance(text, Sentence):
         return text
     template = catalogue.get(text.template, text.template)
-    return template.format(**text.values) if text.values else template
+    values = {
+        name: retranslated(value, catalogue) if isinstance(value, str) else value
+        for name, value in text.values.items()
+    }
+    return template.format(**values) if values else template
 
 
 def later(template: str) -> str:
