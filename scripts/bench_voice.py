@@ -28,13 +28,13 @@ from bci_speller.ui.settings.voice import VoiceTab
 
 MESSAGES = (
     "I am cold, please shut the window. Call Anna at 5.",
-    "Wait, I'm typing.",
-    "That's not what I meant.",
-    "Could you bring me a glass of water?",
-    "My left arm hurts, and I would like to turn over.",
-    "What time is the doctor coming tomorrow?",
-    "Thank you for staying with me last night.",
-    "Tell the children that I want to hear all about their day at school when they get home.",
+    "Give me a moment.",
+    "I did not sleep very well.",
+    "Would you read the newspaper to me?",
+    "The light is too bright, so please close the curtains.",
+    "When is my sister coming to visit?",
+    "It was good to see you again this morning.",
+    "Ask the nurse whether we can go out into the garden for an hour if the weather stays dry.",
 )
 _AUDIBLE = 0.01
 _OVER_S = 1.5  # of silence

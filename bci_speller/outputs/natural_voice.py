@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from statistics import median
 
 from bci_speller.storage.sound import Sound
 
-_FIRST_PIECE_S = 0.3  # that it may take to make
-_FEWEST_CHARACTERS = 12
+_FIRST_PIECE_S = 0.5  # that it may take to make
+_FEWEST_CHARACTERS = 24  # of room, since scraps of a clause are hard to understand
 _REMEMBERED = 4  # pieces
 _NICENESS = 3
 _WARM_UP = "One, two, three, four."
@@ -42,7 +43,7 @@ class NaturalVoice:
 
     def sounds(self, text: str, speed: float) -> Iterator[Sound]:
         """Piece by piece; the slower or busier the computer has been, the shorter the first."""
-        room = max(_FEWEST_CHARACTERS, round(_FIRST_PIECE_S * speed / max(self._costs)))
+        room = max(_FEWEST_CHARACTERS, round(_FIRST_PIECE_S * speed / median(self._costs)))
         for piece in pieces(text.replace("[", "[ "), room):  # "[[" would begin phonemes
             yield from self._synthesize(piece, speed)
 
@@ -64,7 +65,7 @@ def load(model: str) -> NaturalVoice:
 
 
 def pieces(text: str, room: int) -> Iterator[str]:
-    """Cut a text at punctuation, or else between words.
+    """Cut a text at punctuation, or else between words, where a comma is added.
 
     The first piece has about ``room`` characters. Each later one may have twice the room, since it
     is made while the one before is heard.
@@ -74,7 +75,7 @@ def pieces(text: str, room: int) -> Iterator[str]:
         head = text[: room + 1]
         cut = re.match(r".*[.,?!;:] ", head) or re.match(r".* ", head) or re.match(r"\S+ ?", text)
         assert cut is not None
-        yield cut[0].strip()
+        yield re.sub(r"(?<=\w)\Z", ",", cut[0].strip())  # so that the voice goes on
         text, room = text[cut.end() :], 2 * room
     if text:
         yield text

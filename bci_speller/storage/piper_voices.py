@@ -33,7 +33,7 @@ class PiperVoice:
         ]
 
 
-_FROM_LIBRIVOX = later("By Bryce Beattie, from LibriVox's recordings. Licence: public domain.")
+# Those of the quality "high" take too long to begin on two cores.
 CATALOGUE = (
     PiperVoice(
         "en_US-ljspeech-medium",
@@ -45,16 +45,9 @@ CATALOGUE = (
     PiperVoice(
         "en_US-john-medium",
         later("John, an American man"),
-        _FROM_LIBRIVOX,
+        later("By Bryce Beattie, from LibriVox's recordings. Licence: public domain."),
         (63_531_379, "789c6c875726e627ddee93d51d8727859abe9c091c3d141591f4b83c2072e988"),
         (4965, "af60f177b6b550f3d7a302720c0fb89e7f94a82b5dca464775ef63b1c69ba09a"),
-    ),
-    PiperVoice(
-        "en_GB-cori-high",
-        later("Cori, a British woman (for fast computers)"),
-        _FROM_LIBRIVOX,
-        (114_219_352, "470b4dd634c98f8a4850d7626ffc3dfc90774628eeef6605a6dd8f88f30a5903"),
-        (4963, "9e7fb5b5671612c22f3c81cbe46c1ae87b031a4632bcb509e499dad6f1e2adec"),
     ),
 )
 
