@@ -122,7 +122,9 @@ def honest(seeds: range, only: str) -> None:
 
 def unmeant(seeds: range, only: str) -> None:
     def wanderer(paradigm: str, seed: int, goal: str) -> Participant:
-        return usual(paradigm, seed, goal, search=1e6, glances=0.3)
+        person = usual(paradigm, seed, goal, glances=0.3)
+        person._reader.time_to_find = lambda layout: np.inf  # type: ignore[method-assign]
+        return person
 
     cases = spasms() | {
         "flipped armband": ("gestures", lambda n, g: having(usual("gestures", n, g), upside_down)),

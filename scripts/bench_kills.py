@@ -17,6 +17,7 @@ import time
 from collections import defaultdict
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -41,9 +42,9 @@ def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
     settings, profile = load_settings(paradigm=paradigm), Profile.open("victim")
     person, save = Participant(attention=2, goal=GOAL, paradigm=paradigm), profile.save_text
 
-    def save_and_tell(text: str, cleared: str = "") -> None:
+    def save_and_tell(text: str, *more: Any) -> None:
         killer.send(("saving", text))
-        save(text, cleared)
+        save(text, *more)
 
     def tell(event: object) -> None:
         if isinstance(event, Trial | Selection):
@@ -132,7 +133,7 @@ def main() -> int:
     losses, shortfall = sum(not intact for intact, _ in results), max(s for _, s in results)
     print(f"{len(results)} kills while typing {length} characters: text was lost in {losses}.")
     print(f"A journal's EEG ended at most {shortfall:.3f} s before the last stimulus shown.")
-    return int(losses > 0 or shortfall > 1)
+    return int(losses > 0 or shortfall > 1 or length == 0)
 
 
 if __name__ == "__main__":

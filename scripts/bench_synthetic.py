@@ -1,7 +1,6 @@
-"""What no recording can show: typing by RSVP, and the yes/no screen. All of it is synthetic.
+"""What no recording can show: typing by RSVP. All of it is synthetic.
 
     python scripts/bench_synthetic.py rsvp TEXT
-    python scripts/bench_synthetic.py yes-no
 
 The simulated participant's response is the same wherever a symbol stands. A real one is not.
 """
@@ -12,8 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bci_speller.engine.plans import Calibration
-from bci_speller.messages import Selection, Unanswered
-from bci_speller.paradigms.registry import PARADIGMS
+from bci_speller.messages import Selection
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
@@ -23,7 +21,7 @@ from bci_speller.simulation.story import Copyist
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.storage.config import load_protocol, load_settings
 
-N_PEOPLE, N_SENTENCES, N_QUESTIONS = 3, 4, 10
+N_PEOPLE, N_SENTENCES = 3, 4
 
 
 def people(paradigm: str) -> Iterator[tuple[int, Settings, Calibration]]:
@@ -34,12 +32,9 @@ def people(paradigm: str) -> Iterator[tuple[int, Settings, Calibration]]:
             yield seed, settings, calibration
 
 
-def start(
-    seed: int, settings: Settings, command: Spell, goal: Copyist, attention: float = 1
-) -> VirtualRig:
+def start(seed: int, settings: Settings, command: Spell, goal: Copyist) -> VirtualRig:
     person = Participant(
         seed=seed,
-        attention=attention,
         goal=goal,
         search=TYPICAL_SEARCH_S,
         paradigm=settings.paradigm,
@@ -66,26 +61,5 @@ def typing_speed(text: str) -> None:
         )
 
 
-def yes_no() -> None:
-    for paradigm in PARADIGMS:
-        counts, seconds = {goal: Counter[str]() for goal in ("YES", "NO", "AWAY")}, 0.0
-        for seed, settings, calibration in people(paradigm):
-            for goal, heard in counts.items():
-                command, before = Spell(calibration, yes_no=True), heard.total()
-                rig = start(seed, settings, command, Copyist(goal), goal != "AWAY")
-                while heard.total() < before + N_QUESTIONS:
-                    for event in rig.run(0.5):
-                        if isinstance(event, Selection | Unanswered):
-                            heard[event.key.value if isinstance(event, Selection) else "none"] += 1
-                seconds += rig.now * (goal != "AWAY")
-        mean = seconds / (counts["YES"].total() + counts["NO"].total())
-        print(
-            paradigm,
-            {goal: dict(heard) for goal, heard in counts.items()},
-            f"{mean:.1f} s",
-            flush=True,
-        )
-
-
 if __name__ == "__main__":
-    typing_speed(sys.argv[2]) if sys.argv[1] == "rsvp" else yes_no()
+    typing_speed(sys.argv[2])

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 _TYPING, _RESTING = 0, 1
-_TO_AND_FROM_REST = 0.03  # these three are probabilities, for each question
+_TO_AND_FROM_REST = 0.03  # these are probabilities, for each question
 _BEGINNING = 2e-3
-_ENDING = 0.04  # more than typing's, so that no evidence at all raises no doubt
 _AT_THE_START = 0.02  # since much may have changed since the last run
 _MOST_EVIDENCE = 12.0  # from one answer
 _DOUBT, _BELIEF = 0.03, 0.9
@@ -16,7 +15,8 @@ class StrayMonitor:
     """A hidden Markov model whose states are typing, resting, and each kind of stray signal.
 
     Real answers depend on the question, so the belief predicts them better than anything that
-    does not. That test needs no labels.
+    does not. That test needs no labels. ``ending`` is the probability that a stray signal ends
+    within one question.
 
     Attributes
     ----------
@@ -24,7 +24,8 @@ class StrayMonitor:
         The questions in a row after which something else was believed to make the signal.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, ending: float) -> None:
+        self._ending = ending
         self._states = np.array([1 - _AT_THE_START, 1 - _AT_THE_START, 2 * _AT_THE_START]) / 2
         self.n_stray = 0
 
@@ -42,12 +43,14 @@ class StrayMonitor:
         states, kinds = self._states, self._states[2:]
         if len(kinds) != len(strays):
             kinds = np.full(len(strays), self.probability / len(strays))
-        kinds = (1 - _ENDING) * (0.9 * kinds + 0.1 * kinds.mean())  # a spasm may change its rate
+        kinds = (1 - self._ending) * (
+            0.9 * kinds + 0.1 * kinds.mean()
+        )  # a spasm may change its rate
         calm = (1 - _TO_AND_FROM_REST) * states[:2] + _TO_AND_FROM_REST * states[
             [_RESTING, _TYPING]
         ]
         prior = np.r_[
-            (1 - _BEGINNING) * calm + _ENDING * self.probability / 2,
+            (1 - _BEGINNING) * calm + self._ending * self.probability / 2,
             kinds + _BEGINNING * calm.sum() / len(kinds),
         ]
         strays = np.minimum(strays, max(typing, 0.0) + _MOST_EVIDENCE)

@@ -121,7 +121,7 @@ def test_an_aim_labels_a_selection_and_never_reaches_the_engine(
     assert (recording.facts["typed"], recording.layout.spell(recording.targets)) == ("A", target)
 
 
-def test_a_study_warns_of_each_kind_of_light_and_takes_each_paradigms_source(
+def test_a_study_agrees_to_each_kind_of_light_and_takes_each_paradigms_source(
     qapp, tmp_path, monkeypatch
 ):
     names = ("p300", "ssvep", "cvep", "switch")
@@ -131,8 +131,8 @@ def test_a_study_warns_of_each_kind_of_light_and_takes_each_paradigms_source(
     blocks.sort(key=lambda block: names.index(block.condition))
     seen = []
 
-    def run_block(link, block, number, total, warned, is_real):
-        seen.append(warned)
+    def run_block(guard, link, block, number, total):
+        seen.append(sorted(guard.state.consents))
         link.summary.earlier_text = ""
         link.close()
         return {"completed": True}
@@ -141,5 +141,5 @@ def test_a_study_warns_of_each_kind_of_light_and_takes_each_paradigms_source(
     sources = dict.fromkeys(names, "synthetic") | {"switch": "switch"}
     profile, rows = Profile.open("S1", create=True), []
     ui_study.run_study(blocks, profile, sources, SourceOptions(), rows.append)
-    assert seen == [False, False, True, True]
+    assert seen == [["flashes", "steady"], *[["flashes", "flicker", "steady"]] * 3]
     assert rows[0]["source"] != rows[3]["source"]

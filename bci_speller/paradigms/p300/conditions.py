@@ -39,6 +39,14 @@ class Grid:
     def log_width(self) -> np.ndarray:
         return np.log(self.width)
 
+    def with_one_more(self, shift: float, width: float, strength: float, prior: float) -> "Grid":
+        return Grid(
+            np.append(self.shift, shift),
+            np.append(self.width, width),
+            np.append(self.strength, strength),
+            np.append((1 - prior) * self.prior, prior),
+        )
+
     @classmethod
     def of(cls, *axes: Axis) -> Self:
         points = np.array(list(product(*(axis.items() for axis in axes))))
@@ -81,3 +89,6 @@ CHANGING = Conditions(
     Grid.of(_IDLE_SHIFTS, _IDLE_WIDTHS, {0.0: 1.0}),
     _DEGREES_OF_FREEDOM,
 )
+# A response far larger than the calibration's spills into its neighbours' epochs. A decoder that
+# tries many latencies then spreads their scores as widely as idling does.
+SURGING = replace(CHANGING, attending=CHANGING.attending.with_one_more(-0.5, 1.5, 2.2, prior=0.01))

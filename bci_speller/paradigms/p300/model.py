@@ -15,7 +15,7 @@ from bci_speller.decoders.transfer import WithOthers
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.errors import InputError, TooLittleData
 from bci_speller.i18n import tr
-from bci_speller.paradigms.p300.conditions import CHANGING, STEADY
+from bci_speller.paradigms.p300.conditions import CHANGING, STEADY, SURGING
 from bci_speller.paradigms.p300.evidence import Evidence, auc
 from bci_speller.paradigms.p300.noise import NoiseGauge
 from bci_speller.settings import DecoderSettings
@@ -151,7 +151,10 @@ def fit_early(
 
 
 def _fit_evidence(
-    scores: np.ndarray, epochs: EpochSet, settings: DecoderSettings, gauge: NoiseGauge | None
+    scores: np.ndarray,
+    epochs: EpochSet,
+    settings: DecoderSettings,
+    gauge: NoiseGauge | None,
 ) -> Evidence:
     """Labels that the decoder gave itself flatter it, so they may only lower the separation."""
     gap, usable = epochs.target_gaps(), np.isfinite(scores)
@@ -167,7 +170,8 @@ def _fit_evidence(
         for use in (usable, usable & epochs.cued)
     )
     separation = min(whole.separation, cued.separation)
-    return replace(whole, separation=separation, conditions=CHANGING if gauge else STEADY)
+    changing = SURGING if settings.jitter else CHANGING
+    return replace(whole, separation=separation, conditions=changing if gauge else STEADY)
 
 
 def _with_rest(model: Model, rest: np.ndarray) -> Model:

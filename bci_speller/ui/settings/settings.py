@@ -95,7 +95,7 @@ class SettingsTab(Tab):
             box.setCurrentIndex(list(choices.values()).index(present))
         self._show_rows()
         keyboard = load_keyboard(self.settings, self.profile)
-        self.preview.show_settings(self.settings.stimulus, keyboard.main)
+        self.preview.show_settings(self.settings.stimulus, keyboard.captioned(keyboard.main))
         self.picture.setVisible(self.settings.stimulus.look == "picture")
         announce(self.warning, "\n".join(self._warnings(keyboard)))
 
