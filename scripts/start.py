@@ -6,7 +6,7 @@ import sys
 from bootstrap import PYTHON, set_up
 
 if __name__ == "__main__":
-    set_up("japanese,lab,languages,neural")
+    set_up("japanese,lab,languages,neural,voices")
     try:
         sys.exit(subprocess.call([PYTHON, "-m", "bci_speller", *(sys.argv[1:] or ["demo"])]))
     except KeyboardInterrupt:

@@ -17,6 +17,7 @@ from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.config import Layers, load_protocol
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
+from bci_speller.ui.run.guard import Guard
 from bci_speller.ui.wizard import Setup, Wizard
 from tests.support import of, replayed, roughly, run_examples, run_until, start_typing, typed
 
@@ -29,7 +30,8 @@ def extended():
 
 
 def test_a_new_device_is_in_the_wizard_and_on_the_command_line(qtbot, capsys):
-    qtbot.addWidget(wizard := Wizard(Setup(Layers(), SourceOptions(), Summary(), True)))
+    (guard := Guard(Summary())).close()
+    qtbot.addWidget(wizard := Wizard(Setup(Layers(), SourceOptions(), Summary(), True), guard))
     wizard.source.kinds.setCurrentRow(len(SOURCES) - 1)
     wizard.source.accept()
     assert wizard.source.kinds.currentItem().text() == "White noise"

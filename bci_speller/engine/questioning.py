@@ -44,7 +44,7 @@ _FOUND_BEFORE_SLOW_QUESTION = 0.75  # wasting one would cost more than waiting
 _MOST_QUESTIONS = 200
 _ANY_KEY = 0.02  # for each group: how far the test for strays allows for an unexpected key
 _ANOTHER_CATCH = 0.4  # so that their number cannot be foreseen
-# A question that waits is longer than a highlight. And its answer often tells nothing either way,
+# Any other question is longer than a highlight. And its answer often tells nothing either way,
 # which must not add up to a doubt.
 _STRAY_ENDING, _STRAY_ENDING_IN_A_SCAN = 0.2, 0.04
 _STRAY_TO_CALL = 6  # questions in a row
@@ -98,7 +98,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
         # A question that waits for the eyes, and until when at least.
         self._held_back: tuple[Question, float] | None = None
-        self._strays = StrayMonitor(_STRAY_ENDING if waits else _STRAY_ENDING_IN_A_SCAN)
+        is_a_scan = not waits and listening.listener.silent is not None
+        self._strays = StrayMonitor(_STRAY_ENDING_IN_A_SCAN if is_a_scan else _STRAY_ENDING)
 
     @property
     def caution(self) -> Caution:

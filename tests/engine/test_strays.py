@@ -140,3 +140,16 @@ def test_two_switches_type_with_no_timing_at_all(grouping):
     events = run_until(rig, lambda events: typed(events) == "MY BACK", 900)
     assert "backspace" not in [each.key.action for each in of(Selection, events)]
     assert not of(Notice, events) and not any(e.layout.is_asleep for e in of(Trial, events))
+
+
+def test_two_switches_may_be_stepped_in_a_steady_rhythm(monkeypatch):
+    monkeypatch.setattr("bci_speller.paradigms.switch.responders._SPREAD_S", 0.01)
+    settings = settings_of("switch", switch={"count": 2}, questions={"grouping": "tree"})
+    rig, _ = start(presser(Hand(), 0, "ZYX"), settings=settings)
+    assert not of(Notice, run_until(rig, lambda events: typed(events) == "ZYX", 60))
+
+
+def test_a_strong_signal_that_tells_nothing_of_strays_raises_no_doubt():
+    assert (
+        play(usual("ssvep", 0, "NO"), usual_model("ssvep"), settings_of("ssvep"), 0).answer == "no"
+    )

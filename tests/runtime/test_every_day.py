@@ -40,8 +40,8 @@ class Presses(Copyist):
 def choose(profile, calibration, *labels):
     """The session is then dropped without being closed, as by a kill."""
     person = Presses(*labels)  # who mends no error
-    settings = Layers().load(profile)
-    rig, events = start_typing(settings, calibration, person, profile=profile, attention=3)
+    settings = Layers().load(profile).replace(stopping={"threshold": 0.98})
+    rig, events = start_typing(settings, calibration, person, profile=profile, attention=1.5)
     events += run_until(rig, lambda _: not person.labels)
     rig._session._recorder._journal.close()
     return events

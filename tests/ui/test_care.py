@@ -83,7 +83,7 @@ def test_a_message_is_spoken_again(qtbot, care, profile, monkeypatch):
     pytest.importorskip("PyQt6.QtTextToSpeech", exc_type=ImportError)
     for text in ("Old", "I am cold."):
         add_message(profile, text)
-    care.tabs.setCurrentIndex(2)
+    care.tabs.setCurrentWidget(care.messages)
     care.messages.speak.click()
     with qtbot.waitSignal(care.messages.messenger.reported, timeout=90_000) as report:
         pass
@@ -124,7 +124,7 @@ def test_a_past_run_opens_its_report(qtbot, care, profile, settings, monkeypatch
     rig._session.close()
     opened = []
     monkeypatch.setattr("bci_speller.ui.settings.runs.QDesktopServices.openUrl", opened.append)
-    care.tabs.setCurrentIndex(3)
+    care.tabs.setCurrentWidget(care.runs)
     care.runs.report.click()
     qtbot.waitUntil(lambda: bool(opened), timeout=60_000)
     assert "Waveforms" in Path(opened[0].toLocalFile()).read_text(encoding="utf-8")

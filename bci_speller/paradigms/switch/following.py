@@ -19,8 +19,7 @@ _LONG_PRESS_S = 0.8
 _STUCK_STEP_S = 2.0
 _TOO_SOON_S = 0.12  # for anyone to have seen a highlight
 _WRONG_SWITCH = 0.01  # of presses
-_ANY_TIME = 0.5  # the share of presses that come after some thought
-_CLEARLY = 3.0  # the least log-likelihood ratio of a press against none
+_CLEARLY, _HASTE = 6.0, 1.5  # log-likelihood ratios: of a press, and of a spasm for a hasty one
 _PRESSING_WILDLY = later(
     "The switch is being pressed regardless of the highlights. Look for a spasm or distress. With "
     "an electrode, a heartbeat or a loose lead can do it. If presses only come twice, set the time "
@@ -84,7 +83,10 @@ class FollowingListener(SwitchListener):
                 answer = Answer(np.zeros(2), final=True, is_void=True)
         else:
             answer = self._of_silence(window, asked)
-        return answer and replace(answer, strays=watch.strays())
+        return answer and replace(answer, strays=self._strays(answer))
+
+    def _strays(self, answer: Answer) -> np.ndarray:
+        return self._watch.strays()
 
     def _of_presses(
         self, delays: Sequence[float], window: Window, asked: Sequence[Asked]
@@ -124,18 +126,22 @@ class TwoSwitchListener(FollowingListener):
         super().__init__(trials, switch)
         self.confusion = np.array([[1 - _WRONG_SWITCH, _WRONG_SWITCH]] * 2)
         self.confusion[1] = self.confusion[0, ::-1]
+        self._n_too_soon = 0
+
+    def _strays(self, answer: Answer) -> np.ndarray:
+        """People step in a rhythm, so only presses that come too soon speak for a spasm."""
+        n_too_soon, self._n_too_soon = self._n_too_soon, 0
+        either = np.logaddexp.reduce(answer.ratios) - np.log(2)
+        return np.array([np.inf if self._watch.is_stuck else either + _HASTE * n_too_soon])
 
     def _of_presses(
         self, delays: Sequence[float], window: Window, asked: Sequence[Asked]
     ) -> Answer | None:
+        self._n_too_soon += sum(each <= _TOO_SOON_S for each in delays)
         if (delay := next((each for each in delays if each > _TOO_SOON_S), None)) is None:
             return None
         chooses = window.between(delay).data[0, 0] > (BUTTON_DOWN + SECOND_DOWN) / 2
-        # Nothing hurries them, so a press counts however late it comes.
-        timing = (1 - _ANY_TIME) * self._pace.density(delay) + _ANY_TIME / (1 + delay) ** 2
-        self._pace.learn([delay], self._stray)
-        ratios = np.log(self.confusion[:, 0 if chooses else 1] * timing / self._stray)
-        return Answer(ratios - min(0.0, ratios.max() - _CLEARLY), final=True)
+        return Answer(_CLEARLY + np.log(self.confusion[:, 0 if chooses else 1]), final=True)
 
     def _of_silence(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
         return None

@@ -298,14 +298,14 @@ class RunWindows(QObject):
     def _speak_highlight(self, stimulus: object) -> None:
         scene = self.window.canvas.scene
         if isinstance(stimulus, Asked) and stimulus.question.instruction:
-            self.messenger.speech.say(self.window.read(stimulus.question.instruction))
+            self.messenger.speech.prompt(self.window.read(stimulus.question.instruction))
         elif isinstance(stimulus, Asked) and scene.layout and scene.layout.is_dealt:
             lit = (scene.layout.keys[n] for n in scene.lit)
             captions = [key.caption for key in lit if key != DECOY]
-            self.messenger.speech.say(", ".join(captions) or self.window.read(tr("nothing")))
+            self.messenger.speech.prompt(", ".join(captions) or self.window.read(tr("nothing")))
         elif isinstance(stimulus, Asked) and scene.layout and scene.lit:
             first, last = (scene.layout.keys[scene.lit[n]].caption for n in (0, -1))
-            self.messenger.speech.say(
+            self.messenger.speech.prompt(
                 first
                 if len(scene.lit) == 1
                 else self.window.read(tr("{first} to {last}", first=first, last=last))

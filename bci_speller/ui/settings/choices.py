@@ -119,7 +119,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         ("display.night",),
         {later("Both windows go dark"): (True,), later("They stay bright"): (False,)},
     ),
-    later("Voice"): (
+    later("Volume"): (
         ("output.volume",),
         {later("Full"): (1.0,), later("Medium"): (0.6,), later("Soft"): (0.3,)},
     ),
