@@ -52,7 +52,7 @@ def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
         elif isinstance(event, Marker | Asked):
             killer.send(("stimulus", event.time))
 
-    profile.save_text = save_and_tell  # type: ignore[method-assign]
+    profile.save_text = save_and_tell  # type: ignore[method-assign, assignment]
     if virtual:
         rig = VirtualRig(Session(settings, profile), person, settings)
         for events in (rig.send(Spell()), rig.run(1e5)):

@@ -45,7 +45,8 @@ def main() -> None:
     parser.add_argument("--fixed", action="store_true", help="turn signal.follow off")
     arguments = parser.parse_args()
     for path in arguments.files:
-        recording, flags = api.load(path), {"signal": {"follow": not arguments.fixed}}
+        flags: dict[str, dict[str, object]] = {"signal": {"follow": not arguments.fixed}}
+        recording = api.load(path)
         paradigm = paradigm_named(recording.paradigm)
         assert isinstance(paradigm, QuestionParadigm)
         settings = Layers(flags=flags, paradigm=recording.paradigm).load(saved=False)

@@ -160,7 +160,7 @@ class SpellingTask(Task, ABC, Generic[Example]):
         if deal := self._vetting.deal:
             pause = _DEALT_AGAIN_S if deal.n_rounds else self._settings.stimulus.pause_s
             slower = _DEALT_SEARCH if deal.n_rounds else 1.0
-            return pause, self._search_time and Search(self._search_time, pause, slower)
+            return pause, Search(self._search_time, pause, slower) if self._search_time else None
         is_new = self._editor.page not in (self._page, MAIN, ASLEEP)
         pause, slower = (
             self._usual_pause() * (_READING if is_new else 1),

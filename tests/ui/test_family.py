@@ -73,7 +73,7 @@ def test_the_first_day_takes_nine_clicks_and_the_second_morning_one(qtbot, qapp,
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
-@pytest.mark.slow(but=[2, 5])
+@pytest.mark.slow(but=[2, 4])
 def test_a_question_is_answered_only_once_it_is_asked(qtbot, open_app, paradigm):
     remember_paradigm(paradigm, enrol(paradigm))
     window, summary = open_app(goal="NO")

@@ -19,7 +19,9 @@ _LONG_PRESS_S = 0.8
 _STUCK_STEP_S = 2.0
 _TOO_SOON_S = 0.12  # for anyone to have seen a highlight
 _WRONG_SWITCH = 0.01  # of presses
-_CLEARLY, _HASTE = 6.0, 1.5  # log-likelihood ratios: of a press, and of a spasm for a hasty one
+# Log-likelihood ratios: of a press against none; against a spasm, for a press that has waited for
+# its highlight; and for a spasm, for one that has not.
+_CLEARLY, _DELIBERATE, _HASTE = 6.0, 1.8, 2.5
 _PRESSING_WILDLY = later(
     "The switch is being pressed regardless of the highlights. Look for a spasm or distress. With "
     "an electrode, a heartbeat or a loose lead can do it. If presses only come twice, set the time "
@@ -131,7 +133,7 @@ class TwoSwitchListener(FollowingListener):
     def _strays(self, answer: Answer) -> np.ndarray:
         """People step in a rhythm, so only presses that come too soon speak for a spasm."""
         n_too_soon, self._n_too_soon = self._n_too_soon, 0
-        either = np.logaddexp.reduce(answer.ratios) - np.log(2)
+        either = np.logaddexp.reduce(answer.ratios) - np.log(2) - _DELIBERATE
         return np.array([np.inf if self._watch.is_stuck else either + _HASTE * n_too_soon])
 
     def _of_presses(

@@ -77,7 +77,8 @@ class Gaze:
     ) -> Looks:
         """``conditions`` has the probability of each way in which the EEG may follow a look."""
         shown = sorted(set(asked[-1].question.groups) - {REST})
-        n_targets = max(2, len(shown))
+        # Asleep there is one key, and the gaze has the whole screen to wander over.
+        n_targets = len(shown) if len(shown) > 1 else max(2, len(asked[-1].question.groups))
         starts, ends = np.triu_indices(n_blocks + 1, 1)
         ratios = evidence(starts, ends)
         on_a_target = log_sum(ratios[..., shown], -1) + np.log((1 - _AT_NOTHING) / n_targets)

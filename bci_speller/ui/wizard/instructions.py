@@ -126,7 +126,7 @@ class InstructionsPage(Page):
     def _show_warning(self, guide: Guide) -> None:
         """Consent to one light is none to another, and one person's is not another's."""
         agreement = having_read(guide)
-        person = self.setup.profile and self.setup.profile.name
+        person = self.setup.profile.name if self.setup.profile else None
         if (agreement, person) != (self._shown, self._shown_for):
             self.understood.setChecked(False)
         self._shown, self._shown_for = agreement, person

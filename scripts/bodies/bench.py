@@ -1,6 +1,6 @@
 """Yes or no, and typing, while a body does what nobody asked of it. All signals are synthetic.
 
-python -m scripts.bench_bodies honest|unmeant|strays|hands [N [FIRST_SEED [ONLY]]]
+python -m scripts.bodies.bench honest|unmeant|strays|hands [N [FIRST_SEED [ONLY]]]
 
 Every question is a fresh run, which has learnt nothing from the earlier ones: the hardest case.
 Settings were chosen on seeds under 1000, and the docs' figures come from 1000 on.
@@ -23,7 +23,8 @@ from bci_speller.settings import Settings
 from bci_speller.simulation.participant import Participant
 from bci_speller.simulation.typist import wanted_key
 from bci_speller.storage.config import Layers, load_protocol
-from scripts.bodies import HANDS, Hand, having, heartbeat, presser, stuck, tapping, upside_down
+
+from .signals import HANDS, Hand, having, heartbeat, presser, stuck, tapping, upside_down
 
 GOAL = "MY BACK HURTS PLEASE TURN ME OVER"
 Maker = Callable[[int, str], Participant]  # from a seed and a goal
@@ -126,11 +127,11 @@ def unmeant(seeds: range, only: str) -> None:
         person._reader.time_to_find = lambda layout: np.inf  # type: ignore[method-assign]
         return person
 
-    cases = spasms() | {
+    others: dict[str, tuple[str, Maker]] = {
         "flipped armband": ("gestures", lambda n, g: having(usual("gestures", n, g), upside_down)),
         **{f"wandering gaze, {p}": (p, partial(wanderer, p)) for p in ("p300", "ssvep", "cvep")},
     }
-    for name, (kind, make) in cases.items():
+    for name, (kind, make) in (spasms() | others).items():
         if only in name:
             model = usual_model(kind)
             settings = settings_of(model.about.paradigm)

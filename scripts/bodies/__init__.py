@@ -1,0 +1,1 @@
+"""Spasms, tremor and the like, and the benchmark that uses them."""
