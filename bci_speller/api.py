@@ -22,6 +22,10 @@ from bci_speller.decoders.svm import RbfSVM
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.formats.export import to_mne
+from bci_speller.formats.finding import find_runs
+from bci_speller.formats.markers import MarkerMap
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
 from bci_speller.paradigms.questions import QuestionParadigm
@@ -29,10 +33,6 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.simulation.example import write_example
 from bci_speller.storage.config import Layers, overlaid
 from bci_speller.storage.days import days_of
-from bci_speller.storage.export import to_mne
-from bci_speller.storage.finding import find_runs
-from bci_speller.storage.formats.markers import MarkerMap
-from bci_speller.storage.recordings import Reading, read_recording
 from bci_speller.storage.toml import validate
 
 __all__ = [

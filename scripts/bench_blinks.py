@@ -6,9 +6,9 @@ python scripts/bench_blinks.py SWITCH_FOLDER
 import sys
 from pathlib import Path
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.switch.listener import SwitchListener
 from bci_speller.paradigms.switch.paradigm import Switch
-from bci_speller.storage.recordings import read_recording
 
 
 def main(folder: Path) -> None:

@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.engine.plans import STANDARD_LETTERS
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.paradigms.p300.retyping import performance_of
 from bci_speller.paradigms.p300.scoring import score_letters
 from bci_speller.paradigms.p300.training import is_enough
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 
 def compare(path: Path) -> tuple[int, list[tuple[float, float]]]:

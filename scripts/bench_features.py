@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 CHANGES: dict[str, dict[str, object]] = {
     "default": {},

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate, split
 from bci_speller.paradigms.p300.training import train
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 
 def compare(path: Path) -> tuple[float, float, float]:

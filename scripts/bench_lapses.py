@@ -14,6 +14,7 @@ import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.paradigms.p300.training import is_acceptable, train
@@ -21,7 +22,6 @@ from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Settings
 from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
-from bci_speller.storage.recordings import read_recording
 
 
 def with_moved_cues(epochs: EpochSet, letters: list[int], rng: np.random.Generator) -> EpochSet:

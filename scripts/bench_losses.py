@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.settings import Settings
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 LOSSES = ((0.0, 1), (0.01, 1), (0.05, 1), (0.02, 12))  # the share lost, and samples a packet
 

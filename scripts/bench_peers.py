@@ -24,11 +24,11 @@ from sklearn.utils.validation import validate_data
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.decoders.covariance import channel_whitener
 from bci_speller.decoders.registry import DECODERS
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 Scorer = Callable[[np.ndarray], np.ndarray]
 Fit = Callable[[np.ndarray, np.ndarray], Scorer]

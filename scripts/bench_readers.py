@@ -9,8 +9,8 @@ import tracemalloc
 from importlib import import_module
 from pathlib import Path
 
-from bci_speller.storage.export import write_edf
-from bci_speller.storage.recordings import read_recording
+from bci_speller.formats.export import write_edf
+from bci_speller.formats.recordings import read_recording
 
 
 def measure(path: Path) -> str:

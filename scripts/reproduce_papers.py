@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.eeg.recording import Recording
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.simulation.users import User
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import Reading, read_recording
 
 CLASSIC = load_settings("classic").replace(stopping={"tune_threshold": False})
 ENSEMBLES = {"ensemble": "OSWLDA", "opcalda": "OPCALDA", "olda": "OLDA"}

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.resampling import FlashStandIn
@@ -24,7 +25,6 @@ from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
 from bci_speller.simulation.users import Person, User
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 
 _TEXT = Path(__file__).with_name("tuning_sentences.txt").read_text(encoding="utf-8")
 SENTENCES = _TEXT.upper().splitlines()

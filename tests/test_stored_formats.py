@@ -11,6 +11,8 @@ import pytest
 
 from bci_speller.analysis.study import BlockScorer, plan_blocks, write_log
 from bci_speller.engine.search import SearchTime
+from bci_speller.formats.markers import MarkerMap
+from bci_speller.formats.recordings import read_recording
 from bci_speller.language.draft import Draft
 from bci_speller.messages import Selection
 from bci_speller.runtime.commands import Calibrate
@@ -21,14 +23,12 @@ from bci_speller.simulation.participant import Participant
 from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, load_protocol
-from bci_speller.storage.formats.markers import MarkerMap
 from bci_speller.storage.history import all_writing, load_history
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.pace import load_search_time
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.progress import comparison
-from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.translations import load_translation
 from tests.support import of, replayed, roughly, run_until, typed

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.formats.gaps import true_run_starts
+from bci_speller.formats.other_channels import is_flat
 from bci_speller.messages import REST
-from bci_speller.storage.formats.other_channels import is_flat
-from bci_speller.storage.gaps import true_run_starts
 
 
 def describe(recording: Recording) -> dict[str, Any]:

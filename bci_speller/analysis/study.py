@@ -14,13 +14,13 @@ from pydantic import Field
 from bci_speller.engine.events import Event
 from bci_speller.engine.stopping import net_share
 from bci_speller.errors import InputError
+from bci_speller.formats.export import as_text_cell
 from bci_speller.keys import Keyboard
 from bci_speller.language.edits import shared_length
 from bci_speller.messages import Aim, Selection, Trial
 from bci_speller.settings import Section, Settings
 from bci_speller.simulation.typist import check_goal, helpful_keys, wanted_key
 from bci_speller.storage.config import Layers
-from bci_speller.storage.export import as_text_cell
 from bci_speller.storage.files import write_atomically
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile

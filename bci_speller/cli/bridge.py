@@ -20,6 +20,8 @@ from bci_speller.cli.options import (
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.eeg.units import is_emg
 from bci_speller.errors import InputError
+from bci_speller.formats.finding import find_runs
+from bci_speller.formats.recordings import read_recording
 from bci_speller.outputs.eeg import EegOutlet
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.bridge import electrodes, publish_participant, publish_recording
@@ -29,9 +31,7 @@ from bci_speller.simulation.typist import check_goal, sample_sentence
 from bci_speller.sources.channels import SFREQ_RANGE
 from bci_speller.sources.nidaq import read_card
 from bci_speller.storage.amplifiers import OutletDescription, descriptions
-from bci_speller.storage.finding import find_runs
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.recordings import read_recording
 
 EXAMPLE = "bci-speller bridge --source synthetic --as emotiv"
 

@@ -17,13 +17,13 @@ from bci_speller.cli.options import (
 )
 from bci_speller.engine.events import Labelled
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation, mean_of, mean_of_rows
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
 from bci_speller.storage.config import Layers
 from bci_speller.storage.days import days_of
-from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller evaluate recordings/*.npz --train-letters 5 --threshold 0.9 --json"
 

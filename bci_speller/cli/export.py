@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bci_speller.cli.files import add_files, add_output, one_recording, output_from
 from bci_speller.cli.options import add_json, print_json
-from bci_speller.storage.export import anonymised, write_bids, write_csv, write_edf
+from bci_speller.formats.export import anonymised, write_bids, write_csv, write_edf
 
 EXAMPLE = "bci-speller export 000002-typing.journal --format bids --output study --anonymise"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from bci_speller.cli.options import within
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
-from bci_speller.storage.finding import find_people, find_runs
-from bci_speller.storage.formats.markers import MarkerMap
-from bci_speller.storage.recordings import Reading, read_recording
+from bci_speller.formats.finding import find_people, find_runs
+from bci_speller.formats.markers import MarkerMap
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.storage.toml import read_toml, validate
 
 

@@ -10,6 +10,7 @@ from bci_speller.cli.results import progress, report
 from bci_speller.cli.windows import add_run_arguments, is_offscreen, open_layers, source_options
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
+from bci_speller.formats.finding import find_runs
 from bci_speller.messages import Failure
 from bci_speller.paradigms.registry import for_a_button
 from bci_speller.runtime.commands import Calibrate, Command
@@ -20,7 +21,6 @@ from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import create_source, kind_of, usages
 from bci_speller.sources.replay import ReplaySource, open_replay
 from bci_speller.storage.config import Layers, load_protocol
-from bci_speller.storage.finding import find_runs
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 

@@ -23,6 +23,7 @@ from bci_speller.cli.options import (
     within,
 )
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
 from bci_speller.simulation.typist import check_goal
@@ -30,7 +31,6 @@ from bci_speller.simulation.users import User
 from bci_speller.storage.config import Layers
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 --preset fast"
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from bci_speller.eeg.recording import FLASHES
 from bci_speller.errors import InputError
+from bci_speller.formats.finding import find_runs
+from bci_speller.formats.recordings import Reading
 from bci_speller.i18n import later, tr
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.simulation.participant import Participant
@@ -16,8 +18,6 @@ from bci_speller.sources.button import ButtonSource
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.replay import open_replay
 from bci_speller.sources.synthetic import SyntheticSource
-from bci_speller.storage.finding import find_runs
-from bci_speller.storage.recordings import Reading
 
 
 @dataclass(frozen=True)

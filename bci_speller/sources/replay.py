@@ -10,6 +10,7 @@ from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.engine.cued import one_key_each
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.i18n import tr
 from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import (
@@ -35,7 +36,6 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
 from bci_speller.storage import journal
-from bci_speller.storage.recordings import Reading, read_recording
 
 CHUNK_S = 1 / 32
 

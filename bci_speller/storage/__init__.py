@@ -1,4 +1,4 @@
-"""Everything on disk: settings, profiles, models, journals and other programs' recordings.
+"""Everything on disk: settings, profiles, models and journals.
 
 Each stored format has a version, and keeps opening in later releases.
 """

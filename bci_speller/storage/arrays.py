@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from bci_speller.storage.formats.contents import BadFile, require_room
+from bci_speller.storage.bad_file import BadFile, require_room
 
 _DAMAGE = (ValueError, EOFError, MemoryError, RuntimeError, zipfile.BadZipFile, zlib.error)
 

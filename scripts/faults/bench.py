@@ -23,9 +23,9 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.sources.replay import script_of
-from bci_speller.storage.recordings import read_recording
 
 from .catalogue import FAULTS
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import End, Marker, Script
 from bci_speller.outputs.markers import MarkerOutlet
 from bci_speller.runtime.bridge import wait_until
 from bci_speller.sources.lsl_network import clock_offset, liblsl
 from bci_speller.sources.replay import script_of
 from bci_speller.storage import message_json
-from bci_speller.storage.recordings import read_recording
 
 LEAD_S = 6.0  # before the first flash
 _IDLE_S = 2.0  # this much is sent again and again, until a run begins

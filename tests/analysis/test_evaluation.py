@@ -7,6 +7,7 @@ import pytest
 from bci_speller import api
 from bci_speller.cli import main
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import End, Selection, StreamInfo
 from bci_speller.paradigms.figures import mean_of
 from bci_speller.paradigms.p300.evaluation import evaluate
@@ -14,7 +15,6 @@ from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.session import Session
 from bci_speller.sources.replay import script_of
 from bci_speller.storage.config import load_protocol, load_settings
-from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json, of, roughly
 
 

@@ -12,9 +12,9 @@ from bci_speller.analysis.inspection import describe
 from bci_speller.analysis.report import write_report
 from bci_speller.api import load, to_mne
 from bci_speller.cli import main
+from bci_speller.formats.export import write_bids, write_csv, write_edf
 from bci_speller.keys import Key, Layout
 from bci_speller.messages import Chunk
-from bci_speller.storage.export import write_bids, write_csv, write_edf
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.profiles import Profile
 from tests.support import cli_json, roughly, run_until, start_typing, typed

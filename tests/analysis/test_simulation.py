@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.simulation.copy_typing import simulate_typing
 from bci_speller.simulation.users import User
 from bci_speller.storage.config import load_settings
-from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json
 
 

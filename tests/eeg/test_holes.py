@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from bci_speller.eeg.holes import HoleBridge
 from bci_speller.eeg.resampling import Resampler
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import Chunk
-from bci_speller.storage.recordings import read_recording
 from scripts.bench_losses import auc_with_losses
 
 TIMES = np.arange(1000) / 250

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import Flash, Marker, Trial
 from bci_speller.paradigms.glances import Glances
 from bci_speller.paradigms.p300.answers import Answers
@@ -11,7 +12,6 @@ from bci_speller.paradigms.p300.evidence import Evidence
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.paradigms.responder import Head
 from bci_speller.simulation.users import User
-from bci_speller.storage.recordings import read_recording
 
 
 def belief_after(scores, glancing):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.p300.shift import ScoreShift
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.storage.recordings import read_recording
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ import pytest
 
 from bci_speller.eeg.quality import advice
 from bci_speller.engine.events import Outcome
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import (
     Chunk,
     Failure,
@@ -28,7 +29,6 @@ from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.replay import open_replay, script_of
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
-from bci_speller.storage.recordings import read_recording
 from scripts.faults import catalogue as faults
 from scripts.faults.bench import Bench
 from scripts.faults.catalogue import ONSET_S, bent, declaring, fault, overwritten

@@ -10,6 +10,7 @@ from bci_speller.engine.events import Learnt, Outcome
 from bci_speller.engine.learning_queue import LearningQueue
 from bci_speller.engine.search import SearchTime
 from bci_speller.engine.spelling import STAYS_AWAKE
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import Gaze, Marker, Notice, SearchLearnt, Selection, Trial
 from bci_speller.paradigms.p300.conditions import CHANGING
 from bci_speller.paradigms.p300.evaluation import evaluate, split
@@ -23,7 +24,6 @@ from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
-from bci_speller.storage.recordings import read_recording
 from scripts.bench_lapses import with_moved_cues
 from tests.support import cli_json, of, run_until, start_typing, typed
 

@@ -2,7 +2,7 @@ import pytest
 
 from bci_speller.api import load
 from bci_speller.errors import InputError
-from bci_speller.storage.finding import find_people, find_runs
+from bci_speller.formats.finding import find_people, find_runs
 from tests.storage import makers
 
 

@@ -13,10 +13,10 @@ from bci_speller.api import evaluate, load
 from bci_speller.cli import main
 from bci_speller.eeg.montage import position
 from bci_speller.errors import InputError
-from bci_speller.storage.export import write_edf
-from bci_speller.storage.formats import contents as take
-from bci_speller.storage.formats.markers import understand
-from bci_speller.storage.formats.xdf import read_xdf
+from bci_speller.formats import contents as take
+from bci_speller.formats.export import write_edf
+from bci_speller.formats.markers import understand
+from bci_speller.formats.xdf import read_xdf
 from tests.storage import makers
 from tests.storage.makers import facts
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from bci_speller.engine.events import Outcome
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import (
     Chunk,
     End,
@@ -34,7 +35,6 @@ from bci_speller.sources.replay import open_replay
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.journal import Journal, JournalWriter
 from bci_speller.storage.profiles import Profile
-from bci_speller.storage.recordings import read_recording
 from tests.support import cli_json, of, roughly, run_until, start_typing, typed, wait_for
 
 

@@ -9,7 +9,7 @@ from scipy.io import savemat
 from bci_speller.api import load
 from bci_speller.cli import main
 from bci_speller.errors import InputError
-from bci_speller.storage.finding import find_people
+from bci_speller.formats.finding import find_people
 from tests.storage import makers
 from tests.storage.makers import facts, noise, onsets
 

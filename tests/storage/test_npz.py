@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import read_recording
 from bci_speller.storage.arrays import read_arrays
-from bci_speller.storage.recordings import read_recording
 
 
 def test_codes_number_columns_first(fake_file):

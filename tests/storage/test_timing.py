@@ -5,8 +5,8 @@ import pytest
 
 from bci_speller.api import epochs, load
 from bci_speller.errors import InputError
-from bci_speller.storage.formats.counters import skipped_samples
-from bci_speller.storage.formats.timeline import find_timeline
+from bci_speller.formats.counters import skipped_samples
+from bci_speller.formats.timeline import find_timeline
 from tests.storage import makers
 from tests.storage.makers import facts, noise, onsets
 

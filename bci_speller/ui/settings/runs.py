@@ -7,12 +7,12 @@ from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QComboBox, QListWidget
 
+from bci_speller.formats.recordings import read_recording
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Failure
 from bci_speller.settings import Settings
 from bci_speller.storage.config import save_settings
 from bci_speller.storage.journal import started_at
-from bci_speller.storage.recordings import read_recording
 from bci_speller.storage.space import describe_size, recorded_bytes
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.settings.tab import Tab

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     Markers,

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.units import is_eeg_label, may_be_trigger
-from bci_speller.storage.cells import from_text_cell
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.cells import from_text_cell
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     Markers,
@@ -20,14 +20,14 @@ from bci_speller.storage.formats.contents import (
     require_room,
     size_in_microvolts,
 )
-from bci_speller.storage.formats.other_channels import trigger_markers
-from bci_speller.storage.formats.pauses import (
+from bci_speller.formats.lab import lab_module
+from bci_speller.formats.other_channels import trigger_markers
+from bci_speller.formats.pauses import (
     brainvision_pauses,
     with_edf_pauses,
     with_marked_breaks,
     with_pauses,
 )
-from bci_speller.storage.lab import lab_module
 
 # MNE reads on past these, and so would hide that a file has been cut short.
 _CUT_SHORT = re.compile("does not match the file size|Invalid tag|truncated")

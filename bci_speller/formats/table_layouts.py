@@ -8,8 +8,8 @@ import numpy as np
 
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.units import is_eeg_label, may_be_trigger
-from bci_speller.storage.formats.contents import require
-from bci_speller.storage.formats.table_text import TIME, Table
+from bci_speller.formats.contents import require
+from bci_speller.formats.table_text import TIME, Table
 
 UNICORN_HZ = 250.0
 UNICORN_CAP = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from bci_speller.storage.bids_tables import read_rows
-from bci_speller.storage.cells import MISSING, from_text_cell
-from bci_speller.storage.formats.contents import BadFile, FileContents, Markers
-from bci_speller.storage.formats.pauses import with_marked_breaks
+from bci_speller.formats.bids_tables import read_rows
+from bci_speller.formats.cells import MISSING, from_text_cell
+from bci_speller.formats.contents import BadFile, FileContents, Markers
+from bci_speller.formats.pauses import with_marked_breaks
 
 
 def with_bids_events(contents: FileContents, path: Path) -> FileContents:

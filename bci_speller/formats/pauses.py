@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.storage.formats.contents import FileContents, require
-from bci_speller.storage.formats.timeline import place_events
-from bci_speller.storage.gaps import is_bridged
+from bci_speller.formats.contents import FileContents, require
+from bci_speller.formats.gaps import is_bridged
+from bci_speller.formats.timeline import place_events
 
 # EDF+'s "time-stamped annotation list": an onset, perhaps a duration, and texts.
 _ANNOTATIONS = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")

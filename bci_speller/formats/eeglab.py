@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.units import distinct, is_eeg_type
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     Markers,
@@ -15,8 +15,8 @@ from bci_speller.storage.formats.contents import (
     require,
     require_room,
 )
-from bci_speller.storage.formats.matfile import load_variables
-from bci_speller.storage.formats.pauses import with_pauses
+from bci_speller.formats.matfile import load_variables
+from bci_speller.formats.pauses import with_pauses
 
 _BOUNDARY = ("boundary", "-99")  # the second is for data sets whose events are numbers
 

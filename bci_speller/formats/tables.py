@@ -12,9 +12,8 @@ import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.eeg.holes import LONGEST_HOLE_S
-from bci_speller.storage.files import read_text
-from bci_speller.storage.formats.assembly import BETWEEN_RUNS_S
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.assembly import BETWEEN_RUNS_S
+from bci_speller.formats.contents import (
     LEAST_RATE,
     BadFile,
     FileContents,
@@ -23,12 +22,13 @@ from bci_speller.storage.formats.contents import (
     require,
     require_room,
 )
-from bci_speller.storage.formats.other_channels import merged_markers, trigger_markers
-from bci_speller.storage.formats.pauses import with_pauses
-from bci_speller.storage.formats.table_headerless import columns_without_header
-from bci_speller.storage.formats.table_layouts import Columns, columns_by_header
-from bci_speller.storage.formats.table_text import Cells, Table, find_table, label_in
-from bci_speller.storage.formats.timeline import Timeline, find_timeline
+from bci_speller.formats.other_channels import merged_markers, trigger_markers
+from bci_speller.formats.pauses import with_pauses
+from bci_speller.formats.table_headerless import columns_without_header
+from bci_speller.formats.table_layouts import Columns, columns_by_header
+from bci_speller.formats.table_text import Cells, Table, find_table, label_in
+from bci_speller.formats.timeline import Timeline, find_timeline
+from bci_speller.storage.files import read_text
 
 _TICKS = (1.0, 1e3, 1e6, 1e9)  # a second, of stamps in s, ms, µs or ns
 _LATEST_UNIX_TIME = 1e11

@@ -7,18 +7,18 @@ import numpy as np
 
 from bci_speller.eeg.recording import FLASHES, IDLE, Recording
 from bci_speller.eeg.units import is_eeg_label
-from bci_speller.keys import Layout
-from bci_speller.storage.arrays import read_arrays
-from bci_speller.storage.formats.assembly import assemble, checked, with_flashes
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.assembly import assemble, checked, with_flashes
+from bci_speller.formats.contents import (
     FileContents,
     Stimuli,
     lines_of,
     placeholder_layout,
     require,
 )
-from bci_speller.storage.formats.npz_trials import read_trials
-from bci_speller.storage.formats.other_channels import keep_eeg, without_channels
+from bci_speller.formats.npz_trials import read_trials
+from bci_speller.formats.other_channels import keep_eeg, without_channels
+from bci_speller.keys import Layout
+from bci_speller.storage.arrays import read_arrays
 
 
 def read_npz(path: Path) -> Recording:

@@ -11,9 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from bci_speller.errors import InputError
-from bci_speller.keys import Layout
-from bci_speller.settings import Section
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     FileContents,
     Markers,
     Stimuli,
@@ -21,6 +19,8 @@ from bci_speller.storage.formats.contents import (
     placeholder_layout,
     require,
 )
+from bci_speller.keys import Layout
+from bci_speller.settings import Section
 
 # OpenViBE's stimulation codes.
 _TRIAL_START, _FLASH_START, _TARGET, _NON_TARGET = "32773", "32779", "33285", "33286"

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from bci_speller.keys import Key, Layout
+from bci_speller.storage.bad_file import MOST_BYTES as MOST_BYTES
+from bci_speller.storage.bad_file import BadFile as BadFile
+from bci_speller.storage.bad_file import require as require
+from bci_speller.storage.bad_file import require_room as require_room
 
-MOST_BYTES = 2 << 30  # of samples from one file
 LEAST_RATE = 50.0
 
 # A sample and a label. The sample is a fraction for a marker that falls into a gap.
@@ -16,23 +19,6 @@ Markers = list[tuple[float, str]]
 # No EEG in volts changes by more from one sample to the next, and none in µV by less.
 _MOST_STEP_IN_VOLTS = 0.01
 _SYMBOLS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
-
-
-class BadFile(ValueError):
-    """Says what is wrong with a file, as a clause; ``storage.recordings`` adds its name."""
-
-    def __init__(self, problem: str, remedy: str = "Copy or export it again") -> None:
-        super().__init__(problem)
-        self.remedy = remedy
-
-
-def require(condition: object, problem: str) -> None:
-    if not condition:
-        raise BadFile(problem)
-
-
-def require_room(n_bytes: float) -> None:
-    require(n_bytes <= MOST_BYTES, f"it claims {n_bytes / 2**30:.1f} GB, and at most 2 are allowed")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bci_speller.storage.formats.contents import BadFile, FileContents
-from bci_speller.storage.formats.counters import skipped_samples
-from bci_speller.storage.formats.stamp_fit import Fit, fit_exact, fit_lower_edge
+from bci_speller.formats.contents import BadFile, FileContents
+from bci_speller.formats.counters import skipped_samples
+from bci_speller.formats.stamp_fit import Fit, fit_exact, fit_lower_edge
 
 _USUAL_RATES = np.array(
     [100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048]

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.eeg.channel_values import TRIGGER, non_eeg_rows, trigger_onsets
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.units import distinct, is_eeg_label, may_be_trigger
-from bci_speller.storage.formats.contents import FileContents, Markers, as_label
+from bci_speller.formats.contents import FileContents, Markers, as_label
 
 # A file whose own markers are this much fewer than a trigger's has only notes, such as "start".
 _FEW_MARKERS = 0.25

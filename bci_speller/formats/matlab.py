@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.montage import STANDARD
-from bci_speller.keys import Layout
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     code_markers,
@@ -16,9 +15,10 @@ from bci_speller.storage.formats.contents import (
     placeholder_layout,
     require,
 )
-from bci_speller.storage.formats.eeglab import eeglab_dataset, take_of_dataset
-from bci_speller.storage.formats.matfile import load_variables
-from bci_speller.storage.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
+from bci_speller.formats.eeglab import eeglab_dataset, take_of_dataset
+from bci_speller.formats.matfile import load_variables
+from bci_speller.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
+from bci_speller.keys import Layout
 
 _WADSWORTH = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"])
 _GTEC = Layout.from_matrix(["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ0123", "456789"])

@@ -18,14 +18,14 @@ from bci_speller.eeg.montage import position
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import Trials, late_frames
 from bci_speller.errors import InputError
+from bci_speller.formats.bids_tables import append_rows, read_rows, write_rows
+from bci_speller.formats.cells import MISSING, as_one_cell, as_unquoted_cell
+from bci_speller.formats.cells import as_text_cell as as_text_cell
+from bci_speller.formats.gaps import with_holes_filled
+from bci_speller.formats.lab import lab_module
 from bci_speller.messages import BUTTON, Classes
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.storage.bids_tables import append_rows, read_rows, write_rows
-from bci_speller.storage.cells import MISSING, as_one_cell, as_unquoted_cell
-from bci_speller.storage.cells import as_text_cell as as_text_cell
 from bci_speller.storage.files import make_private_folder, write_atomically
-from bci_speller.storage.gaps import with_holes_filled
-from bci_speller.storage.lab import lab_module
 
 _COLUMNS = {
     "letter": "The number of the selection that the flash belongs to, from 1.",

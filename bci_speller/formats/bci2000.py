@@ -7,8 +7,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from bci_speller.keys import Key, Layout
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     code_markers,
@@ -16,6 +15,7 @@ from bci_speller.storage.formats.contents import (
     require,
     require_room,
 )
+from bci_speller.keys import Key, Layout
 
 _TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _NUMBER = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)([A-Za-z]*)")

@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy.io import loadmat
 
-from bci_speller.storage.formats.contents import BadFile, require, require_room
+from bci_speller.formats.contents import BadFile, require, require_room
 
 _COMPRESSED = 15
 

@@ -20,8 +20,8 @@ from unicodedata import normalize
 import numpy as np
 
 from bci_speller.eeg.montage import position
-from bci_speller.storage.cells import from_text_cell
-from bci_speller.storage.formats.contents import BadFile, Markers, as_label, require
+from bci_speller.formats.cells import from_text_cell
+from bci_speller.formats.contents import BadFile, Markers, as_label, require
 
 TIME = re.compile(r"(?i)(lsl_?|unix ?_?)?time ?(stamps?)?(:\d+ ?hz| ?[(\[]m?s[)\]]|_m?s)?")
 

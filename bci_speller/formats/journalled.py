@@ -10,11 +10,11 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import FLASHES, Recording
 from bci_speller.eeg.trials import TrialSet
 from bci_speller.errors import InputError
+from bci_speller.formats.gaps import holes, loss_warning
+from bci_speller.formats.journalled_trials import journalled_trials
+from bci_speller.formats.other_channels import keep_recorded_eeg
 from bci_speller.messages import Aim, Asked, Chunk, Marker, Realigned, Selection, StampDoubt, Trial
 from bci_speller.storage import journal
-from bci_speller.storage.formats.journalled_trials import journalled_trials
-from bci_speller.storage.formats.other_channels import keep_recorded_eeg
-from bci_speller.storage.gaps import holes, loss_warning
 from bci_speller.storage.profiles import Profile
 
 

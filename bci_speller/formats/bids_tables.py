@@ -5,7 +5,7 @@ import io
 import re
 from pathlib import Path
 
-from bci_speller.storage.cells import MISSING
+from bci_speller.formats.cells import MISSING
 from bci_speller.storage.files import read_text, write_atomically
 
 Row = dict[str, str]

@@ -6,12 +6,12 @@ import numpy as np
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import FULL_EFFORT, Trials
+from bci_speller.formats.assembly import assemble
+from bci_speller.formats.contents import FileContents, require
 from bci_speller.keys import CLASS_LETTERS
 from bci_speller.messages import REST, Classes
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import PARADIGMS
-from bci_speller.storage.formats.assembly import assemble
-from bci_speller.storage.formats.contents import FileContents, require
 
 
 def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:

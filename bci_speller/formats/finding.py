@@ -5,7 +5,7 @@ from itertools import filterfalse
 from pathlib import Path
 
 from bci_speller.errors import InputError
-from bci_speller.storage.recordings import READERS, session_of
+from bci_speller.formats.recordings import READERS, session_of
 
 _COMPANIONS = (".prm", ".applog", ".json")  # which a * sweeps up with them
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}

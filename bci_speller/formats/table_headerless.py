@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.channel_values import CLOCK, COUNTER, non_eeg_rows
-from bci_speller.storage.formats.contents import BadFile
-from bci_speller.storage.formats.other_channels import is_flat
-from bci_speller.storage.formats.table_layouts import (
+from bci_speller.formats.contents import BadFile
+from bci_speller.formats.other_channels import is_flat
+from bci_speller.formats.table_layouts import (
     UNICORN_CAP,
     UNICORN_HZ,
     Columns,
     openbci_columns,
 )
-from bci_speller.storage.formats.table_text import Table
+from bci_speller.formats.table_text import Table
 
 Board = dict[str, Any]  # as BrainFlow describes one
 

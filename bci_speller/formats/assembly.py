@@ -12,12 +12,12 @@ from bci_speller.eeg.flashes import as_mask
 from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.eeg.units import distinct
 from bci_speller.errors import InputError
+from bci_speller.formats.contents import LEAST_RATE, FileContents, Stimuli, require
+from bci_speller.formats.gaps import loss_warning
+from bci_speller.formats.joined_trials import join_trials
+from bci_speller.formats.other_channels import without_channels
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker
-from bci_speller.storage.formats.contents import LEAST_RATE, FileContents, Stimuli, require
-from bci_speller.storage.formats.joined_trials import join_trials
-from bci_speller.storage.formats.other_channels import without_channels
-from bci_speller.storage.gaps import loss_warning
 
 BETWEEN_RUNS_S = 1.0  # where files do not say how long the breaks were
 

@@ -10,17 +10,17 @@ import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.eeg.units import distinct, is_eeg_label, is_eeg_type, microvolts_in
-from bci_speller.storage.amplifiers import recognise
-from bci_speller.storage.formats.contents import (
+from bci_speller.formats.contents import (
     BadFile,
     FileContents,
     as_label,
     require,
     require_room,
 )
-from bci_speller.storage.formats.other_channels import trigger_markers
-from bci_speller.storage.formats.timeline import find_timeline, place_events
-from bci_speller.storage.lab import lab_module
+from bci_speller.formats.lab import lab_module
+from bci_speller.formats.other_channels import trigger_markers
+from bci_speller.formats.timeline import find_timeline, place_events
+from bci_speller.storage.amplifiers import recognise
 
 _FEW_OUTSIDE = 0.1  # of the markers, which may well come before the EEG starts or after it ends
 

@@ -1,1 +1,0 @@
-"""Readers of other programs' files. Each gives the ``FileContents`` that ``assembly`` joins."""
