@@ -171,7 +171,7 @@ def test_a_real_file_cut_short_is_refused(shared, tmp_path, pattern):
 
 
 def test_a_file_that_inflates_past_the_cap_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(take, "MOST_BYTES", 100_000)
+    monkeypatch.setattr("bci_speller.storage.bad_file.MOST_BYTES", 100_000)
     np.savez_compressed(tmp_path / "bomb.npz", eeg=np.zeros(100_000))
     for path in (
         tmp_path / "bomb.npz",
