@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.formats.cues import Cues
 from bci_speller.keys import Key, Layout
 from bci_speller.storage.bad_file import BadFile as BadFile
 from bci_speller.storage.bad_file import require as require
@@ -48,7 +49,13 @@ class FileContents:
     lost_seconds : float
         Of samples that should be there. A pause is no loss.
     spare : dict
-        Channels, by name, that are known to be no EEG, but may be triggers.
+        Channels, by name, that are known to be no EEG. They may be triggers, or be asked for.
+    muscles : list of str
+        The channels, spare or not, that the file types as EMG.
+    durations : dict
+        The seconds for which a marker lasts or is held, where the file tells.
+    cues : Cues or None
+        The trials of a file that says itself what they are. The user's classes replace them.
     """
 
     ch_names: list[str]
@@ -63,6 +70,9 @@ class FileContents:
     lost_seconds: float = 0.0
     warnings: list[str] = field(default_factory=list)
     spare: dict[str, np.ndarray] = field(default_factory=dict)
+    muscles: list[str] = field(default_factory=list)
+    durations: dict[tuple[float, str], float] = field(default_factory=dict)
+    cues: Cues | None = None
 
 
 def as_label(code: float) -> str:

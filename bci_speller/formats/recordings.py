@@ -14,6 +14,7 @@ from bci_speller.formats.assembly import answer, assemble, checked, join
 from bci_speller.formats.bci2000 import read_bci2000
 from bci_speller.formats.bids_events import with_bids_events
 from bci_speller.formats.contents import BadFile, FileContents
+from bci_speller.formats.cues import with_trials
 from bci_speller.formats.eeglab import read_eeglab
 from bci_speller.formats.gdf import read_gdf
 from bci_speller.formats.journalled import read_journal
@@ -100,6 +101,8 @@ def _read(path: Path, markers: MarkerMap | None) -> Recording:
             if isinstance(contents := reader(path), Recording):
                 return contents
             contents = keep_eeg(with_bids_events(checked(contents), path))
+            if contents.cues:
+                return with_trials(assemble(path.stem, contents, None), contents.cues)
             return assemble(path.stem, contents, understand(contents, markers))
     except SpellerError:
         raise
