@@ -19,7 +19,7 @@ from bci_speller.sources.channels import (
     has_other_unit,
 )
 from bci_speller.sources.clock import Pull, burst_length
-from bci_speller.sources.plausibility import check_is_eeg
+from bci_speller.sources.plausibility import check_is_eeg, check_is_emg
 from bci_speller.sources.stamps import OTHER_CLOCK, StampCheck
 from bci_speller.sources.timing import Timekeeper
 from bci_speller.storage.amplifiers import recognise
@@ -44,6 +44,8 @@ class Amplifier(Source):
         Set it to a channel's label or number to read that one alone, and no EEG.
     reads_muscles : bool
         Use the device's EMG channels in place of its EEG, if it has any.
+    has_only_emg : bool
+        ``_connect`` knows that the device has no inputs for EEG, so its EMG is used in any case.
     began : float or None
         When the stream began, on our clock, if ``_connect`` can tell.
     declared, channels, clock, stamp_check
@@ -53,6 +55,7 @@ class Amplifier(Source):
     speed = 1.0
     auxiliary = ""
     reads_muscles = False
+    has_only_emg = False
     began: float | None = None
 
     def __init__(self) -> None:
@@ -86,11 +89,13 @@ class Amplifier(Source):
             first = self._warm_up(first, _LONG_WARM_UP_S)
         data = np.concatenate([pull.data for pull in first], axis=1)
         if not self.auxiliary:
-            check_is_eeg(self.name, data, _rate_of_arrival(first))
+            check = check_is_emg if declared.is_of_muscles else check_is_eeg
+            check(self.name, data, _rate_of_arrival(first))
         # Noise alone must not change a guessed scale at a reconnection.
         if not self._chosen or self._chosen[0] != declared or has_other_unit(*self._chosen, data):
+            muscles = self.reads_muscles or self.has_only_emg
             chosen = choose_channels(
-                replace(declared, sfreq=nominal), known, data, self.auxiliary, self.reads_muscles
+                replace(declared, sfreq=nominal), known, data, self.auxiliary, muscles
             )
             self._chosen = declared, chosen
         self.channels = channels = self._chosen[1]
@@ -163,6 +168,12 @@ class Amplifier(Source):
 
     def _remarks(self, sfreq: float, burst: float) -> list[str]:
         remarks = [*filter(None, [self.channels.note, *self.channels.remarks])]
+        if self.has_only_emg and not self.reads_muscles:
+            text = tr(
+                "{name} records muscles, and not EEG. It serves only for gestures or a switch.",
+                name=self.name,
+            )
+            remarks.append(text)
         if sfreq != self.declared.sfreq:
             text = tr(
                 "{name} declares {declared:g} Hz but sends {rate:.0f} Hz. The true rate is used.",

@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
@@ -84,7 +85,7 @@ class BrainFlowSource(Amplifier):
             # One shim for life: collecting a second one would release the live session.
             self._shim = self._shim or BoardShim(self._id, self._parameters)
             about = BoardShim.get_board_descr(self._shim.get_board_id())
-            if "eeg_channels" not in about:
+            if not about.keys() & {"eeg_channels", "emg_channels"}:
                 raise InputError(
                     tr("The board {name} has no EEG channels. Choose another.", name=self.name)
                 )
@@ -103,17 +104,24 @@ class BrainFlowSource(Amplifier):
                     why=error,
                 )
             ) from error
-        eeg = about["eeg_channels"]
-        analog = about.get("analog_channels", [])
-        self._rows = [*eeg, *analog, about["package_num_channel"]]
+        return self._declare(about)
+
+    def _declare(self, about: dict[str, Any]) -> Declared:
+        """Most boards list the same inputs as EEG and as EMG. Some have inputs for EMG alone."""
+        eeg, analog = about.get("eeg_channels", []), about.get("analog_channels", [])
+        emg = [row for row in about.get("emg_channels", []) if row not in eeg]
+        self.has_only_emg = not eeg
+        if eeg and not self.reads_muscles:
+            emg = []
+        self._rows = [*eeg, *emg, *analog, about["package_num_channel"]]
         self._stamp_row = about["timestamp_channel"]
         names = about.get("eeg_names", "").split(",")
         labels = names if len(names) == len(eeg) else [""] * len(eeg)
+        labels += [f"EMG{number}" for number in range(1, len(emg) + 1)]
         labels += [f"Analog {number}" for number in range(1, len(analog) + 1)]
         types, units = ("EEG",) * len(self._rows), ("uV",) * len(self._rows)
-        return Declared(
-            self.name, "EEG", about["sampling_rate"], (*labels, "Counter"), types, units
-        )
+        kind = "EEG" if eeg else "EMG"
+        return Declared(self.name, kind, about["sampling_rate"], (*labels, "Counter"), types, units)
 
     def _pull(self) -> tuple[np.ndarray, np.ndarray]:
         assert self._shim is not None

@@ -14,6 +14,7 @@ from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Device, Script
 from bci_speller.sources.counters import PacketCounter, counter_step
+from bci_speller.sources.plausibility import too_slow_for_emg
 from bci_speller.storage.amplifiers import Description, recognise, save_description
 
 MAX_CHANNELS = 128
@@ -40,9 +41,18 @@ class Declared:
     units: tuple[str, ...]
     script: Script | None = None
 
+    @property
+    def is_of_muscles(self) -> bool:
+        """Whether its type or name says so, or it has EMG and no EEG."""
+        if is_emg(self.kind) or re.search(r"(?i)(?<![a-z])myo", self.name):
+            return True
+        return bool(self.rows_called_emg(None)) and not self.rows_called_eeg(None)
+
     def check_limits(self, known: Description | None = None) -> None:
         """A rate of 0 means that the device states none, and is left to be measured."""
         low, high = SFREQ_RANGE
+        if 0 < self.sfreq < low and self.is_of_muscles:
+            raise too_slow_for_emg(self.name, self.sfreq)
         if self.sfreq and not low <= self.sfreq <= high:
             raise InputError(
                 tr(

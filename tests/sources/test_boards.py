@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from brainflow.board_shim import BoardShim
 
+from bci_speller.errors import InputError
 from bci_speller.messages import Chunk
 from bci_speller.sources import boards
 from bci_speller.sources.base import SourceLost
+from bci_speller.sources.channels import Declared
+from bci_speller.sources.plausibility import check_is_emg
 from bci_speller.sources.registry import SourceOptions, create_source
 
 
@@ -75,3 +78,38 @@ def test_a_silent_muse_may_be_an_athena(board, monkeypatch, name, hinted):
     with pytest.raises(SourceLost, match="sends no data") as raised:
         board(name).open()
     assert ("choose the board muse_s_athena" in str(raised.value)) == hinted
+
+
+@pytest.mark.parametrize(
+    ("name", "paradigm", "first", "count"),
+    [
+        ("gforce_pro", "gestures", "EMG1", 8),
+        ("callibri_emg", "switch", "EMG1", 1),
+        ("gforce_pro", "p300", "EMG1", 8),  # as `devices` and `doctor` open it
+        ("galea", "gestures", "EMG1", 6),
+        ("galea", "p300", "F1", 16),
+        ("cyton", "gestures", "Fp1", 8),  # whose inputs serve for either
+    ],
+)
+def test_muscles_are_read_from_the_inputs_for_them(
+    board, monkeypatch, name, paradigm, first, count
+):
+    monkeypatch.setattr("bci_speller.sources.amplifier._WARM_UP_S", 0.3)
+    monkeypatch.setattr("bci_speller.sources.amplifier._LONG_WARM_UP_S", 0.3)
+    source = create_source(f"brainflow:{name}", SourceOptions(paradigm=paradigm))
+    names = source.open().ch_names
+    assert (names[0], len(names)) == (first, count)
+    kind = "emg_channels" if first == "EMG1" else "eeg_channels"
+    assert [source._rows[row] for row in source.channels.rows] == source._shim._about[kind]
+    told = any("records muscles" in getattr(each, "text", "") for each in source.read())
+    assert told == ((name, paradigm) == ("gforce_pro", "p300"))
+
+
+def test_an_armbands_envelope_gets_advice_that_it_can_follow():
+    blank, noise = ("",) * 8, np.random.default_rng(0).normal(0, 30, (8, 400))
+    for name, kind in (("Myo", ""), ("armband", "EMG")):
+        with pytest.raises(InputError, match=r"only 50 values .* 200 Hz"):
+            Declared(name, kind, 50, blank, blank, blank).check_limits()
+    with pytest.raises(InputError, match=r"rectified .* 200 Hz"):
+        check_is_emg("Myo", abs(noise), 200)
+    check_is_emg("gForce", (128 + noise).clip(0, 255), 500)
