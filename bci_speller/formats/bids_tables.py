@@ -1,5 +1,6 @@
 """The tab-separated tables of BIDS, which people edit and other programs write."""
 
+import codecs
 import csv
 import io
 import re
@@ -46,7 +47,11 @@ def write_rows(path: Path, rows: list[Row]) -> None:
 
 def append_rows(path: Path, rows: list[Row]) -> None:
     """Add the rows whose first cell is new, and leave the text that is there as it is."""
-    text = read_text(path, fallback="cp1252").rstrip("\n")
+    content = path.read_bytes()
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # The new rows are ASCII, so bytes of any code page can stay as they are.
+    text = read_text(path) if is_wide else content.decode("utf-8-sig", "surrogateescape")
+    text = re.sub("\r\n?", "\n", text).rstrip("\n")
     header, *old = _cells(text) or [list(rows[0])]
     header, key = list(map(str.strip, header)), next(iter(rows[0]))
     present = {dict(zip(header, row, strict=False)).get(key, "").strip() for row in old}
@@ -54,4 +59,4 @@ def append_rows(path: Path, rows: list[Row]) -> None:
     if new:
         lines = [text or "\t".join(header), *map("\t".join, new), ""]
         with write_atomically(path) as file:
-            file.write("\n".join(lines).encode())
+            file.write("\n".join(lines).encode(errors="surrogateescape"))

@@ -18,7 +18,13 @@ import platformdirs
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
-from bci_speller.storage.code_pages import first_line_not_western, is_shift_jis
+from bci_speller.storage.code_pages import (
+    first_doubtful_marker,
+    first_line_not_western,
+    is_shift_jis,
+    told_by_markers,
+)
+from bci_speller.storage.toml_text import with_plain_spaces, without_comments
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -133,7 +139,8 @@ def explain_os_error(error: OSError) -> str:
 def read_text(path: Path, fallback: str = "") -> str:
     """Read a file that a person may have saved from any editor.
 
-    ``fallback`` is an encoding to guess, for files in which a wrong guess can change no number.
+    ``fallback`` is for a recording's tables: the encoding to guess if none can be told, where a
+    wrong guess would garble only a title or a note, and no marker.
     """
     return read_text_and_encoding(path, fallback)[0]
 
@@ -151,28 +158,46 @@ def read_text_and_encoding(path: Path, fallback: str = "") -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        if not fallback and (marked or b"\0" in content):
+        if b"\0" in content or (marked and not fallback):
             raise _unknown_encoding(path) from error
-        encoding = fallback or _code_page(path, content)
+        encoding = _table_page(path, content, fallback) if fallback else _code_page(path, content)
         text = content.decode(encoding, errors="replace")
     if "\0" in text:
         raise _unknown_encoding(path)
-    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return with_plain_spaces(text) if _is_toml(path) else text, encoding
+
+
+def _is_toml(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def _table_page(path: Path, content: bytes, fallback: str) -> str:
+    if told := told_by_markers(content):
+        return told
+    if line := first_doubtful_marker(content):
+        raise _ambiguous(path, line)
+    return fallback
 
 
 def _code_page(path: Path, content: bytes) -> str:
     if is_shift_jis(content):
         return "cp932"
-    if line := first_line_not_western(content):
-        raise InputError(
-            tr(
-                "{path} is not in Unicode, and line {line} could be read in more than one way. "
-                "Save it as UTF-8.",
-                path=path,
-                line=line,
-            )
-        )
+    # However a comment is read, the settings are the same.
+    if line := first_line_not_western(without_comments(content) if _is_toml(path) else content):
+        raise _ambiguous(path, line)
     return "cp1252"
+
+
+def _ambiguous(path: Path, line: int) -> InputError:
+    return InputError(
+        tr(
+            "{path} is not in Unicode, and line {line} could be read in more than one way. "
+            "Save it as UTF-8.",
+            path=path,
+            line=line,
+        )
+    )
 
 
 def _unknown_encoding(path: Path) -> InputError:
