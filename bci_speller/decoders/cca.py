@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 from scipy.linalg import eigh
-from sklearn.base import BaseEstimator, ClassifierMixin
 
+from bci_speller.decoders.multiclass import MulticlassDecoder
 from bci_speller.eeg.filters import MAINS_HZ
 
 _CLEAR_OF_MAINS_HZ = 0.6
@@ -16,7 +16,7 @@ _LEAST_TRUST = 0.3  # in a sum of channels that showed no response, since a cap 
 _RIDGE = 1e-9  # of a covariance's mean diagonal, for channels that are sums of others
 
 
-class FrequencyDecoder(ClassifierMixin, BaseEstimator):
+class FrequencyDecoder(MulticlassDecoder):
     """``X`` has shape (windows, channels, samples), and class n flickers at ``frequencies[n]`` Hz.
 
     ``scores`` takes one window with a ``clock``: the stimulus's own time at each sample, in
@@ -34,7 +34,7 @@ class FrequencyDecoder(ClassifierMixin, BaseEstimator):
             raise ValueError(f"y must count along the frequencies, from 0 to {self.classes_[-1]}.")
         return self
 
-    def decision_function(self, X: ArrayLike) -> np.ndarray:
+    def class_scores(self, X: ArrayLike) -> np.ndarray:
         windows = np.asarray(X, dtype=np.float64)
         if windows.ndim != 3:
             raise ValueError(f"X has shape {windows.shape}, not windows × channels × samples.")
@@ -42,7 +42,7 @@ class FrequencyDecoder(ClassifierMixin, BaseEstimator):
         return np.array([self.scores(window, clock) for window in windows])
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        return np.asarray(self.decision_function(X).argmax(axis=1))
+        return np.asarray(self.class_scores(X).argmax(axis=1))
 
     def scores(self, data: np.ndarray, clock: np.ndarray) -> np.ndarray:
         raise NotImplementedError

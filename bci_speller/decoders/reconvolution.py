@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
+
+from bci_speller.decoders.multiclass import MulticlassDecoder
 
 _RIDGE = 1e-6
 _NOISE_FLOOR = 0.02
@@ -16,7 +17,7 @@ _FEWEST_FOR_NOISE = 20  # samples' worth of trust in the calibration's level of 
 _QUIETEST = 0.8  # of that level: the quiet may be only the lack of a response
 
 
-class ReconvolutionCCA(ClassifierMixin, BaseEstimator):
+class ReconvolutionCCA(MulticlassDecoder):
     """Thielen et al.'s (2021) model, with the noise whitened so that scores are log-likelihoods.
 
     ``X`` has shape (trials, channels, samples), each from the start of the flicker, and ``y``
@@ -66,12 +67,12 @@ class ReconvolutionCCA(ClassifierMixin, BaseEstimator):
         self.templates_ = _filtered(self.whitening_, templates)
         return self
 
-    def decision_function(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
+    def class_scores(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         """Trials × classes: log-likelihood ratios against no response."""
         return np.array([self.scores_of_endings(trial, 0, np.zeros(1, int))[0] for trial in X])
 
     def predict(self, X: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
-        return np.asarray(self.decision_function(X).argmax(axis=1))
+        return np.asarray(self.class_scores(X).argmax(axis=1))
 
     def scores_of_endings(self, data: np.ndarray, first: int, starts: np.ndarray) -> np.ndarray:
         """Starts × classes: the ratios, were the code looked at from each of these samples on.

@@ -6,15 +6,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import eigh
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from bci_speller.decoders.cca import CCA, filter_bank
+from bci_speller.decoders.multiclass import MulticlassDecoder
 
 _RIDGE = 1e-6
 
 
-class _TemplateDecoder(ClassifierMixin, BaseEstimator):
+class _TemplateDecoder(MulticlassDecoder):
     """``X`` has shape (trials, channels, samples), each from the same moment of its flicker.
 
     ``y`` counts along ``frequencies``. Trials to be scored may be shorter than those fitted.
@@ -34,7 +34,7 @@ class _TemplateDecoder(ClassifierMixin, BaseEstimator):
             self.templates_.append(self._templates(filters.T @ means))
         return self
 
-    def decision_function(self, X: ArrayLike) -> np.ndarray:
+    def class_scores(self, X: ArrayLike) -> np.ndarray:
         """Trials × classes: correlations with the templates, summed over the bands."""
         check_is_fitted(self)
         total = np.zeros(())
@@ -49,7 +49,7 @@ class _TemplateDecoder(ClassifierMixin, BaseEstimator):
         return total
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        return np.asarray(self.classes_[self.decision_function(X).argmax(axis=1)])
+        return np.asarray(self.classes_[self.class_scores(X).argmax(axis=1)])
 
     def _bands(self, X: ArrayLike) -> list[tuple[float, np.ndarray]]:
         data = np.asarray(X, dtype=np.float64)

@@ -32,7 +32,7 @@ class TemplateListener(Listener):
         self.step_s = self.longest_s = self.seconds = self._delay + length / trials.sfreq
 
         held = repeats(labels) % _HELD_OUT == 1
-        scores = clone(self._decoder).fit(data[~held], labels[~held]).decision_function(data[held])
+        scores = clone(self._decoder).fit(data[~held], labels[~held]).class_scores(data[held])
         is_target = np.equal.outer(labels[held], self.used)
         self._centre, self._spread = scores[~is_target].mean(), scores[~is_target].std() or 1.0
         self._separation = max(0.0, (scores[is_target].mean() - self._centre) / self._spread)
@@ -52,5 +52,5 @@ class TemplateListener(Listener):
 
     def _ratios(self, trials: np.ndarray) -> np.ndarray:
         """Trials × classes, from trials × channels × samples."""
-        z = (self._decoder.decision_function(trials) - self._centre) / self._spread
+        z = (self._decoder.class_scores(trials) - self._centre) / self._spread
         return np.asarray(self._separation * (z - self._separation / 2))
