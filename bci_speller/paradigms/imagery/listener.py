@@ -14,9 +14,10 @@ from bci_speller.i18n import later, tr
 from bci_speller.messages import REST, Asked
 
 TRIAL_S = 4.0
+LEAST_TRIALS = 5  # of each side, to fit to
 
 _NEAR_THE_EYES = re.compile(r"(?i)(fp|af|eog|f[7-9]|f10|ft)")
-_N_FOLDS, _LEAST_TRIALS = 5, 5
+_N_FOLDS = 5
 _LEAST_RIGHT = 0.65
 _BOUND = 3.0  # of one answer's log-likelihood ratio
 _LAPSES = 0.25  # of answers look like rest: imagery comes and goes
@@ -39,6 +40,13 @@ _CAUSES = (
 )
 
 
+def whole_trials(trials: TrialSet) -> list[Window]:
+    """The usable part of each trial that was not cut short."""
+    windows = [w.between(trials.classes.delay, TRIAL_S) for w in trials.windows]
+    usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
+    return [window for window in windows if len(window.clock) >= max(0.95 * usual, 2)]
+
+
 class ImageryListener(Listener):
     """Held-out scores of left, right and rest are taken for three bells, with rest in the middle.
 
@@ -53,15 +61,20 @@ class ImageryListener(Listener):
         self._delay, self._sfreq = trials.classes.delay, trials.sfreq
         self._drift, self._n_heard = 0.0, 0
         self._rows = [n for n, name in enumerate(trials.ch_names) if not _NEAR_THE_EYES.match(name)]
-        windows = [w.between(self._delay, TRIAL_S) for w in trials.windows]
-        usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
-        windows = [window for window in windows if len(window.clock) >= max(0.95 * usual, 2)]
+        windows = whole_trials(trials)
         labels = np.array([window.label for window in windows], dtype=int)
         if len(self._rows) < 2:
             raise TooLittleData(
                 tr("This needs two or more electrodes away from the eyes, such as C3 and C4.")
             )
-        if len(trials.classes) != 2 or min((labels == n).sum() for n in self.used) < _LEAST_TRIALS:
+        if len(trials.classes) != 2:
+            raise TooLittleData(
+                tr(
+                    "Imagery tells two classes apart, beside rest, but there are {n}. Name two.",
+                    n=len(trials.classes),
+                )
+            )
+        if min((labels == n).sum() for n in self.used) < LEAST_TRIALS:
             raise TooLittleData(
                 tr("At least five trials of the left and five of the right are needed.")
             )

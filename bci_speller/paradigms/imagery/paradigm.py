@@ -14,12 +14,18 @@ from bci_speller.eeg.filters import Band
 from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
+from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes
 from bci_speller.paradigms.base import Drawing, Guide
 from bci_speller.paradigms.imagery.following import ShiftFollowingListener
-from bci_speller.paradigms.imagery.listener import TRIAL_S, ImageryListener
+from bci_speller.paradigms.imagery.listener import (
+    LEAST_TRIALS,
+    TRIAL_S,
+    ImageryListener,
+    whole_trials,
+)
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.responder import AnsweringResponder, Head, Responder
 from bci_speller.paradigms.trial_scoring import Folds, Scorer
@@ -34,32 +40,59 @@ _HANDS = ((0.4, 0.0), (-0.4, 0.0))  # each is moved by the opposite side of the 
 
 @dataclass(frozen=True)
 class _ImageryScorer(Scorer):
-    """Each run after the first, by all the runs before it, with one window a trial."""
+    """Each run by all the runs before it, once those are enough, with one window a trial."""
 
     def n_training(self, trials: Trials) -> int:
         ends = block_starts(trials.block)
-        return int(ends[-1]) if len(ends) else len(trials.label) // 2
+        usual = int(ends[-1]) if len(ends) else len(trials.label) // 2
+        needed = _n_needed(trials.label)
+        return needed if usual < needed < len(trials.label) else usual
 
     def folds(self, trials: TrialSet) -> Folds:
         blocks = np.array([window.block for window in trials.windows])
-        if not len(later_runs := np.unique(blocks)[1:]):
-            return [self.split(trials, len(trials) // 2)]
-        return [
+        by_run = [
             (
                 self.parted(trials, (blocks < n).tolist())[0],
                 self.parted(trials, (blocks == n).tolist())[0],
             )
-            for n in later_runs
+            for n in np.unique(blocks)[1:]
         ]
+        if enough := [(train, test) for train, test in by_run if _is_enough(train)]:
+            return enough
+        for n_training in range(len(trials) // 2, len(trials)):
+            fold = self.split(trials, n_training)
+            if len(trials.classes) != 2 or _is_enough(fold[0]):  # the fit names a wrong number
+                return [fold]
+        left, right = _counts(trials)
+        raise TooLittleData(
+            f"It has {left} whole trial(s) of one side and {right} of the other. The first "
+            f"{LEAST_TRIALS} of each are trained on, and more must follow them, to be scored."
+        )
 
     def usual_window(self, trials: TrialSet) -> float:
         usual = float(np.median([w.end for w in trials.windows if w.label != REST] or [TRIAL_S]))
-        return round(min(TRIAL_S, usual) - trials.classes.delay, 1)
+        usable = min(TRIAL_S, usual) - trials.classes.delay + 1 / trials.sfreq
+        return float(np.floor(10 * usable) / 10)
 
     def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
         size = round(seconds * trials.sfreq)
         usable = trial.between(trials.classes.delay - 1 / trials.sfreq)
         return [usable.samples(0, size)] * (len(usable.clock) >= size)
+
+
+def _counts(trials: TrialSet) -> tuple[int, int]:
+    labels = [window.label for window in whole_trials(trials)]
+    return labels.count(0), labels.count(1)
+
+
+def _is_enough(trials: TrialSet) -> bool:
+    return min(_counts(trials)) >= LEAST_TRIALS
+
+
+def _n_needed(labels: np.ndarray) -> int:
+    """How many of the first trials it takes to have enough of each side; if ever, else more."""
+    of_rarer = np.minimum(np.cumsum(labels == 0), np.cumsum(labels == 1))
+    return int(of_rarer.searchsorted(LEAST_TRIALS)) + 1
 
 
 class _MuRhythm(AnsweringResponder):
