@@ -34,6 +34,7 @@ from bci_speller.messages import Classes, Look, StreamInfo
 from bci_speller.paradigms.base import Paradigm, ReportSection, Scoring, StandIn
 from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.mornings import as_calibration, score_mornings
+from bci_speller.paradigms.own_estimator import score_estimator, score_on_later_days
 from bci_speller.paradigms.trial_report import trial_sections
 from bci_speller.paradigms.trial_resampling import RecordedResponder, TrialStandIn
 from bci_speller.paradigms.trial_scoring import Scorer, warnings_of
@@ -192,6 +193,8 @@ class QuestionParadigm(Paradigm):
     ) -> TrialEvaluation:
         _check_scoring(recording, scoring)
         trials, fit = self.cut(recording), partial(self.listener, settings)
+        if scoring.estimator is not None:
+            return score_estimator(recording, trials, self.scorer, scoring)
         name = self.decoder_name(settings, trials.classes)
         if (
             recording.calibration_trials
@@ -223,6 +226,8 @@ class QuestionParadigm(Paradigm):
                     f"{day.name} has other classes than {days[0].name}, so one calibration cannot "
                     "serve both. Give days with the same classes."
                 )
+        if scoring.estimator is not None:
+            return score_on_later_days(days[0], first, mornings, self.scorer, scoring)
         first, fit = as_calibration(first), partial(self.listener, settings)
         try:
             (listener := fit(first)).keep_distinct()
@@ -275,6 +280,11 @@ class QuestionParadigm(Paradigm):
         return self.cut(recording)
 
     def cut(self, recording: Recording) -> TrialSet:
+        if recording.facts.get("anonymised"):
+            raise InputError(
+                f"{recording.name} was exported with --anonymise, which leaves out the classes of "
+                "its trials. Export it again without that, to decode it."
+            )
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
         return recording.cut_trials(self.signal(info)[0]).usable()
 
@@ -285,11 +295,8 @@ class QuestionParadigm(Paradigm):
 
 
 def _check_scoring(recording: Recording, scoring: Scoring) -> None:
-    if scoring.estimator or scoring.eyes or scoring.ring:
-        raise InputError(
-            f"{recording.name} has trials, and no flashes. Name one of its paradigm's "
-            "decoders, and leave out eyes and cv."
-        )
+    if scoring.eyes or scoring.ring:
+        raise InputError(f"{recording.name} has trials, and no flashes. Leave out eyes and cv.")
 
 
 def _forecast(listener: Listener, n_keys: int, settings: Settings) -> Performance:

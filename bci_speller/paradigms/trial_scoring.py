@@ -57,6 +57,10 @@ class Scorer:
         """Whether a window is part of ``accuracy``."""
         return window.label != REST
 
+    def taught_as(self, label: int) -> int | None:
+        """The class that the user's own estimator learns a trial as; None to leave it out."""
+        return None if label == REST else label
+
     def n_training(self, trials: Trials) -> int:
         """The first blocks, until they have every class and enough signal; at most all but one."""
         starts = block_starts(trials.block)

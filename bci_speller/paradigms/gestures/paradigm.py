@@ -46,6 +46,9 @@ class _GestureScorer(Scorer):
             return [self.parted(trials, (repeats(trials.labels) % 2 == 0).tolist())]
         return [self.split(trials, _first_runs(trials.labels, blocks))]
 
+    def taught_as(self, label: int) -> int | None:
+        return label
+
     def counts(self, window: Window, trials: TrialSet) -> bool:
         return window.label != REST and window.effort >= trials.windows[0].effort
 

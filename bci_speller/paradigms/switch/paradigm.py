@@ -63,6 +63,13 @@ class _SwitchScorer(Scorer):
         is_early = repeats(labels) < np.minimum(_TRAINED_ON, halves)
         return [self.parted(trials, (first_run if by_run else is_early).tolist())]
 
+    def taught_as(self, label: int) -> int | None:
+        return PRESS if label == PRESS else NO_PRESS
+
+    def more(self, scored: list[tuple[Window, int]], trials: TrialSet) -> dict[str, float]:
+        at_rest = [label == NO_PRESS for window, label in scored if window.label == REST]
+        return {"rest_accuracy": float(np.mean(at_rest))} if at_rest else {}
+
     def usual_window(self, trials: TrialSet) -> float:
         return min([self.window, *(window.seconds for window in trials.windows)])
 
