@@ -9,6 +9,8 @@ from bci_speller.formats.gaps import true_run_starts
 from bci_speller.formats.other_channels import is_flat
 from bci_speller.messages import REST
 
+_UNLISTED = ("usual_markers", "advice", "no_flashes")  # cannot_evaluate has the last two
+
 
 def describe(recording: Recording) -> dict[str, Any]:
     layout, eeg, moments = recording.layout, recording.eeg, [m.time for m in recording.markers]
@@ -37,6 +39,8 @@ def describe(recording: Recording) -> dict[str, Any]:
     if trials := recording.trials:
         counts = np.bincount(trials.label - REST, minlength=len(trials.classes) + 1).tolist()
         found["trials"] = dict(zip(("rest", *trials.classes.names), counts, strict=True))
+        found["trial_seconds"] = round(float(np.median(trials.length)), 3) if sum(counts) else None
+        found["delay"] = trials.classes.delay
         found |= dict.fromkeys(
             ("flashes", "targets", "rows", "columns", "text", "letters", "sequences")
         )
@@ -50,4 +54,4 @@ def describe(recording: Recording) -> dict[str, Any]:
             "run_samples": np.diff(edges).tolist(),
             "run_flashes": np.histogram(onsets, edges)[0].tolist(),
         }
-    return found | {key: value for key, value in recording.facts.items() if key != "usual_markers"}
+    return found | {key: value for key, value in recording.facts.items() if key not in _UNLISTED}

@@ -1,4 +1,4 @@
-"""Calibrate on part of each recording, and score the rest. The file says which paradigm it is."""
+"""Calibrate on part of each recording, and score the rest."""
 
 import argparse
 from dataclasses import asdict, dataclass, fields, replace

@@ -9,6 +9,8 @@ from bci_speller.cli.options import add_json, print_json
 
 EXAMPLE = "bci-speller inspect AAS012R03.mat --answers HAM --json"
 
+_WHOLE = ("cannot_evaluate", "other_channels")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser)
@@ -23,7 +25,10 @@ def run(arguments: argparse.Namespace) -> None:
     warnings = found.pop("warnings")
     for key, value in found.items():
         if text := _as_text(value):
-            _print_field(key.replace("_", " "), text, max_lines=8)
+            text, _, command = text.partition("\n  bci-speller ")
+            _print_field(key.replace("_", " "), text, max_lines=None if key in _WHOLE else 8)
+            if command:  # on one line, so that it can be pasted
+                print(f"  bci-speller {command}")
     for warning in warnings or ["none"]:
         _print_field("warning" if warnings else "warnings", warning)
 

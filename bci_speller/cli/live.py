@@ -123,9 +123,7 @@ def run_with_source(
 
 def _with_paradigm_of(replay: ReplaySource, layers: Layers) -> Layers:
     assert replay.info.script is not None
-    if layers.paradigm not in ("", recorded := replay.info.script.paradigm):
-        raise InputError(f"{replay.name} is a recording of {recorded}. Leave --paradigm out.")
-    return replace(layers, paradigm=recorded)
+    return replace(layers, paradigm=replay.info.script.paradigm)
 
 
 def _known(person: str, trains: bool) -> Profile | None:

@@ -88,13 +88,14 @@ def add_decoder(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_paradigm(parser: Flags) -> None:
+def add_paradigm(parser: Flags, purpose: str = "") -> None:
     parser.add_argument(
         "--paradigm",
         default="",
         choices=list(PARADIGMS),
         metavar="P",
-        help="the way to select: %(choices)s. ssvep and cvep flicker at full contrast, and cvep "
+        help=purpose
+        or "the way to select: %(choices)s. ssvep and cvep flicker at full contrast, and cvep "
         "flashes each key about 22 times a second; --gentle halves the contrast",
     )
 

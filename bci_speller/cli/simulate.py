@@ -15,7 +15,6 @@ from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
     add_decoder,
     add_json,
-    add_paradigm,
     add_seed,
     add_settings,
     layers_from,
@@ -37,7 +36,6 @@ EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_people(parser, "*")
-    add_paradigm(parser)
     flag = parser.add_argument
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
@@ -125,11 +123,6 @@ class _Job:
 
     def run(self, paths: list[Path]) -> dict[str, Any]:
         recording = read_recording(paths, self.reading) if paths else None
-        if recording and self.layers.paradigm not in ("", recording.paradigm):
-            raise InputError(
-                f"{recording.name} is of {recording.paradigm}, and would say nothing true of "
-                f"{self.layers.paradigm}. Leave --paradigm out."
-            )
         settings = self.layers.for_recording(
             recording.paradigm if recording else self.layers.paradigm
         )

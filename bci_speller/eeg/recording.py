@@ -75,12 +75,15 @@ class Recording:
                 f"All {stray} markers of {self.name} lie outside its EEG, so the two streams were "
                 "stamped on different clocks. Record with both on LSL's clock."
             )
+        if reason := self.facts.get("no_flashes"):
+            return str(reason)
         if not self.markers:
             counts = self.facts.get("markers", {})
             found = ", ".join(f"{label!r} ({n})" for label, n in list(counts.items())[:40])
-            remedy = (
-                f"Its markers are {found}. Say what they mean with --target and --nontarget, or "
-                "--map."
+            remedy = f"Its markers are {found}. " + self.facts.get(
+                "advice",
+                "Say what they mean with --target and --nontarget, or --map; or, if they begin "
+                "trials, with --paradigm and --classes.",
             )
             return f"{self.name} has no flashes. {remedy if found else 'It has no markers at all.'}"
         if self.unlabelled:

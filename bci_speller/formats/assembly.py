@@ -7,8 +7,10 @@ from math import isclose
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from bci_speller.eeg.flashes import as_mask
+from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.eeg.units import distinct
 from bci_speller.errors import InputError
@@ -23,9 +25,11 @@ BETWEEN_RUNS_S = 1.0  # where files do not say how long the breaks were
 
 _MOST_RATE = 1e5
 _MANY_CHANNELS = 4
+_OFTEN_ZERO = 0.02  # of a channel's samples
 _LONGEST_S = 366 * 24 * 3600
 _SAME_RATE = 0.005  # two measurements of one amplifier's rate differ by less
 _RESPONSE_S = 0.8  # how long the EEG after a flash matters
+_ADVICE = ("advice", "no_flashes")  # facts of a run that hold for the others too
 _ODDBALL_GROUP = 180  # flashes that stand in for one letter where there are none
 
 
@@ -88,7 +92,8 @@ def _losses(contents: FileContents, n_in_doubt: int) -> dict[str, Any]:
     runs = np.split(
         contents.eeg, [n for n in sorted(contents.run_start) if n not in contents.gaps], axis=1
     )
-    seconds = float(contents.lost_seconds + sum(map(_count_empty, runs)) / contents.sfreq)
+    n_empty = sum(_count_empty(run, contents.sfreq) for run in runs)
+    seconds = float(contents.lost_seconds + n_empty / contents.sfreq)
     warnings = contents.warnings + loss_warning(seconds, contents.eeg.shape[1] / contents.sfreq)
     if n_in_doubt:
         warnings.append(
@@ -98,7 +103,7 @@ def _losses(contents: FileContents, n_in_doubt: int) -> dict[str, Any]:
     return {"warnings": warnings, "lost_seconds": round(seconds, 3)}
 
 
-def _count_empty(eeg: np.ndarray) -> int:
+def _count_empty(eeg: np.ndarray, sfreq: float) -> int:
     """The samples, between good ones, that are NaN or zero on every channel."""
     zero_is_no_chance = len(eeg) >= _MANY_CHANNELS
     empty = np.ones(eeg.shape[1], dtype=bool)
@@ -107,6 +112,10 @@ def _count_empty(eeg: np.ndarray) -> int:
         if not empty.any():
             return 0
     good = np.flatnonzero(~empty)
+    # A resting muscle, in coarse steps, is often zero on one channel, and now and then on all.
+    if len(good) and np.median((eeg[:, good] == 0).mean(axis=1)) > _OFTEN_ZERO:
+        brief = np.ones(round(LONGEST_HOLE_S * sfreq) + 1, bool)
+        empty = binary_opening(empty, brief) | np.isnan(eeg).all(axis=0)
     return int(empty[good[0] : good[-1]].sum()) if len(good) > empty.sum() else 0
 
 
@@ -225,7 +234,8 @@ def _joined_facts(runs: Sequence[Recording]) -> dict[str, Any]:
     for run in runs:
         for warning in run.facts.get("warnings", []):
             warned.setdefault(warning, []).append(run.name)
-    return {
+    advice = {k: run.facts[k] for run in runs[::-1] for k in _ADVICE if k in run.facts}
+    return advice | {
         "markers": dict(sum((Counter(run.facts.get("markers")) for run in runs), Counter())),
         "warnings": [f"{', '.join(names)}: {warning}" for warning, names in warned.items()],
         "lost_seconds": round(sum(run.facts.get("lost_seconds", 0.0) for run in runs), 3),

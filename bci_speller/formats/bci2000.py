@@ -10,11 +10,11 @@ import numpy as np
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
-    code_markers,
     from_codes,
     require,
     require_room,
 )
+from bci_speller.formats.held import with_codes
 from bci_speller.keys import Key, Layout
 
 _TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
@@ -50,7 +50,8 @@ def read_bci2000(path: Path) -> FileContents:
     states = {
         name: _state(frames["bits"], int(length), 8 * int(byte) + int(bit))
         for name, length, byte, bit in re.findall(
-            r"(?m)^(Stimulus(?:Code|Type)|PhaseInSequence|SpellerMenu) (\d+) \d+ (\d+) (\d+)",
+            r"(?m)^(Stimulus(?:Code|Type)|TargetCode|PhaseInSequence|SpellerMenu) "
+            r"(\d+) \d+ (\d+) (\d+)",
             header,
         )
     }
@@ -64,6 +65,8 @@ def read_bci2000(path: Path) -> FileContents:
     contents = FileContents(
         names, _number(parameters["SamplingRate"][0]), eeg, facts={"person": person}
     )
+    if "TargetCode" in states and not np.any(states.get("StimulusCode", 0)):  # a cursor task
+        return with_codes(contents, states["TargetCode"])
     if "StimulusCode" not in states:
         return contents
     old = "TargetDefinitionMatrix" in parameters  # the first P3Speller, before version 2
@@ -81,7 +84,7 @@ def read_bci2000(path: Path) -> FileContents:
     mode, copying = ("OnlineMode", "0") if old else ("InterpretMode", "2")
     if parameters.get(mode, [copying])[0] == copying and stimuli.is_target is None:
         stimuli = replace(stimuli, text=_text(parameters.get("TextToSpell", ["%"])[0]))
-    return replace(contents, stimuli=stimuli, markers=code_markers(states["StimulusCode"]))
+    return with_codes(replace(contents, stimuli=stimuli), states["StimulusCode"])
 
 
 def _state(bits: np.ndarray, length: int, position: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.units import distinct, is_eeg_type
+from bci_speller.eeg.units import distinct, is_eeg_type, is_emg
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
@@ -15,6 +15,7 @@ from bci_speller.formats.contents import (
     require,
     require_room,
 )
+from bci_speller.formats.held import Durations
 from bci_speller.formats.matfile import load_variables
 from bci_speller.formats.pauses import with_pauses
 
@@ -57,7 +58,7 @@ def take_of_dataset(dataset: dict[str, Any], path: Path) -> FileContents:
     rows = [n for n, place in enumerate(places) if is_eeg_type(_text(place.get("type")))]
     rows = rows or list(range(n_channels))
     spare = {name: data[n] for n, name in enumerate(names) if n not in rows}
-    markers, pauses = _events(_records(dataset.get("event")), sfreq, n_samples)
+    markers, durations, pauses = _events(_records(dataset.get("event")), sfreq, n_samples)
     contents = FileContents(
         [names[n] for n in rows],
         sfreq,
@@ -65,6 +66,8 @@ def take_of_dataset(dataset: dict[str, Any], path: Path) -> FileContents:
         markers=markers,
         facts={"other_channels": list(spare)},
         spare=spare,
+        muscles=[name for n, name in enumerate(names) if is_emg(_text(places[n].get("type")))],
+        durations=durations,
     )
     return with_pauses(contents, pauses)
 
@@ -85,9 +88,10 @@ def _samples_beside(path: Path, named: str, n_channels: int, n_samples: int) -> 
 
 def _events(
     events: list[dict[str, Any]], sfreq: float, n_samples: int
-) -> tuple[Markers, dict[int, float]]:
-    """The markers, and the seconds that were cut out at each boundary."""
+) -> tuple[Markers, Durations, dict[int, float]]:
+    """The markers, how long they last, and the seconds that were cut out at each boundary."""
     markers: Markers = []
+    durations: Durations = {}
     pauses = {}
     for event in events:
         label, position = _text(event.get("type")), _number(event.get("latency")) - 1
@@ -97,7 +101,9 @@ def _events(
             pauses[math.ceil(position)] = _number(event.get("duration")) / sfreq
         else:
             markers.append((min(max(round(position), 0), n_samples - 1), label))
-    return sorted(markers, key=lambda marker: marker[0]), pauses
+            if (samples := _number(event.get("duration"))) > 0:
+                durations[markers[-1]] = samples / sfreq
+    return sorted(markers, key=lambda marker: marker[0]), durations, pauses
 
 
 def _records(value: Any) -> list[dict[str, Any]]:

@@ -5,6 +5,7 @@ from itertools import filterfalse
 from pathlib import Path
 
 from bci_speller.errors import InputError
+from bci_speller.formats.mne_events import is_events_file
 from bci_speller.formats.recordings import READERS, session_of
 
 _COMPANIONS = (".prm", ".applog", ".json")  # which a * sweeps up with them
@@ -29,7 +30,11 @@ def find_people(names: Sequence[str]) -> list[list[Path]]:
         people += found
     headers = {runs[0]: runs for runs in people if runs[0].suffix.lower() in _HEADERS.values()}
     people = [runs for runs in people if headers.get(runs[0], runs) is runs]  # once, not thrice
-    return [runs for runs in people if runs[0].suffix.lower() not in _COMPANIONS] or people
+    return [runs for runs in people if not _is_companion(runs[0])] or people
+
+
+def _is_companion(path: Path) -> bool:
+    return path.suffix.lower() in _COMPANIONS or is_events_file(path)
 
 
 def find_runs(*names: str) -> list[Path]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.units import distinct, is_eeg_label, microvolts_in
+from bci_speller.eeg.units import distinct, is_eeg_label, is_emg, microvolts_in
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
@@ -19,6 +19,7 @@ from bci_speller.formats.contents import (
     require_room,
     size_in_microvolts,
 )
+from bci_speller.formats.held import Durations
 
 _BLOCK = 256  # bytes of the fixed header, and of each channel's
 _TYPES = {0: "i1", 1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"}
@@ -84,25 +85,28 @@ def read_gdf(path: Path) -> FileContents:
     records = np.frombuffer(content, np.uint8, end - start, start).reshape(n_records, -1)
 
     electrodes = [channel for channel in channels if is_eeg_label(channel.name)]
+    electrodes = electrodes or [channel for channel in channels if is_emg(channel.name)]
     per_record = max((channel.per_record for channel in electrodes), default=0)
     require(per_record, "it has no EEG channel")
     rows = [n for n, channel in enumerate(channels) if channel.per_record == per_record]
     require_room(8.0 * len(rows) * n_records * per_record)
     data = np.array([channels[n].values(records[:, edges[n] : edges[n + 1]]) for n in rows])
-    is_electrode = np.array([channels[n] in electrodes for n in rows])
+    is_electrode = np.array([channels[n] in electrodes or is_emg(channels[n].name) for n in rows])
     scale = np.array([channels[n].microvolts for n in rows])
     if (unstated := np.isnan(scale) & is_electrode).any():
         scale[unstated] = size_in_microvolts(data[unstated])
     data[is_electrode] *= scale[is_electrode, np.newaxis]
 
     sfreq = per_record / record_s
-    markers = [m for m in _events(content[end:], version, sfreq) if 0 <= m[0] < data.shape[1]]
+    events, durations = _events(content[end:], version, sfreq)
+    markers = [m for m in events if 0 <= m[0] < data.shape[1]]
     others = [channel.name for channel in channels if channel.per_record != per_record]
     return FileContents(
         [channels[n].name for n in rows],
         sfreq,
         data,
         markers=markers,
+        durations=durations,
         run_start=[int(sample) for sample, label in markers if label == str(_NEW_SEGMENT)],
         facts={"other_channels": others},
     )
@@ -141,10 +145,10 @@ def _channels(content: bytes, version: float, count: int) -> list[_Channel]:
     )
 
 
-def _events(table: bytes, version: float, sfreq: float) -> Markers:
+def _events(table: bytes, version: float, sfreq: float) -> tuple[Markers, Durations]:
     """The table is optional, and counts samples from 1 at a rate of its own."""
     if not table.strip(b"\0"):
-        return []
+        return [], {}
     require(len(table) >= 8, "it is cut short")
     require(table[0] in (1, 3, 5, 7), "its event table is damaged")
     short = int.from_bytes(table[1:4], "little")
@@ -155,8 +159,15 @@ def _events(table: bytes, version: float, sfreq: float) -> Markers:
     require(len(table) >= 8 + 6 * count, "it is cut short")
     positions = np.frombuffer(table, "<u4", count, 8) - 1.0
     kinds = np.frombuffer(table, "<u2", count, 8 + 4 * count).tolist()
+    lengths = np.zeros(count)
+    if table[0] & 2 and len(table) >= 8 + 12 * count:  # each event's channel, and then its samples
+        lengths += np.frombuffer(table, "<u4", count, 8 + 8 * count)
     if 0 < rate < np.inf and abs(rate - sfreq) >= 1:  # the old table rounds its rate
         positions *= sfreq / rate
-    samples = positions.round().astype(int).tolist()
-    events = sorted(zip(samples, kinds, strict=True), key=lambda event: event[0])
-    return [(sample, str(kind)) for sample, kind in events if kind != _SPARSE_SAMPLE]
+        lengths *= sfreq / rate
+    events: Markers = list(
+        zip(positions.round().astype(int).tolist(), map(str, kinds), strict=True)
+    )
+    durations = dict(zip(events, (lengths / sfreq).tolist(), strict=True))
+    markers = [event for event in events if event[1] != str(_SPARSE_SAMPLE)]
+    return sorted(markers, key=lambda marker: marker[0]), durations

@@ -10,6 +10,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.recording import FLASHES, Recording
 from bci_speller.eeg.trials import TrialSet
 from bci_speller.errors import InputError
+from bci_speller.formats.file_map import MarkerMap
 from bci_speller.formats.gaps import holes, loss_warning
 from bci_speller.formats.journalled_trials import journalled_trials
 from bci_speller.formats.other_channels import keep_recorded_eeg
@@ -18,7 +19,7 @@ from bci_speller.storage import journal
 from bci_speller.storage.profiles import Profile
 
 
-def read_journal(path: Path) -> Recording:
+def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
     """Keep the trials that have a target: a cue, an aim, or a selection that stood."""
     opened = journal.Journal(path)
     header = opened.run.header
@@ -109,7 +110,8 @@ def read_journal(path: Path) -> Recording:
         "lost_seconds": round(float(lost), 3),
     }
     recording = replace(recording, facts=recording.facts | losses)
-    return recording if trials else keep_recorded_eeg(recording)
+    kept = given.kept(recording.ch_names) if given else []
+    return recording if trials else keep_recorded_eeg(recording, kept)
 
 
 def _person(path: Path) -> str:

@@ -4,11 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from math import isqrt
-from typing import Literal
-from unicodedata import normalize
 
 import numpy as np
-from pydantic import Field
 
 from bci_speller.errors import InputError
 from bci_speller.formats.contents import (
@@ -19,32 +16,15 @@ from bci_speller.formats.contents import (
     placeholder_layout,
     require,
 )
+from bci_speller.formats.file_map import MarkerMap as MarkerMap
+from bci_speller.formats.file_map import plain, require_markers
 from bci_speller.keys import Layout
-from bci_speller.settings import Section
 
 # OpenViBE's stimulation codes.
 _TRIAL_START, _FLASH_START, _TARGET, _NON_TARGET = "32773", "32779", "33285", "33286"
 _LABELS = {str(33024 + n): n for n in range(1, 64)}
 
 _NEAR_S = 0.05
-_MOST_LISTED = 40
-
-
-class MarkerMap(Section):
-    """What a file's markers mean. docs/data.md has examples."""
-
-    version: Literal[1] = 1
-    target: list[str | int] = Field(default_factory=list)
-    nontarget: list[str | int] = Field(default_factory=list)
-    columns: list[str | int] = Field(default_factory=list)
-    rows: list[str | int] = Field(default_factory=list)
-    matrix: list[str] = Field(default_factory=list)
-    text: str = ""
-
-    def labels(self) -> list[str]:
-        """Every marker that it names."""
-        named = (*self.target, *self.nontarget, *self.columns, *self.rows)
-        return [str(label).strip() for label in named if str(label).strip()]
 
 
 def check_map(given: MarkerMap, present: Collection[str], name: str) -> None:
@@ -54,21 +34,12 @@ def check_map(given: MarkerMap, present: Collection[str], name: str) -> None:
     """
     if bool(given.columns) != bool(given.rows):
         raise InputError("The map needs the markers of both its columns and its rows.")
-    lines = [_plain(label) for label in (*given.columns, *given.rows)]
+    lines = [plain(label) for label in (*given.columns, *given.rows)]
     twice = [label for label, count in Counter(lines).items() if count > 1]
-    twice += sorted({*map(_plain, given.target)} & {*map(_plain, given.nontarget)} - {""})
+    twice += sorted({*map(plain, given.target)} & {*map(plain, given.nontarget)} - {""})
     if twice:
         raise InputError(f"You named the marker {twice[0]} twice. Give each marker one meaning.")
-    known, named = set(map(_plain, present)), set(map(_plain, given.labels()))
-    if absent := [label for label in given.labels() if _plain(label) not in known]:
-        found = ", ".join(sorted(present)[:_MOST_LISTED]) or "none"
-        unnamed = sorted(label for label in present if _plain(label) not in named)
-        hint = f" Of these you did not name: {', '.join(unnamed[:_MOST_LISTED])}."
-        raise InputError(
-            f"The marker(s) {', '.join(absent)} that you named are not in the file {name}. "
-            f"It has: {found}.{hint if 0 < len(unnamed) < len(present) else ''} Correct the "
-            "name, or leave it out."
-        )
+    require_markers(given.labels(), present, name)
 
 
 def understand(contents: FileContents, given: MarkerMap | None) -> Stimuli | None:
@@ -82,7 +53,7 @@ def understand(contents: FileContents, given: MarkerMap | None) -> Stimuli | Non
         return _openvibe(contents.markers, layout)
     if any(label.startswith("p300,") for label in labels):
         return _bci_essentials(contents.markers)
-    spelled = {label: re.sub(r"[\W_]", "", _plain(label).split("/")[-1]) for label in labels}
+    spelled = {label: re.sub(r"[\W_]", "", plain(label).split("/")[-1]) for label in labels}
     by_name = {
         kind: [k for k, word in spelled.items() if word == kind] for kind in ("target", "nontarget")
     }
@@ -97,17 +68,10 @@ def understand(contents: FileContents, given: MarkerMap | None) -> Stimuli | Non
     return _by_map(contents, usual, None) if own and own == set(usual.labels()) else None
 
 
-def _plain(label: object) -> str:
-    """BrainVision's "Stimulus/S  7" may be given as "S 7", "s7" or "7"."""
-    text = "".join(normalize("NFKC", str(label)).lower().split())
-    text = re.sub(r"^(stimulus/)?s(?=\d)", "", text)
-    return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
-
-
 def _by_map(contents: FileContents, given: MarkerMap, layout: Layout | None) -> Stimuli | None:
-    markers = [(sample, _plain(label)) for sample, label in contents.markers]
-    targets, others = ({*map(_plain, each)} for each in (given.target, given.nontarget))
-    codes = {_plain(label): n for n, label in enumerate([*given.columns, *given.rows], start=1)}
+    markers = [(sample, plain(label)) for sample, label in contents.markers]
+    targets, others = ({*map(plain, each)} for each in (given.target, given.nontarget))
+    codes = {plain(label): n for n, label in enumerate([*given.columns, *given.rows], start=1)}
     wanted = (set(codes) or targets | others) - {""}
     flashes = [(sample, label) for sample, label in markers if label in wanted]
     if not flashes:

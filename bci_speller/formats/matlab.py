@@ -10,12 +10,14 @@ from bci_speller.eeg.montage import STANDARD
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
+    as_label,
     code_markers,
     from_codes,
     placeholder_layout,
     require,
 )
 from bci_speller.formats.eeglab import eeglab_dataset, take_of_dataset
+from bci_speller.formats.held import with_codes
 from bci_speller.formats.matfile import load_variables
 from bci_speller.formats.table_layouts import UNICORN_CAP, UNICORN_HZ
 from bci_speller.keys import Layout
@@ -115,12 +117,14 @@ def _gtec_with_trigger(content: dict[str, Any]) -> FileContents:
     sfreq = float(content["fs"])
     names = _names(len(eeg), [*UNICORN_CAP] if sfreq == UNICORN_HZ else [])
     facts = {"usual_markers": {"target": ["1"], "nontarget": ["-1"]}}
-    return FileContents(names, sfreq, eeg, markers=code_markers(code), facts=facts)
+    return with_codes(FileContents(names, sfreq, eeg, facts=facts), code)
 
 
 def _bnci(runs: list[dict[str, Any]]) -> FileContents:
     """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
     about = runs[0]
+    if any(np.size(run["y"]) != len(run["X"]) for run in runs):
+        return _bnci_trials(runs)
     X, y = (np.concatenate([run[name] for run in runs]) for name in ("X", "y"))
     stimuli = from_codes(y, y == 2, None)
     if "y_stim" in about:
@@ -129,4 +133,20 @@ def _bnci(runs: list[dict[str, Any]]) -> FileContents:
         stimuli = from_codes(code, y == 2, _matrix(code, _WADSWORTH), rows_first)
     names = _names(X.shape[1], [str(name).strip() for name in about.get("channels", [])])
     starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
-    return FileContents(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)
+    contents = FileContents(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)
+    return with_codes(contents, y)
+
+
+def _bnci_trials(runs: list[dict[str, Any]]) -> FileContents:
+    """``trial`` has each trial's first sample, from 1, and ``y`` its class."""
+    fitting = (np.size(run.get("trial", ())) == np.size(run["y"]) for run in runs)
+    require(all(fitting), "y must have a value for each sample of X, or for each of trial")
+    starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
+    markers = [
+        (start + int(first) - 1, as_label(code))
+        for start, run in zip(starts, runs, strict=True)
+        for first, code in zip(np.ravel(run.get("trial", ())), np.ravel(run["y"]), strict=True)
+    ]
+    eeg, about = np.concatenate([run["X"] for run in runs]).T, runs[0]
+    names = _names(len(eeg), [str(name).strip() for name in about.get("channels", [])])
+    return FileContents(names, float(about.get("fs", 256)), eeg, markers=markers, run_start=starts)

@@ -9,23 +9,30 @@ from bci_speller.eeg.recording import FLASHES, IDLE, Recording
 from bci_speller.eeg.units import is_eeg_label
 from bci_speller.formats.assembly import assemble, checked, with_flashes
 from bci_speller.formats.contents import (
+    BadFile,
     FileContents,
     Stimuli,
     lines_of,
     placeholder_layout,
     require,
 )
-from bci_speller.formats.npz_trials import read_trials
+from bci_speller.formats.file_map import MarkerMap
+from bci_speller.formats.named_classes import has_trials
+from bci_speller.formats.npz_trials import check_in_samples, read_trials
 from bci_speller.formats.other_channels import keep_eeg, without_channels
 from bci_speller.keys import Layout
 from bci_speller.storage.arrays import read_arrays
 
 
-def read_npz(path: Path) -> Recording:
+def read_npz(path: Path, given: MarkerMap | None = None) -> Recording:
     arrays = read_arrays(path)
+    if "paradigm" not in arrays and "is_target" not in arrays and "label" in arrays:
+        if not (given and has_trials(given.paradigm)):
+            raise _no_paradigm(arrays)
+        arrays["paradigm"] = np.array(given.paradigm)
     if "paradigm" in arrays and arrays["paradigm"].astype(str).item() != FLASHES:
         return read_trials(path.stem, arrays)
-    recording = _recording(path, arrays)
+    recording = _recording(path, arrays, given or MarkerMap())
     if "idle" not in arrays or recording.layout is None:
         return recording
     idle = arrays["idle"].astype(bool)
@@ -35,20 +42,33 @@ def read_npz(path: Path) -> Recording:
     return replace(recording, targets=tuple(targets), is_target=recording.is_target & ~idle)
 
 
-def _recording(path: Path, arrays: dict[str, np.ndarray]) -> Recording:
+def _no_paradigm(arrays: dict[str, np.ndarray]) -> BadFile:
+    likely = "gestures, switch or imagery"
+    if "codes" in arrays:
+        likely = "cvep"
+    elif "frequencies" in arrays:
+        likely = "ssvep"
+    return BadFile(
+        "it has trials, but no key 'paradigm' that says of which kind",
+        f"Add --paradigm {likely}, or save it again with that key",
+    )
+
+
+def _recording(path: Path, arrays: dict[str, np.ndarray], given: MarkerMap) -> Recording:
     sfreq, ch_names = float(arrays["sfreq"].item()), arrays["channels"].astype(str).tolist()
     require(0 < sfreq < np.inf, f"sfreq is {sfreq}, but must be a rate in Hz")
-    stimuli = _stimuli(arrays)
+    stimuli, kept = _stimuli(arrays), given.kept(ch_names)
     if "epochs" not in arrays:
+        check_in_samples(arrays, sfreq)
         run_start = list(arrays.get("run_start", []))
         contents = FileContents(ch_names, sfreq, arrays["eeg"], stimuli, run_start=run_start)
-        return assemble(path.stem, keep_eeg(checked(contents)), stimuli)
+        return assemble(path.stem, keep_eeg(checked(contents), (), kept), stimuli)
     epochs, count = arrays["epochs"].astype(np.float32), len(stimuli.onset)
     fits = epochs.ndim == 3 and epochs.shape[:2] == (count, len(set(ch_names))) and epochs.size
     require(fits, f"epochs has shape {epochs.shape}, but must be flashes × channels × samples")
     recording = with_flashes(path.stem, tuple(ch_names), sfreq, stimuli, np.full(count, np.nan))
     # Filtered values no longer tell a trigger from EEG, so only the names can.
-    others = [name for name in ch_names if not is_eeg_label(name)]
+    others = [name for name in ch_names if not (is_eeg_label(name) or name in kept)]
     return without_channels(replace(recording, epochs=epochs), others)
 
 

@@ -7,11 +7,13 @@ import numpy as np
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import FULL_EFFORT, Trials
 from bci_speller.formats.assembly import assemble
-from bci_speller.formats.contents import FileContents, require
+from bci_speller.formats.contents import BadFile, FileContents, require
 from bci_speller.keys import CLASS_LETTERS
 from bci_speller.messages import REST, Classes
 from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import PARADIGMS
+
+_SHORTEST_TRIAL_S = 0.05
 
 
 def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
@@ -21,6 +23,7 @@ def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
     eeg = arrays["eeg"].astype(np.float32) * np.float32(arrays.get("scale", np.ones(1)).item())
     channels, run_start = arrays["channels"].astype(str).tolist(), list(arrays.get("run_start", []))
     recording = assemble(name, FileContents(channels, sfreq, eeg, run_start=run_start), None)
+    check_in_samples(arrays, sfreq)
 
     onset, length, label = (arrays[key].astype(int) for key in ("onset", "length", "label"))
     runs = np.searchsorted(recording.run_start, onset, side="right") - 1
@@ -40,6 +43,21 @@ def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
     trials = Trials(paradigm, classes, times, length / sfreq, label, block, effort, sitting=days)
     unit = {"unit": str(arrays["unit"].astype(str).item())} if "unit" in arrays else {}
     return replace(recording, trials=trials, facts=recording.facts | unit)
+
+
+def check_in_samples(arrays: dict[str, np.ndarray], sfreq: float) -> None:
+    """Seconds that are taken for samples crowd into the signal's first moments."""
+    onset, length = arrays["onset"], arrays.get("length", np.empty(0))
+    seconds = max(arrays["eeg"].shape, default=0) / sfreq
+    suspects = {
+        "onset": onset.size > 2 and onset.min() < onset.max() <= seconds,
+        "length": length.size and 0 < np.median(length) < _SHORTEST_TRIAL_S * sfreq,
+    }
+    if keys := " and ".join(key for key, is_suspect in suspects.items() if is_suspect):
+        raise BadFile(
+            f"its {keys} must count samples, and the values look like seconds",
+            f"Multiply them by sfreq ({sfreq:g}), round them, and save it again",
+        )
 
 
 def _classes(arrays: dict[str, np.ndarray]) -> Classes:

@@ -1,56 +1,68 @@
 """Setting aside the channels that are no EEG, in a file of any format."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.eeg.channel_values import TRIGGER, non_eeg_rows, trigger_onsets
+from bci_speller.eeg.channel_values import COUNTER, TRIGGER, non_eeg_rows, trigger_onsets
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.units import distinct, is_eeg_label, may_be_trigger
 from bci_speller.formats.contents import FileContents, Markers, as_label
+from bci_speller.formats.held import Durations, held_codes, hold_times
 
 # A file whose own markers are this much fewer than a trigger's has only notes, such as "start".
 _FEW_MARKERS = 0.25
 
 
-def keep_eeg(contents: FileContents) -> FileContents:
+def keep_eeg(
+    contents: FileContents,
+    whatever_name: Collection[str] = (),
+    whatever_values: Collection[str] = (),
+) -> FileContents:
     """Go by names and by values. A trigger channel gives the markers of a file that has none."""
-    names = distinct(contents.ch_names)
-    named = [row for row, name in enumerate(names) if is_eeg_label(name)] or range(len(names))
+    names, exempt = distinct(contents.ch_names), {*whatever_name, *whatever_values}
+    named = [row for row, name in enumerate(names) if is_eeg_label(name) or name in exempt]
+    named = named or list(range(len(names)))
     eeg = contents.eeg if len(named) == len(names) else contents.eeg[named]
-    kinds, warnings = _by_values([names[row] for row in named], eeg, contents.sfreq)
+    kinds, warnings = _by_values(
+        [names[row] for row in named], eeg, contents.sfreq, whatever_values
+    )
     rows = [row for row in named if names[row] not in kinds]
     left_out = {name: contents.eeg[row] for row, name in enumerate(names) if row not in rows}
 
-    triggers = {}
+    triggers: dict[str, Markers] = {}
+    durations: Durations = {}
     for name, values in (left_out | contents.spare).items():
         if name not in kinds and may_be_trigger(name):
             kind = non_eeg_rows(values[np.newaxis], contents.sfreq).get(0)
             warnings += [_left_out(name, kind)] if kind == TRIGGER else []
         else:
             kind = kinds.get(name)
-        if kind == TRIGGER:
+        if kind == TRIGGER or (kind == COUNTER and held_codes(values, contents.sfreq)):
             triggers[name] = trigger_markers(values, contents.sfreq)
+            durations = hold_times(triggers[name], values, contents.sfreq) | durations
     markers, found = contents.markers, merged_markers(triggers)
     has_flashes = contents.stimuli is not None and len(contents.stimuli.onset) > 0
     if len(markers) < _FEW_MARKERS * len(found) and not has_flashes:
         markers = sorted(markers + found, key=lambda marker: marker[0])
         warnings.append(f"The markers are taken from {', '.join(triggers)}.")
+        contents = replace(contents, durations=durations | contents.durations)
     return replace(
         contents,
         ch_names=[names[row] for row in rows],
         eeg=contents.eeg[rows] if left_out else contents.eeg,
         markers=markers,
+        spare=left_out | contents.spare,
         warnings=contents.warnings + warnings,
         facts=_listing(contents.facts, left_out),
     )
 
 
-def keep_recorded_eeg(recording: Recording) -> Recording:
+def keep_recorded_eeg(recording: Recording, keep: Collection[str] = ()) -> Recording:
     """For the speller's own files, whose channels were chosen by name when they were recorded."""
     assert recording.eeg is not None
-    kinds, warnings = _by_values(recording.ch_names, recording.eeg, recording.sfreq)
+    kinds, warnings = _by_values(recording.ch_names, recording.eeg, recording.sfreq, keep)
     facts = recording.facts | {"warnings": recording.facts.get("warnings", []) + warnings}
     return without_channels(replace(recording, facts=facts), kinds)
 
@@ -70,6 +82,8 @@ def without_channels(recording: Recording, unwanted: Iterable[str]) -> Recording
 
 
 def trigger_markers(channel: np.ndarray, sfreq: float) -> Markers:
+    if held := held_codes(channel, sfreq):
+        return held
     return [(sample, as_label(code)) for sample, code in trigger_onsets(channel, sfreq)]
 
 
@@ -84,10 +98,11 @@ def merged_markers(sources: dict[str, Markers]) -> Markers:
 
 
 def _by_values(
-    names: Sequence[str], eeg: np.ndarray, sfreq: float
+    names: Sequence[str], eeg: np.ndarray, sfreq: float, keep: Collection[str]
 ) -> tuple[dict[str, str], list[str]]:
     """The kind of each channel to leave out, and the warnings."""
     kinds = {names[row]: kind for row, kind in non_eeg_rows(eeg, sfreq).items()}
+    kinds = {name: kind for name, kind in kinds.items() if name not in keep}
     rest = (row for name, row in zip(names, eeg, strict=True) if name not in kinds)
     if kinds and all(map(is_flat, rest)):
         listed = ", ".join(f"{name} is a {kind}" for name, kind in kinds.items())

@@ -14,7 +14,7 @@ from bci_speller.formats.gaps import is_bridged
 from bci_speller.formats.timeline import place_events
 
 # EDF+'s "time-stamped annotation list": an onset, perhaps a duration, and texts.
-_ANNOTATIONS = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
+_ANNOTATIONS = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15([\d.]*))?\x14([^\x00]*)")
 _ROUNDING_S = 0.0015  # of a record's start, as programs print it
 _NEW_SEGMENT = re.compile(r"(?mi)^Mk\d+=New Segment,[^,\n]*,\s*(\d+)(?:,[^,\n]*){0,2}(?:,(\d*))?")
 
@@ -67,14 +67,15 @@ def with_edf_pauses(
     per_record = contents.eeg.shape[1] // len(records)
     times = (starts[:, np.newaxis] + np.arange(per_record) / contents.sfreq).ravel()
     notes = [
-        (float(onset), _decoded(text))
+        (float(onset), _decoded(text), float(seconds or 0))
         for record in records
-        for onset, texts in _ANNOTATIONS.findall(record)
+        for onset, seconds, texts in _ANNOTATIONS.findall(record)
         for text in texts.split(b"\x14")
         if text and times[0] <= float(onset) <= times[-1]
     ]
-    samples = place_events(times, np.array([onset for onset, _ in notes]), contents.sfreq)
-    markers = [*zip(samples, (text for _, text in notes), strict=True), *triggers]
+    samples = place_events(times, np.array([note[0] for note in notes]), contents.sfreq)
+    placed = [(sample, text) for sample, (_, text, _) in zip(samples, notes, strict=True)]
+    markers, durations = [*placed, *triggers], (note[2] for note in notes)
     gaps = {int(n + 1) * per_record: float(missing[n]) for n in np.flatnonzero(missing > tolerance)}
     lost = {
         sample: seconds for sample, seconds in gaps.items() if is_bridged(seconds, contents.sfreq)
@@ -82,6 +83,7 @@ def with_edf_pauses(
     contents = replace(
         contents,
         markers=sorted(markers, key=lambda marker: marker[0]),
+        durations=contents.durations | dict(zip(placed, durations, strict=True)),
         run_start=list(lost),
         gaps=lost,
         lost_seconds=sum(lost.values()),

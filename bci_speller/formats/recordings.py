@@ -10,18 +10,20 @@ import numpy as np
 
 from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.errors import InputError, SpellerError
-from bci_speller.formats.assembly import answer, assemble, checked, join
+from bci_speller.formats.assembly import answer, checked, join
 from bci_speller.formats.bci2000 import read_bci2000
 from bci_speller.formats.bids_events import with_bids_events
+from bci_speller.formats.channel_choice import as_asked
 from bci_speller.formats.contents import BadFile, FileContents
-from bci_speller.formats.cues import with_trials
 from bci_speller.formats.eeglab import read_eeglab
+from bci_speller.formats.file_map import MarkerMap, require_markers
 from bci_speller.formats.gdf import read_gdf
+from bci_speller.formats.interpretation import check_kind, interpret
 from bci_speller.formats.journalled import read_journal
-from bci_speller.formats.markers import MarkerMap, check_map, understand
+from bci_speller.formats.marked_trials import names_of, retimed
+from bci_speller.formats.markers import check_map
 from bci_speller.formats.matlab import read_matlab
 from bci_speller.formats.npz import read_npz
-from bci_speller.formats.other_channels import keep_eeg
 from bci_speller.formats.tables import read_table
 from bci_speller.formats.through_mne import read_with_mne
 from bci_speller.formats.xdf import read_xdf
@@ -39,6 +41,13 @@ READERS: dict[str, Callable[[Path], FileContents | Recording]] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_table),
 }
 _SELF_EXPLAINING = (".npz", journal.SUFFIX)
+# These choose among channels or streams as they read, so they are given the user's map too.
+_TAKE_A_MAP: tuple[Callable[..., FileContents | Recording], ...] = (
+    read_npz,
+    read_journal,
+    read_xdf,
+    read_table,
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,18 @@ class Reading:
 
     markers: MarkerMap | None = None
     answers: str = ""
+    paradigm_named_by: str = "--paradigm"
+
+    def require_paradigm(self, name: str, recorded: str) -> None:
+        """A paradigm that the user has named is never passed over."""
+        named = self.markers.paradigm if self.markers else ""
+        if named not in ("", recorded):
+            origin = self.paradigm_named_by
+            remedy = origin if origin.startswith("--") else f"the paradigm of {origin}"
+            raise InputError(
+                f"{name} is a recording of {recorded}, and would say nothing true of {named}. "
+                f"Leave {remedy} out."
+            )
 
 
 def session_of(name: str) -> str:
@@ -58,23 +79,27 @@ def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None)
     """Read one file, or several as the runs of one person."""
     reading = reading or Reading()
     files = [paths] if isinstance(paths, Path) else paths
-    runs = [_read(path, reading.markers) for path in files]
-    warnings = _check_named_markers(reading.markers, files, runs) if reading.markers else []
+    check_kind(given := reading.markers or MarkerMap())
+    runs = [_read(path, given) for path in files]
+    warnings = _check_named_markers(given, files, runs) + _unused(given, files, runs)
     flashing = [
         run for run in runs if run.markers or run.trials
     ] or runs  # a run may have been aborted
-    recording = join(flashing)
+    recording = retimed(as_asked(join(flashing), given), given)
+    if recording.markers or recording.trials:
+        reading.require_paradigm(recording.name, recording.paradigm)
     if len(runs) > 1 and len(sessions := {session_of(run.name) for run in runs}) == 1:
         recording = replace(recording, name=sessions.pop())
     if left_out := [run.name for run in runs if run not in flashing]:
         recording = replace(recording, facts=recording.facts | {"empty_runs": left_out})
-        warnings += [f"{name} has no flashes, and is left out." for name in left_out]
+        events = "trials" if recording.trials else "flashes"
+        warnings += [f"{name} has no {events}, and is left out." for name in left_out]
     told = {
         "warnings": recording.facts.get("warnings", []) + warnings,
         "lost_seconds": recording.facts.get("lost_seconds", 0.0),
     }
     recording = replace(recording, facts=recording.facts | told)
-    text = reading.answers or (reading.markers.text if reading.markers else "")
+    text = reading.answers or given.text
     return answer(recording, text) if text and UNKNOWN in recording.targets else recording
 
 
@@ -82,28 +107,42 @@ def _check_named_markers(
     given: MarkerMap, files: Sequence[Path], runs: Sequence[Recording]
 ) -> list[str]:
     """Raise for a marker that no run has; return a warning if the files need no markers named."""
-    if not given.labels():
+    if not (given.labels() or given.classes):
         return []
     if all(path.suffix.lower() in _SELF_EXPLAINING for path in files):
-        return ["The file labels its own flashes, so the markers that you named are not used."]
+        events = "trials" if runs[0].trials else "flashes"
+        return [f"The file labels its own {events}, so the markers that you named are not used."]
     present = {label for run in runs for label in run.facts.get("markers", {})}
     if not present and any("markers_on_another_clock" in run.facts for run in runs):
         return []  # the recording's obstacle names the cause
-    check_map(given, present, files[0].name + " or its other runs" * (len(files) > 1))
+    name = f"{files[0].name} or its other runs" if len(files) > 1 else files[0].name
+    given = given.among(names_of(present))
+    check_map(given, present, name)
+    named = [marker for markers in given.classes.values() for marker in markers]
+    require_markers(named, set(names_of(present)), name)
     return []
 
 
-def _read(path: Path, markers: MarkerMap | None) -> Recording:
+def _unused(given: MarkerMap, files: Sequence[Path], runs: Sequence[Recording]) -> list[str]:
+    """Warnings for what the user has said, and these files have no use for."""
+    warnings = []
+    if given.sfreq and any(READERS[path.suffix.lower()] is not read_table for path in files):
+        warnings.append("Only a text file takes its rate from --sfreq. This one states its own.")
+    if (given.trial or given.delay is not None) and not any(run.trials for run in runs):
+        warnings.append("It has no trials, so --trial and --delay had no effect.")
+    return warnings
+
+
+def _read(path: Path, given: MarkerMap) -> Recording:
     if (reader := READERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path} is of no known kind. Allowed: {', '.join(READERS)}.")
     try:
         with np.errstate(all="ignore"):  # damaged numbers are judged by what comes of them
-            if isinstance(contents := reader(path), Recording):
+            told = next((each for each in _TAKE_A_MAP if each is reader), None)
+            if isinstance(contents := told(path, given) if told else reader(path), Recording):
                 return contents
-            contents = keep_eeg(with_bids_events(checked(contents), path))
-            if contents.cues:
-                return with_trials(assemble(path.stem, contents, None), contents.cues)
-            return assemble(path.stem, contents, understand(contents, markers))
+            contents = with_bids_events(checked(contents), path)
+            return interpret(path, contents, given)
     except SpellerError:
         raise
     except Exception as error:  # other people's parsers fail in every possible way

@@ -1,17 +1,21 @@
 """What the columns of a table are where there is no header: BrainFlow's and Unicorn Recorder's."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bci_speller.eeg.channel_values import CLOCK, COUNTER, non_eeg_rows
 from bci_speller.formats.contents import BadFile
+from bci_speller.formats.file_map import MarkerMap
 from bci_speller.formats.other_channels import is_flat
 from bci_speller.formats.table_layouts import (
     UNICORN_CAP,
     UNICORN_HZ,
     Columns,
     openbci_columns,
+    stated_rate,
 )
 from bci_speller.formats.table_text import Table
 
@@ -21,22 +25,57 @@ _ROWS_TO_JUDGE = 4000
 _UNIX_TIME = 1e9
 _LONGEST_SILENCE_S = 1.0
 _SAME_RATE = 0.01
+_MOST_VOLTS, _MOST_COUNTS = 0.1, 2048
 # After the EEG come six of motion, the battery, the counter and the validity of the sample.
 _UNICORN_COUNTER, _UNICORN_VALID, _UNICORN_WIDTH = 15, 16, 17
 _UNICORN_EXTRAS = 2  # it may add the time since the last sample, and a trigger
 
 
-def columns_without_header(table: Table) -> Columns:
+def with_any_header(table: Table) -> Table:
+    """Names that are not of times or electrodes are a header too, if each column has one."""
+    above, _, line = table.preamble.rstrip().rpartition("\n")
+    names = [name.strip(' "') for name in re.split(r"[,;\t]", line)]
+    fits = len(names) == table.width and all(re.search(r"[^\W\d]", name) for name in names)
+    if table.header or "OpenBCI" in table.preamble or not fits:
+        return table
+    return replace(table, preamble=above, header=names)
+
+
+def columns_without_header(table: Table, given: MarkerMap) -> Columns:
     if "OpenBCI" in table.preamble:
         return openbci_columns(table)
-    first = table.peek(_ROWS_TO_JUDGE)
-    if columns := _brainflow(first) or _unicorn(first):
+    first, sfreq = table.peek(_ROWS_TO_JUDGE), given.sfreq or stated_rate(table)
+    if columns := _brainflow(first):
         return columns
+    of_muscles = given.paradigm == "gestures" or _is_like_emg(first[: len(UNICORN_CAP)])
+    if not of_muscles and sfreq in (None, UNICORN_HZ) and (columns := _unicorn(first)):
+        return columns
+    if sfreq:  # a column of markers is found by its values
+        return Columns({n: f"ch{n + 1}" for n in range(table.width)}, sfreq)
+    if of_muscles:
+        raise BadFile(
+            f"it has no header row, and its {table.width} columns, which look like EMG, do not "
+            "tell their rate",
+            "Add --sfreq HZ, which is 200 for a Myo",
+        )
     raise BadFile(
         f"it has no header row, and its {table.width} columns are not those of a BrainFlow "
         "board or of Unicorn Recorder",
-        "Add a first row that names them, such as time,Fz,Cz,marker, with times in seconds",
+        "Add a first row that names them, such as time,Fz,Cz,marker, with times in seconds, or "
+        "give the rate with --sfreq HZ",
     )
+
+
+def _is_like_emg(first: np.ndarray) -> bool:
+    """It is in an armband's small whole numbers or in volts, or is broadband and in bursts."""
+    values = np.nan_to_num(first)
+    largest = abs(values).max()
+    if largest < _MOST_VOLTS or (largest <= _MOST_COUNTS and (values == values.round()).all()):
+        return True
+    steps = np.diff(values)
+    pieces = (piece for piece in np.array_split(steps, 40, axis=1) if piece.size)
+    weak, strong = np.percentile([piece.std() for piece in pieces], [10, 90])
+    return bool(strong > 3 * weak and np.median(steps.std(axis=1) / values.std(axis=1)) > 1)
 
 
 def _brainflow(first: np.ndarray) -> Columns | None:
@@ -77,9 +116,18 @@ def _brainflow(first: np.ndarray) -> Columns | None:
         board["timestamp_channel"],
         board.get("package_num_channel"),
         {board["marker_channel"]: "marker"},
-        {row: f"Analog {n}" for n, row in enumerate(board.get("analog_channels", []))},
+        _other_rows(board),
         warnings=warnings,
     )
+
+
+def _other_rows(board: Board) -> dict[int, str]:
+    return {
+        row: f"{kind} {n}"
+        for kind in ("Analog", "Accel", "Gyro", "PPG", "EDA", "EMG", "ECG")
+        for n, row in enumerate(board.get(f"{kind.lower()}_channels", []))
+        if row not in board["eeg_channels"]
+    }
 
 
 def _boards() -> list[Board]:

@@ -20,13 +20,14 @@ _STATED_RATE = re.compile(
 )
 _MARKERS = re.compile(
     r"(?i)(?<!re)mark|stim|event|trig|trg|ttl|annot|label"
-    r"|^(trial_?type|status|tags?|code|class|condition|(is_?)?target|elements)$"
+    r"|^(trial_?type|status|tags?|code|class|condition|gesture|movement|cue|(is_?)?target|elements)$"
 )
 _ABOUT_MARKERS = re.compile(r"(?i)date|duration|time|onset|latency")
 _COUNTER = re.compile(
     r"(?i)(eeg\.|sample ?_?)?counter|(sample|packa?ge|packet)[ _]?(index|num\w*)?"
 )
 _BOOKKEEPING = re.compile(r"(?i)epoch|sampling rate|letter|keys|target_key|dt|unnamed.*|")
+_NO_CHANNEL = re.compile(r"(?i)time|date|duration|onset|latency|mark|event|note|comment")
 _UNIX_TIME = 1e9
 
 
@@ -80,6 +81,16 @@ def columns_by_header(table: Table) -> Columns:
     if clock.startswith("timestamp"):  # muse-lsl and EEG-ExPy
         return replace(columns, facts={"usual_markers": {"target": ["2"], "nontarget": ["1"]}})
     return columns
+
+
+def unused_columns(table: Table, columns: Columns) -> dict[int, str]:
+    """The channels that are not read as EEG, and neither keep time nor hold markers."""
+    used = {*columns.eeg, *columns.markers, columns.time, columns.counter}
+    return {
+        n: name
+        for n, name in (dict(enumerate(table.header)) | columns.spare).items()
+        if n not in used and not (_BOOKKEEPING.fullmatch(name) or _NO_CHANNEL.search(name))
+    }
 
 
 def stated_rate(table: Table) -> float | None:

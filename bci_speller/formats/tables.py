@@ -12,7 +12,9 @@ import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
 from bci_speller.eeg.holes import LONGEST_HOLE_S
+from bci_speller.eeg.units import is_emg
 from bci_speller.formats.assembly import BETWEEN_RUNS_S
+from bci_speller.formats.channel_choice import may_be_chosen
 from bci_speller.formats.contents import (
     LEAST_RATE,
     BadFile,
@@ -22,10 +24,13 @@ from bci_speller.formats.contents import (
     require,
     require_room,
 )
+from bci_speller.formats.file_map import MarkerMap
+from bci_speller.formats.held import Durations, cell_times
 from bci_speller.formats.other_channels import merged_markers, trigger_markers
 from bci_speller.formats.pauses import with_pauses
-from bci_speller.formats.table_headerless import columns_without_header
-from bci_speller.formats.table_layouts import Columns, columns_by_header
+from bci_speller.formats.table_headerless import columns_without_header, with_any_header
+from bci_speller.formats.table_layouts import Columns, columns_by_header, unused_columns
+from bci_speller.formats.table_pace import at_a_steady_rate, is_in_milliseconds
 from bci_speller.formats.table_text import Cells, Table, find_table, label_in
 from bci_speller.formats.timeline import Timeline, find_timeline
 from bci_speller.storage.files import read_text
@@ -37,27 +42,38 @@ _NEVER_AT_REST = 0.9  # with more, its resting level is not zero
 _OVERLAP_S = 0.005
 
 
-def read_table(path: Path) -> FileContents:
+def read_table(path: Path, given: MarkerMap | None = None) -> FileContents:
     require_room(4 * path.stat().st_size)
-    table = find_table(read_text(path, fallback="cp1252"))
-    columns = columns_by_header(table) if table.header else columns_without_header(table)
+    given = given or MarkerMap()
+    table = with_any_header(find_table(read_text(path, fallback="cp1252")))
+    columns = columns_by_header(table) if table.header else columns_without_header(table, given)
+    columns = _with_wanted(columns, table, given)
     require(columns.eeg, "it has no EEG columns")
     extras = {columns.counter, *columns.spare, columns.validity and columns.validity[0]}
     cells = table.read(
         list(columns.eeg), [n for n in extras if n is not None], list(columns.markers), columns.time
     )
+    cells, columns = _paced(table, cells, columns)
     names, labelled = _signals_and_markers(columns, cells)
     eeg = np.array([cells.numbers[column] for column in names])
     eeg[np.isinf(eeg)] = np.nan
     timeline = _timeline(table, columns, cells, eeg)
     facts = columns.facts | {"file_columns": table.width}
-    if triggers := [name for name in labelled if re.search(r"(?i)trg|trig|ttl|status", name)]:
-        facts["other_channels"] = triggers
+    others = [name for name in labelled if re.search(r"(?i)trg|trig|ttl|status", name)]
+    unused = list(unused_columns(table, columns).values())
+    if columns.program == "emotiv":  # band powers, contact qualities and the like, by the hundred
+        facts["other_columns"] = unused
+    elif others or unused:
+        facts["other_channels"] = list(dict.fromkeys([*others, *unused]))
+    durations: Durations = {}
+    for found in labelled.values():
+        durations = cell_times(found, timeline.sfreq) | durations
     contents = FileContents(
         list(names.values()),
         timeline.sfreq,
         eeg,
         markers=_markers(columns, labelled, eeg.shape[1], timeline.sfreq),
+        durations=durations,
         facts=facts,
         spare={name: cells.numbers[column] for column, name in columns.spare.items()},
         warnings=columns.warnings,
@@ -66,6 +82,33 @@ def read_table(path: Path) -> FileContents:
         column, received = columns.validity
         contents = _with_made_up(contents, abs(cells.numbers[column] - received) > 0)
     return _with_timeline(_with_delays(contents, timeline.fit.delayed), timeline, columns)
+
+
+def _with_wanted(columns: Columns, table: Table, given: MarkerMap) -> Columns:
+    """Load what the user or the paradigm may ask for. A table with no EEG may be of EMG."""
+    wanted = {n: s for n, s in unused_columns(table, columns).items() if may_be_chosen(s, given)}
+    eeg = columns.eeg or {n: name for n, name in wanted.items() if is_emg(name)}
+    spare = {n: name for n, name in (columns.spare | wanted).items() if n not in eeg}
+    return replace(columns, eeg=eeg, spare=spare, sfreq=given.sfreq or columns.sfreq)
+
+
+def _paced(table: Table, cells: Cells, columns: Columns) -> tuple[Cells, Columns]:
+    """In a table of no known program, find times in ms, and rows that repeat a sample."""
+    if (stamps := cells.stamps) is None or columns.program or not table.header:
+        return cells, columns
+    name = table.header[columns.time or 0]
+    ticks, warnings = _ticks(name, stamps, None), []
+    if ticks == 1 and is_in_milliseconds(stamps):
+        ticks = 1e3
+        warnings = [f"The column {name} is taken to be in ms. If it is not, add --sfreq HZ."]
+    if steady := at_a_steady_rate(cells, list(columns.eeg), stamps / ticks, columns.sfreq):
+        cells, sfreq, notes = steady
+        warnings = [*columns.warnings, *warnings, *notes]
+        return cells, replace(columns, sfreq=sfreq, counter=None, warnings=warnings)
+    if warnings and not columns.sfreq:
+        cells = replace(cells, stamps=stamps / ticks)
+        return cells, replace(columns, warnings=[*columns.warnings, *warnings])
+    return cells, columns
 
 
 def _signals_and_markers(
@@ -170,6 +213,7 @@ def _too_slow(columns: Columns, stamps: np.ndarray | None, sfreq: float) -> BadF
     step = 1 / sfreq if stamps is None else np.nanmedian(np.diff(stamps))
     pace = "a second" if 0.9 < step < 1.1 else f"every {step:.2g} s"
     remedy = "Export the raw EEG at its full rate; or, if the times are in ms, call them time_ms"
+    remedy += "; or, if they count the samples, add --sfreq HZ"
     if columns.program == "mind monitor":
         remedy = "In Mind Monitor's settings, set Recording Interval to Constant, and record again"
     return BadFile(

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.units import is_eeg_label, may_be_trigger
+from bci_speller.eeg.units import is_eeg_label, is_emg
 from bci_speller.formats.cells import from_text_cell
 from bci_speller.formats.contents import (
     BadFile,
@@ -20,7 +20,9 @@ from bci_speller.formats.contents import (
     require_room,
     size_in_microvolts,
 )
+from bci_speller.formats.held import Durations, held_codes, hold_times
 from bci_speller.formats.lab import lab_module
+from bci_speller.formats.mne_events import events_beside
 from bci_speller.formats.other_channels import trigger_markers
 from bci_speller.formats.pauses import (
     brainvision_pauses,
@@ -52,11 +54,18 @@ def read_with_mne(path: Path) -> FileContents:
         on_disk = sum(Path(name).stat().st_size for name in raw.filenames)
         require(len(raw.ch_names) * raw.n_times <= 64 * on_disk, "it claims more than it holds")
         require(raw.n_times, "it has no samples")
-        contents, triggers = _signals(raw), _stim_markers(raw)
+        contents, (triggers, durations) = _signals(raw), _stim_markers(raw)
+        events, strays = events_beside(mne, path, raw)
+        triggers += sorted(set(events) - set(triggers))
         onsets = raw.time_as_index(raw.annotations.onset - raw.first_time, use_rounding=True)
     onsets = onsets.clip(0, raw.n_times - 1).tolist()
-    notes = zip(onsets, map(str, raw.annotations.description), strict=True)
-    contents = replace(contents, markers=sorted([*notes, *triggers], key=lambda marker: marker[0]))
+    notes = list(zip(onsets, map(str, raw.annotations.description), strict=True))
+    contents = replace(
+        contents,
+        markers=sorted([*notes, *triggers], key=lambda marker: marker[0]),
+        durations=durations | dict(zip(notes, raw.annotations.duration.tolist(), strict=True)),
+        warnings=strays,
+    )
     if suffix in (".edf", ".bdf"):
         contents = with_edf_pauses(contents, path, triggers)
     elif suffix == ".vhdr":
@@ -87,31 +96,35 @@ def _open(mne: Any, path: Path) -> Any:
 def _signals(raw: Any) -> FileContents:
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     names = [name for name, kind in kinds.items() if kind == "eeg" and is_eeg_label(name)]
+    muscles = [name for name, kind in kinds.items() if kind == "emg" or is_emg(name)]
+    names = names or muscles or [name for name, kind in kinds.items() if kind == "misc"]
     require(names, "it has no EEG channel")
     others = [name for name in kinds if name not in names]
     eeg = raw.get_data(names)
     eeg *= size_in_microvolts(eeg)  # MNE takes a unit that it does not know, or none, for volts
     spare = {
-        name: _as_stored(raw.get_data([name])[0])
+        from_text_cell(name): _as_stored(raw.get_data([name])[0])
         for name in others
-        if kinds[name] != "stim" and may_be_trigger(name)
+        if kinds[name] != "stim"
     }
     return FileContents(
         list(map(from_text_cell, names)),
         raw.info["sfreq"],
         eeg,
-        facts={"other_channels": others},
+        facts={"other_channels": list(map(from_text_cell, others))},
         spare=spare,
+        muscles=list(map(from_text_cell, muscles)),
     )
 
 
 def _as_stored(values: np.ndarray) -> np.ndarray:
-    """Codes that MNE took for µV, and so made volts of."""
-    return values * 1e6 if np.ptp(values) < 0.1 else values
+    """Signals in µV, or codes that MNE took for µV: it has made volts of both."""
+    return values * 1e6 if np.ptp(np.nan_to_num(values)) < 0.1 else values
 
 
-def _stim_markers(raw: Any) -> Markers:
+def _stim_markers(raw: Any) -> tuple[Markers, Durations]:
     markers: Markers = []
+    durations: Durations = {}
     for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
         if kind == "stim":
             code = raw.get_data([name])[0].astype(np.int64) & 0xFFFF  # higher bits are status
@@ -119,5 +132,8 @@ def _stim_markers(raw: Any) -> Markers:
             if len(changes) > len(code) / 4:  # it came through an analog input
                 markers += trigger_markers(raw.get_data([name])[0], raw.info["sfreq"])
             else:
-                markers += [(int(sample), str(code[sample])) for sample in changes]
-    return markers
+                pulses: Markers = [(int(sample), str(code[sample])) for sample in changes]
+                found = held_codes(code, raw.info["sfreq"]) or pulses
+                markers += found
+                durations |= hold_times(found, code, raw.info["sfreq"])
+    return markers, durations

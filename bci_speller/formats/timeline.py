@@ -65,7 +65,7 @@ def find_timeline(
         raise BadFile(
             "it states no sampling rate, and has no timestamps that tell one",
             "Use the file as it was recorded (a spreadsheet rounds timestamps), or add a first "
-            "line such as sample_rate,250",
+            "line such as sample_rate,250, or --sfreq HZ",
         )
     if restarts:
         warnings.append(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, non_eeg_rows
-from bci_speller.eeg.units import distinct, is_eeg_label, is_eeg_type, microvolts_in
+from bci_speller.eeg.units import distinct, is_eeg_label, is_eeg_type, is_emg, microvolts_in
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
@@ -17,17 +17,20 @@ from bci_speller.formats.contents import (
     require,
     require_room,
 )
+from bci_speller.formats.file_map import MarkerMap
 from bci_speller.formats.lab import lab_module
 from bci_speller.formats.other_channels import trigger_markers
 from bci_speller.formats.timeline import find_timeline, place_events
+from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.storage.amplifiers import recognise
 
 _FEW_OUTSIDE = 0.1  # of the markers, which may well come before the EEG starts or after it ends
 
 
-def read_xdf(path: Path) -> FileContents:
+def read_xdf(path: Path, given: MarkerMap | None = None) -> FileContents:
     streams, warnings = _load(path)
-    stream, rivals = _eeg_stream(streams)
+    paradigm = PARADIGMS.get(given.paradigm) if given else None
+    stream, rivals = _eeg_stream(streams, bool(paradigm and paradigm.guide.reads_muscles))
     if rivals:
         warnings.append(
             f"Of the file's EEG streams, the largest is read: {_about(stream, 'name')}, and "
@@ -73,12 +76,17 @@ def _load(path: Path) -> tuple[list[Any], list[str]]:
     return streams, [warning] if damaged else []
 
 
-def _eeg_stream(streams: list[Any]) -> tuple[Any, list[str]]:
+def _eeg_stream(streams: list[Any], muscles_first: bool) -> tuple[Any, list[str]]:
     """The largest of the streams that are likeliest to be EEG, and the names of the others."""
 
-    def likelihood(stream: Any) -> tuple[bool, bool]:
+    def likelihood(stream: Any) -> tuple[bool, ...]:
         kind = _about(stream, "type")
-        return kind.upper() == "EEG", is_eeg_type(kind)
+        return (
+            muscles_first and is_emg(kind),
+            kind.upper() == "EEG",
+            is_eeg_type(kind),
+            is_emg(kind),
+        )
 
     signals = [
         stream
@@ -107,14 +115,23 @@ def _channels(stream: Any) -> tuple[FileContents, np.ndarray | None]:
         n for n, name in enumerate(names) if is_eeg_label(name) and name.casefold() not in dropped
     ]
     rows = [row for row in rows if is_eeg_type(types[row])] or rows
+    muscles = [name for n, name in enumerate(names) if is_emg(name) or is_emg(types[n])]
+    if not muscles and is_emg(_about(stream, "type")):
+        muscles = [names[row] for row in rows]
+    rows = rows or [names.index(name) for name in muscles]
     require(rows, f"none of the channels of {_about(stream, 'name')} is EEG")
-    spare = {name: data[row] for row, name in enumerate(names) if row not in rows}
+    spare = {
+        name: data[row] * scale[row] if name in muscles else data[row]
+        for row, name in enumerate(names)
+        if row not in rows
+    }
     contents = FileContents(
         [names[row] for row in rows],
         _rate(stream),
         data[rows] * scale[rows, np.newaxis],
         facts={"other_channels": list(spare)} if spare else {},
         spare=spare,
+        muscles=muscles,
     )
     suspects = [row for row in range(len(names)) if row not in rows]
     kinds = non_eeg_rows(data[suspects], _rate(stream)) if suspects and _rate(stream) > 0 else {}

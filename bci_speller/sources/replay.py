@@ -83,6 +83,7 @@ def open_replay(
         return ReplaySource(info, recording.play(CHUNK_S, _questions(recording)), speed)
     opened = journal.Journal(paths[0])
     header = opened.run.header
+    (reading or Reading()).require_paradigm(paths[0].stem, header.settings.paradigm)
     script = Script(
         header.layout,
         header.protocol.text if header.protocol else "",

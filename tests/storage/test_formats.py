@@ -32,8 +32,10 @@ def test_every_real_file_gives_its_known_values(shared):
     folder = shared / "formats"
     for name, known in json.loads((folder / "expected.json").read_text()).items():
         found = facts(folder / name, answers="HAM" * (known.get("has_StimulusType") is False))
+        # Of a Muse, only the headband's own electrodes are counted there.
+        others = set(found.get("other_channels", [])) - {"Right AUX"}
         counted = found | {
-            "channels": len(found["channels"]) + len(found.get("other_channels", [])),
+            "channels": len(found["channels"]) + len(others),
             "cols": found["columns"],
             "columns": found.get("file_columns"),
             "annotations": found["markers"],
