@@ -16,11 +16,13 @@ from bci_speller.formats.bids_events import with_bids_events
 from bci_speller.formats.channel_choice import as_asked
 from bci_speller.formats.contents import BadFile, FileContents
 from bci_speller.formats.eeglab import read_eeglab
+from bci_speller.formats.exported import read_export
 from bci_speller.formats.file_map import MarkerMap, require_markers
 from bci_speller.formats.gdf import read_gdf
 from bci_speller.formats.interpretation import check_kind, interpret
 from bci_speller.formats.journalled import read_journal
 from bci_speller.formats.marked_trials import names_of, retimed
+from bci_speller.formats.marker_names import with_legible_names
 from bci_speller.formats.markers import check_map
 from bci_speller.formats.matlab import read_matlab
 from bci_speller.formats.npz import read_npz
@@ -82,18 +84,15 @@ def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None)
     check_kind(given := reading.markers or MarkerMap())
     runs = [_read(path, given) for path in files]
     warnings = _check_named_markers(given, files, runs) + _unused(given, files, runs)
-    flashing = [
-        run for run in runs if run.markers or run.trials
-    ] or runs  # a run may have been aborted
-    recording = retimed(as_asked(join(flashing), given), given)
-    if recording.markers or recording.trials:
+    complete = [run for run in runs if run.holds] or runs  # a run may have been aborted
+    recording = retimed(as_asked(join(complete), given), given)
+    if recording.holds:
         reading.require_paradigm(recording.name, recording.paradigm)
     if len(runs) > 1 and len(sessions := {session_of(run.name) for run in runs}) == 1:
         recording = replace(recording, name=sessions.pop())
-    if left_out := [run.name for run in runs if run not in flashing]:
+    if left_out := [run.name for run in runs if run not in complete]:
         recording = replace(recording, facts=recording.facts | {"empty_runs": left_out})
-        events = "trials" if recording.trials else "flashes"
-        warnings += [f"{name} has no {events}, and is left out." for name in left_out]
+        warnings += [f"{name} has no {recording.holds}, and is left out." for name in left_out]
     told = {
         "warnings": recording.facts.get("warnings", []) + warnings,
         "lost_seconds": recording.facts.get("lost_seconds", 0.0),
@@ -110,7 +109,7 @@ def _check_named_markers(
     if not (given.labels() or given.classes):
         return []
     if all(path.suffix.lower() in _SELF_EXPLAINING for path in files):
-        events = "trials" if runs[0].trials else "flashes"
+        events = runs[0].holds or "events"
         return [f"The file labels its own {events}, so the markers that you named are not used."]
     present = {label for run in runs for label in run.facts.get("markers", {})}
     if not present and any("markers_on_another_clock" in run.facts for run in runs):
@@ -139,7 +138,8 @@ def _read(path: Path, given: MarkerMap) -> Recording:
     try:
         with np.errstate(all="ignore"):  # damaged numbers are judged by what comes of them
             told = next((each for each in _TAKE_A_MAP if each is reader), None)
-            if isinstance(contents := told(path, given) if told else reader(path), Recording):
+            read = read_export(path, given) or (told(path, given) if told else reader(path))
+            if isinstance(contents := with_legible_names(read), Recording):
                 return contents
             contents = with_bids_events(checked(contents), path)
             return interpret(path, contents, given)

@@ -148,7 +148,8 @@ def test_bids_tables_keep_text_as_text(fake_file, tmp_path):
     write_csv(recording, tmp_path / "a.csv")
     assert load(tmp_path / "a.csv").ch_names == names
     write_edf(recording, tmp_path / "a.edf")
-    assert load(tmp_path / "a.edf").ch_names[2:4] == ("a?b", "c?d")
+    assert b"a?b             c?d " in (tmp_path / "a.edf").read_bytes()[:512]
+    assert load(tmp_path / "a.edf").ch_names == names
 
 
 @pytest.mark.parametrize("cell", ['"', '"x\ty"', '"x\ny"', "x\u2028y", "n/a"])
