@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from bci_speller.decoders.cca import CCA, FilterBankCCA, WhitenedCCA
@@ -23,8 +23,9 @@ from bci_speller.decoders.trca import TDCA, EnsembleTRCA
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.formats.export import to_mne
+from bci_speller.formats.file_map import MarkerMap, plain_values
 from bci_speller.formats.finding import find_runs
-from bci_speller.formats.markers import MarkerMap
+from bci_speller.formats.from_mne import recording_from_mne
 from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.base import Scoring
 from bci_speller.paradigms.figures import Evaluation, TrialEvaluation
@@ -67,22 +68,32 @@ __all__ = [
     "XdawnLDA",
     "epochs",
     "evaluate",
+    "from_mne",
     "load",
     "to_mne",
     "write_example",
 ]
 
 
-def load(
-    *paths: str | PathLike[str], answers: str = "", **markers: Sequence[str | int]
-) -> Recording:
-    """Read a recording, or several as one person's runs. ``markers`` are the keys of a map file."""
-    given = (
-        validate(MarkerMap, {k: list(v) for k, v in markers.items()}, "load") if markers else None
-    )
+def load(*paths: str | PathLike[str], answers: str = "", **markers: Any) -> Recording:
+    """Read a recording, or several as one person's runs. ``markers`` are the keys of a map file.
+
+    For trials: ``load(path, paradigm="imagery", classes={"left": 769, "right": 770}, trial=4)``.
+    """
+    given = validate(MarkerMap, plain_values(markers), "load") if markers else None
     if not (paths and all(isinstance(path, str | PathLike) for path in paths)):
         raise InputError("Give load one path or several, each by itself, as in load(*paths).")
-    return read_recording(find_runs(*(fspath(path) for path in paths)), Reading(given, answers))
+    return read_recording(find_runs(*map(fspath, paths)), Reading(given, answers, "load"))
+
+
+def from_mne(data: Any, *, preset: str = "default", **markers: Any) -> Recording:
+    """Take MNE's ``Raw`` or ``Epochs``, in volts. ``markers`` are as for ``load``.
+
+    The events of ``Epochs`` are their own classes, unless ``classes`` names others. Epochs of
+    flashes are not filtered again: they are only cropped and averaged into ``preset``'s bins.
+    """
+    given = validate(MarkerMap, plain_values(markers), "from_mne")
+    return recording_from_mne(data, given, Layers(preset).load(saved=False).features)
 
 
 def epochs(
@@ -118,9 +129,10 @@ def evaluate(
 ) -> Evaluation | TrialEvaluation:
     """Do what ``bci-speller evaluate`` does, with any scikit-learn classifier, or a decoder's name.
 
-    It gets flashes × features, or without ``flatten`` flashes × channels × times. This package's
-    own estimators always get the latter. With ``next_day``, ``recording`` has several sittings, or
-    is a list with a recording for each day; ``check`` labels each later day's first round.
+    It gets flashes or windows × features; or without ``flatten``, × channels × times. One that
+    begins with an estimator of this package, MNE or pyRiemann always gets the latter. With
+    ``next_day``, ``recording`` has several sittings, or is a list with a recording for each day;
+    ``check`` labels each later day's first round.
     """
     days = _days(recording, next_day)
     if check and not next_day:
@@ -128,6 +140,8 @@ def evaluate(
     if next_day and train_letters:
         raise InputError("next_day calibrates on all of the first day. Leave train_letters out.")
     first = days[0]
+    if obstacle := next(filter(None, (day.obstacle() for day in days)), ""):
+        raise InputError(obstacle)
     changes: dict[str, dict[str, Any]] = {
         "stopping": {"threshold": threshold, "tune_threshold": False},
         "decoder": {"learn": False},
@@ -135,12 +149,10 @@ def evaluate(
     if isinstance(estimator, str):
         table, key = ("questions", "decoder") if first.trials else ("decoder", "name")
         changes.setdefault(table, {})[key], estimator = estimator, None
-    if (
-        estimator is not None
-        and flatten
-        and not type(estimator).__module__.startswith("bci_speller.")
-    ):
-        estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
+    if estimator is not None:
+        _check_estimator(estimator, first, check)
+        if flatten and not _takes_epochs(estimator):
+            estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
     settings = overlaid(Layers(preset).for_recording(first.paradigm), changes, "evaluate")
     paradigm = paradigm_named(first.paradigm)
     scoring = Scoring(train_letters, estimator, window=window)
@@ -155,6 +167,23 @@ def _days(given: Recording | Sequence[Recording], next_day: bool) -> list[Record
     if not loaded or len(loaded) < len(recordings):
         raise InputError(f"evaluate needs a Recording, not {given!r}. Use load() first.")
     return days_of(loaded) if next_day else loaded
+
+
+def _check_estimator(estimator: Any, recording: Recording, check: bool) -> None:
+    needed = ["get_params", "fit", "predict"] if recording.trials else ["get_params", "fit"]
+    if isinstance(estimator, type) or not all(hasattr(estimator, name) for name in needed):
+        raise InputError(
+            f"{estimator!r} is no scikit-learn classifier. Give one, such as LogisticRegression(); "
+            "a transformer goes before one, in make_pipeline."
+        )
+    if check and recording.trials:
+        raise InputError("Only the speller's own decoders learn from a check. Leave check out.")
+
+
+def _takes_epochs(estimator: BaseEstimator) -> bool:
+    while isinstance(estimator, Pipeline):
+        estimator = estimator[0]
+    return type(estimator).__module__.partition(".")[0] in ("bci_speller", "mne", "pyriemann")
 
 
 def _flatten(data: np.ndarray) -> np.ndarray:
