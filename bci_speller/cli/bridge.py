@@ -109,7 +109,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
 
 def _replay(arguments: argparse.Namespace, path: str, network: str) -> None:
     recording = read_recording(find_runs(path), reading_from(arguments))
-    if recording.trials:
+    if recording.holds == "trials":
         raise InputError(f"{path} has trials, and no flashes. Give it to spell as replay:{path}.")
     if recording.targets and arguments.from_letter > len(recording.targets):
         raise InputError(f"--from-letter must be from 1 to {len(recording.targets)} for {path}.")

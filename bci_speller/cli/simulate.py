@@ -4,6 +4,7 @@ The figures are from a resampled simulation, not from anyone typing.
 """
 
 import argparse
+import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -123,6 +124,10 @@ class _Job:
 
     def run(self, paths: list[Path]) -> dict[str, Any]:
         recording = read_recording(paths, self.reading) if paths else None
+        if recording and not recording.is_understood:
+            raise InputError(recording.obstacle())
+        for warning in recording.facts["warnings"] if recording else ():
+            print(f"{paths[0].stem}: {warning}", file=sys.stderr)
         settings = self.layers.for_recording(
             recording.paradigm if recording else self.layers.paradigm
         )

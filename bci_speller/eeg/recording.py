@@ -1,11 +1,11 @@
-"""Recorded EEG with its flashes."""
+"""Recorded EEG with its flashes or its trials."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,9 +26,9 @@ IDLE = -2  # that of a trial in which the person attended to no key
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A stretch of EEG and the flashes shown during it.
+    """A stretch of EEG with either flashes or trials; ``holds`` says which.
 
-    It holds either ``eeg`` (channels × samples, unfiltered) with ``times`` and the samples at
+    It has either ``eeg`` (channels × samples, unfiltered) with ``times`` and the samples at
     which runs start, or ready ``epochs`` (flashes × channels × samples). ``layout`` is None for
     an oddball recording, whose flashes have no keys. ``targets`` has one key a trial.
 
@@ -58,13 +58,27 @@ class Recording:
     def paradigm(self) -> str:
         return self.trials.paradigm if self.trials else self.flashed_by
 
+    @property
+    def holds(self) -> Literal["flashes", "trials", None]:
+        """What was asked of the person; None for a signal whose markers are not understood."""
+        if self.trials:
+            return "trials"
+        return "flashes" if self.markers else None
+
     def __repr__(self) -> str:
-        shape = f"{len(self.ch_names)} channels at {self.sfreq:g} Hz, {len(self.markers)} flashes"
+        count = len(self.trials.label if self.trials else self.markers)
+        events = f"{count} {self.holds or 'flashes'}"
+        shape = f"{len(self.ch_names)} channels at {self.sfreq:g} Hz, {events}"
         return f"<Recording {self.name}: {shape}>"
 
     @property
     def unlabelled(self) -> int:
         return self.targets.count(UNKNOWN)
+
+    @property
+    def is_understood(self) -> bool:
+        """False while the user has yet to say what its markers are. ``obstacle`` tells how."""
+        return self.holds is not None and "no_flashes" not in self.facts
 
     def obstacle(self) -> str:
         """Why it cannot be evaluated; empty if it can."""

@@ -27,17 +27,17 @@ def with_chosen_channels(contents: FileContents, given: MarkerMap) -> FileConten
     """Those that are not chosen become ``spare``, and are listed."""
     signals = dict(zip(distinct(contents.ch_names), contents.eeg, strict=True))
     channels, asked = signals | contents.spare, named_among([*signals, *contents.spare], given.keep)
-    paradigm = PARADIGMS.get(contents.cues.paradigm if contents.cues else given.paradigm)
+    paradigm = PARADIGMS.get(given.paradigm)
     muscles = [name for name in channels if name in contents.muscles or is_emg(name)]
     usual, suited, warnings = list(signals), [], []
     if paradigm and paradigm.guide.reads_muscles and muscles:
-        usual, suited = usual if contents.cues else [], muscles
+        usual, suited = [], muscles
     elif paradigm and paradigm.guide.light == "flicker":
         suited = [n for n in channels if _is_extra_electrode(n, channels[n], contents.sfreq)]
         warnings = [
             f"{name} is taken for an electrode. If none was plugged in, add --drop {name!r}."
             for name in suited
-            if not (contents.cues or named_among([name], [*given.keep, *given.drop]))
+            if not named_among([name], [*given.keep, *given.drop])
         ]
     names = [name for name in channels if name in (*usual, *suited, *asked)]
     if names != list(signals):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.formats.cues import Cues
 from bci_speller.keys import Key, Layout
 from bci_speller.storage.bad_file import BadFile as BadFile
 from bci_speller.storage.bad_file import require as require
@@ -54,8 +53,6 @@ class FileContents:
         The channels, spare or not, that the file types as EMG.
     durations : dict
         The seconds for which a marker lasts or is held, where the file tells.
-    cues : Cues or None
-        The trials of a file that says itself what they are. The user's classes replace them.
     """
 
     ch_names: list[str]
@@ -72,7 +69,6 @@ class FileContents:
     spare: dict[str, np.ndarray] = field(default_factory=dict)
     muscles: list[str] = field(default_factory=list)
     durations: dict[tuple[float, str], float] = field(default_factory=dict)
-    cues: Cues | None = None
 
 
 def as_label(code: float) -> str:

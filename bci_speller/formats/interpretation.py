@@ -32,12 +32,8 @@ def check_kind(given: MarkerMap) -> None:
 
 
 def interpret(path: Path, contents: FileContents, given: MarkerMap) -> Recording:
-    if given.classes:
-        contents = replace(contents, cues=None)
     contents = with_chosen_channels(contents, given)
     given = given.among(names_of({label for _, label in contents.markers}))
-    if contents.cues:
-        return with_trials(assemble(path.stem, contents, None), contents.cues)
     if not given.classes:
         return _of_flashes(path, contents, given)
     contents = with_unmarked(contents, given)

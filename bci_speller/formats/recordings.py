@@ -139,7 +139,7 @@ def _read(path: Path, given: MarkerMap) -> Recording:
         with np.errstate(all="ignore"):  # damaged numbers are judged by what comes of them
             told = next((each for each in _TAKE_A_MAP if each is reader), None)
             read = read_export(path, given) or (told(path, given) if told else reader(path))
-            if isinstance(contents := with_legible_names(read), Recording):
+            if isinstance(contents := with_legible_names(read, path), Recording):
                 return contents
             contents = with_bids_events(checked(contents), path)
             return interpret(path, contents, given)

@@ -9,11 +9,14 @@ from bci_speller.formats.contents import LEAST_RATE, Markers
 from bci_speller.formats.table_text import Cells
 
 _UNIX_TIME = 1e9
-_SHORTEST_STEP_MS = 0.1
+_SHORTEST_STEP_MS = 0.9  # a smaller step is as likely in seconds, in a table of slow measures
+_MOSTLY = 0.99
 
 
 def is_in_milliseconds(stamps: np.ndarray) -> bool:
     """Whether the stamps give a signal's rate only as ms. A step of 1 may be a count, too."""
+    if np.isfinite(stamps).mean() < _MOSTLY:
+        return False
     steps = np.diff(stamps)
     plausible = _SHORTEST_STEP_MS <= np.nanmedian(steps) <= 1e3 / LEAST_RATE
     return bool(plausible and stamps[0] < _UNIX_TIME and not (abs(steps - 1) < 0.1).all())

@@ -53,7 +53,7 @@ def script_of(recording: Recording) -> Script:
             paradigm.training_trials(recording),
         )
         return Script(layout, targets, True, trials.paradigm, trials.classes, n_training)
-    if not recording.markers:
+    if not recording.is_understood:
         raise InputError(recording.obstacle())
     if recording.eeg is None or recording.layout is None:
         lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"

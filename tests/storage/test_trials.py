@@ -3,6 +3,7 @@
 import json
 import shlex
 
+import edfio
 import mne
 import numpy as np
 import pytest
@@ -50,6 +51,13 @@ def saved(raw, path):
 def annotated(folder):
     raw, path = fif(folder / "a_raw.fif")
     return saved(raw.set_annotations(mne.Annotations(ONSETS / RATE, 3, CODES.astype(str))), path)
+
+
+def edf(folder):
+    signals = [edfio.EdfSignal(row, RATE, label=f"A{n}") for n, row in enumerate(noise(2, N))]
+    notes = map(edfio.EdfAnnotation, ONSETS / RATE, [3] * len(CODES), CODES.astype(str))
+    edfio.Edf(signals, annotations=notes).write(folder / "a.edf")
+    return folder / "a.edf"
 
 
 def stim_channel(folder):
@@ -107,7 +115,7 @@ def assert_trials(recording, seconds=3):
 
 
 @pytest.mark.parametrize(
-    "make", [annotated, stim_channel, bids, eeglab, brainvision, gtec, column, unnamed_column]
+    "make", [annotated, edf, stim_channel, bids, eeglab, brainvision, gtec, column, unnamed_column]
 )
 def test_a_trial_lasts_as_long_as_its_marker(tmp_path, make):
     assert_trials(load(path := make(tmp_path), **IMAGERY))
@@ -274,3 +282,19 @@ def test_a_labs_file_scores_as_its_converted_copy(shared, name):
     assert len(recording.trials.label) == known["right"]["trials"]
     right = known["right"]["accuracy_of_a_converted_copy"]
     assert evaluate(recording).accuracy == pytest.approx(right, abs=0.0501)
+
+
+def test_xdf_gives_gestures_its_stream_of_emg(tmp_path):
+    stamps = 100 + np.arange(N) / RATE
+    cues = ("Cues", "Markers", 0, CODES[np.newaxis].astype(float), stamps[ONSETS])
+    arm = ("Arm", "EMG", RATE, noise(2, N), stamps)
+    path = makers.xdf(tmp_path / "a.xdf", noise(3, N), stamps, [101.0], more=[cues, arm])
+    assert_trials(load(path, **IMAGERY | {"paradigm": "gestures"}, trial=3))
+    assert len(load(path, **IMAGERY, trial=3).ch_names) == 3
+
+
+def test_the_codes_of_bci2000_can_be_classes(tmp_path):
+    path = makers.bci2000(tmp_path / "a.dat")
+    recording = load(path, paradigm="imagery", classes="a=1,b=2", trial=0.3)
+    assert (recording.holds, np.bincount(recording.trials.label).tolist()) == ("trials", [6, 6])
+    assert load(path).holds == "flashes"
