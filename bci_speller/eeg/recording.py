@@ -94,10 +94,10 @@ class Recording:
         if not self.markers:
             counts = self.facts.get("markers", {})
             found = ", ".join(f"{label!r} ({n})" for label, n in list(counts.items())[:40])
-            remedy = f"Its markers are {found}. " + self.facts.get(
-                "advice",
-                "Say what they mean with --target and --nontarget, or --map; or, if they begin "
-                "trials, with --paradigm and --classes.",
+            trials = self.facts.get("advice", "If they begin trials, use --paradigm and --classes.")
+            remedy = (
+                f"Its markers are {found}. If they are flashes, say what they mean with --target "
+                f"and --nontarget, or --map. {trials}"
             )
             return f"{self.name} has no flashes. {remedy if found else 'It has no markers at all.'}"
         if self.unlabelled:

@@ -54,7 +54,8 @@ def likely_command(path: Path, contents: FileContents, paradigm: str = "") -> st
     moments = np.unique([at for each in onsets.values() for at in each]) / contents.sfreq
     if not 2 <= len(names) <= _MOST_CLASSES or len(moments) < 3:
         return ""
-    if (room := float(np.percentile(np.diff(moments), 10))) < _LEAST_TRIAL_S:
+    room = float(np.percentile(np.diff(moments), 10))
+    if room < (_LEAST_TRIAL_S if paradigm else _SLOWEST_FLASHES_S):
         return ""
     seconds = min(_LONGEST_GUESS_S, np.floor(room))
     lasting = [contents.durations.get((at, cue), 0) for cue in names for at in onsets[cue]]
