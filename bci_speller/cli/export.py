@@ -7,6 +7,7 @@ from pathlib import Path
 from bci_speller.cli.files import add_files, add_output, one_recording, output_from
 from bci_speller.cli.options import add_json, print_json
 from bci_speller.formats.export import anonymised, write_bids, write_csv, write_edf
+from bci_speller.formats.export_edf import rounding_warning
 
 EXAMPLE = "bci-speller export 000002-typing.journal --format bids --output study --anonymise"
 
@@ -31,4 +32,6 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         path = output_from(arguments, Path(f"{recording.name}.{arguments.format}"))
         (write_edf if arguments.format == "edf" else write_csv)(recording, path)
+    for warning in rounding_warning(recording) if arguments.format == "edf" else ():
+        print(f"Warning: {warning}", file=sys.stderr)
     print_json({"output": str(path)}) if arguments.json else print(path)

@@ -20,6 +20,7 @@ from bci_speller.storage.files import write_atomically
 
 _MOST_UV = 9_999_998  # with a sign, that fills the eight characters that the header has for it
 _LABEL_SIZE = 16
+_COARSE = 0.05  # of the usual change from one sample to the next
 
 
 def write_edf(recording: Recording, path: Path) -> None:
@@ -46,6 +47,23 @@ def write_edf(recording: Recording, path: Path) -> None:
     )
     with write_atomically(path) as file:
         file.write(edf.to_bytes())
+
+
+def rounding_warning(recording: Recording) -> list[str]:
+    """One sentence if an offset's drift or a transient leaves a channel few of EDF's 16 bits."""
+    steps = {}
+    for name, row in zip(recording.ch_names, np.asarray(recording.eeg), strict=True):
+        row = row[np.isfinite(row)]
+        if len(changes := abs(np.diff(row))[np.diff(row) != 0]):
+            step = float(np.ptp(row)) / 2**16
+            if step > _COARSE * np.median(changes):
+                steps[name] = step
+    if not steps:
+        return []
+    return [
+        f"EDF's 16 bits round {', '.join(steps)} to steps of up to {max(steps.values()):.2g} µV, "
+        "which may change the figures. BIDS and CSV keep the signal as it is."
+    ]
 
 
 def write_bdf_samples(recording: Recording, path: Path) -> None:

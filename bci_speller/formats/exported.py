@@ -3,7 +3,6 @@
 import json
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from math import isclose
 from pathlib import Path
 from typing import Any
@@ -135,16 +134,16 @@ def _with_signal(raw: Any, about: Description, events: list[Event]) -> Export:
     rows = [row for row, name in enumerate(raw.ch_names) if name not in raw.info["bads"]]
     breaks = [event["sample"] for event in events if event.get("trial_type") == BREAK]
     events = [event for event in events if event.get("trial_type") != BREAK]
-    export = Export(about, [names[row] for row in rows], eeg[rows], events, breaks)
-    return replace(export, left_out=list(raw.info["bads"]))
+    return Export(about, [names[n] for n in rows], eeg[rows], events, breaks, raw.info["bads"][:])
 
 
 def _from_table(path: Path) -> Export | None:
-    if KEY.encode() not in _head(path).replace(b"\0", b""):  # which UTF-16 has between its letters
+    head = _head(path).replace(b"\0", b"")  # which UTF-16 has between its letters
+    if KEY.encode() not in head.lower().replace(b" ", b"_"):
         return None
     require_room(4 * path.stat().st_size)
     table = find_table(read_text(path, fallback="cp1252"))
-    lowered = [name.lower() for name in table.header]
+    lowered = [name.lower().replace(" ", "_") for name in table.header]
     if not {KEY, "time", "trial_type"} <= set(lowered):
         return None
     # A channel may be called as one of these is. They come after the channels.
@@ -164,14 +163,18 @@ def _from_table(path: Path) -> Export | None:
     cells = table.read(signals, [], [], time)
     if not (told := [event[KEY] for event in filled if event.get(KEY, "").startswith("{")]):
         return None
-    for column, [(_, line, text), *_] in cells.words.items():
+    remarks = [n for n in cells.words if np.isnan(cells.numbers[n]).all()]  # someone's own columns
+    signals = [n for n in signals if n not in remarks]
+    if faulty := [n for n in signals if n in cells.words]:
+        _, line, text = cells.words[faulty[0]][0]
         raise BadFile(
-            f"line {line} holds {text[:30]!r} under {table.header[column]}, which is no number",
+            f"line {line} holds {text[:30]!r} under {table.header[faulty[0]]}, which is no number",
             "Correct that cell, or export the file again",
         )
     about, stamps = from_text(told[0]), cells.stamps
     assert stamps is not None
-    require((np.diff(stamps) > 0).all(), "its column of times does not rise from row to row")
+    if len(stuck := np.flatnonzero(~(np.diff(stamps) > 0))):
+        raise BadFile(f"the time of sample {stuck[0] + 2} is missing or out of order", "Correct it")
     events = [
         event | {"sample": int(stamps.searchsorted(number_in(event, "time") - 0.25 / about.sfreq))}
         for event in filled
@@ -179,4 +182,5 @@ def _from_table(path: Path) -> Export | None:
     ]
     breaks = np.flatnonzero(np.diff(stamps) - 1 / about.sfreq > LONGEST_HOLE_S / 2) + 1
     eeg = np.array([cells.numbers[column] for column in signals])
-    return Export(about, [table.header[n] for n in signals], eeg, events, breaks.tolist())
+    names, left_out = ([table.header[n] for n in columns] for columns in (signals, remarks))
+    return Export(about, names, eeg, events, breaks.tolist(), left_out)

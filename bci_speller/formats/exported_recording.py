@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from unicodedata import normalize
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from bci_speller.formats.contents import BadFile, FileContents, Markers, require
 from bci_speller.formats.cues import Cues, with_trials
 from bci_speller.formats.export_description import Description
 from bci_speller.formats.export_events import FLASH_TYPES, Event, trial_types
+from bci_speller.formats.file_map import plain
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes, Flash, Marker
 from bci_speller.paradigms.questions import QuestionParadigm
@@ -45,7 +47,8 @@ def recording_of(name: str, export: Export) -> Recording:
         f"its description does not fit the paradigm {about.paradigm!r}",
     )
     kinds = trial_types(about.classes) if about.classes else FLASH_TYPES
-    events = [event for event in export.events if event.get("trial_type") in kinds]
+    export = replace(export, events=_as_spelt(export.events, kinds))
+    events = [event for event in export.events if event["trial_type"] in kinds]
     require(events, f"none of its events has the trial_type {' or '.join(kinds)}")
     require(all(0 <= e["sample"] < export.eeg.shape[1] for e in events), "it is cut short")
     recording = _signal(name, export, kinds)
@@ -57,7 +60,7 @@ def recording_of(name: str, export: Export) -> Recording:
 
 def number_in(event: Event, column: str, default: float = math.nan) -> float:
     """A cell's number, as a spreadsheet may have saved it. Only a ``default`` lets it be empty."""
-    cell = str(event.get(column, "")).strip()
+    cell = normalize("NFKC", str(event.get(column, ""))).strip()
     try:
         number = default if cell in ("", MISSING) else float(cell.replace(",", "."))
     except ValueError:
@@ -65,6 +68,16 @@ def number_in(event: Event, column: str, default: float = math.nan) -> float:
     if not math.isfinite(number):
         raise BadFile(f"an event has {cell[:20]!r} as its {column}", "Give it a number there")
     return number
+
+
+def _as_spelt(events: list[Event], kinds: Sequence[str]) -> list[Event]:
+    """An editor may have changed the spaces or the case in a ``trial_type``."""
+    spellings = {plain(kind): kind for kind in kinds} | {kind: kind for kind in kinds}
+    texts = [str(event.get("trial_type", MISSING)) for event in events]
+    return [
+        event | {"trial_type": spellings.get(text) or spellings.get(plain(text), text)}
+        for event, text in zip(events, texts, strict=True)
+    ]
 
 
 def _numbers_in(event: Event, column: str) -> list[float]:

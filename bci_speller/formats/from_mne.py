@@ -24,6 +24,10 @@ from bci_speller.formats.pauses import with_marked_breaks
 from bci_speller.formats.recordings import Reading
 from bci_speller.settings import FeatureSettings
 
+_ADVICE = (
+    "Tell from_mne what they are: flashes, with target and nontarget; or trials, with paradigm "
+    "and classes."
+)
 _STIM_BITS = 0xFFFF  # the higher ones are BioSemi's status
 
 
@@ -45,6 +49,8 @@ def recording_from_mne(data: Any, given: MarkerMap, features: FeatureSettings) -
     if recording.markers or recording.trials:
         Reading(given, "", "from_mne").require_paradigm(name, recording.paradigm)
     facts = {"warnings": [], "lost_seconds": 0.0} | recording.facts
+    if "advice" in facts:  # which is a command, for a file
+        facts["advice"] = _ADVICE
     return retimed(as_asked(replace(recording, facts=facts), given), given)
 
 
@@ -100,10 +106,7 @@ def _of_flashes(
         raise InputError("Epochs do not tell where a letter ends. Give the Raw, for a speller.")
     if (stimuli := understand(contents, given)) is None:
         found = ", ".join(dict.fromkeys(label for _, label in contents.markers))
-        raise InputError(
-            f"Say what the events of the Epochs ({found}) are: flashes, with target=… and "
-            "nontarget=…; or trials, with paradigm=… and classes=…"
-        )
+        raise InputError(f"The events of the Epochs are {found}. {_ADVICE}")
     span = np.arange(min(size, round(features.epoch_ms / 1000 * contents.sfreq)))
     n_bins = int(np.clip(round(len(span) / contents.sfreq * features.bin_hz), 1, len(span)))
     cut = contents.eeg[:, stimuli.onset.astype(int)[:, np.newaxis] + span].swapaxes(0, 1)

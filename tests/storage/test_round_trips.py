@@ -12,6 +12,7 @@ from bci_speller.cli import main
 from bci_speller.eeg.trials import Trials
 from bci_speller.errors import InputError
 from bci_speller.formats.export import anonymised, write_bids, write_csv, write_edf
+from bci_speller.formats.export_edf import rounding_warning
 from tests.support import roughly
 from tests.trial_files import PARADIGMS, trial_file
 
@@ -135,3 +136,22 @@ def test_edf_keeps_small_values_and_explains_large_ones(tmp_path, capsys):
     huge = trial_file(tmp_path, "ssvep", scale=1e7)
     assert main(["export", str(huge), "--format", "edf", "-o", str(tmp_path / "huge.edf")]) == 2
     assert "taken for volts" in capsys.readouterr().err
+
+
+def test_edf_warns_when_a_transient_takes_most_of_its_bits(tmp_path):
+    recording = api.load(trial_file(tmp_path, "ssvep"))
+    assert rounding_warning(recording) == []
+    recording.eeg[1, 0] = 2e5
+    assert "round C4 to steps of up to 3.1 µV" in rounding_warning(recording)[0]
+
+
+def test_a_csv_that_has_been_through_a_spreadsheet_comes_back(tmp_path):
+    original = api.load(trial_file(tmp_path, "ssvep"))
+    path = exported(original, "csv", tmp_path)
+    header, first, *rows = path.read_text("utf-8-sig").splitlines()
+    edited = [f"{header},Remarks", f"{first},checked", *(f"{row}," for row in rows)]
+    edited[2:] = [row.replace(" Hz", "\xa0Hz") for row in edited[2:]]
+    path.write_text("\r\n".join(edited), "utf-16")
+    again = api.load(path)
+    assert_same_trials(again.trials, original.trials)
+    assert again.facts["other_channels"] == ["Remarks"]
