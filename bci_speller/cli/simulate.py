@@ -4,6 +4,7 @@ The figures are from a resampled simulation, not from anyone typing.
 """
 
 import argparse
+import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,6 @@ from bci_speller.cli.files import add_people, people_from, reading_from
 from bci_speller.cli.options import (
     add_decoder,
     add_json,
-    add_paradigm,
     add_seed,
     add_settings,
     layers_from,
@@ -23,6 +23,7 @@ from bci_speller.cli.options import (
     within,
 )
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
 from bci_speller.simulation.typist import check_goal
@@ -30,14 +31,12 @@ from bci_speller.simulation.users import User
 from bci_speller.storage.config import Layers
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.recordings import Reading, read_recording
 
 EXAMPLE = "bci-speller simulate recordings/ --text sentences.txt --sentences 50 --preset fast"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_people(parser, "*")
-    add_paradigm(parser)
     flag = parser.add_argument
     flag("--text", type=Path, metavar="FILE", help="sentences to type, one a line")
     flag("--sentences", type=within(int, 1, 10**6), default=50, metavar="N", help="the first N")
@@ -125,11 +124,10 @@ class _Job:
 
     def run(self, paths: list[Path]) -> dict[str, Any]:
         recording = read_recording(paths, self.reading) if paths else None
-        if recording and self.layers.paradigm not in ("", recording.paradigm):
-            raise InputError(
-                f"{recording.name} is of {recording.paradigm}, and would say nothing true of "
-                f"{self.layers.paradigm}. Leave --paradigm out."
-            )
+        if recording and not recording.is_understood:
+            raise InputError(recording.obstacle())
+        for warning in recording.facts["warnings"] if recording else ():
+            print(f"{paths[0].stem}: {warning}", file=sys.stderr)
         settings = self.layers.for_recording(
             recording.paradigm if recording else self.layers.paradigm
         )

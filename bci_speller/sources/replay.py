@@ -10,6 +10,7 @@ from bci_speller.eeg.recording import UNKNOWN, Recording
 from bci_speller.engine.cued import one_key_each
 from bci_speller.engine.plans import RunSetup
 from bci_speller.errors import InputError
+from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.i18n import tr
 from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import (
@@ -35,7 +36,6 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
 from bci_speller.storage import journal
-from bci_speller.storage.recordings import Reading, read_recording
 
 CHUNK_S = 1 / 32
 
@@ -53,7 +53,7 @@ def script_of(recording: Recording) -> Script:
             paradigm.training_trials(recording),
         )
         return Script(layout, targets, True, trials.paradigm, trials.classes, n_training)
-    if not recording.markers:
+    if not recording.is_understood:
         raise InputError(recording.obstacle())
     if recording.eeg is None or recording.layout is None:
         lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"
@@ -83,6 +83,7 @@ def open_replay(
         return ReplaySource(info, recording.play(CHUNK_S, _questions(recording)), speed)
     opened = journal.Journal(paths[0])
     header = opened.run.header
+    (reading or Reading()).require_paradigm(paths[0].stem, header.settings.paradigm)
     script = Script(
         header.layout,
         header.protocol.text if header.protocol else "",

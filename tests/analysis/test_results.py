@@ -12,9 +12,9 @@ from bci_speller.analysis.inspection import describe
 from bci_speller.analysis.report import write_report
 from bci_speller.api import load, to_mne
 from bci_speller.cli import main
+from bci_speller.formats.export import write_bids, write_csv, write_edf
 from bci_speller.keys import Key, Layout
 from bci_speller.messages import Chunk
-from bci_speller.storage.export import write_bids, write_csv, write_edf
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.profiles import Profile
 from tests.support import cli_json, roughly, run_until, start_typing, typed
@@ -148,7 +148,8 @@ def test_bids_tables_keep_text_as_text(fake_file, tmp_path):
     write_csv(recording, tmp_path / "a.csv")
     assert load(tmp_path / "a.csv").ch_names == names
     write_edf(recording, tmp_path / "a.edf")
-    assert load(tmp_path / "a.edf").ch_names[2:4] == ("a?b", "c?d")
+    assert b"a?b             c?d " in (tmp_path / "a.edf").read_bytes()[:512]
+    assert load(tmp_path / "a.edf").ch_names == names
 
 
 @pytest.mark.parametrize("cell", ['"', '"x\ty"', '"x\ny"', "x\u2028y", "n/a"])

@@ -13,10 +13,10 @@ from bci_speller.api import evaluate, load
 from bci_speller.cli import main
 from bci_speller.eeg.montage import position
 from bci_speller.errors import InputError
-from bci_speller.storage.export import write_edf
-from bci_speller.storage.formats import contents as take
-from bci_speller.storage.formats.markers import understand
-from bci_speller.storage.formats.xdf import read_xdf
+from bci_speller.formats import contents as take
+from bci_speller.formats.export import write_edf
+from bci_speller.formats.markers import understand
+from bci_speller.formats.xdf import read_xdf
 from tests.storage import makers
 from tests.storage.makers import facts
 
@@ -32,8 +32,10 @@ def test_every_real_file_gives_its_known_values(shared):
     folder = shared / "formats"
     for name, known in json.loads((folder / "expected.json").read_text()).items():
         found = facts(folder / name, answers="HAM" * (known.get("has_StimulusType") is False))
+        # Of a Muse, only the headband's own electrodes are counted there.
+        others = set(found.get("other_channels", [])) - {"Right AUX"}
         counted = found | {
-            "channels": len(found["channels"]) + len(found.get("other_channels", [])),
+            "channels": len(found["channels"]) + len(others),
             "cols": found["columns"],
             "columns": found.get("file_columns"),
             "annotations": found["markers"],
@@ -171,7 +173,7 @@ def test_a_real_file_cut_short_is_refused(shared, tmp_path, pattern):
 
 
 def test_a_file_that_inflates_past_the_cap_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(take, "MOST_BYTES", 100_000)
+    monkeypatch.setattr("bci_speller.storage.bad_file.MOST_BYTES", 100_000)
     np.savez_compressed(tmp_path / "bomb.npz", eeg=np.zeros(100_000))
     for path in (
         tmp_path / "bomb.npz",
