@@ -15,6 +15,7 @@ from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
 from bci_speller.decoders.lda import SeparableLDA, ShrinkageLDA, ToeplitzLDA, XdawnLDA
+from bci_speller.decoders.multiclass import ForAUC
 from bci_speller.decoders.overlapped import OLDA, OPCALDA, EnsembleSWLDA
 from bci_speller.decoders.reconvolution import ReconvolutionCCA
 from bci_speller.decoders.separation import SeparationEnsemble, SourceSeparation
@@ -49,6 +50,7 @@ __all__ = [
     "Evaluation",
     "EyeCleaner",
     "FilterBankCCA",
+    "ForAUC",
     "GestureICA",
     "GestureSVM",
     "InputError",
@@ -83,7 +85,9 @@ def load(*paths: str | PathLike[str], answers: str = "", **markers: Any) -> Reco
     given = validate(MarkerMap, plain_values(markers), "load") if markers else None
     if not (paths and all(isinstance(path, str | PathLike) for path in paths)):
         raise InputError("Give load one path or several, each by itself, as in load(*paths).")
-    return read_recording(find_runs(*(fspath(path) for path in paths)), Reading(given, answers, "load"))
+    return read_recording(
+        find_runs(*(fspath(path) for path in paths)), Reading(given, answers, "load")
+    )
 
 
 def from_mne(data: Any, *, preset: str = "default", **markers: Any) -> Recording:

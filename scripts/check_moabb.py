@@ -85,7 +85,9 @@ def cases() -> list[tuple[Any, Any, dict[str, Any]]]:
     kinds = (api.CCA, api.FilterBankCCA, api.WhitenedCCA, api.EnsembleTRCA, api.TDCA)
     for events in (["13", "17"], ["9", "13", "17"]):  # scored by AUC, and by accuracy
         frequencies = [float(name) for name in sorted(events)]  # as MOABB numbers them
-        pipelines = {kind.__name__: make_pipeline(kind(frequencies, SFREQ)) for kind in kinds}
+        pipelines = {
+            kind.__name__: make_pipeline(api.ForAUC(kind(frequencies, SFREQ))) for kind in kinds
+        }
         paradigm = SSVEP(events=events, n_classes=len(events))
         found.append((paradigm, fake_data("ssvep", events, flicker), pipelines))
     return found

@@ -5,6 +5,7 @@ import inspect
 import json
 import re
 
+import numpy as np
 import pytest
 
 from bci_speller import api
@@ -93,3 +94,12 @@ def test_json_keys(fake_file, tmp_path, capsys):
     described = "name channels sfreq samples flashes targets rows columns text cannot_evaluate"
     assert has(printed("inspect", fake_file), described)
     assert has(printed("profiles"), "profiles problems")
+
+
+def test_a_decoder_of_two_flickers_gives_a_score_for_each_unless_it_is_wrapped():
+    times, labels = np.arange(250) / 250, np.array([0, 1] * 4)
+    waves = np.sin(2 * np.pi * np.outer(np.array([13, 17])[labels], times))[:, np.newaxis]
+    trials = waves + np.random.default_rng(0).normal(0, 0.1, (8, 2, 250))
+    assert api.CCA([13, 17], 250).fit(trials, labels).decision_function(trials).shape == (8, 2)
+    leads = api.ForAUC(api.CCA([13, 17], 250)).fit(trials, labels).decision_function(trials)
+    assert ((leads > 0) == labels).all()

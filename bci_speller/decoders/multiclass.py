@@ -1,9 +1,9 @@
 """What the decoders share that give a score to each class."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 
 
 class MulticlassDecoder(ClassifierMixin, BaseEstimator):
@@ -14,6 +14,24 @@ class MulticlassDecoder(ClassifierMixin, BaseEstimator):
         raise NotImplementedError
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """``class_scores``; but of two classes the second's lead, as scikit-learn's AUC needs."""
-        scores = self.class_scores(X)
-        return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
+        return self.class_scores(X)
+
+
+class ForAUC(ClassifierMixin, BaseEstimator):
+    """Gives a decoder of two classes one score a trial, as scikit-learn's AUC needs."""
+
+    def __init__(self, estimator: MulticlassDecoder) -> None:
+        self.estimator = estimator
+
+    def fit(self, X: Any, y: Any) -> Self:
+        self.estimator_ = clone(self.estimator).fit(X, y)
+        self.classes_ = self.estimator_.classes_
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        return np.asarray(self.estimator_.predict(X))
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        """The second class's lead; of more than two classes, a score for each."""
+        scores = self.estimator_.class_scores(X)
+        return np.asarray(scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores)
