@@ -25,8 +25,9 @@ class Device(Amplifier):
         return self.now
 
     def _connect(self):
-        labels = ("Cz", "Counter")[: 1 + self.counter]
-        return Declared("device", "EEG", self.stated, labels, ("",) * 2, ("uV",) * 2)
+        n = 1 + self.counter
+        labels = ("Cz", "Counter")[:n]
+        return Declared("device", "EEG", self.stated, labels, ("",) * n, ("uV",) * n)
 
     def _pull(self):
         self.sent += self.lost.pop(self.sent, 0)
