@@ -63,6 +63,8 @@ class RecordedResponder(AnsweringResponder):
 
 
 class TrialStandIn(StandIn):
+    """Its loops share one clock, ``now``, since the listener and the responder remember times."""
+
     def __init__(
         self,
         info: StreamInfo,
@@ -75,6 +77,7 @@ class TrialStandIn(StandIn):
         self.settings, self.responder = settings, responder
         self.accepted = not listening.listener.causes
         self.may_sleep = caution_for(listening.listener, settings).may_sleep
+        self.now = 0.0
 
     def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
         self.responder.head.glances = self.glances
@@ -91,23 +94,25 @@ class _QuestionLoop(Loop):
             person.info, person.manner, person.listening, editor, person.settings, search_time
         )
         self._person, self._find, self._pacer = person, find, Pacer(person.settings.stimulus)
-        self._n_samples = 0
+        self._began = self._now = float(np.ceil(person.now))
+        self._n_samples = int(self._now * person.info.sfreq)
         self._found_at: float | None = None  # when the user has their next key
         self._take(self._task.begin())
 
     def attend(self, key: int | None) -> Selection | None:
         trial, responder, sfreq = self.screen, self._person.responder, self._person.info.sfreq
         if self._found_at is None:
-            self._found_at = self.seconds + (self._find(trial.layout) if self._find else 0.0)
+            self._found_at = self._now + (self._find(trial.layout) if self._find else 0.0)
         self._selection: Selection | None = None
         step_s = self._person.listening.listener.step_s
         while self.screen is trial:
             due = self._pacer.question_due
-            self.seconds = self.seconds + step_s if due is None else max(due, self.seconds)
-            for stimulus in self._pacer.ask_until(self.seconds):
+            self._now = self._now + step_s if due is None else max(due, self._now)
+            self._person.now, self.seconds = self._now, self._now - self._began
+            for stimulus in self._pacer.ask_until(self._now):
                 responder.see(stimulus, key, self._found_at)
                 self._take(self._task.feed(stimulus))
-            times = np.arange(self._n_samples, int(self.seconds * sfreq) + 1) / sfreq
+            times = np.arange(self._n_samples, int(self._now * sfreq) + 1) / sfreq
             if len(times):
                 self._n_samples += len(times)
                 chunk = Chunk(responder.render(times, np.zeros((0, len(times)))), times)
@@ -119,7 +124,7 @@ class _QuestionLoop(Loop):
 
     def _take(self, events: Events) -> None:
         for event in events:
-            self._pacer.handle(event, self.seconds)
+            self._pacer.handle(event, self._now)
             if isinstance(event, Trial | Question | Selection):
                 self._person.responder.see(event, None, 0.0)
             if isinstance(event, Trial):

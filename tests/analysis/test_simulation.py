@@ -76,3 +76,13 @@ def test_one_recorded_letter_answers_in_order_and_without_repeats(fake_file, set
     [letter] = set(epochs.trial[targets])
     assert targets == np.flatnonzero(epochs.is_target & (epochs.trial == letter)).tolist()
     assert epochs.is_target[draw(True, 5)]
+
+
+def test_a_switch_types_later_sentences_as_fast_as_the_first(tmp_path):
+    def speed(n_sentences):
+        text = tmp_path / "text.txt"
+        text.write_text("My hands are cold\n" * n_sentences)
+        figures = cli_json("simulate", "--paradigm", "switch", "--text", text, "--search", 3)
+        return figures["mean"]["chars_per_minute"]
+
+    assert speed(4) > 0.75 * speed(1)
