@@ -48,7 +48,7 @@ def test_a_pipeline_that_begins_with_csp_gets_whole_windows(tmp_path):
 def test_two_frequencies_have_an_auc_as_moabb_asks(tmp_path, kind):
     data, labels, _ = api.epochs(api.load(trial_file(tmp_path, "ssvep")))
     data, labels = data[labels >= 0], labels[labels >= 0]
-    fitted = kind([13, 17], SFREQ).fit(data[:12], labels[:12])
+    fitted = api.ForAUC(kind([13, 17], SFREQ)).fit(data[:12], labels[:12])
     assert get_scorer("roc_auc")(fitted, data[12:], labels[12:]) > 0.9
 
 
