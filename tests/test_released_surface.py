@@ -4,6 +4,7 @@ import importlib
 import inspect
 import json
 import re
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -103,3 +104,9 @@ def test_a_decoder_of_two_flickers_gives_a_score_for_each_unless_it_is_wrapped()
     assert api.CCA([13, 17], 250).fit(trials, labels).decision_function(trials).shape == (8, 2)
     leads = api.ForAUC(api.CCA([13, 17], 250)).fit(trials, labels).decision_function(trials)
     assert ((leads > 0) == labels).all()
+
+
+@pytest.mark.parametrize("old", ["recordings", "export", "lab", "formats.xdf", "formats.npz"])
+def test_the_readers_keep_their_released_paths(old):
+    present = import_module(f"bci_speller.formats.{old.removeprefix('formats.')}")
+    assert import_module(f"bci_speller.storage.{old}") is present
