@@ -128,3 +128,10 @@ def test_on_tiles_delete_and_menu_stay_in_place_and_can_be_selected(settings):
             if (chosen := grouping.chosen(belief, groups[wanted], belief.max() > 0.9)) is not None:
                 break
         assert chosen == wanted
+
+
+def test_a_voice_that_fails_after_the_run_leaves_its_windows_alone(stage):
+    said = stage.console.said
+    stage.stop(for_good=True)
+    stage.messenger.unheard.emit("Hello")
+    assert "Hello" not in said.text()

@@ -169,6 +169,7 @@ class RunWindows(QObject):
         self._harness.release()
         self.keys.close()
         self.messenger.close()
+        self.messenger.blockSignals(True)  # a voice may fail after its windows have gone
         self._awake.release()
         for fact in last:
             self.guard.tell(fact)
