@@ -35,7 +35,8 @@ def write_bids(recording: Recording, root: Path, subject: str) -> None:
     runs = (re.search(r"_run-(\d+)", p.name) for p in root.glob(f"sub-{subject}/e[em]g/*_e[em]g.*"))
     run = 1 + max((int(found[1]) for found in runs if found), default=0)
     # mne-bids rewrites the tables that it finds, and changes what people have typed into them.
-    with tempfile.TemporaryDirectory(prefix=".", dir=root) as folder:
+    # It also takes a folder with ".ds" in its name for MEG, so no random letters follow the dot.
+    with tempfile.TemporaryDirectory(prefix=".export-", dir=root) as folder:
         _write_run(with_holes_filled(recording), Path(folder), subject, run)
         for new in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
             old = root / new.relative_to(folder)
