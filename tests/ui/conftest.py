@@ -9,6 +9,8 @@ from bci_speller.sources.registry import SourceOptions
 from bci_speller.storage.config import Layers
 from bci_speller.ui.app import apply_theme
 from bci_speller.ui.main_window import MainWindow
+from tests.ui.clicking import click
+from tests.ui.running import RealKeys, is_typing
 
 
 @pytest.fixture(autouse=True)
@@ -54,3 +56,34 @@ def brief(home):
         "sequences = 3\ncue_s = 0.5\nrest_s = 0.5\n"
     )
     return {"protocol": "brief"}
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda done: qtbot.waitUntil(lambda: bool(done()), timeout=90_000)
+
+
+@pytest.fixture
+def keys(x11):
+    yield (keyboard := RealKeys(x11))
+    keyboard.let_go()
+
+
+@pytest.fixture
+def typing(open_app, until, no_warning):
+    """Go on as last time, with someone who attends to nothing. Returns the run's windows."""
+
+    def start(paradigm="p300", **settings):
+        window, _ = open_app(attention=0, **settings)
+        click(window.home.resume)
+        until(lambda: is_typing(window, paradigm) and window.guard.state.can_select)
+        window.stage.main = window
+        return window.stage
+
+    return start
+
+
+@pytest.fixture
+def no_grab(monkeypatch):
+    """As on Wayland and macOS."""
+    monkeypatch.setattr("bci_speller.ui.run.presses.open_grab", lambda _: None)

@@ -1,6 +1,8 @@
-"""Getting a person to the point of typing, and pressing real keys."""
+"""Getting a person to the point of typing, pressing real keys, and seeing how a run stands."""
 
 from dataclasses import replace
+
+from PyQt6.QtCore import QEventLoop
 
 from bci_speller.messages import BUTTON
 from bci_speller.runtime.virtual import calibrate_quickly
@@ -66,3 +68,20 @@ class RealKeys:
         code = self._display.keysym_to_keycode(XK.string_to_keysym(name))
         self._display.xtest_fake_input(getattr(X, kind), code)
         self._display.sync()
+
+
+def skip(stage, seconds):
+    """Put the guard's clock forward, and wait for it to notice."""
+    clock, loop = stage.guard.clock, QEventLoop()
+    stage.guard.clock = lambda: clock() + seconds
+    stage.guard.ticked.connect(loop.quit)
+    loop.exec()
+    stage.guard.ticked.disconnect(loop.quit)
+
+
+def is_calling(stage):
+    return stage.window.bar.calling and stage.console.safety.answer_button.isVisible()
+
+
+def heading(stage):
+    return (stage.window.canvas.scene.message or ("",))[0]

@@ -9,9 +9,6 @@ from bci_speller.messages import Selection, Trial
 from bci_speller.simulation.typist import first_of, is_finished, wanted_key
 from scripts.sound_server import RATE
 from tests.ui.running import enrol_with_a_key
-from tests.ui.test_safety import keys, typing, until  # noqa: F401
-
-# ruff: noqa: F811
 
 MESSAGE = "I am cold, please shut the window. Call Anna at 5."
 REACTION_S = 0.4

@@ -23,8 +23,7 @@ from bci_speller.ui.settings.phone import PhoneTab
 from tests.safety.test_pager import server  # noqa: F401
 from tests.safety.test_watchdog import processes  # noqa: F401
 from tests.ui.clicking import click
-from tests.ui.running import enrol_with_a_key
-from tests.ui.test_safety import is_calling, keys, skip, typing, until  # noqa: F401
+from tests.ui.running import enrol_with_a_key, is_calling, skip
 
 # ruff: noqa: F811
 
