@@ -14,8 +14,7 @@ from tqdm import tqdm
 from bci_speller.cli.options import add_json, layers_from, print_json
 from bci_speller.language.ngrams import trigrams
 from bci_speller.neural.advisor import Advisor
-from bci_speller.neural.files import model_for, own_model, usual_model
-from bci_speller.storage.downloads import download
+from bci_speller.neural.files import fetch, model_for, own_model, usual_model
 from bci_speller.storage.files import write_atomically
 
 EXAMPLE = "bci-speller words --get"
@@ -55,7 +54,7 @@ def _get() -> None:
     model = usual_model()
     print(f"Downloading {model.url}", file=sys.stderr)
     with tqdm(total=model.size, unit="B", unit_scale=True, disable=None) as bar:
-        download([model], lambda n_bytes: bar.update(n_bytes - bar.n))
+        fetch(lambda n_bytes: bar.update(n_bytes - bar.n))
 
 
 def _try(path: Path) -> tuple[list[str], float | None]:

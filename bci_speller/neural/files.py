@@ -1,8 +1,9 @@
 """Finding the model's file, and where to fetch one."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from bci_speller.storage.downloads import Download
+from bci_speller.storage.downloads import Download, download
 from bci_speller.storage.files import data_folder
 
 # SmolLM2-135M-Instruct at 4 bits (Apache-2.0).
@@ -27,3 +28,8 @@ def model_for(setting: str) -> Path | None:
 
 def usual_model() -> Download:
     return Download(_SOURCE, _SIZE, _SHA256, own_model())
+
+
+def fetch(on_progress: Callable[[int], object] = lambda _: None) -> None:
+    """Download the usual model. ``on_progress`` gets the bytes that have arrived."""
+    download([usual_model()], on_progress)

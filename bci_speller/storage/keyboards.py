@@ -25,7 +25,12 @@ from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.settings import Section, Settings
 from bci_speller.storage.config import find
 from bci_speller.storage.files import shipped
-from bci_speller.storage.phrases import load_phrases
+from bci_speller.storage.phrases import (  # noqa: F401 (released at this path)
+    Phrases,
+    add_phrase,
+    load_phrases,
+    save_phrases,
+)
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.toml import read_toml, validate
 from bci_speller.storage.trees import Node, tree_keyboard
