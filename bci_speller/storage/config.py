@@ -178,6 +178,13 @@ def save_settings(changes: dict[str, Any], person: Profile | None = None) -> Non
         file.write(tomlkit.dumps(document).encode())
 
 
+def try_to_save(changes: dict[str, Any], person: Profile | None) -> None:
+    """Keep a change made during a run. If that fails, it holds for today only."""
+    if person:
+        with suppress(OSError, InputError):
+            save_settings(changes, person)
+
+
 def remember_paradigm(paradigm: str, person: Profile) -> None:
     """Make it the one that this person types with, unless it is that already."""
     with suppress(InputError):  # a mistake in their file is named when it is next read

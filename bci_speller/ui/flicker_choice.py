@@ -1,14 +1,11 @@
 """Wherever flicker is chosen: what it is like, and the gentler setting."""
 
-from contextlib import suppress
-
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
-from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.settings import GENTLE_CONTRAST, Settings
-from bci_speller.storage.config import save_settings
+from bci_speller.storage.config import try_to_save
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.widgets import column, label
 
@@ -41,7 +38,6 @@ def with_contrast(gentle: bool, settings: Settings) -> Settings:
 def save_contrast(gentle: bool, settings: Settings, person: Profile | None) -> Settings:
     """Return the settings with that choice, which is the person's from now on."""
     changed = with_contrast(gentle, settings)
-    if person and changed is not settings:
-        with suppress(OSError, InputError):  # then it holds for today only
-            save_settings({"questions": {"contrast": changed.questions.contrast}}, person)
+    if changed is not settings:
+        try_to_save({"questions": {"contrast": changed.questions.contrast}}, person)
     return changed

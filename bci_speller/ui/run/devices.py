@@ -29,7 +29,7 @@ class Devices(QObject):
         """A recording that is played again works nothing."""
         match event:
             case Selection(key=Key(action="say" | "command", value=phrase)):
-                url, info = self._link.settings.call.phrases.get(phrase), self._link.info
-                if url and not (info and info.script):
+                url = self._link.settings.call.phrases.get(phrase)
+                if url and not self._link.is_recording:
                     then = partial(self.operated.emit, phrase)
                     BackgroundJob(self, partial(operate, url, phrase), then)

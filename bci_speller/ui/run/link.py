@@ -49,6 +49,11 @@ class SessionLink(QObject):
         """Whether the source is known to be a real person, here and now."""
         return bool(self.info and self.info.script is None and self.info.name != synthetic.NAME)
 
+    @property
+    def is_recording(self) -> bool:
+        """Whether the source is a recording that is played again."""
+        return bool(self.info and self.info.script)
+
     def send(self, message: Message | Gaze | Press) -> None:
         self._session.send(message)
 

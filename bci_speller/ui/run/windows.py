@@ -1,14 +1,12 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Literal
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication
 
 from bci_speller.engine.events import Event, Outcome
-from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import DECOY, WAYS_TO_SELECT, Key
 from bci_speller.language.registry import LANGUAGES
@@ -34,7 +32,7 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Command, Spell, Stop
 from bci_speller.runtime.ending import Ending
 from bci_speller.safety import facts
-from bci_speller.storage.config import save_settings
+from bci_speller.storage.config import try_to_save
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.translations import sentences_for
 from bci_speller.ui.console.window import Console
@@ -230,7 +228,7 @@ class RunWindows(QObject):
 
     def _undo(self, time: float) -> None:
         """A recording has its own presses."""
-        if not (self.link.info and self.link.info.script):
+        if not self.link.is_recording:
             self.link.send(Undo(time))
 
     def _remarks(self, locale: str) -> Iterator[str]:
@@ -279,14 +277,11 @@ class RunWindows(QObject):
             self.window.set_contrast(self.link.settings.questions.contrast)
 
     def _remember_details(self, is_open: bool) -> None:
-        if self.link.profile:
-            with suppress(OSError, InputError):
-                save_settings({"display": {"details": is_open}}, self.link.profile)
+        try_to_save({"display": {"details": is_open}}, self.link.profile)
 
     def _note_stakes(self, is_typing: bool) -> None:
         """A demo or a recording strands nobody, and a study has its experimenter."""
-        is_recording = self.link.info and self.link.info.script
-        if self.link.profile and not is_recording:
+        if self.link.profile and not self.link.is_recording:
             is_own = is_typing and not (self._command and self._command.scratch)
             self.guard.tell(facts.AtStake("typing" if is_own else "calibration"))
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.i18n import later
+from bci_speller.settings import GENTLE_CONTRAST
 
 Choices = dict[str, tuple[Any, ...]]  # what the carer reads, and the value of each key
 
@@ -64,7 +65,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
     ),
     later("Flicker"): (
         ("questions.contrast",),
-        {later("Full contrast"): (1.0,), later("Half, which is gentler"): (0.5,)},
+        {later("Full contrast"): (1.0,), later("Half, which is gentler"): (GENTLE_CONTRAST,)},
     ),
     later("Pause after a selection"): (
         ("stimulus.pause_s", "stimulus.fit_pause"),

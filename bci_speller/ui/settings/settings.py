@@ -7,9 +7,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QImageReader, QWheelEvent
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QScrollArea, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
@@ -34,7 +34,7 @@ from bci_speller.ui.settings.choices import (
 )
 from bci_speller.ui.settings.preview import Preview
 from bci_speller.ui.settings.tab import Tab
-from bci_speller.ui.widgets import announce, banner, button, column, named, row
+from bci_speller.ui.widgets import announce, banner, button, column, named, row, scrolling
 
 
 class _Choice(QComboBox):
@@ -52,8 +52,7 @@ class SettingsTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        fields, scrolling = QWidget(), QScrollArea()  # so that a warning never pushes them off
-        self._form = form = QFormLayout(fields)
+        self._form = form = QFormLayout()
         form.setContentsMargins(0, 0, 6, 0)
         form.setVerticalSpacing(4)
         self.fields: dict[str, QComboBox] = {}
@@ -61,11 +60,9 @@ class SettingsTab(Tab):
             self.fields[keys[0]] = box = named(_Choice(), tr(name))
             box.activated.connect(partial(self._choose, keys))
             form.addRow(tr(name), box)
-        scrolling.setWidget(fields)
-        scrolling.setWidgetResizable(True)
-        scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        fields.setStyleSheet(".QWidget { background: white; }")
+        fields = scrolling(form)  # so that a warning never pushes them off
+        if inside := fields.widget():
+            inside.setStyleSheet(".QWidget { background: white; }")
         self.advanced = QCheckBox(tr("Advanced"))
         self.advanced.toggled.connect(lambda: self._show_rows())
         self.preview, self.warning = Preview(), banner("warning")
@@ -75,7 +72,7 @@ class SettingsTab(Tab):
         right = column((self.preview, 1), row(self.flashing, None, self.picture))
         self.setLayout(
             column(
-                (row((column((scrolling, 1), self.advanced), 4), (right, 3), spacing=14), 1),
+                (row((column((fields, 1), self.advanced), 4), (right, 3), spacing=14), 1),
                 self.warning,
                 self.error,
                 margin=12,

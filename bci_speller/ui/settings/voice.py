@@ -17,7 +17,8 @@ from bci_speller.settings import Settings
 from bci_speller.storage import piper_voices
 from bci_speller.storage.bank import Bank
 from bci_speller.storage.config import save_settings
-from bci_speller.storage.keyboards import load_keyboard, load_phrases
+from bci_speller.storage.keyboards import load_keyboard
+from bci_speller.storage.phrases import load_phrases
 from bci_speller.storage.profiles import Profile, folder_of
 from bci_speller.ui.run.messenger import Messenger
 from bci_speller.ui.settings.banking import BankPanel

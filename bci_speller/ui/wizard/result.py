@@ -93,9 +93,7 @@ class ResultPage(Page):
         announce(self.notes, "\n".join(dict.fromkeys(notes)))
         self._telling.setText(tr(_HOW_TO_TYPE, how=" ".join(map(tr, self.setup.guide.typing))))
         self._telling.setVisible(outcome.accepted)
-        is_recording = bool(
-            self.setup.link and self.setup.link.info and self.setup.link.info.script
-        )
+        is_recording = bool(self.setup.link and self.setup.link.is_recording)
         self.lesson.setVisible(outcome.accepted and not is_recording)
         announce(self.comparison, comparison(self.setup.profile) if self.setup.profile else "")
         self._picture.setVisible(outcome.chart is not None)
