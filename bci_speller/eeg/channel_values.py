@@ -12,7 +12,7 @@ _LEAST_SAMPLES = 20
 _GLANCE = 20_000  # samples that are enough for a median
 
 _LEAST_COUNTS = 8  # fewer steps up may be a status that changed
-_UNIX_TIME = 1e9  # has been above this since 2001
+UNIX_TIME = 1e9  # has been above this since 2001
 _TICKS = (1e3, 1e6, 1e9)  # a second, of clocks that count ms, µs or ns
 _LONGEST_BURST_S = 0.5  # of samples that are stamped at once
 _LONGEST_SETTLING_S = 20.0  # no electrode drifts one way, sample after sample, for longer
@@ -113,7 +113,7 @@ def _counting_kind(values: np.ndarray, steps: np.ndarray, sfreq: float) -> str:
 
 def _keeps_time(values: np.ndarray, sfreq: float) -> bool:
     """Whether a rising channel is Unix time, or rises as fast as a clock in a usual unit."""
-    if _UNIX_TIME < values[0] < values[-1]:
+    if UNIX_TIME < values[0] < values[-1]:
         return True
     seconds = (len(values) - 1) / sfreq
     slope = (values[-1] - values[0]) / seconds
@@ -172,7 +172,7 @@ def _holding_kind(values: np.ndarray, sfreq: float) -> str:
     if _is_test_signal(levels, lengths, sfreq):
         return ""
     if (changes > 0).all():
-        return CLOCK if levels[0] > _UNIX_TIME else COUNTER
+        return CLOCK if levels[0] > UNIX_TIME else COUNTER
     return TRIGGER
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.keys import Key, Layout
+from bci_speller.storage.bad_file import MOST_BYTES as MOST_BYTES
 from bci_speller.storage.bad_file import BadFile as BadFile
 from bci_speller.storage.bad_file import require as require
 from bci_speller.storage.bad_file import require_room as require_room

@@ -91,7 +91,8 @@ def _write_emg(recording: Recording, place: Any) -> None:
     raw = lab_module("mne").io.read_raw_bdf(samples, stim_channel=None, verbose="error")
     raw.set_channel_types(dict.fromkeys(raw.ch_names, "emg"), verbose="error")
     write = lab_module("mne_bids").write_raw_bids
-    write(annotated(raw, recording), place, emg_placement="Other", verbose="error")
+    raw = annotated(raw, recording, events_of(recording))
+    write(raw, place, emg_placement="Other", verbose="error")
     samples.unlink()
     advised = paradigm_named(recording.paradigm).guide.placing
     placing = f"Not recorded. The speller's advice on the electrodes is: {advised}"

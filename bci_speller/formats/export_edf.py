@@ -27,7 +27,7 @@ def write_edf(recording: Recording, path: Path) -> None:
     recording = with_holes_filled(recording)
     edfio, events = lab_module("edfio"), events_of(recording)
     record_s, sfreq = _records(recording.sfreq)
-    notes = notes_of(recording, sfreq)
+    notes = notes_of(recording, events, sfreq)
     if about := described_for_edf(recording):
         # Every record gets room for the most that any has, so the pieces are spread over them.
         pieces = about.with_events(events).as_notes()

@@ -16,9 +16,9 @@ from bci_speller.formats.cues import Cues, with_trials
 from bci_speller.formats.export_description import Description
 from bci_speller.formats.export_events import FLASH_TYPES, Event, trial_types
 from bci_speller.formats.file_map import plain
+from bci_speller.formats.named_classes import has_trials
 from bci_speller.keys import Layout
 from bci_speller.messages import REST, Classes, Flash, Marker
-from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import PARADIGMS
 
 _TYPED = (
@@ -40,10 +40,10 @@ class Export:
 
 
 def recording_of(name: str, export: Export) -> Recording:
-    about, paradigm = export.about, PARADIGMS.get(export.about.paradigm)
-    has_trials = isinstance(paradigm, QuestionParadigm)
+    about = export.about
     require(
-        paradigm and (about.classes if has_trials else about.layout),
+        about.paradigm in PARADIGMS
+        and (about.classes if has_trials(about.paradigm) else about.layout),
         f"its description does not fit the paradigm {about.paradigm!r}",
     )
     kinds = trial_types(about.classes) if about.classes else FLASH_TYPES

@@ -8,18 +8,18 @@ from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import FULL_EFFORT, Trials
 from bci_speller.formats.assembly import assemble
 from bci_speller.formats.contents import BadFile, FileContents, require
+from bci_speller.formats.named_classes import has_trials, trial_paradigms
 from bci_speller.keys import CLASS_LETTERS
 from bci_speller.messages import REST, Classes
-from bci_speller.paradigms.questions import QuestionParadigm
-from bci_speller.paradigms.registry import PARADIGMS
 
 _SHORTEST_TRIAL_S = 0.05
 
 
 def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
     paradigm, sfreq = str(arrays["paradigm"].astype(str).item()), float(arrays["sfreq"].item())
-    known = [each for each, way in PARADIGMS.items() if isinstance(way, QuestionParadigm)]
-    require(paradigm in known, f"its paradigm is {paradigm!r}, and not one of {', '.join(known)}")
+    require(
+        has_trials(paradigm), f"its paradigm is {paradigm!r}, and not one of {trial_paradigms()}"
+    )
     eeg = arrays["eeg"].astype(np.float32) * np.float32(arrays.get("scale", np.ones(1)).item())
     channels, run_start = arrays["channels"].astype(str).tolist(), list(arrays.get("run_start", []))
     recording = assemble(name, FileContents(channels, sfreq, eeg, run_start=run_start), None)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.channel_values import CLOCK, COUNTER, non_eeg_rows
+from bci_speller.eeg.channel_values import CLOCK, COUNTER, UNIX_TIME, non_eeg_rows
 from bci_speller.formats.contents import BadFile
 from bci_speller.formats.file_map import MarkerMap
 from bci_speller.formats.other_channels import is_flat
@@ -22,7 +22,6 @@ from bci_speller.formats.table_text import Table
 Board = dict[str, Any]  # as BrainFlow describes one
 
 _ROWS_TO_JUDGE = 4000
-_UNIX_TIME = 1e9
 _LONGEST_SILENCE_S = 1.0
 _SAME_RATE = 0.01
 _MOST_VOLTS, _MOST_COUNTS = 0.1, 2048
@@ -80,12 +79,12 @@ def _is_like_emg(first: np.ndarray) -> bool:
 
 def _brainflow(first: np.ndarray) -> Columns | None:
     """The file does not name its board, so go by the number of columns and by the rate."""
-    if not (first[-2:, -1] > _UNIX_TIME).any():
+    if not (first[-2:, -1] > UNIX_TIME).any():
         return None
     boards = [
         board
         for board in _boards()
-        if board["num_rows"] == len(first) and first[board["timestamp_channel"], -1] > _UNIX_TIME
+        if board["num_rows"] == len(first) and first[board["timestamp_channel"], -1] > UNIX_TIME
     ]
     if not boards:
         return None

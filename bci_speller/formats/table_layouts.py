@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from bci_speller.eeg.channel_values import UNIX_TIME
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.units import is_eeg_label, may_be_trigger
 from bci_speller.formats.contents import require
@@ -28,7 +29,6 @@ _COUNTER = re.compile(
 )
 _BOOKKEEPING = re.compile(r"(?i)epoch|sampling rate|letter|keys|target_key|dt|unnamed.*|")
 _NO_CHANNEL = re.compile(r"(?i)time|date|duration|onset|latency|mark|event|note|comment")
-_UNIX_TIME = 1e9
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def openbci_columns(table: Table) -> Columns:
     if not np.nan_to_num(first[channels, 0]).any() and np.nan_to_num(first[channels, 1]).any():
         table.skip_row()  # a row of zeros stands for the header, and the GUI skips it too
     if not names:
-        time = next((n for n in range(count + 1, table.width) if first[n, 1] > _UNIX_TIME), None)
+        time = next((n for n in range(count + 1, table.width) if first[n, 1] > UNIX_TIME), None)
     marker = table.column("marker", "markerchannel")
     return Columns(
         {column: f"ch{n + 1}" for n, column in enumerate(channels)},

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_speller.eeg.channel_values import UNIX_TIME
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.formats.contents import LEAST_RATE, Markers
 from bci_speller.formats.table_text import Cells
 
-_UNIX_TIME = 1e9
 _SHORTEST_STEP_MS = 0.9  # a smaller step is as likely in seconds, in a table of slow measures
 _MOSTLY = 0.99
 
@@ -19,7 +19,7 @@ def is_in_milliseconds(stamps: np.ndarray) -> bool:
         return False
     steps = np.diff(stamps)
     plausible = _SHORTEST_STEP_MS <= np.nanmedian(steps) <= 1e3 / LEAST_RATE
-    return bool(plausible and stamps[0] < _UNIX_TIME and not (abs(steps - 1) < 0.1).all())
+    return bool(plausible and stamps[0] < UNIX_TIME and not (abs(steps - 1) < 0.1).all())
 
 
 def at_a_steady_rate(
