@@ -9,9 +9,10 @@ import subprocess
 import sys
 from contextlib import suppress
 
+from bci_speller.outputs.helpers import NO_WINDOW
+
 _PROGRAMS = ("paplay", "pw-play", "aplay", "afplay")
 _LONGEST_S = 6.0  # for a sound of one second
-_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 class Chime:
@@ -61,7 +62,7 @@ def _output(command: list[str], variables: dict[str, str] | None = None) -> str 
             env=os.environ | (variables or {}),
             encoding="utf-8",
             errors="replace",
-            creationflags=_NO_WINDOW,
+            creationflags=NO_WINDOW,
         ).stdout
     return None
 

@@ -6,11 +6,11 @@ import subprocess
 from contextlib import suppress
 from functools import cache
 
+from bci_speller.outputs.helpers import NO_WINDOW
 from bci_speller.outputs.utterance import Utterance
 
 _WORDS_A_MINUTE = 175  # its usual speed
 _NAME_AND_FILE = re.compile(r"(?m)^ *\d+ +\S+ +\S+ +(\S+) +(\S+)")  # in its table of voices
-_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @cache
@@ -49,5 +49,5 @@ def _run(options: list[str], text: str = "") -> subprocess.CompletedProcess[byte
     if not (program := shutil.which("espeak-ng")):
         raise FileNotFoundError("espeak-ng")
     return subprocess.run(
-        [program, *options], input=text.encode(), capture_output=True, creationflags=_NO_WINDOW
+        [program, *options], input=text.encode(), capture_output=True, creationflags=NO_WINDOW
     )

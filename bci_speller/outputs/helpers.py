@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
+NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _TO_END_S = 5.0
 
 
@@ -33,7 +34,7 @@ class Helper:
                 encoding="utf-8",
                 errors="replace",
                 start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=NO_WINDOW,
             )
             reading = self._process.stdout, on_report
             threading.Thread(target=_listen, args=reading, daemon=True).start()

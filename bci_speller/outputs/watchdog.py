@@ -18,6 +18,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from bci_speller.outputs.chime import Chime
+from bci_speller.outputs.helpers import NO_WINDOW
 from bci_speller.outputs.pager import Page, Pager
 from bci_speller.safety.facts import Delivery
 
@@ -27,7 +28,6 @@ FROZEN_S, HOPELESS_S = 15, 45  # with no order, before it rings; and before it e
 _RING_EVERY_S = 4.0
 _MOST_STARTS = 3
 _LAST_PAGE_S = 4.0  # for a call that is made just as the speller closes
-_DETACHED = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def _start(order: Order) -> "subprocess.Popen[bytes] | None":
             stdout=quiet,
             stderr=quiet,
             start_new_session=True,
-            creationflags=_DETACHED,
+            creationflags=NO_WINDOW,
         )
     return None
 

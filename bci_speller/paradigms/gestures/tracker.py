@@ -109,13 +109,16 @@ class PlacementTracker:
         expected = [placement.expected(means, pods) for placement in self.placements]
         anything = (_SPREADS_MOVED[0], float(np.hypot(means.std(), _SPREADS_MOVED[1])))
         spreads = [_SPREADS_UNMOVED, *[_SPREADS_MOVED] * len(moved), anything]
-        self._at_first = self._now = _Filters(
+        self._now = _Filters(
             np.log(
                 [_AS_CALIBRATED, *(1 - _AS_CALIBRATED - _NONE_OF_THESE) * chances, _NONE_OF_THESE]
             ),
             np.array([*expected, np.zeros_like(expected[0])]),
             np.array([shared**2 + own**2 * np.eye(len(means)) for shared, own in spreads]),
         )
+        log_chances = self._now.log_chances + np.log(_SLIPS)
+        log_chances[UNMOVED] = _NEVER  # a band that is put back is not just as it was
+        self._slipped = replace(self._now, log_chances=log_chances)
 
     @property
     def chances(self) -> np.ndarray:
@@ -146,9 +149,7 @@ class PlacementTracker:
 
     def _branches(self) -> tuple[_Filters, _Filters]:
         """The band has stayed since the last answer; or it has moved, and all starts afresh."""
-        log_chances = self._at_first.log_chances + np.log(_SLIPS)
-        log_chances[UNMOVED] = _NEVER  # a band that is put back is not just as it was
-        return self._now, replace(self._at_first, log_chances=log_chances)
+        return self._now, self._slipped
 
 
 def _log_amplitudes(data: np.ndarray) -> np.ndarray:

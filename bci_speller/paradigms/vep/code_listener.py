@@ -17,7 +17,7 @@ from bci_speller.paradigms.vep.frequency_listener import NO_RESPONSE
 _SAMPLES_PER_BIT = 2
 _RESPONSE_S, _LATENCY_S = 0.3, 0.1
 _START_EVERY_S = 0.25  # the moments at which the gaze may have arrived
-_THERE_AT_ONCE = 0.5  # the prior probability that it was there from the first frame
+THERE_AT_ONCE = 0.5  # the prior probability that it was there from the first frame
 SHORTEST_S = 0.3
 _N_FOLDS, _SCORED_S = 3, 1.0
 _WHOLE = np.zeros(1, dtype=int)  # the only start that is tried
@@ -97,8 +97,8 @@ class CodeListener(Listener):
         latest = max(1, data.shape[1] - round(SHORTEST_S * self._rate))
         starts = np.arange(0, latest, round(_START_EVERY_S * self._rate))
         ratios = self._trust * self._decoder.scores_of_endings(data, first, starts)
-        prior = np.full(len(starts), (1 - _THERE_AT_ONCE) * _START_EVERY_S / self.longest_s)
-        prior[0] += _THERE_AT_ONCE * (first == 0)
+        prior = np.full(len(starts), (1 - THERE_AT_ONCE) * _START_EVERY_S / self.longest_s)
+        prior[0] += THERE_AT_ONCE * (first == 0)
         mixed = np.logaddexp.reduce(ratios + np.log(prior / prior.sum())[:, np.newaxis], axis=0)
         # The likeliest start comes early by chance, so a little more is left out.
         arrival = starts[ratios[:, mixed.argmax()].argmax()] / self._rate + _START_EVERY_S

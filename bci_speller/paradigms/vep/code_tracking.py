@@ -10,7 +10,7 @@ from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Asked
 from bci_speller.paradigms.vep.code_alignment import aligned
-from bci_speller.paradigms.vep.code_listener import SHORTEST_S, CodeListener, in_step
+from bci_speller.paradigms.vep.code_listener import SHORTEST_S, THERE_AT_ONCE, CodeListener, in_step
 from bci_speller.paradigms.vep.frequency_listener import NO_RESPONSE
 from bci_speller.paradigms.vep.gaze import BLOCK_S, Gaze, Looks, log_sum
 from bci_speller.paradigms.vep.lag import Lag, LaggedAnswer, without_lag
@@ -25,7 +25,6 @@ _TELLING_S, _TELLING_UNEXPECTED_S, _UNEXPECTED = 0.7, 1.5, 0.03
 # may fit a wrong code at the old lag, and the right one must then have a chance.
 _CHANGES = 0.1
 _START_EVERY = 2  # blocks at which the gaze may have arrived, where it does not glance
-_THERE_AT_ONCE = 0.5
 _ARRIVING_S = 0.25  # the likeliest arrival comes early by chance, so this is not learnt from
 
 _TOO_FAINT = later(
@@ -122,8 +121,8 @@ class TrackingCodeListener(CodeListener):
         """Lags × classes: the ratios of a look that began at any time, and still lasts."""
         latest = max(1, sums.shape[1] - 1 - round(SHORTEST_S / BLOCK_S))
         endings = sums[:, -1:] - sums[:, :latest:_START_EVERY]
-        each = (1 - _THERE_AT_ONCE) * _START_EVERY * BLOCK_S / self.longest_s
+        each = (1 - THERE_AT_ONCE) * _START_EVERY * BLOCK_S / self.longest_s
         prior = np.full(endings.shape[1], each)
         if window.clock[0] < max(0.0, self._usual_lag) + 1 / window.sfreq:
-            prior[0] += _THERE_AT_ONCE
+            prior[0] += THERE_AT_ONCE
         return log_sum(endings + np.log(prior / prior.sum())[:, np.newaxis], 1)
