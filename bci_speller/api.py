@@ -21,6 +21,7 @@ from bci_speller.decoders.reconvolution import ReconvolutionCCA
 from bci_speller.decoders.separation import SeparationEnsemble, SourceSeparation
 from bci_speller.decoders.svm import RbfSVM
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.formats.export import to_mne
@@ -115,7 +116,7 @@ def epochs(
         found = [part for w in trials.windows for part in scorer.windows(w, trials, seconds)]
         data, labels, blocks = ([getattr(w, k) for w in found] for k in ("data", "label", "block"))
         return np.array(data), np.array(labels), np.array(blocks)
-    cut = recording.cut(Layers(preset).load(saved=False).features).unspoiled()
+    cut = of_flashes(recording).cut(Layers(preset).load(saved=False).features).unspoiled()
     return cut.data, cut.is_target, cut.trial
 
 
@@ -144,6 +145,7 @@ def evaluate(
     if next_day and train_letters:
         raise InputError("next_day calibrates on all of the first day. Leave train_letters out.")
     first = days[0]
+    has_trials = first.holds == "trials"
     if obstacle := next(filter(None, (day.obstacle() for day in days)), ""):
         raise InputError(obstacle)
     changes: dict[str, dict[str, Any]] = {
@@ -151,10 +153,10 @@ def evaluate(
         "decoder": {"learn": False},
     }
     if isinstance(estimator, str):
-        table, key = ("questions", "decoder") if first.trials else ("decoder", "name")
+        table, key = ("questions", "decoder") if has_trials else ("decoder", "name")
         changes.setdefault(table, {})[key], estimator = estimator, None
     if estimator is not None:
-        _check_estimator(estimator, first, check)
+        _check_estimator(estimator, has_trials, check)
         if flatten and not _takes_epochs(estimator):
             estimator = make_pipeline(FunctionTransformer(_flatten), estimator)
     settings = overlaid(Layers(preset).for_recording(first.paradigm), changes, "evaluate")
@@ -173,14 +175,14 @@ def _days(given: Recording | Sequence[Recording], next_day: bool) -> list[Record
     return days_of(loaded) if next_day else loaded
 
 
-def _check_estimator(estimator: Any, recording: Recording, check: bool) -> None:
-    needed = ["get_params", "fit", "predict"] if recording.trials else ["get_params", "fit"]
+def _check_estimator(estimator: Any, has_trials: bool, check: bool) -> None:
+    needed = ["get_params", "fit", "predict"] if has_trials else ["get_params", "fit"]
     if isinstance(estimator, type) or not all(hasattr(estimator, name) for name in needed):
         raise InputError(
             f"{estimator!r} is no scikit-learn classifier. Give one, such as LogisticRegression(); "
             "a transformer goes before one, in make_pipeline."
         )
-    if check and recording.trials:
+    if check and has_trials:
         raise InputError("Only the speller's own decoders learn from a check. Leave check out.")
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.engine.plans import STANDARD_LETTERS
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
@@ -22,7 +23,7 @@ from bci_speller.storage.config import load_settings
 def compare(path: Path) -> tuple[int, list[tuple[float, float]]]:
     """The letters asked for; and AUC and characters a minute from those, and from all five."""
     settings = load_settings().replace(decoder={"learn": False})
-    train, test = split(recording := read_recording(path), settings, STANDARD_LETTERS)
+    train, test = split(recording := of_flashes(read_recording(path)), settings, STANDARD_LETTERS)
     counts = range(1, STANDARD_LETTERS)
     used = next(
         (n for n in counts if is_enough(train[train.trial < n], settings)), STANDARD_LETTERS

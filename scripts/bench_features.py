@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.storage.config import load_settings
@@ -24,7 +25,9 @@ CHANGES: dict[str, dict[str, object]] = {
 }
 
 if __name__ == "__main__":
-    recordings = [read_recording(Path(name)) for name in sys.argv[1:]] or sys.exit(__doc__)
+    recordings = [of_flashes(read_recording(Path(name))) for name in sys.argv[1:]] or sys.exit(
+        __doc__
+    )
     for name, change in CHANGES.items():
         settings = load_settings().replace(features=change)
         cut = (recording.cut(settings.features) for recording in recordings)

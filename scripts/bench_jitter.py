@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate, split
 from bci_speller.paradigms.p300.training import train
@@ -17,7 +18,10 @@ from bci_speller.storage.config import load_settings
 
 def compare(path: Path) -> tuple[float, float, float]:
     """The jitter that the calibration shows, in ms, and the AUC without and with it."""
-    settings, recording = load_settings().replace(decoder={"learn": False}), read_recording(path)
+    settings, recording = (
+        load_settings().replace(decoder={"learn": False}),
+        of_flashes(read_recording(path)),
+    )
     epochs, model, _ = train(split(recording, settings, None)[0], settings)
     milliseconds = model.jitter * settings.features.epoch_ms / epochs.data.shape[2]
     plain = settings.replace(decoder={"jitter": False})

@@ -14,6 +14,7 @@ import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
@@ -33,7 +34,7 @@ def with_moved_cues(epochs: EpochSet, letters: list[int], rng: np.random.Generat
 
 
 def person(path: Path, settings: Settings, shuffles: int) -> tuple[list[list[float]], int]:
-    calibration, test = split(read_recording(path), settings, None)
+    calibration, test = split(of_flashes(read_recording(path)), settings, None)
     rng, rows = np.random.default_rng(list(path.stem.encode())), []
     for n_lost in range(3):
         lost = rng.choice(5, n_lost, replace=False).tolist()

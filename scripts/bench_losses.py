@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording, of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.settings import Settings
@@ -16,7 +16,7 @@ LOSSES = ((0.0, 1), (0.01, 1), (0.05, 1), (0.02, 12))  # the share lost, and sam
 
 
 def auc_with_losses(
-    recording: Recording, settings: Settings, share: float, packet: int
+    recording: FlashRecording, settings: Settings, share: float, packet: int
 ) -> tuple[float, float]:
     """Return the AUC, and the share of flashes that were spoiled."""
     assert recording.eeg is not None
@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("files", nargs="+", type=Path)
     print(f"{'AUC (spoiled)':20}", *(f"{f'{s:.0%} in {n}s':>15}" for s, n in LOSSES))
     for path in parser.parse_args().files:
-        recording = read_recording(path)
+        recording = of_flashes(read_recording(path))
         results = (auc_with_losses(recording, load_settings(), *loss) for loss in LOSSES)
         print(f"{path.stem:20}", *(f"{area:8.3f} ({spoiled:4.0%})" for area, spoiled in results))
 

@@ -24,6 +24,7 @@ from sklearn.utils.validation import validate_data
 from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.decoders.covariance import channel_whitener
 from bci_speller.decoders.registry import DECODERS
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.evidence import auc
@@ -85,7 +86,7 @@ def measure(path: Path) -> dict[str, tuple[float, float]]:
     warnings.simplefilter("ignore")
     logging.disable()
     settings = load_settings()
-    train, test = split(read_recording(path), settings, None)
+    train, test = split(of_flashes(read_recording(path)), settings, None)
     model = fit_model(train, settings.decoder)  # only to drop the same artifacts for everyone
     train, test = train[np.isfinite(model.held_out)], test[np.isfinite(model.score(test.data))]
     X, y = train.data.astype(float), train.is_target

@@ -15,6 +15,7 @@ from meegkit.trca import TRCA
 from pyntbci.classifiers import rCCA
 
 from bci_speller import api
+from bci_speller.eeg.trial_recording import of_trials
 
 Guess = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # train, its labels, test
 
@@ -36,8 +37,7 @@ def through(estimator: Any) -> Guess:
 
 
 def main(folder: Path) -> None:
-    phased = api.load(folder / "ssvep" / "cyton32-1.npz")
-    assert phased.trials is not None
+    phased = of_trials(api.load(folder / "ssvep" / "cyton32-1.npz"))
     frequencies, sfreq = phased.trials.classes.frequencies, phased.sfreq
     bands = [[(low, 90), (low - 2, 100)] for low in (6, 14, 22)]
     theirs = TRCA(sfreq, bands, ensemble=True)
@@ -51,8 +51,7 @@ def main(folder: Path) -> None:
     compare([phased], 1.0, {"meegkit's TRCA": meegkit, **ours})
 
     coded = [api.load(path) for path in sorted((folder / "cvep").glob("*.npz"))]
-    assert coded[0].trials is not None
-    bits = np.array([list(map(int, code)) for code in coded[0].trials.classes.codes])
+    bits = np.array([list(map(int, code)) for code in of_trials(coded[0]).trials.classes.codes])
 
     def halved(estimator: Any) -> Guess:
         """Both work at 120 Hz, two samples a bit."""

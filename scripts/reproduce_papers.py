@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bci_speller.analysis.parallel import map_in_parallel
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording, of_flashes
 from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate
 from bci_speller.simulation.users import User
@@ -32,7 +32,7 @@ SIZES = (2, 3, 5)  # letters of 180 flashes
 SEPARATIONS = ("swlda", "bss1", "bss2")
 
 
-def onishi(recording: Recording) -> np.ndarray:
+def onishi(recording: FlashRecording) -> np.ndarray:
     """Accuracy, as decoders × Nb × sequences."""
 
     def curve(name: str, overlap: int) -> list[float]:
@@ -43,7 +43,7 @@ def onishi(recording: Recording) -> np.ndarray:
     return np.array([[curve(name, overlap) for overlap in range(1, 6)] for name in ENSEMBLES])
 
 
-def kaneda(recording: Recording, n_selections: int = 100) -> np.ndarray:
+def kaneda(recording: FlashRecording, n_selections: int = 100) -> np.ndarray:
     """Seconds, accuracy and Utility of each rule. Selective flashing needs the resampled loop."""
     rows = []
     for stopping in (each for settings in RULES.values() for each in settings):
@@ -58,7 +58,7 @@ def kaneda(recording: Recording, n_selections: int = 100) -> np.ndarray:
     return np.array(rows)
 
 
-def nishino(recording: Recording) -> np.ndarray:
+def nishino(recording: FlashRecording) -> np.ndarray:
     """F-measure, as decoders × training sizes, always on the letters after the fifth."""
 
     def f_measure(name: str, letters: int) -> float:
@@ -77,7 +77,7 @@ def nishino(recording: Recording) -> np.ndarray:
 
 
 def compare(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    recording = read_recording(path)
+    recording = of_flashes(read_recording(path))
     return onishi(recording), kaneda(recording), nishino(recording)
 
 
@@ -131,8 +131,8 @@ def show(accuracy: np.ndarray, rules: np.ndarray, f_measure: np.ndarray, picture
 
 def competition(train: str, test: str, answers: str) -> None:
     """Onishi's full setting: all training letters, 64 channels at 20 Hz, Nc = 17 and Nb = 9."""
-    letters = len(read_recording(Path(train)).targets)
-    recording = read_recording([Path(train), Path(test)], Reading(answers=answers))
+    letters = len(of_flashes(read_recording(Path(train))).targets)
+    recording = of_flashes(read_recording([Path(train), Path(test)], Reading(answers=answers)))
     settings = CLASSIC.replace(
         features={"bin_hz": 20}, decoder={"n_blocks": 17, "blocks_per_partition": 9}
     )

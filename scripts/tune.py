@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from bci_speller.analysis.parallel import map_in_parallel
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.paradigms.p300.evaluation import split
@@ -33,7 +34,7 @@ SENTENCES = _TEXT.upper().splitlines()
 def held_out_person(path: Path, settings: Settings, user: User) -> Person:
     """Each of their "epochs" is only a held-out score and its noise."""
     settings = settings.replace(signal={"adapt": False}, calibration={"repeat_lost": False})
-    recording = read_recording(path)
+    recording = of_flashes(read_recording(path))
     person, (epochs, _) = user.enrol(recording, settings), split(recording, settings, None)
     stand_in = person.stand_in
     assert isinstance(stand_in, FlashStandIn)

@@ -11,6 +11,8 @@ import pytest
 
 from bci_speller import api
 from bci_speller.cli import main
+from bci_speller.eeg.trials import Trials
+from bci_speller.messages import Classes
 
 WINDOWS = "preset config language layout decoder fullscreen screen no-record markers network"
 RUNS = f"{WINDOWS} exit offscreen text seed attention json"
@@ -110,3 +112,17 @@ def test_a_decoder_of_two_flickers_gives_a_score_for_each_unless_it_is_wrapped()
 def test_the_readers_keep_their_released_paths(old):
     present = import_module(f"bci_speller.formats.{old.removeprefix('formats.')}")
     assert import_module(f"bci_speller.storage.{old}") is present
+
+
+def test_a_recording_is_made_and_read_as_when_it_had_the_fields_of_both_kinds(fake_file):
+    flashes = api.load(fake_file)
+    shared = flashes.name, flashes.ch_names, flashes.sfreq
+    events = flashes.markers, flashes.is_target, flashes.layout, flashes.targets
+    made = api.Recording(*shared, *events, flashes.eeg, flashes.times, facts={})
+    assert api.evaluate(made).auc == pytest.approx(api.evaluate(flashes).auc)
+    assert made.trials is None
+    one = np.ones(1, int)
+    trials = Trials("imagery", Classes(("left", "right")), one, one, one, one, one)
+    asked = api.Recording(*shared, (), np.empty(0, bool), eeg=flashes.eeg, trials=trials)
+    assert isinstance(asked, api.Recording)
+    assert (asked.paradigm, asked.markers, len(asked.is_target)) == ("imagery", (), 0)

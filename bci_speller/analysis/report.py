@@ -15,7 +15,7 @@ from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.response import Response
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
-from bci_speller.messages import Chunk, StreamInfo
+from bci_speller.messages import Chunk, Marker, StreamInfo
 from bci_speller.paradigms.base import ReportSection
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Settings
@@ -60,17 +60,17 @@ def _sections(recording: Recording, settings: Settings) -> Iterator[str]:
 
 
 def _overview(recording: Recording) -> str:
-    facts, layout = recording.facts, recording.layout
+    facts, counts = recording.facts, recording.counts()
     rows = {
         tr("Source"): facts.get("source"),
         tr("Started"): facts.get("started", "")[:19].replace("T", " "),
         tr("Condition"): facts.get("condition"),
         tr("Phrase to copy"): facts.get("phrase"),
         tr("Channels"): f"{len(recording.ch_names)} × {recording.sfreq:g} Hz",
-        tr("Trials"): recording.trials and len(recording.trials.label),
-        tr("Flashes"): len(recording.markers),
-        tr("Targets among them"): recording.is_target.sum(),
-        tr("Text"): facts.get("typed", layout.spell(recording.targets) if layout else ""),
+        tr("Trials"): sum(counts.get("trials", {}).values()),
+        tr("Flashes"): counts.get("flashes"),
+        tr("Targets among them"): counts.get("targets"),
+        tr("Text"): facts.get("typed", counts.get("text")),
     }
     return table((name, value) for name, value in rows.items() if value)
 
@@ -103,7 +103,7 @@ def _quality(recording: Recording, settings: Settings) -> str:
 
 
 def _timing(recording: Recording) -> str:
-    pairs = pairwise(recording.markers)
+    pairs = pairwise(each for each in recording.stimuli() if isinstance(each, Marker))
     steps = 1000 * np.array([b.time - a.time for a, b in pairs if a.flash.trial == b.flash.trial])
     text = tr(
         "Breaks in the EEG, from lost samples or between runs: {n}.", n=len(recording.run_start) - 1

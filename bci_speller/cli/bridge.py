@@ -17,6 +17,7 @@ from bci_speller.cli.options import (
     layers_from,
     within,
 )
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.eeg.units import is_emg
 from bci_speller.errors import InputError
@@ -109,7 +110,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
 
 def _replay(arguments: argparse.Namespace, path: str, network: str) -> None:
     recording = read_recording(find_runs(path), reading_from(arguments))
-    if recording.holds == "trials":
+    if not isinstance(recording, FlashRecording):
         raise InputError(f"{path} has trials, and no flashes. Give it to spell as replay:{path}.")
     if recording.targets and arguments.from_letter > len(recording.targets):
         raise InputError(f"--from-letter must be from 1 to {len(recording.targets)} for {path}.")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import binary_opening
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.flashes import as_mask
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import UNKNOWN, Recording
@@ -16,7 +17,6 @@ from bci_speller.eeg.units import distinct
 from bci_speller.errors import InputError
 from bci_speller.formats.contents import LEAST_RATE, FileContents, Stimuli, require
 from bci_speller.formats.gaps import loss_warning
-from bci_speller.formats.joined_trials import join_trials
 from bci_speller.formats.other_channels import without_channels
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker
@@ -51,7 +51,7 @@ def checked(contents: FileContents) -> FileContents:
     return replace(contents, eeg=eeg)
 
 
-def assemble(name: str, contents: FileContents, stimuli: Stimuli | None) -> Recording:
+def assemble(name: str, contents: FileContents, stimuli: Stimuli | None) -> FlashRecording:
     contents = checked(contents)
     n_samples = contents.eeg.shape[1]
     stimuli = stimuli or Stimuli(np.empty(0, dtype=int))
@@ -121,7 +121,7 @@ def _count_empty(eeg: np.ndarray, sfreq: float) -> int:
 
 def with_flashes(
     name: str, ch_names: tuple[str, ...], sfreq: float, stimuli: Stimuli, moments: np.ndarray
-) -> Recording:
+) -> FlashRecording:
     """A recording that has all but its EEG."""
     count, layout = len(moments), stimuli.layout if len(moments) else None
     keys = stimuli.keys or [()] * count
@@ -129,7 +129,7 @@ def with_flashes(
     last = np.diff(trial, append=-1) != 0
     markers = tuple(map(Marker, map(Flash, trial.tolist(), keys, last.tolist()), moments.tolist()))
     is_target = np.zeros(count, bool) if stimuli.is_target is None else stimuli.is_target
-    recording = Recording(name, ch_names, sfreq, markers, is_target, layout)
+    recording = FlashRecording(name, ch_names, sfreq, markers, is_target, layout)
     if layout is None:
         return recording
     cuts = np.flatnonzero(last)[:-1] + 1
@@ -159,7 +159,7 @@ def _target(lit: np.ndarray, is_target: np.ndarray) -> int:
     return int(agreement.argmax()) if is_target.any() and agreement.max() > 0.95 else UNKNOWN
 
 
-def answer(recording: Recording, text: str) -> Recording:
+def answer(recording: FlashRecording, text: str) -> FlashRecording:
     """Give the letters that have no label their true text, in order."""
     layout, unknown = recording.layout or Layout((), 1), recording.targets.count(UNKNOWN)
     keys = {key.value: index for index, key in enumerate(layout.keys) if key.action == "type"}
@@ -184,19 +184,10 @@ def join(runs: Sequence[Recording]) -> Recording:
     others = list({name: None for run in runs for name in run.facts.get("other_channels", [])})
     runs = [without_channels(run, others) for run in runs]
     first = runs[0]
-    markers: list[Marker] = []
     times, run_start, n_samples = [np.zeros(1)], [], 0
     shifts: list[float] = []
     for run in runs:
-        same = {
-            "channels": run.ch_names == first.ch_names,
-            "rate": isclose(run.sfreq, first.sfreq, rel_tol=_SAME_RATE),
-            "matrix": run.layout == first.layout,
-            "paradigm": not (run.trials or first.trials) or run.paradigm == first.paradigm,
-            "classes": not (run.trials and first.trials)
-            or run.trials.classes == first.trials.classes,
-        }
-        differing = [word for word, alike in same.items() if not alike]
+        differing = _differences(first, run)
         if run.eeg is None or differing:
             why = f"they differ in {' and '.join(differing)}"
             why = why if differing else "it holds only cut epochs"
@@ -205,28 +196,27 @@ def join(runs: Sequence[Recording]) -> Recording:
             )
         shift = times[-1][-1] + BETWEEN_RUNS_S - run.times[0]
         shifts.append(shift)
-        n_trials = markers[-1].flash.trial + 1 if markers else 0
-        markers += [
-            Marker(replace(m.flash, trial=m.flash.trial + n_trials), m.time + shift, m.shown)
-            for m in run.markers
-        ]
         times.append(run.times + shift)
         run_start += [n_samples + start for start in run.run_start]
         n_samples += len(run.times)
-    trials = [run.trials for run in runs if run.trials]
     return replace(
-        first,
+        first.with_events_of(runs, shifts),
         name=f"{first.name} and {len(runs) - 1} more",
-        markers=tuple(markers),
-        is_target=np.concatenate([run.is_target for run in runs]),
-        targets=tuple(key for run in runs for key in run.targets),
         eeg=np.concatenate([run.eeg for run in runs], axis=1),
         times=np.concatenate(times[1:]),
         run_start=tuple(run_start),
-        trials=join_trials(trials, shifts) if trials else None,
         self_labelled=any(run.self_labelled for run in runs),
         facts=_joined_facts(runs) | ({"other_channels": others} if others else {}),
     )
+
+
+def _differences(first: Recording, run: Recording) -> list[str]:
+    differing = []
+    if run.ch_names != first.ch_names:
+        differing.append("channels")
+    if not isclose(run.sfreq, first.sfreq, rel_tol=_SAME_RATE):
+        differing.append("rate")
+    return differing + (first.differences(run) if type(run) is type(first) else ["paradigm"])
 
 
 def _joined_facts(runs: Sequence[Recording]) -> dict[str, Any]:

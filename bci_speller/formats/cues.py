@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import FULL_EFFORT, Trials
 from bci_speller.messages import Classes
 
@@ -37,7 +38,7 @@ class Cues:
     warnings: list[str] = field(default_factory=list)
 
 
-def with_trials(recording: Recording, cues: Cues) -> Recording:
+def with_trials(recording: Recording, cues: Cues) -> TrialRecording:
     """Give a recording that has its signal, and no flashes, these trials."""
     onset = np.interp(cues.onset, np.arange(len(recording.times)), recording.times)
     zeros = np.zeros(len(onset), int)
@@ -53,4 +54,6 @@ def with_trials(recording: Recording, cues: Cues) -> Recording:
         zeros if cues.sitting is None else cues.sitting,
     )
     warnings = [*recording.facts.get("warnings", []), *cues.warnings]
-    return replace(recording, trials=trials, facts=recording.facts | {"warnings": warnings})
+    return TrialRecording.of(
+        replace(recording, facts=recording.facts | {"warnings": warnings}), trials
+    )

@@ -2,13 +2,9 @@
 
 import csv
 import io
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials
 from bci_speller.formats.cells import as_one_cell, as_text_cell
 from bci_speller.formats.export_bids import write_bids
 from bci_speller.formats.export_description import KEY, describe
@@ -16,7 +12,6 @@ from bci_speller.formats.export_edf import write_edf
 from bci_speller.formats.export_events import events_of
 from bci_speller.formats.export_mne import to_mne
 from bci_speller.formats.gaps import with_holes_filled
-from bci_speller.messages import Classes
 from bci_speller.storage.files import write_atomically
 
 __all__ = ["anonymised", "as_text_cell", "to_mne", "write_bids", "write_csv", "write_edf"]
@@ -24,30 +19,7 @@ __all__ = ["anonymised", "as_text_cell", "to_mne", "write_bids", "write_csv", "w
 
 def anonymised(recording: Recording) -> Recording:
     """Without names, dates and text; nor the flashes' keys, which with the EEG would spell it."""
-    markers = tuple(replace(m, flash=replace(m.flash, keys=())) for m in recording.markers)
-    times, origin = recording.times, recording.times[0] if len(recording.times) else 0.0
-    markers = tuple(replace(marker, time=marker.time - origin) for marker in markers)
-    if trials := recording.trials:  # the classes of the answers would spell it too
-        trials = Trials(
-            trials.paradigm,
-            Classes(("answer",)),
-            trials.onset - origin,
-            trials.length,
-            np.minimum(trials.label, 0),
-            trials.block,
-            trials.effort,
-        )
-    return replace(
-        recording,
-        trials=trials,
-        name="recording",
-        markers=markers,
-        times=times - origin,
-        layout=None,
-        targets=(),
-        calibration=None,
-        facts={"anonymised": True},
-    )
+    return recording.anonymised()
 
 
 def write_csv(recording: Recording, path: Path) -> None:

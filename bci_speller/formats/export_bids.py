@@ -67,8 +67,8 @@ def _write_run(recording: Recording, root: Path, subject: str, run: int) -> None
         _add_columns(_beside(place, "events", ".tsv"), events)
         present = sorted(COLUMNS.keys() & events[0])
         told: dict[str, Any] = {name: {"Description": COLUMNS[name]} for name in present}
-        if (trials := recording.trials) and (trials.classes.frequencies or trials.classes.codes):
-            told["Flicker"] = asdict(trials.classes)
+        if about and about.classes and (about.classes.frequencies or about.classes.codes):
+            told["Flicker"] = asdict(about.classes)
         _amend(_beside(place, "events", ".json"), told)
 
 

@@ -8,8 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.eeg.montage import position
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.formats.contents import BadFile
 from bci_speller.formats.export_events import Event
 from bci_speller.formats.gaps import holes
@@ -78,7 +80,7 @@ class Description(BaseModel):
 
 def describe(recording: Recording) -> Description | None:
     """None for an oddball, whose events say all that there is to say."""
-    if not (recording.trials or recording.layout):
+    if not (task := _task(recording)):
         return None
     steps = np.delete(np.diff(recording.times), [start - 1 for start in recording.run_start[1:]])
     return Description(
@@ -88,13 +90,21 @@ def describe(recording: Recording) -> Description | None:
         channel_types=[kind.upper() for kind in channel_types(recording)],
         unit=recording.facts.get("unit", ""),
         breaks=[round(seconds, 6) for seconds in holes(recording).values()],
-        classes=recording.trials.classes if recording.trials else None,
-        layout=None if recording.trials else recording.layout,
-        targets=[] if recording.trials else list(map(int, recording.targets)),
-        typed=bool(recording.calibration or recording.calibration_trials),
         self_labelled=recording.self_labelled,
         anonymised=bool(recording.facts.get("anonymised")),
+        **task,
     )
+
+
+def _task(recording: Recording) -> dict[str, Any]:
+    """The fields of a description that tell what the person was asked."""
+    if isinstance(recording, TrialRecording):
+        return {"classes": recording.trials.classes, "typed": bool(recording.calibration_trials)}
+    flashes = of_flashes(recording)
+    if flashes.layout is None:
+        return {}
+    targets = list(map(int, flashes.targets))
+    return {"layout": flashes.layout, "targets": targets, "typed": bool(flashes.calibration)}
 
 
 def channel_types(recording: Recording) -> list[str]:

@@ -1,12 +1,15 @@
 """The flashes or trials of a recording, as the rows of an export's table of events."""
 
+from functools import singledispatch
 from typing import Any
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.holes import LONGEST_HOLE_S
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials, late_frames
+from bci_speller.eeg.trial_recording import TrialRecording
+from bci_speller.eeg.trials import late_frames
 from bci_speller.eeg.units import distinct
 from bci_speller.errors import InputError
 from bci_speller.formats.cells import as_one_cell, as_text_cell
@@ -34,7 +37,7 @@ def events_of(recording: Recording) -> list[Event]:
     """One row a trial, or a flash that was shown and has its EEG. All have the same columns."""
     if recording.eeg is None:
         raise InputError(f"{recording.name} holds only cut epochs. Export a continuous recording.")
-    rows = _trials(recording, recording.trials) if recording.trials else _flashes(recording)
+    rows = _rows(recording)
     if any(row["offset"] for row in rows):
         return rows
     return [{name: value for name, value in row.items() if name != "offset"} for row in rows]
@@ -54,7 +57,13 @@ def _place(recording: Recording, time: float) -> tuple[int, float] | None:
     return sample, round(float(time - recording.times[sample]), 6) or 0.0
 
 
-def _flashes(recording: Recording) -> list[Event]:
+@singledispatch
+def _rows(recording: Recording) -> list[Event]:
+    raise NotImplementedError(type(recording))
+
+
+@_rows.register
+def _flashes(recording: FlashRecording) -> list[Event]:
     rows, layout = [], recording.layout
     for marker, is_target in zip(recording.markers, recording.is_target, strict=True):
         place, flash = _place(recording, marker.time), marker.flash
@@ -71,7 +80,9 @@ def _flashes(recording: Recording) -> list[Event]:
     return rows
 
 
-def _trials(recording: Recording, trials: Trials) -> list[Event]:
+@_rows.register
+def _trials(recording: TrialRecording) -> list[Event]:
+    trials = recording.trials
     rows, names, sittings = [], trial_types(trials.classes), trials.sittings()
     for n, onset in enumerate(trials.onset):
         if (place := _place(recording, onset)) is None:

@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trials import FULL_EFFORT
 from bci_speller.formats.assembly import assemble
@@ -105,7 +106,7 @@ def contents_of(export: Export) -> FileContents:
     )
 
 
-def _signal(name: str, export: Export, kinds: Sequence[str]) -> Recording:
+def _signal(name: str, export: Export, kinds: Sequence[str]) -> FlashRecording:
     about, warnings = export.about, [_TYPED] if export.about.typed else []
     if others := sorted({str(e.get("trial_type")) for e in export.events} - set(kinds)):
         warnings.append(f"Events that are none of its classes are left out: {', '.join(others)}.")
@@ -115,7 +116,7 @@ def _signal(name: str, export: Export, kinds: Sequence[str]) -> Recording:
 
 
 def _with_trials(
-    recording: Recording, paradigm: str, classes: Classes, events: list[Event]
+    signal: Recording, paradigm: str, classes: Classes, events: list[Event]
 ) -> Recording:
     def column(name: str, default: float = math.nan) -> np.ndarray:
         return np.array([number_in(event, name, default) for event in events])
@@ -134,14 +135,13 @@ def _with_trials(
         column("sitting", 0).astype(int),
         tuple(map(np.add, frames, offset)) if any(map(len, frames)) else (),
     )
-    recording = with_trials(recording, cues)
+    recording = with_trials(signal, cues)
     trials = recording.trials
-    assert trials is not None
     return replace(recording, trials=replace(trials, onset=trials.onset + offset))
 
 
 def _with_flashes(
-    recording: Recording, about: Description, layout: Layout, events: list[Event]
+    recording: FlashRecording, about: Description, layout: Layout, events: list[Event]
 ) -> Recording:
     letters = [int(number_in(event, "letter")) - 1 for event in events]
     lit = [tuple(map(int, _numbers_in(event, "keys"))) for event in events]

@@ -46,7 +46,7 @@ def recording_from_mne(data: Any, given: MarkerMap, features: FeatureSettings) -
                 recording = _of_epochs(name, data, given, features)
     except BadFile as fault:
         raise InputError(f"The {name} cannot be used: {fault}.") from fault
-    if recording.markers or recording.trials:
+    if recording.holds:
         Reading(given, "", "from_mne").require_paradigm(name, recording.paradigm)
     facts = {"warnings": [], "lost_seconds": 0.0} | recording.facts
     if "advice" in facts:  # which is a command, for a file

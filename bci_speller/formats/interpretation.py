@@ -69,8 +69,9 @@ def _of_flashes(path: Path, contents: FileContents, given: MarkerMap) -> Recordi
         facts["advice"] = likely_command(path, contents)
     recording = assemble(path.stem, contents, stimuli)
     one_key_at_a_time = all(len(marker.flash.keys) <= 1 for marker in recording.markers)
+    is_as_named = given.paradigm and one_key_at_a_time and not wants_trials
     return replace(
         recording,
         facts=recording.facts | {name: text for name, text in facts.items() if text},
-        flashed_by=(given.paradigm or FLASHES) if one_key_at_a_time else FLASHES,
+        flashed_by=given.paradigm if is_as_named else FLASHES,
     )

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.recording import FLASHES, Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import TrialSet
 from bci_speller.errors import InputError
 from bci_speller.formats.file_map import MarkerMap
@@ -71,15 +73,12 @@ def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
         targets = {number: key for number, key in attended.items() if key is not None}
         about |= {"condition": aims[0].condition, "phrase": aims[0].phrase}
     model = opened.run.calibration if header.kind == "typing" else None
-    taught = model.epochs if model and isinstance(model.epochs, TrialSet) else None
-    paradigm, classes = header.settings.paradigm, taught.classes if taught else None
-    trials = journalled_trials(paradigm, opened.messages(), targets, classes) if asks else None
     markers = [replace(m, time=m.time - lag) for m, lag in zip(markers, lags, strict=True)]
     markers = [marker for marker in markers if marker.flash.trial in targets]
     numbers = {old: new for new, old in enumerate(dict.fromkeys(m.flash.trial for m in markers))}
     ends = [a.flash.trial != b.flash.trial for a, b in pairwise(markers)]
     starts = np.cumsum([0, *(len(chunk.times) for chunk in chunks)])
-    recording = Recording(
+    recording = FlashRecording(
         path.stem,
         header.info.ch_names,
         header.info.sfreq,
@@ -92,17 +91,15 @@ def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
         np.array([targets[marker.flash.trial] in marker.flash.keys for marker in markers], bool),
         header.layout,
         tuple(targets[number] for number in numbers),
-        np.concatenate([chunk.data for chunk in chunks], axis=1),
-        np.concatenate([chunk.times for chunk in chunks]),
-        (0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
+        eeg=np.concatenate([chunk.data for chunk in chunks], axis=1),
+        times=np.concatenate([chunk.times for chunk in chunks]),
+        run_start=(0, *(int(starts[n]) for n, chunk in enumerate(chunks) if n and chunk.after_gap)),
         calibration=(model.epochs, model.about.features)
         if model and isinstance(model.epochs, EpochSet)
         else None,
         self_labelled=bool(model and not aims),
         facts=about | (_typing(header.text, selections, chunks) if model else {}),
-        trials=trials,
-        calibration_trials=taught,
-        flashed_by=paradigm if markers else FLASHES,
+        flashed_by=header.settings.paradigm if markers else FLASHES,
     )
     lost = sum(holes(recording).values())
     losses = {
@@ -110,8 +107,11 @@ def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
         "lost_seconds": round(float(lost), 3),
     }
     recording = replace(recording, facts=recording.facts | losses)
-    kept = given.kept(recording.ch_names) if given else []
-    return recording if trials else keep_recorded_eeg(recording, kept)
+    taught = model.epochs if model and isinstance(model.epochs, TrialSet) else None
+    paradigm, classes = header.settings.paradigm, taught.classes if taught else None
+    if asks and (trials := journalled_trials(paradigm, opened.messages(), targets, classes)):
+        return replace(TrialRecording.of(recording, trials), calibration_trials=taught)
+    return keep_recorded_eeg(recording, given.kept(recording.ch_names) if given else [])
 
 
 def _person(path: Path) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.errors import InputError
 from bci_speller.formats.contents import FileContents
 from bci_speller.formats.cues import Cues
@@ -96,8 +97,13 @@ def marked_trials(name: str, contents: FileContents, given: MarkerMap) -> Cues |
 
 def retimed(recording: Recording, given: MarkerMap) -> Recording:
     """``trial`` and ``delay`` hold for a file that describes its own trials too."""
-    if (trials := recording.trials) is None:
+    if not (given.trial or given.delay is not None):
         return recording
+    if not isinstance(recording, TrialRecording):
+        unused = "It has no trials, so --trial and --delay had no effect."
+        warnings = [*recording.facts.get("warnings", []), unused]
+        return replace(recording, facts=recording.facts | {"warnings": warnings})
+    trials = recording.trials
     if given.trial:
         trials = replace(trials, length=np.full(len(trials.label), given.trial))
     if given.delay is not None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.recording import FLASHES, IDLE, Recording
 from bci_speller.eeg.units import is_eeg_label
 from bci_speller.formats.assembly import assemble, checked, with_flashes
@@ -54,7 +55,7 @@ def _no_paradigm(arrays: dict[str, np.ndarray]) -> BadFile:
     )
 
 
-def _recording(path: Path, arrays: dict[str, np.ndarray], given: MarkerMap) -> Recording:
+def _recording(path: Path, arrays: dict[str, np.ndarray], given: MarkerMap) -> FlashRecording:
     sfreq, ch_names = float(arrays["sfreq"].item()), arrays["channels"].astype(str).tolist()
     require(0 < sfreq < np.inf, f"sfreq is {sfreq}, but must be a rate in Hz")
     stimuli, kept = _stimuli(arrays), given.kept(ch_names)

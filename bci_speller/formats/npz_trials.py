@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import FULL_EFFORT, Trials
 from bci_speller.formats.assembly import assemble
 from bci_speller.formats.contents import BadFile, FileContents, require
@@ -15,7 +15,7 @@ from bci_speller.messages import REST, Classes
 _SHORTEST_TRIAL_S = 0.05
 
 
-def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
+def read_trials(name: str, arrays: dict[str, np.ndarray]) -> TrialRecording:
     paradigm, sfreq = str(arrays["paradigm"].astype(str).item()), float(arrays["sfreq"].item())
     require(
         has_trials(paradigm), f"its paradigm is {paradigm!r}, and not one of {trial_paradigms()}"
@@ -42,7 +42,7 @@ def read_trials(name: str, arrays: dict[str, np.ndarray]) -> Recording:
     times, days = recording.times[onset], np.unique(sitting, return_inverse=True)[1]
     trials = Trials(paradigm, classes, times, length / sfreq, label, block, effort, sitting=days)
     unit = {"unit": str(arrays["unit"].astype(str).item())} if "unit" in arrays else {}
-    return replace(recording, trials=trials, facts=recording.facts | unit)
+    return TrialRecording.of(replace(recording, facts=recording.facts | unit), trials)
 
 
 def check_in_samples(arrays: dict[str, np.ndarray], sfreq: float) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.eeg.channel_values import COUNTER, TRIGGER, non_eeg_rows, trigger_onsets
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.recording import EitherKind, Recording
 from bci_speller.eeg.units import distinct, is_eeg_label, may_be_trigger
 from bci_speller.formats.contents import FileContents, Markers, as_label
 from bci_speller.formats.held import Durations, held_codes, hold_times
@@ -67,18 +67,12 @@ def keep_recorded_eeg(recording: Recording, keep: Collection[str] = ()) -> Recor
     return without_channels(replace(recording, facts=facts), kinds)
 
 
-def without_channels(recording: Recording, unwanted: Iterable[str]) -> Recording:
+def without_channels(recording: EitherKind, unwanted: Iterable[str]) -> EitherKind:
     left_out = [name for name in unwanted if name in recording.ch_names]
     rows = [row for row, name in enumerate(recording.ch_names) if name not in left_out]
     if not (left_out and rows):
         return recording
-    return replace(
-        recording,
-        ch_names=tuple(recording.ch_names[row] for row in rows),
-        eeg=None if recording.eeg is None else recording.eeg[rows],
-        epochs=None if recording.epochs is None else recording.epochs[:, rows],
-        facts=_listing(recording.facts, left_out),
-    )
+    return replace(recording.with_channels(rows), facts=_listing(recording.facts, left_out))
 
 
 def trigger_markers(channel: np.ndarray, sfreq: float) -> Markers:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_speller.eeg.recording import UNKNOWN, Recording
+from bci_speller.eeg.flash_recording import FlashRecording
+from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.formats.assembly import answer, checked, join
 from bci_speller.formats.bci2000 import read_bci2000
@@ -83,7 +84,9 @@ def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None)
     files = [paths] if isinstance(paths, Path) else paths
     check_kind(given := reading.markers or MarkerMap())
     runs = [_read(path, given) for path in files]
-    warnings = _check_named_markers(given, files, runs) + _unused(given, files, runs)
+    warnings = _check_named_markers(given, files, runs)
+    if given.sfreq and any(READERS[path.suffix.lower()] is not read_table for path in files):
+        warnings.append("Only a text file takes its rate from --sfreq. This one states its own.")
     complete = [run for run in runs if run.holds] or runs  # a run may have been aborted
     recording = retimed(as_asked(join(complete), given), given)
     if recording.holds:
@@ -99,7 +102,9 @@ def read_recording(paths: Path | Sequence[Path], reading: Reading | None = None)
     }
     recording = replace(recording, facts=recording.facts | told)
     text = reading.answers or given.text
-    return answer(recording, text) if text and UNKNOWN in recording.targets else recording
+    if text and isinstance(recording, FlashRecording) and recording.unlabelled:
+        return answer(recording, text)
+    return recording
 
 
 def _check_named_markers(
@@ -120,16 +125,6 @@ def _check_named_markers(
     named = [marker for markers in given.classes.values() for marker in markers]
     require_markers(named, set(names_of(present)), name)
     return []
-
-
-def _unused(given: MarkerMap, files: Sequence[Path], runs: Sequence[Recording]) -> list[str]:
-    """Warnings for what the user has said, and these files have no use for."""
-    warnings = []
-    if given.sfreq and any(READERS[path.suffix.lower()] is not read_table for path in files):
-        warnings.append("Only a text file takes its rate from --sfreq. This one states its own.")
-    if (given.trial or given.delay is not None) and not any(run.trials for run in runs):
-        warnings.append("It has no trials, so --trial and --delay had no effect.")
-    return warnings
 
 
 def _read(path: Path, given: MarkerMap) -> Recording:

@@ -208,6 +208,10 @@ class Paradigm(ABC):
     ) -> StandIn:
         """The person of a recording, for ``simulate``."""
 
+    def training_trials(self, recording: Recording) -> int:
+        """How many of a replay's trials calibrate; 0 where the user says how many letters do."""
+        return 0
+
     def synthetic_stand_in(self, settings: Settings, rng: np.random.Generator) -> StandIn:
         """A person for ``simulate`` where it is given no recording."""
         raise InputError("Name the recordings to answer with. Only a switch is simulated without.")

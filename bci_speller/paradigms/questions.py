@@ -12,6 +12,7 @@ from bci_speller.eeg.buffer import SignalBuffer
 from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import of_trials
 from bci_speller.eeg.trials import TrialSet
 from bci_speller.engine.cued import Cue, CuedCalibration, Lesson
 from bci_speller.engine.events import Chart, Labelled, Outcome
@@ -191,6 +192,7 @@ class QuestionParadigm(Paradigm):
     def evaluate(
         self, recording: Recording, settings: Settings, scoring: Scoring
     ) -> TrialEvaluation:
+        recording = of_trials(recording)
         _check_scoring(recording, scoring)
         trials, fit = self.cut(recording), partial(self.listener, settings)
         if scoring.estimator is not None:
@@ -250,7 +252,7 @@ class QuestionParadigm(Paradigm):
         return Listening(shown, info, partial(self.listener, settings))
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
-        trials = recording.calibration_trials or self.cut(recording)
+        trials = of_trials(recording).calibration_trials or self.cut(recording)
         (listener := self.listener(settings, trials)).keep_distinct()
         try:
             return trial_sections(trials, listener, self.evaluate(recording, settings, Scoring()))
@@ -273,8 +275,7 @@ class QuestionParadigm(Paradigm):
         return RecordedResponder(test, rng)
 
     def training_trials(self, recording: Recording) -> int:
-        assert recording.trials is not None
-        return self.scorer.n_training(recording.trials)
+        return self.scorer.n_training(of_trials(recording).trials)
 
     def labelled(self, recording: Recording, settings: Settings) -> Labelled:
         return self.cut(recording)
@@ -286,7 +287,7 @@ class QuestionParadigm(Paradigm):
                 "its trials. Export it again without that, to decode it."
             )
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
-        return recording.cut_trials(self.signal(info)[0]).usable()
+        return of_trials(recording).cut_trials(self.signal(info)[0]).usable()
 
     def listener(self, settings: Settings, trials: TrialSet) -> Listener:
         if not (trials.ch_names and len(trials)):

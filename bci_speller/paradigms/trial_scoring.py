@@ -5,6 +5,7 @@ from functools import partial
 
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S
 from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
 from bci_speller.engine.listener import Listener
 from bci_speller.engine.listening import Fit, Listening
@@ -81,14 +82,13 @@ class Scorer:
 
     def evaluate(
         self,
-        recording: Recording,
+        recording: TrialRecording,
         trials: TrialSet,
         fit: Fit,
         decoder: str,
         settings: Settings,
         scoring: Scoring,
     ) -> TrialEvaluation:
-        assert recording.trials is not None
         seconds, tally = scoring.window or self.usual_window(trials), Tally()
         first, later = self.split(
             trials, scoring.train_letters or self.n_training(recording.trials)

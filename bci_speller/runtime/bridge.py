@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.montage import position
-from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.units import is_emg
 from bci_speller.messages import Chunk, End, Marker, Seen
 from bci_speller.outputs.eeg import EegOutlet
@@ -28,7 +28,7 @@ def wait_until(moment: float) -> None:
     time.sleep(max(0.0, moment - time.perf_counter()))
 
 
-def lead_in(recording: Recording, first_letter: int) -> tuple[int, np.ndarray]:
+def lead_in(recording: FlashRecording, first_letter: int) -> tuple[int, np.ndarray]:
     """Where to start playing, and the samples just before that, to loop without a jump."""
     onset = next(each.time for each in recording.markers if each.flash.trial == first_letter)
     second = round(recording.sfreq)
@@ -37,7 +37,7 @@ def lead_in(recording: Recording, first_letter: int) -> tuple[int, np.ndarray]:
 
 
 def publish_recording(
-    recording: Recording, name: str, speed: float, first_letter: int, network: str
+    recording: FlashRecording, name: str, speed: float, first_letter: int, network: str
 ) -> None:
     """Idle until a speller starts a run and listens for the flashes; then play once."""
     script = script_of(recording)

@@ -3,18 +3,12 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import takewhile
 from pathlib import Path
 
-from bci_speller.eeg.recording import UNKNOWN, Recording
-from bci_speller.engine.cued import one_key_each
+from bci_speller.eeg.recording import Recording
 from bci_speller.engine.plans import RunSetup
-from bci_speller.errors import InputError
 from bci_speller.formats.recordings import Reading, read_recording
-from bci_speller.i18n import tr
-from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import (
-    REST,
     Asked,
     Chunk,
     End,
@@ -22,7 +16,6 @@ from bci_speller.messages import (
     Hold,
     Marker,
     Observation,
-    Question,
     Release,
     Script,
     Seen,
@@ -31,7 +24,6 @@ from bci_speller.messages import (
     Trial,
     Undo,
 )
-from bci_speller.paradigms.questions import QuestionParadigm
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.sources.amplifier import POLL_S
 from bci_speller.sources.base import Source
@@ -44,34 +36,8 @@ _LONGEST_WAIT_S = 2.0  # a longer gap in the recording is skipped
 
 def script_of(recording: Recording) -> Script:
     """Check that a recording can be played, and say what was on its screen."""
-    if trials := recording.trials:
-        paradigm = paradigm_named(trials.paradigm)
-        assert isinstance(paradigm, QuestionParadigm)
-        targets = "".join("-" if label == REST else CLASS_LETTERS[label] for label in trials.label)
-        layout, n_training = (
-            Layout.of_classes(len(trials.classes)),
-            paradigm.training_trials(recording),
-        )
-        return Script(layout, targets, True, trials.paradigm, trials.classes, n_training)
-    if not recording.is_understood:
-        raise InputError(recording.obstacle())
-    if recording.eeg is None or recording.layout is None:
-        lack = "only cut epochs" if recording.eeg is None else "no flashes of a matrix of keys"
-        raise InputError(
-            tr(
-                "{name} cannot be replayed, because it has {lack}. Replay a continuous "
-                "speller recording; `bci-speller evaluate` takes others too.",
-                name=recording.name,
-                lack=lack,
-            )
-        )
-    labelled = takewhile(lambda key: key != UNKNOWN, recording.targets)
-    return Script(
-        recording.layout,
-        "".join(recording.layout.keys[n].value[:1] or "#" for n in labelled),
-        not recording.unlabelled,
-        recording.paradigm,
-    )
+    n_training = paradigm_named(recording.paradigm).training_trials(recording)
+    return replace(recording.script(), n_training=n_training)
 
 
 def open_replay(
@@ -80,7 +46,7 @@ def open_replay(
     if len(paths) > 1 or paths[0].suffix.lower() != journal.SUFFIX:
         recording = read_recording(paths, reading)
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq, script_of(recording))
-        return ReplaySource(info, recording.play(CHUNK_S, _questions(recording)), speed)
+        return ReplaySource(info, recording.play(CHUNK_S), speed)
     opened = journal.Journal(paths[0])
     header = opened.run.header
     (reading or Reading()).require_paradigm(paths[0].stem, header.settings.paradigm)
@@ -90,17 +56,6 @@ def open_replay(
         paradigm=header.settings.paradigm,
     )
     return ReplaySource(replace(header.info, script=script), _inputs(opened), speed, opened.run)
-
-
-def _questions(recording: Recording) -> list[Asked]:
-    """One for each trial, with no word of its label."""
-    if (trials := recording.trials) is None:
-        return []
-    groups = one_key_each(Layout.of_classes(len(trials.classes)), range(len(trials.classes)))
-    return [
-        Asked(Question(n, n, groups, trials.classes, seconds=float(length)), float(onset))
-        for n, (onset, length) in enumerate(zip(trials.onset, trials.length, strict=True))
-    ]
 
 
 def _inputs(opened: journal.Journal) -> Iterator[FromSource]:

@@ -1,9 +1,6 @@
 """One person's recordings, day by day, for ``evaluate --next-day``."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.errors import InputError
@@ -11,7 +8,7 @@ from bci_speller.errors import InputError
 
 def days_of(recordings: Sequence[Recording]) -> list[Recording]:
     """Each sitting that a recording tells of is a day, and otherwise the recording is one."""
-    days = [day for recording in recordings for day in _sittings(recording)]
+    days = [day for recording in recordings for day in recording.sittings()]
     first = days[0]
     if len(days) < 2:
         raise InputError(
@@ -25,13 +22,3 @@ def days_of(recordings: Sequence[Recording]) -> list[Recording]:
                 "days of one paradigm at a time."
             )
     return days
-
-
-def _sittings(recording: Recording) -> list[Recording]:
-    """In the order in which they were recorded."""
-    if (trials := recording.trials) is None or len(np.unique(trials.sitting)) < 2:
-        return [recording]
-    return [
-        replace(recording, trials=trials.only(trials.sitting == sitting))
-        for sitting in dict.fromkeys(trials.sitting.tolist())
-    ]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import End, Marker, Script
 from bci_speller.outputs.markers import MarkerOutlet
@@ -76,7 +77,7 @@ class Wire:
 
 
 def clean_wire(path: Path | str, letters: range) -> Wire:
-    recording = read_recording(Path(path))
+    recording = of_flashes(read_recording(Path(path)))
     assert recording.eeg is not None
     markers = [marker for marker in recording.markers if marker.flash.trial in letters]
     start = markers[0].time - LEAD_S

@@ -12,7 +12,8 @@ from bci_speller.decoders.eyes import EyeCleaner
 from bci_speller.decoders.folds import RingSplit
 from bci_speller.decoders.transfer import pool, sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import IDLE, Recording
+from bci_speller.eeg.flash_recording import FlashRecording
+from bci_speller.eeg.recording import IDLE
 from bci_speller.engine.plans import STANDARD_LETTERS
 from bci_speller.engine.stopping import BeliefTrace
 from bci_speller.errors import InputError
@@ -25,7 +26,7 @@ from bci_speller.settings import Settings
 
 
 def split(
-    recording: Recording, settings: Settings, train_letters: int | None
+    recording: FlashRecording, settings: Settings, train_letters: int | None
 ) -> tuple[EpochSet, EpochSet]:
     """Cut a recording into its calibration, which comes first, and its test flashes.
 
@@ -55,7 +56,7 @@ def split(
 
 
 def evaluate(
-    recording: Recording,
+    recording: FlashRecording,
     settings: Settings,
     train_letters: int | None = None,
     estimator: BaseEstimator | None = None,
@@ -151,7 +152,7 @@ def accuracy_by_sequences(traces: Sequence[BeliefTrace], n_lines: int) -> list[f
 
 
 def _ring(
-    recording: Recording, settings: Settings, p: int, q: int
+    recording: FlashRecording, settings: Settings, p: int, q: int
 ) -> list[tuple[EpochSet, EpochSet]]:
     epochs = attended(recording, settings)
     try:
@@ -161,7 +162,7 @@ def _ring(
     return [(epochs[train], epochs[test]) for train, test in folds]
 
 
-def attended(recording: Recording, settings: Settings) -> EpochSet:
+def attended(recording: FlashRecording, settings: Settings) -> EpochSet:
     """The epochs of all trials but the idle ones."""
     if problem := recording.obstacle():
         raise InputError(problem)

@@ -4,23 +4,24 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import IDLE, Recording
+from bci_speller.eeg.flash_recording import FlashRecording
+from bci_speller.eeg.recording import IDLE
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
 from bci_speller.paradigms.p300.retyping import Retyped, retype
 from bci_speller.settings import Settings
 
 
-def idle_trials(recording: Recording) -> list[int]:
+def idle_trials(recording: FlashRecording) -> list[int]:
     return [trial for trial, target in enumerate(recording.targets) if target == IDLE]
 
 
-def idle_epochs(recording: Recording, settings: Settings) -> EpochSet:
+def idle_epochs(recording: FlashRecording, settings: Settings) -> EpochSet:
     epochs = recording.cut(settings.features)
     return epochs[np.isin(epochs.trial, idle_trials(recording))]
 
 
 def retype_with_idling(
-    recording: Recording,
+    recording: FlashRecording,
     train: EpochSet,
     test: EpochSet,
     settings: Settings,

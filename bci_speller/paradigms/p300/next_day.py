@@ -7,7 +7,7 @@ from dataclasses import replace
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.errors import InputError
 from bci_speller.paradigms.figures import Evaluation
 from bci_speller.paradigms.p300.evaluation import attended, prepared, summary, with_idle_trials
@@ -17,7 +17,7 @@ from bci_speller.settings import Settings
 
 
 def evaluate_next_days(
-    days: Sequence[Recording],
+    days: Sequence[FlashRecording],
     settings: Settings,
     check: bool = False,
     train_letters: int | None = None,
@@ -41,7 +41,7 @@ def evaluate_next_days(
 
 
 def _morning(
-    day: Recording,
+    day: FlashRecording,
     known: EpochSet,
     settings: Settings,
     check: bool,

@@ -7,6 +7,7 @@ import numpy as np
 from bci_speller.decoders.registry import DECODERS
 from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import Epocher
+from bci_speller.eeg.flash_recording import of_flashes
 from bci_speller.eeg.recording import Recording
 from bci_speller.engine.events import Labelled, Outcome
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
@@ -100,7 +101,7 @@ class P300(Paradigm):
         if scoring.window:
             raise InputError(f"{recording.name} has flashes, and no windows. Leave --window out.")
         return evaluate(
-            recording,
+            of_flashes(recording),
             settings,
             scoring.train_letters,
             scoring.estimator,
@@ -115,20 +116,21 @@ class P300(Paradigm):
         if scoring.window or scoring.ring:
             raise InputError("Days of flashes are scored whole. Leave --window and --cv out.")
         others = list(map(_epochs, scoring.others))
+        flashed = list(map(of_flashes, days))
         return evaluate_next_days(
-            days, settings, check, scoring.train_letters, scoring.estimator, others, scoring.eyes
+            flashed, settings, check, scoring.train_letters, scoring.estimator, others, scoring.eyes
         )
 
     def labelled(self, recording: Recording, settings: Settings) -> Labelled:
-        return recording.cut(settings.features)
+        return of_flashes(recording).cut(settings.features)
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
-        return sections(recording, settings)
+        return sections(of_flashes(recording), settings)
 
     def stand_in(
         self, recording: Recording, settings: Settings, layout: Layout, rng: np.random.Generator
     ) -> StandIn:
-        return FlashStandIn(recording, settings, layout, rng)
+        return FlashStandIn(of_flashes(recording), settings, layout, rng)
 
 
 def _epochs(labelled: Labelled) -> EpochSet:

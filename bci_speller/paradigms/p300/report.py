@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.response import Response
 from bci_speller.engine.events import Chart
 from bci_speller.engine.stopping import BeliefTrace, StoppingRule, Timing, measure
@@ -19,7 +19,7 @@ from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.settings import Settings
 
 
-def sections(recording: Recording, settings: Settings) -> Iterator[ReportSection]:
+def sections(recording: FlashRecording, settings: Settings) -> Iterator[ReportSection]:
     if recording.calibration:
         known, features = recording.calibration
         known, epochs = known.with_channels_of(recording.cut(features))

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.flashes import RESTED
-from bci_speller.eeg.recording import Recording
 from bci_speller.engine.events import Events
 from bci_speller.engine.pacing import Pacer
 from bci_speller.engine.search import SearchTime
@@ -48,7 +48,11 @@ class FlashStandIn(StandIn):
     """Calibrates on the first five letters, and keeps the others to answer flashes with."""
 
     def __init__(
-        self, recording: Recording, settings: Settings, layout: Layout, rng: np.random.Generator
+        self,
+        recording: FlashRecording,
+        settings: Settings,
+        layout: Layout,
+        rng: np.random.Generator,
     ) -> None:
         if recording.layout is None:
             raise InputError(f"{recording.name} has no matrix of keys. Use a speller recording.")

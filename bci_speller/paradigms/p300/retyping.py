@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.engine.events import Event
 from bci_speller.engine.stopping import Performance, Timing, performance
 from bci_speller.keys import Keyboard
@@ -33,7 +33,7 @@ class Retyped(NamedTuple):
         return self.selection is not None and not self.is_right
 
 
-def retype(recording: Recording, letter: EpochSet, decoder: LiveDecoder) -> Retyped:
+def retype(recording: FlashRecording, letter: EpochSet, decoder: LiveDecoder) -> Retyped:
     """Give a letter's flashes to a speller that has just been started, with a flat prior."""
     assert recording.layout is not None
     info, settings = StreamInfo(recording.name, letter.ch_names, recording.sfreq), decoder.settings
@@ -66,7 +66,7 @@ def _play(task: FlashSpelling, letter: EpochSet, timing: Timing) -> Iterator[Eve
                 return
 
 
-def _interval(recording: Recording) -> float:
+def _interval(recording: FlashRecording) -> float:
     """Ready epochs have no times, and are taken to come at the benchmarks' pace."""
     if recording.eeg is None:
         return Timing().interval

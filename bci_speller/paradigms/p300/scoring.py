@@ -8,7 +8,7 @@ from scipy.special import logit
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.engine.stopping import BeliefTrace
 from bci_speller.errors import InputError, TooLittleData
 from bci_speller.paradigms.p300 import training
@@ -28,7 +28,7 @@ class Scored:
     as the speller wanted.
     """
 
-    recording: Recording
+    recording: FlashRecording
     test: EpochSet
     values: np.ndarray
     said: np.ndarray
@@ -43,7 +43,7 @@ class Scored:
 
 
 def score_letters(
-    recording: Recording,
+    recording: FlashRecording,
     train: EpochSet,
     test: EpochSet,
     settings: Settings,

@@ -8,7 +8,7 @@ import numpy as np
 
 from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, class_sizes, repeats
 from bci_speller.engine.cued import Cue, one_key_each
 from bci_speller.engine.grouping import Grouping
@@ -78,14 +78,13 @@ class _SwitchScorer(Scorer):
 
     def evaluate(
         self,
-        recording: Recording,
+        recording: TrialRecording,
         trials: TrialSet,
         fit: Fit,
         decoder: str,
         settings: Settings,
         scoring: Scoring,
     ) -> TrialEvaluation:
-        assert recording.trials is not None
         [(train, test)] = self.folds(trials)
         whole = ["A switch is scored on whole trials, so --window had no effect."] * bool(
             scoring.window
