@@ -25,7 +25,7 @@ from bci_speller.simulation.participant import Participant
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.keyboards import load_keyboard
-from scripts.sound_server import sound_server
+from scripts.rigs.sound_server import sound_server
 
 ROOT = Path(__file__).resolve().parents[1]
 

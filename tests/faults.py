@@ -1,4 +1,4 @@
-"""A faulty amplifier's wire (scripts.faults.wire.py), played to the speller on a virtual clock."""
+"""A faulty amplifier's wire, played to the speller on a virtual clock."""
 
 from contextlib import suppress
 

@@ -14,7 +14,7 @@ import pytest
 
 from bci_speller.errors import SpellerError
 from bci_speller.outputs import shortcuts
-from scripts import standalone_main
+from scripts.packaging import standalone_main
 
 ROOT = Path(__file__).parents[1]
 
@@ -145,10 +145,10 @@ def run_spec(platform, tmp_path, monkeypatch):
         binaries=libraries, datas=[], pure=[], scripts=[]
     )
     (tmp_path / "bci-speller").mkdir()
-    given |= {"SPECPATH": ROOT / "scripts", "DISTPATH": tmp_path}
+    given |= {"SPECPATH": ROOT / "scripts" / "packaging", "DISTPATH": tmp_path}
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", platform)
-        return runpy.run_path(str(ROOT / "scripts" / "standalone.spec"), given)
+        return runpy.run_path(str(ROOT / "scripts" / "packaging" / "standalone.spec"), given)
 
 
 def test_windows_gets_a_program_without_a_console(tmp_path, monkeypatch):

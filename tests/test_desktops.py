@@ -28,7 +28,7 @@ ROOT = Path(__file__).parents[1]
 
 def calls():
     """Every call in the package and its scripts: where it is, its function's name, and itself."""
-    for path in sorted([*ROOT.glob("bci_speller/**/*.py"), *ROOT.glob("scripts/*.py")]):
+    for path in sorted([*ROOT.glob("bci_speller/**/*.py"), *ROOT.glob("scripts/**/*.py")]):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call):
                 name = getattr(node.func, "attr", None) or getattr(node.func, "id", "")

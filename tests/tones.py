@@ -3,7 +3,7 @@
 import numpy as np
 
 from bci_speller.storage.sound import Sound
-from scripts.sound_server import RATE
+from scripts.rigs.sound_server import RATE
 
 PITCH = 1230
 

@@ -37,7 +37,7 @@ jobs:
         run: if [ "$RUNNER_OS" = Linux ]; then .ci/run; else python scripts/check.py; fi
       - name: Build
         if: ${{ !cancelled() }}
-        run: python scripts/build_standalone.py
+        run: python -m scripts.packaging.build_standalone
       - name: Type with the build
         if: ${{ !cancelled() }}
         run: dist/bci-speller/bci-speller demo --offscreen --text HI --seed 1 --json

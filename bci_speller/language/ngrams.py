@@ -13,7 +13,7 @@ from bci_speller.language.edits import capitals
 
 START = "<s>"
 
-_STEPS_PER_NAT = 12  # as scripts/build_english.py stores probabilities
+_STEPS_PER_NAT = 12  # as scripts/packaging/build_english.py stores probabilities
 _ACCENTS = re.compile("[\u0300-\u036f]")
 # An elision comes before a vowel or an H, but not before a conjunction or a preposition.
 _AFTER_ELISION, _SELDOM = re.compile("(?!(ET|OU|À|AUX?|AVEC|E|O|IN)$)[AEIOUYHÀÂÉÈÊÎÔŒ]"), 1e-3

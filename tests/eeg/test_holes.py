@@ -7,7 +7,7 @@ from bci_speller.eeg.holes import HoleBridge
 from bci_speller.eeg.resampling import Resampler
 from bci_speller.formats.recordings import read_recording
 from bci_speller.messages import Chunk
-from scripts.bench_losses import auc_with_losses
+from scripts.benchmarks.bench_losses import auc_with_losses
 
 TIMES = np.arange(1000) / 250
 SLOW = np.array([10 * np.sin(2 * np.pi * 2 * TIMES) + 4200, 10 * np.cos(2 * np.pi * TIMES)])

@@ -11,8 +11,8 @@ from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.storage.profiles import Profile
-from scripts.bodies.bench import model_of, play, spasms, usual, usual_model
-from scripts.bodies.signals import HANDS, Hand, having, presser, stuck, tapping
+from scripts.benchmarks.bodies.bench import model_of, play, spasms, usual, usual_model
+from scripts.benchmarks.bodies.signals import HANDS, Hand, having, presser, stuck, tapping
 from tests.people import settings_of
 from tests.support import of, replayed, roughly, run_until, typed
 

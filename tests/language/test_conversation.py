@@ -7,7 +7,7 @@ from bci_speller.language.editor import Editor
 from bci_speller.language.heard import Heard
 from bci_speller.language.registry import language_for
 from bci_speller.storage.keyboards import load_keyboard
-from scripts.bench_messages import MESSAGES, type_message
+from scripts.benchmarks.bench_messages import MESSAGES, type_message
 
 SYMBOLS = "123 .?'"
 

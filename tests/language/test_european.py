@@ -13,7 +13,9 @@ from bci_speller.storage.config import load_settings
 from bci_speller.storage.keyboards import load_keyboard
 
 SENTENCES = tomllib.loads(
-    (Path(__file__).parents[2] / "scripts/language_sentences.toml").read_text(encoding="utf-8")
+    (Path(__file__).parents[2] / "scripts/benchmarks/language_sentences.toml").read_text(
+        encoding="utf-8"
+    )
 )
 
 

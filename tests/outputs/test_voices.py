@@ -1,4 +1,4 @@
-"""Choosing a voice, Piper, and banked phrases. scripts/bench_voice.py hears the real Piper."""
+"""Choosing a voice, Piper, and banked phrases. bench_voice.py hears the real Piper."""
 
 import json
 import os

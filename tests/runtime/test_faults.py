@@ -29,10 +29,10 @@ from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.replay import open_replay, script_of
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
-from scripts.faults import catalogue as faults
-from scripts.faults.bench import Bench
-from scripts.faults.catalogue import ONSET_S, bent, declaring, fault, overwritten
-from scripts.faults.wire import clean_wire
+from scripts.benchmarks.faults import catalogue as faults
+from scripts.benchmarks.faults.bench import Bench
+from scripts.benchmarks.faults.catalogue import ONSET_S, bent, declaring, fault, overwritten
+from scripts.benchmarks.faults.wire import clean_wire
 from tests.faults import run_virtually, type_virtually
 from tests.support import await_streams, of, typed, wait_for
 

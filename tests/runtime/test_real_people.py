@@ -24,7 +24,7 @@ from bci_speller.runtime.virtual import VirtualRig
 from bci_speller.simulation.participant import Participant
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
-from scripts.bench_lapses import with_moved_cues
+from scripts.benchmarks.bench_lapses import with_moved_cues
 from tests.support import cli_json, of, run_until, start_typing, typed
 
 

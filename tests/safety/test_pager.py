@@ -14,7 +14,7 @@ from bci_speller.outputs import ntfy, pager, webhook
 from bci_speller.outputs.alarm import Alarm
 from bci_speller.outputs.pager import Page, Pager, Paging
 from bci_speller.outputs.watchdog import Order
-from scripts.ntfy_server import ntfy_server
+from scripts.rigs.ntfy_server import ntfy_server
 from tests.conftest import ROOT
 from tests.safety.test_watchdog import until
 

@@ -203,7 +203,13 @@ def test_the_displays_delay_counts_only_if_the_model_knew_one(
 def test_nothing_shown_is_lost_to_kill_9(spawn):
     assert (
         spawn(
-            "scripts/bench_kills.py", "--kills", 4, "--virtual", "--paradigms", "p300", "switch"
+            "scripts/benchmarks/bench_kills.py",
+            "--kills",
+            4,
+            "--virtual",
+            "--paradigms",
+            "p300",
+            "switch",
         ).wait()
         == 0
     )

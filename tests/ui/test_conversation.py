@@ -7,7 +7,7 @@ import pytest
 from bci_speller.keys import MENU
 from bci_speller.messages import Selection, Trial
 from bci_speller.simulation.typist import first_of, is_finished, wanted_key
-from scripts.sound_server import RATE
+from scripts.rigs.sound_server import RATE
 from tests.ui.running import enrol_with_a_key
 
 MESSAGE = "I am cold, please shut the window. Call Anna at 5."

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scripts import frame_clock
+from scripts.rigs import frame_clock
 
 # Frames are drawn in software, beside other tests. So they come at half the usual rate, and with
 # priority where that is allowed.
