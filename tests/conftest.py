@@ -21,7 +21,7 @@ from hypothesis import settings as hypothesis_settings
 
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.simulation.example import write_example
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.lsl_network import LOOPBACK
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.keyboards import load_keyboard
@@ -118,7 +118,7 @@ def layout():
 def calibration(settings):
     """Of the simulated participant, at their usual strength."""
     whole = settings.replace(calibration={"stop_early": False})
-    return calibrate_quickly(Participant(seed=100), whole, load_protocol("standard"), 100)[1]
+    return calibrate_quickly(SyntheticPerson(seed=100), whole, load_protocol("standard"), 100)[1]
 
 
 @pytest.fixture

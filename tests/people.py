@@ -3,7 +3,7 @@
 from functools import cache
 
 from bci_speller.runtime.virtual import calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import Layers, load_protocol
 
 
@@ -17,5 +17,5 @@ def calibrated(paradigm, preset="", attention=1.0, channels=()):
 
 @cache
 def _calibrated(paradigm, preset, attention, channels):
-    person = Participant(channels, seed=100, attention=attention, paradigm=paradigm)
+    person = SyntheticPerson(channels, seed=100, attention=attention, paradigm=paradigm)
     return calibrate_quickly(person, settings_of(paradigm, preset), load_protocol("standard"), 100)

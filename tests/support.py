@@ -14,7 +14,7 @@ from bci_speller.messages import Failure, Selection
 from bci_speller.runtime.commands import Rerun, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.discovery import discover
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.config import load_settings
@@ -50,7 +50,7 @@ def roughly(expected):
 
 def start_typing(settings, calibration, goal, seed=0, profile=None, **person):
     rig = VirtualRig(
-        Session(settings, profile, seed), Participant(seed=seed, goal=goal, **person), settings
+        Session(settings, profile, seed), SyntheticPerson(seed=seed, goal=goal, **person), settings
     )
     return rig, list(rig.send(Spell(calibration)))
 

@@ -11,7 +11,7 @@ from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import sample_sentence
 from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.config import Layers, load_protocol
@@ -59,7 +59,7 @@ def test_a_new_paradigm_calibrates_types_journals_and_replays(grouping):
     settings = Layers(flags={"questions": {"grouping": grouping}}, paradigm="jaw").load()
     profile = Profile.open("Toy", create=True)
     session = Session(settings, profile, 0)
-    rig = VirtualRig(session, Participant(seed=0, goal="HI JO", paradigm="jaw"), settings)
+    rig = VirtualRig(session, SyntheticPerson(seed=0, goal="HI JO", paradigm="jaw"), settings)
     list(rig.send(Calibrate(load_protocol("standard"), then_spell=True)))
     events = run_until(rig, lambda events: typed(events) == "HI JO")
     session.close()

@@ -27,7 +27,7 @@ from bci_speller.messages import (
 from bci_speller.runtime.commands import Calibrate, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Story
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
@@ -39,7 +39,7 @@ PARADIGMS = ("ssvep", "cvep", "gestures", "switch", "imagery")
 
 def start(paradigm, goal, preset="", profile=None, asleep=False, flags=None, channels=(), **person):
     settings = settings_of(paradigm, preset, **flags or {})
-    participant = Participant(channels, seed=0, goal=goal, paradigm=paradigm, **person)
+    participant = SyntheticPerson(channels, seed=0, goal=goal, paradigm=paradigm, **person)
     rig = VirtualRig(Session(settings, profile, 0), participant, settings)
     list(rig.send(Spell(calibrated(paradigm, preset, channels=channels)[1], asleep)))
     return rig
@@ -185,7 +185,9 @@ def test_a_key_as_the_switch_is_faster_by_the_belief_than_by_rows():
 
 def test_imagery_is_practised_with_feedback():
     settings = settings_of("imagery")
-    rig = VirtualRig(Session(settings, None, 0), Participant(seed=0, paradigm="imagery"), settings)
+    rig = VirtualRig(
+        Session(settings, None, 0), SyntheticPerson(seed=0, paradigm="imagery"), settings
+    )
     list(rig.send(Calibrate(load_protocol("standard"))))
     events, cue, right = run_until(rig, lambda events: of(Outcome, events[-50:])), None, []
     for event in events:
@@ -197,7 +199,7 @@ def test_imagery_is_practised_with_feedback():
 
 def test_imagery_waits_for_the_search_and_follows_a_shift_of_the_rhythms():
     rig = start("imagery", "NO", search=3)
-    listener = rig._session.engine.task._listening.listener
+    listener = rig._session.engine.task._live.listener
     score, shift = listener._score, listener._means[0] - listener._means[2]  # as far as "left" is
     listener._score = lambda window: score(window) + shift
     events = run_until(rig, lambda events: typed(events) == "NO", seconds=900)
@@ -207,7 +209,7 @@ def test_imagery_waits_for_the_search_and_follows_a_shift_of_the_rhythms():
 
 def test_a_display_too_slow_for_the_flicker_is_refused_before_the_calibration():
     settings = settings_of("ssvep")
-    rig = VirtualRig(Session(settings, None, 0), Participant(paradigm="ssvep"), settings)
+    rig = VirtualRig(Session(settings, None, 0), SyntheticPerson(paradigm="ssvep"), settings)
     events = [*rig.send(Display(30.0)), *rig.send(Calibrate(load_protocol("standard")))]
     assert "30 frames a second" in of(Failure, events)[0].text
     assert not of(Question, events)
@@ -217,7 +219,7 @@ def test_a_display_too_slow_for_the_flicker_is_refused_before_the_calibration():
 def test_the_apps_own_calibration_can_be_evaluated(paradigm, more):
     profile, settings = Profile.open("Ann", create=True), settings_of(paradigm)
     rig = VirtualRig(
-        Session(settings, profile, 0), Participant(seed=0, paradigm=paradigm), settings
+        Session(settings, profile, 0), SyntheticPerson(seed=0, paradigm=paradigm), settings
     )
     list(rig.send(Calibrate(load_protocol("standard"))))
     run_until(rig, lambda events: of(Outcome, events[-50:]))

@@ -11,7 +11,7 @@ import pytest
 
 from bci_speller import api
 from bci_speller.cli import main
-from bci_speller.eeg.trials import Trials
+from bci_speller.eeg.trials import TrialTable
 from bci_speller.messages import Classes
 
 WINDOWS = "preset config language layout decoder fullscreen screen no-record markers network"
@@ -45,6 +45,11 @@ NAMES = {
     "sources.registry": "SOURCES Kind",
     "decoders.registry": "DECODERS",
     "keys": "Key",
+    "eeg.trials": "Window TrialSet Trials",
+    "engine.listening": "Listening",
+    "engine.questioning": "Manner",
+    "simulation.users": "Person User",
+    "simulation.participant": "Participant",
     "language.base": "Forecast Language",
     "language.edits": "unfinished",
     "language.registry": "LANGUAGES",
@@ -122,7 +127,7 @@ def test_a_recording_is_made_and_read_as_when_it_had_the_fields_of_both_kinds(fa
     assert api.evaluate(made).auc == pytest.approx(api.evaluate(flashes).auc)
     assert made.trials is None
     one = np.ones(1, int)
-    trials = Trials("imagery", Classes(("left", "right")), one, one, one, one, one)
+    trials = TrialTable("imagery", Classes(("left", "right")), one, one, one, one, one)
     asked = api.Recording(*shared, (), np.empty(0, bool), eeg=flashes.eeg, trials=trials)
     assert isinstance(asked, api.Recording)
     assert (asked.paradigm, asked.markers, len(asked.is_target)) == ("imagery", (), 0)

@@ -7,7 +7,7 @@ from bci_speller.paradigms.switch import responders
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from tests.people import calibrated, settings_of
 from tests.support import of, run_until, typed
 
@@ -18,12 +18,12 @@ def scan(monkeypatch):
         """With ``lateness``, every press comes that long after its highlight has gone."""
         calibration = calibrated("switch", channels=(BUTTON,))[1]
         settings = settings_of("switch", questions=questions, switch={"scan_s": scan_s})
-        person = Participant((BUTTON,), seed=0, goal=goal, paradigm="switch")
+        person = SyntheticPerson((BUTTON,), seed=0, goal=goal, paradigm="switch")
         rig = VirtualRig(Session(settings, None, 0), person, settings)
         list(rig.send(Spell(calibration, yes_no=yes_no)))
         monkeypatch.setattr(responders, "_MISSED", 0.0)
         if lateness:
-            dwell_s = rig._session.engine.task._listening.listener.dwell_s
+            dwell_s = rig._session.engine.task._live.listener.dwell_s
             monkeypatch.setattr(responders, "_REACTION_S", dwell_s + lateness)
             monkeypatch.setattr(responders, "_SPREAD_S", 0.0)
         return rig

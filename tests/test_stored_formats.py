@@ -19,7 +19,7 @@ from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.engines import find_interrupted
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.amplifiers import recognise
 from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, load_protocol
@@ -124,7 +124,7 @@ def test_every_new_thing_works_on_a_released_data_folder(profile, tmp_path):
     """Another paradigm is added beside the old model, and the person is moved by a backup."""
     before, settings = profile.load_calibration(), Layers(paradigm="switch").load(profile)
     session = Session(settings, profile, 0)
-    rig = VirtualRig(session, Participant(seed=0, goal=" JO", paradigm="switch"), settings)
+    rig = VirtualRig(session, SyntheticPerson(seed=0, goal=" JO", paradigm="switch"), settings)
     list(rig.send(Calibrate(load_protocol("standard"), then_spell=True)))
     run_until(rig, lambda events: typed(events) == "HELLO JO")
     session.close()

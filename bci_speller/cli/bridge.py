@@ -27,7 +27,7 @@ from bci_speller.outputs.eeg import EegOutlet
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.bridge import electrodes, publish_participant, publish_recording
 from bci_speller.settings import Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import check_goal, sample_sentence
 from bci_speller.sources.channels import SFREQ_RANGE
 from bci_speller.sources.nidaq import read_card
@@ -96,7 +96,7 @@ def _simulate(arguments: argparse.Namespace, settings: Settings) -> None:
     dress = dress.model_copy(update={"name": arguments.name or dress.name})
     keyboard = load_keyboard(settings)
     goal = check_goal(keyboard, arguments.text or sample_sentence(keyboard))
-    person = Participant(
+    person = SyntheticPerson(
         electrodes(dress),
         dress.sfreq,
         arguments.seed,

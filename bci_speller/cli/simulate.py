@@ -27,7 +27,7 @@ from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
 from bci_speller.simulation.typist import check_goal
-from bci_speller.simulation.users import User
+from bci_speller.simulation.users import SimulationSetup
 from bci_speller.storage.config import Layers
 from bci_speller.storage.files import read_text
 from bci_speller.storage.keyboards import load_keyboard
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--read adds to the time of --search. Give that too.")
     if arguments.glances and arguments.search is None:
         raise InputError("--glances happen during the time of --search. Give that too.")
-    user = User(
+    user = SimulationSetup(
         arguments.seed,
         arguments.search,
         arguments.read,
@@ -118,7 +118,7 @@ def _sentences(path: Path, most: int, settings: Settings) -> list[str]:
 class _Job:
     reading: Reading
     layers: Layers
-    user: User
+    user: SimulationSetup
     text: tuple[Path, int] | None  # a file, and how many of its sentences to type
     idle_minutes: float
 

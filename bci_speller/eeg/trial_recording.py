@@ -8,7 +8,13 @@ import numpy as np
 
 from bci_speller.eeg.filters import Band, CausalFilter
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import Trials, TrialSet, Window, frame_clock, join_trials
+from bci_speller.eeg.trials import (
+    LabelledWindows,
+    SignalWindow,
+    TrialTable,
+    frame_clock,
+    join_trials,
+)
 from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import REST, Asked, Classes, Question, Script
 
@@ -17,11 +23,11 @@ from bci_speller.messages import REST, Asked, Classes, Question, Script
 class TrialRecording(Recording):
     """``calibration_trials`` is what it was typed with, in a journal of typing."""
 
-    trials: Trials
-    calibration_trials: TrialSet | None = None
+    trials: TrialTable
+    calibration_trials: LabelledWindows | None = None
 
     @classmethod
-    def of(cls, signal: Recording, trials: Trials) -> Self:
+    def of(cls, signal: Recording, trials: TrialTable) -> Self:
         """The signal of a recording that has no events yet, with these trials."""
         return cls(
             signal.name,
@@ -101,7 +107,7 @@ class TrialRecording(Recording):
         in_order = dict.fromkeys(days.tolist())
         return [replace(self, trials=self.trials.only(days == day)) for day in in_order]
 
-    def cut_trials(self, band: Band | None) -> TrialSet:
+    def cut_trials(self, band: Band | None) -> LabelledWindows:
         """Filter each run as it would be live, and cut out the trials."""
         trials = self.trials
         assert self.eeg is not None
@@ -115,8 +121,8 @@ class TrialRecording(Recording):
             data = filtered[:, span].astype(np.float64)
             frames = trials.frames[n] if trials.frames else np.empty(0)
             clock = frame_clock(self.times[span], onset, frames, trials.classes.frame_rate)
-            windows.append(Window(data, clock, self.sfreq, *about))
-        return TrialSet(trials.classes, self.ch_names, self.sfreq, tuple(windows))
+            windows.append(SignalWindow(data, clock, self.sfreq, *about))
+        return LabelledWindows(trials.classes, self.ch_names, self.sfreq, tuple(windows))
 
 
 def of_trials(recording: Recording) -> TrialRecording:

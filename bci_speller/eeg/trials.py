@@ -13,7 +13,7 @@ FULL_EFFORT = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class SignalWindow:
     """The signal during one question, or part of it.
 
     Attributes
@@ -67,7 +67,7 @@ class Window:
 
 
 @dataclass(frozen=True, eq=False)
-class TrialSet:
+class LabelledWindows:
     """Labelled windows, in recorded order. Labels count along ``classes``.
 
     ``borrowed`` is what other people's calibrations add, in a form that the paradigm knows.
@@ -77,7 +77,7 @@ class TrialSet:
     classes: Classes
     ch_names: tuple[str, ...]
     sfreq: float
-    windows: tuple[Window, ...] = ()
+    windows: tuple[SignalWindow, ...] = ()
     borrowed: np.ndarray | None = None
     recorded_names: tuple[str, ...] = ()
 
@@ -88,7 +88,7 @@ class TrialSet:
     def labels(self) -> np.ndarray:
         return np.array([window.label for window in self.windows], dtype=int)
 
-    def having(self, windows: Iterable[Window]) -> Self:
+    def having(self, windows: Iterable[SignalWindow]) -> Self:
         return replace(self, windows=tuple(windows))
 
     def pick(self, ch_names: Sequence[str]) -> Self:
@@ -112,7 +112,7 @@ class TrialSet:
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class TrialTable:
     """The trials of a recording. Each array has one value a trial, and times are in seconds."""
 
     paradigm: str
@@ -142,7 +142,7 @@ class Trials:
         )
 
 
-def join_trials(parts: Sequence[Trials], shifts: Sequence[float]) -> Trials:
+def join_trials(parts: Sequence[TrialTable], shifts: Sequence[float]) -> TrialTable:
     """``shifts`` moves each part's times. No block or sitting reaches across two parts."""
     frames: list[np.ndarray] = []
     for part, shift in zip(parts, shifts, strict=True):
@@ -190,8 +190,14 @@ def late_frames(times: Sequence[float] | np.ndarray, rate: float) -> np.ndarray:
 
 
 def frame_clock(times: np.ndarray, onset: float, frames: np.ndarray, rate: float) -> np.ndarray:
-    """``Window.clock`` at these times, from when each frame appeared, if any did."""
+    """``SignalWindow.clock`` at these times, from when each frame appeared, if any did."""
     if not len(frames):
         return times - onset
     count = np.interp(times, [*frames, frames[-1] + 1 / rate], np.arange(len(frames) + 1))
     return np.where(times < frames[0], times - frames[0], count / rate)
+
+
+# As released
+Window = SignalWindow
+TrialSet = LabelledWindows
+Trials = TrialTable

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S, SETTLING_S, SignalBuffer
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
-from bci_speller.eeg.trials import Window, frame_clock, late_frames
+from bci_speller.eeg.trials import SignalWindow, frame_clock, late_frames
 from bci_speller.engine.events import Events
 from bci_speller.engine.task import Task
 from bci_speller.i18n import tr
@@ -73,7 +73,7 @@ class AskingTask(Task, ABC):
             self._open.popleft()
         self._number, self._frames, self._n_steps = self._number + 1, [], 0
 
-    def _window(self, asked: Asked, start: float, end: float) -> Window:
+    def _window(self, asked: Asked, start: float, end: float) -> SignalWindow:
         """The signal between two times; if that has holes, only what follows the last."""
         signal, frames = self.signal, np.array(self._frames)
         stalls = frames[1:][np.diff(frames) > _STALL_S]
@@ -83,7 +83,7 @@ class AskingTask(Task, ABC):
         span = slice(*signal.ring.times.searchsorted([start - half, end - half]))
         rate = asked.question.classes.frame_rate
         clock = frame_clock(signal.ring.times[span], asked.time, frames, rate)
-        return Window(signal.ring.data[:, span].astype(np.float64), clock, signal.sfreq)
+        return SignalWindow(signal.ring.data[:, span].astype(np.float64), clock, signal.sfreq)
 
     def _known_until(self, asked: Asked) -> float:
         times = self.signal.ring.times

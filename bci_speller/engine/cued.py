@@ -8,10 +8,10 @@ import numpy as np
 
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
-from bci_speller.eeg.trials import FULL_EFFORT, TrialSet, Window
+from bci_speller.eeg.trials import FULL_EFFORT, LabelledWindows, SignalWindow
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.events import Events
-from bci_speller.engine.listening import Fit, Listening
+from bci_speller.engine.listening import Fit, LiveListener
 from bci_speller.engine.task import CalibrationTask
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
@@ -62,14 +62,16 @@ class CuedCalibration(CalibrationTask, AskingTask):
     ) -> None:
         AskingTask.__init__(self, info, band, kind)
         self._info, self._lesson = info, lesson
-        self._windows: list[Window] = []
+        self._windows: list[SignalWindow] = []
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
-        self._practice: Listening | None = None
+        self._practice: LiveListener | None = None
         self._repeats_left = _MOST_REPEATS * (not self._is_recorded)
 
-    def epochs(self) -> TrialSet:
+    def epochs(self) -> LabelledWindows:
         info = self._info
-        return TrialSet(self._lesson.classes, info.ch_names, info.sfreq, tuple(self._windows))
+        return LabelledWindows(
+            self._lesson.classes, info.ch_names, info.sfreq, tuple(self._windows)
+        )
 
     def begin(self) -> Events:
         lesson, cue = self._lesson, self._lesson.cues[self.trial]
@@ -78,7 +80,7 @@ class CuedCalibration(CalibrationTask, AskingTask):
         yield Progress(self.trial, len(lesson.cues))
         if cue.has_feedback and lesson.fit and not self._practice:
             with suppress(InputError):  # then the result will say what is wrong
-                self._practice = Listening(self.epochs().usable(), self._info, lesson.fit)
+                self._practice = LiveListener(self.epochs().usable(), self._info, lesson.fit)
         if not self._is_recorded:
             groups = one_key_each(lesson.layout, range(len(lesson.classes)))
             question = Question(self.trial, self._number, groups, lesson.classes, lesson.look)

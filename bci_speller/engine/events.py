@@ -7,10 +7,10 @@ import numpy as np
 
 from bci_speller import messages
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.engine.stopping import Performance
 
-Labelled = EpochSet | TrialSet  # a model is its labelled data
+Labelled = EpochSet | LabelledWindows  # a model is its labelled data
 
 _WEAK_RATE = 2.6  # characters a minute; half of what is usual
 

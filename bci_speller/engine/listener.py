@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 from scipy.stats import binom
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.engine.events import Chart
 from bci_speller.i18n import later
 from bci_speller.messages import Asked, Leaning
@@ -35,7 +35,7 @@ class Answer:
         In place of the question's own, for an answer that concerns earlier questions too.
     is_late : bool
         Such an answer was more probably meant for the question before.
-    examples : tuple of (Window, groups or None)
+    examples : tuple of (SignalWindow, groups or None)
         What to learn from, if the selection that this leads to is not undone.
     strays : ndarray or None
         The log-likelihood, less that of nobody answering, of each thing other than an answer that
@@ -48,7 +48,7 @@ class Answer:
     final: bool = False
     groups: np.ndarray | None = None
     is_late: bool = False
-    examples: tuple[tuple[Window, np.ndarray | None], ...] = ()
+    examples: tuple[tuple[SignalWindow, np.ndarray | None], ...] = ()
     strays: np.ndarray | None = None
     is_void: bool = False
 
@@ -121,10 +121,10 @@ class Listener(ABC):
     )
 
     @abstractmethod
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         """``window`` ends now. ``asked`` has this selection's questions, up to the present one."""
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         """The likeliest class, from just this window of a recording."""
         answer = self.hear(window)
         return self.used[0 if answer is None else int(answer.ratios.argmax())]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.channel_match import LEARNING_UNDONE, ChannelMatch
 from bci_speller.engine.events import Events, Learnt
 from bci_speller.engine.listener import Answer, Listener
@@ -13,21 +13,21 @@ from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
 from bci_speller.messages import Asked, Classes, Notice, StreamInfo
 
-Fit = Callable[[TrialSet], Listener]
+Fit = Callable[[LabelledWindows], Listener]
 
 _MOST_LEARNT = 60  # windows; older ones make room
 _REFIT_EVERY = 6
 _ALLOWED_LOSS = 0.05  # of the accuracy on the calibration's own trials
 
 
-class Listening:
+class LiveListener:
     """Fits a stored calibration to a stream's channels and rate.
 
     With ``keeps_all``, the classes that are not distinct are asked with too, as a recording was.
     """
 
     def __init__(
-        self, trials: TrialSet, info: StreamInfo, fit: Fit, keeps_all: bool = False
+        self, trials: LabelledWindows, info: StreamInfo, fit: Fit, keeps_all: bool = False
     ) -> None:
         self._trials, self._fit, self._keeps_all = trials.at_rate(info.sfreq), fit, keeps_all
         self.channels = ChannelMatch(trials.ch_names, info.ch_names)
@@ -55,20 +55,20 @@ class Listening:
                 self._accuracy = listener.accuracy
         return self._is_enough
 
-    def hear(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked]) -> Answer | None:
         """``window`` has the stream's channels. Only what follows its last NaN is used."""
         window = self._as_calibrated(window)
         missing = np.flatnonzero(~np.isfinite(window.data).all(axis=0))
         window = window.samples(missing[-1] + 1) if len(missing) else window
         return self.listener.hear(window, asked) if len(window.clock) else None
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return self.listener.classify(self._as_calibrated(window))
 
-    def _as_calibrated(self, window: Window) -> Window:
+    def _as_calibrated(self, window: SignalWindow) -> SignalWindow:
         return replace(window, data=window.data[[self.channels.rows[name] for name in self._heard]])
 
-    def learn(self, examples: Sequence[Window]) -> Events:
+    def learn(self, examples: Sequence[SignalWindow]) -> Events:
         """Labels that the decoder gave itself are thrown away if they make the model worse."""
         known, self._n_unfitted = self._trials, self._n_unfitted + len(examples)
         if not examples or any(len(each.data) != len(known.ch_names) for each in examples):
@@ -87,7 +87,7 @@ class Listening:
             yield Notice(tr(LEARNING_UNDONE))
         yield Learnt(self._trials)
 
-    def _fitted(self, trials: TrialSet, names: Sequence[str]) -> Listener | None:
+    def _fitted(self, trials: LabelledWindows, names: Sequence[str]) -> Listener | None:
         try:
             listener = self._fit(trials.pick(names)) if names else None
         except TooLittleData:
@@ -98,3 +98,7 @@ class Listening:
             if earlier := getattr(self, "listener", None):
                 listener.take_over(earlier)
         return listener
+
+
+# As released
+Listening = LiveListener

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from bci_speller.eeg.filters import Band
 from bci_speller.eeg.quality import SignalKind
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.engine.adjusting import adjustment
 from bci_speller.engine.asking import AskingTask
 from bci_speller.engine.belief import Belief
@@ -18,7 +18,7 @@ from bci_speller.engine.events import Events
 from bci_speller.engine.fixation import LONGEST_WAIT_S, is_fixating
 from bci_speller.engine.grouping import ByBelief, Grouping
 from bci_speller.engine.listener import Answer, Listener
-from bci_speller.engine.listening import Listening
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.live_rule import MOST_WAKING, LiveRule, caution_for
 from bci_speller.engine.search import MEAN_SEARCH_S, Search, SearchTime
 from bci_speller.engine.spelling import SpellingTask
@@ -54,7 +54,7 @@ _LEAST_QUESTIONS, _HOPELESS = 5, -8.0  # log odds of typing, when answers contra
 
 
 @dataclass(frozen=True)
-class Manner:
+class QuestionStyle:
     """How a paradigm puts its questions."""
 
     band: Band | None
@@ -70,7 +70,9 @@ class _Round:
     search: Search | None
     asked: list[Asked] = field(default_factory=list)
     evidence: list[tuple[float, np.ndarray]] = field(default_factory=list)  # when, and by key
-    examples: list[tuple[Window, np.ndarray]] = field(default_factory=list)  # and each key's class
+    examples: list[tuple[SignalWindow, np.ndarray]] = field(
+        default_factory=list
+    )  # and each key's class
     heard_at: float = -math.inf
     n_unheard: int = 0  # questions since then
     unfound: float = 1.0  # the prior probability that the person is still searching
@@ -78,32 +80,32 @@ class _Round:
     is_catch: bool = False  # the question only tests whether the answers depend on it
 
 
-class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
+class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
     """Shares the keys out, waits for a clear answer, weighs it into the belief, and asks again."""
 
     def __init__(
         self,
         info: StreamInfo,
-        manner: Manner,
-        listening: Listening,
+        style: QuestionStyle,
+        live: LiveListener,
         editor: Editor,
         settings: Settings,
         search_time: SearchTime | None = None,
     ) -> None:
-        AskingTask.__init__(self, info, manner.band, manner.kind)
-        waits = listening.listener.waits
+        AskingTask.__init__(self, info, style.band, style.kind)
+        waits = live.listener.waits
         SpellingTask.__init__(
-            self, editor, settings, None if waits else search_time, listening.channels.note
+            self, editor, settings, None if waits else search_time, live.channels.note
         )
-        self._manner, self._listening, self._ch_names = manner, listening, info.ch_names
+        self._style, self._live, self._ch_names = style, live, info.ch_names
         # A question that waits for the eyes, and until when at least.
         self._held_back: tuple[Question, float] | None = None
-        is_a_scan = not waits and listening.listener.silent is not None
+        is_a_scan = not waits and live.listener.silent is not None
         self._strays = StrayMonitor(_STRAY_ENDING_IN_A_SCAN if is_a_scan else _STRAY_ENDING)
 
     @property
     def caution(self) -> Caution:
-        return caution_for(self._listening.listener, self._settings)
+        return caution_for(self._live.listener, self._settings)
 
     def feed(self, message: Observation) -> Events:
         yield from super().feed(message)
@@ -116,23 +118,23 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
                 yield question
 
     def on_faults(self, faults: dict[str, str]) -> Events:
-        failed, trial = self._listening.used_among(faults), self.trial
-        was_stopped, before = self.obstacle, self._listening.listener
-        yield from self._go_on_without(failed, self._listening.do_without(faults))
-        is_changed = self._listening.listener is not before
+        failed, trial = self._live.used_among(faults), self.trial
+        was_stopped, before = self.obstacle, self._live.listener
+        yield from self._go_on_without(failed, self._live.do_without(faults))
+        is_changed = self._live.listener is not before
         if is_changed and not (was_stopped or self.obstacle) and trial == self.trial:
             self._close()  # its classes may be others now
             yield from self.begin()
 
     @property
     def _n_places(self) -> int:
-        n_groups = len(self._listening.listener.used)
-        is_few = self._manner.look == "tiles" and _LEAST_TILES <= n_groups <= _MOST_TILES
+        n_groups = len(self._live.listener.used)
+        is_few = self._style.look == "tiles" and _LEAST_TILES <= n_groups <= _MOST_TILES
         return n_groups if is_few else super()._n_places
 
     @property
     def _wants_check(self) -> bool:
-        return self._listening.listener.wants_check
+        return self._live.listener.wants_check
 
     @property
     def _is_doubtful(self) -> bool:
@@ -140,30 +142,30 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
 
     @property
     def _advice_on_strays(self) -> str:  # type: ignore[override]
-        return self._listening.listener.advice_on_strays
+        return self._live.listener.advice_on_strays
 
     def _usual_pause(self) -> float:
         return _PAUSE_S if self._settings.stimulus.fit_pause else super()._usual_pause()
 
     def _fitted_pause(self, time: SearchTime) -> float:
-        is_slow = self._listening.listener.seconds > MEAN_SEARCH_S
+        is_slow = self._live.listener.seconds > MEAN_SEARCH_S
         return time.until_found(_FOUND_BEFORE_SLOW_QUESTION) if is_slow else time.pause
 
-    def _learn(self, example: list[Window]) -> Events:
-        return self._listening.learn(example)
+    def _learn(self, example: list[SignalWindow]) -> Events:
+        return self._live.learn(example)
 
     def _prepare_round(self, search: Search | None) -> None:
         self._search = search
 
     def _start_round(self) -> Events:
         belief = Belief(self._editor.prior, searching=self._search is not None)
-        editor, listener = self._editor, self._listening.listener
+        editor, listener = self._editor, self._live.listener
         if self._vetting.deal:  # whose evidence is the belief's
             grouping: Grouping = ByBelief(
                 editor.layout, editor.prior, listener.confusion, listener.silent
             )
         else:
-            grouping = self._manner.grouping(editor, listener)
+            grouping = self._style.grouping(editor, listener)
         self._round = _Round(belief, grouping, self._search)
         yield from self._ask_first()
 
@@ -172,8 +174,8 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         yield from self._ask(wait=0.0)
 
     def _ask(self, wait: float) -> Events:
-        classes, grouping = self._listening.classes, self._round.grouping
-        if names := self._listening.listener.names:
+        classes, grouping = self._live.classes, self._round.grouping
+        if names := self._live.listener.names:
             classes = replace(classes, names=names)
         if (wake := self._wake_key) is None:
             groups = grouping.groups(self._round.belief.probabilities)
@@ -183,7 +185,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         else:  # each answer to wake is another one, so that no habit of the body gives them all
             groups = np.full(len(self._editor.layout.keys), REST)
             groups[wake] = len(self._round.asked) % len(classes)
-        look, titles = self._manner.look, () if self._round.is_catch else grouping.titles
+        look, titles = self._style.look, () if self._round.is_catch else grouping.titles
         question = Question(
             self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles
         )
@@ -194,21 +196,21 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         yield question
 
     def _step_s(self, question: Question) -> float:
-        return self._listening.listener.step_s
+        return self._live.listener.step_s
 
     def _listen(self, asked: Asked, now: float, is_last: bool) -> Events:
-        listener, state = self._listening.listener, self._round
+        listener, state = self._live.listener, self._round
         if self._n_steps == 1:
             state.asked.append(asked)
             state.heard_at = max(state.heard_at, state.asked[0].time)
         start = max(
             asked.time - listener.lead_s * (not self._is_recorded), now - listener.longest_s
         )
-        answer = self._listening.hear(self._window(asked, start, now), state.asked)
+        answer = self._live.hear(self._window(asked, start, now), state.asked)
         yield from self._take_answer(answer, now, is_last)
 
     def _take_answer(self, answer: Answer | None, now: float, is_last: bool) -> Events:
-        listener, state = self._listening.listener, self._round
+        listener, state = self._live.listener, self._round
         if answer:
             yield from self._weigh(answer, state.asked[-1].question, now)
         is_silent = (
@@ -222,7 +224,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             yield from self._next_round()
 
     def _weigh(self, answer: Answer, question: Question, now: float) -> Events:
-        listener, state = self._listening.listener, self._round
+        listener, state = self._live.listener, self._round
         groups = np.array(question.groups) if answer.groups is None else answer.groups
         weights = state.grouping.weights(state.belief.probabilities, groups, len(answer.ratios))
         if answer.is_void:
@@ -261,7 +263,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
         self._watch_for_strays(answer, np.array(question.groups))
         yield from self._act_on_strays(now)
         if state is self._round:
-            yield replace(question, number=self._number, wait=self._listening.listener.wait_s)
+            yield replace(question, number=self._number, wait=self._live.listener.wait_s)
 
     def _meant(self, groups: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """How likely each group was to be meant. Among dealt keys, nobody means a decoy."""
@@ -298,7 +300,7 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
     @property
     def _rule(self) -> LiveRule:
         return LiveRule(
-            self._listening.listener,
+            self._live.listener,
             self._settings,
             len(self._round.asked) == 1,
             self._at_a_break,
@@ -360,18 +362,22 @@ class QuestionSpelling(SpellingTask[list[Window]], AskingTask):
             yield from self._next_round()
 
     def _press(self, key: int, confidence: float, now: float) -> Events:
-        state, used = self._round, self._listening.listener.used
+        state, used = self._round, self._live.listener.used
         if (pressed := self._editor.layout.keys[key]).action == "adjust":
             self._settings = self._settings.replace(**adjustment(pressed.value, self._settings))
-            self._listening.listener.slow_down(self._settings.switch.slower)
+            self._live.listener.slow_down(self._settings.switch.slower)
 
-        def example() -> tuple[list[Window], float]:
+        def example() -> tuple[list[SignalWindow], float]:
             labelled = [
                 replace(window, label=used[groups[key]], cued=False)
                 for window, groups in state.examples
-                if groups[key] not in (REST, self._listening.listener.silent)
+                if groups[key] not in (REST, self._live.listener.silent)
             ]
             return labelled, state.belief.log_odds
 
         probabilities, n_questions = state.belief.probabilities, len(state.asked)
         return self._select(key, probabilities, confidence, n_questions, now, example)
+
+
+# As released
+Manner = QuestionStyle

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.engine.cued import one_key_each
 from bci_speller.engine.events import Events
 from bci_speller.engine.listener import Answer, Listener
-from bci_speller.engine.listening import Listening
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.live_rule import LiveRule, Settled
 from bci_speller.engine.questioning import QuestionSpelling
 from bci_speller.messages import REST
@@ -18,18 +18,18 @@ _SLIPS_IN_A_CHECK = 0.002  # how often the answer is another than the one that w
 
 
 def answers(
-    listening: Listening, trial: Window, settings: Settings, told: int | None = None
+    live: LiveListener, trial: SignalWindow, settings: Settings, told: int | None = None
 ) -> Iterator[tuple[int, float]]:
     """The class of each answer that ends a question in this trial, and its time.
 
     It is ``REST`` where a question ends with no group answered. The next one then begins at once.
     ``told`` is the class that a check asked for. The trial's own label is never looked at.
     """
-    listener, since, n_steps = listening.listener, 0.0, 0
+    listener, since, n_steps = live.listener, 0.0, 0
     while n_steps * listener.step_s < trial.end - 0.5 / trial.sfreq:
         n_steps += 1
         now = min(n_steps * listener.step_s, trial.end)
-        answer = listening.hear(trial.between(max(since, now - listener.longest_s), now), ())
+        answer = live.hear(trial.between(max(since, now - listener.longest_s), now), ())
         if answer and (settled := _settle(listener, settings, answer, now - since, told)):
             yield REST if settled.group is None else listener.used[settled.group], now
             since = now
@@ -62,7 +62,7 @@ class RecordedSpelling(QuestionSpelling):
         yield from ()
 
     def _take_answer(self, answer: Answer | None, now: float, is_last: bool) -> Events:
-        listener, seconds = self._listening.listener, now - self._open[0].time
+        listener, seconds = self._live.listener, now - self._open[0].time
         settled = _settle(listener, self._settings, answer, seconds) if answer else None
         if settled and settled.group is not None:
             groups = np.array(one_key_each(self._editor.layout, listener.used))

@@ -6,7 +6,7 @@ import numpy as np
 
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trial_recording import TrialRecording
-from bci_speller.eeg.trials import FULL_EFFORT, Trials
+from bci_speller.eeg.trials import FULL_EFFORT, TrialTable
 from bci_speller.messages import Classes
 
 
@@ -21,7 +21,7 @@ class Cues:
     label : ndarray
         Counts along ``classes``, or is ``REST``.
     block, effort, sitting : ndarray or None
-        As in ``Trials``. By default there is one block and one sitting, at full effort.
+        As in ``TrialTable``. By default there is one block and one sitting, at full effort.
     frames : tuple of ndarray
         When each trial's frames appeared, in seconds after its onset, where that is known.
     """
@@ -42,7 +42,7 @@ def with_trials(recording: Recording, cues: Cues) -> TrialRecording:
     """Give a recording that has its signal, and no flashes, these trials."""
     onset = np.interp(cues.onset, np.arange(len(recording.times)), recording.times)
     zeros = np.zeros(len(onset), int)
-    trials = Trials(
+    trials = TrialTable(
         cues.paradigm,
         cues.classes,
         onset,

@@ -10,7 +10,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.recording import FLASHES, Recording
 from bci_speller.eeg.trial_recording import TrialRecording
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.errors import InputError
 from bci_speller.formats.file_map import MarkerMap
 from bci_speller.formats.gaps import holes, loss_warning
@@ -107,7 +107,7 @@ def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
         "lost_seconds": round(float(lost), 3),
     }
     recording = replace(recording, facts=recording.facts | losses)
-    taught = model.epochs if model and isinstance(model.epochs, TrialSet) else None
+    taught = model.epochs if model and isinstance(model.epochs, LabelledWindows) else None
     paradigm, classes = header.settings.paradigm, taught.classes if taught else None
     if asks and (trials := journalled_trials(paradigm, opened.messages(), targets, classes)):
         return replace(TrialRecording.of(recording, trials), calibration_trials=taught)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.trials import Trials
+from bci_speller.eeg.trials import TrialTable
 from bci_speller.messages import (
     AWAY,
     REST,
@@ -25,7 +25,7 @@ _LEAST_S = 0.2
 
 def journalled_trials(
     paradigm: str, messages: Iterable[object], targets: Mapping[int, int], classes: Classes | None
-) -> Trials | None:
+) -> TrialTable | None:
     """``targets`` has the key of each trial that has one.
 
     A question's label is the class of that key's group. Typing may ask with only some of its
@@ -66,7 +66,7 @@ def journalled_trials(
     )
     label = np.array([_label(q, targets.get(q.trial), classes) for q in questions], dtype=int)
     blocks, effort = np.zeros_like(label), np.array([q.effort for q in questions], dtype=int)
-    return Trials(
+    return TrialTable(
         paradigm, classes, np.array(onset), np.array(length), label, blocks, effort, tuple(appeared)
     )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.eeg.trial_recording import TrialRecording
-from bci_speller.eeg.trials import FULL_EFFORT, Trials
+from bci_speller.eeg.trials import FULL_EFFORT, TrialTable
 from bci_speller.formats.assembly import assemble
 from bci_speller.formats.contents import BadFile, FileContents, require
 from bci_speller.formats.named_classes import has_trials, trial_paradigms
@@ -40,7 +40,9 @@ def read_trials(name: str, arrays: dict[str, np.ndarray]) -> TrialRecording:
     in_range = ((label >= REST) & (label < len(classes))).all()
     require(in_range, f"label must be from {REST}, for rest, to {len(classes) - 1}")
     times, days = recording.times[onset], np.unique(sitting, return_inverse=True)[1]
-    trials = Trials(paradigm, classes, times, length / sfreq, label, block, effort, sitting=days)
+    trials = TrialTable(
+        paradigm, classes, times, length / sfreq, label, block, effort, sitting=days
+    )
     unit = {"unit": str(arrays["unit"].astype(str).item())} if "unit" in arrays else {}
     return TrialRecording.of(replace(recording, facts=recording.facts | unit), trials)
 

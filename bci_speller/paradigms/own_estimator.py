@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 
 from bci_speller.eeg.recording import Recording
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import beats_guessing
 from bci_speller.errors import InputError, TooLittleData
 from bci_speller.paradigms.base import Scoring
@@ -19,7 +19,7 @@ from bci_speller.paradigms.trial_tally import Tally
 
 
 def score_estimator(
-    recording: Recording, trials: TrialSet, scorer: Scorer, scoring: Scoring
+    recording: Recording, trials: LabelledWindows, scorer: Scorer, scoring: Scoring
 ) -> TrialEvaluation:
     try:
         if not len(trials):
@@ -33,8 +33,8 @@ def score_estimator(
 
 def score_on_later_days(
     recording: Recording,
-    first: TrialSet,
-    mornings: Sequence[TrialSet],
+    first: LabelledWindows,
+    mornings: Sequence[LabelledWindows],
     scorer: Scorer,
     scoring: Scoring,
 ) -> TrialEvaluation:
@@ -96,9 +96,9 @@ def _name(estimator: BaseEstimator) -> str:
     return _name(estimator[-1]) if isinstance(estimator, Pipeline) else type(estimator).__name__
 
 
-def _windows(trials: TrialSet, scorer: Scorer, seconds: float) -> list[Window]:
+def _windows(trials: LabelledWindows, scorer: Scorer, seconds: float) -> list[SignalWindow]:
     return [part for trial in trials.windows for part in scorer.windows(trial, trials, seconds)]
 
 
-def _stacked(windows: list[Window]) -> np.ndarray:
+def _stacked(windows: list[SignalWindow]) -> np.ndarray:
     return np.array([window.data for window in windows])

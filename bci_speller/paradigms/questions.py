@@ -13,15 +13,15 @@ from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trial_recording import of_trials
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.engine.cued import Cue, CuedCalibration, Lesson
 from bci_speller.engine.events import Chart, Labelled, Outcome
 from bci_speller.engine.grouping import ByBelief, Grouping, capacity
 from bci_speller.engine.listener import Listener
-from bci_speller.engine.listening import Listening
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.live_rule import caution_for
 from bci_speller.engine.plans import Calibration, RunHeader, RunSetup
-from bci_speller.engine.questioning import Manner, QuestionSpelling
+from bci_speller.engine.questioning import QuestionSpelling, QuestionStyle
 from bci_speller.engine.recorded import RecordedSpelling
 from bci_speller.engine.search import MEAN_SEARCH_S, SearchTime
 from bci_speller.engine.stopping import Performance, net_share
@@ -72,14 +72,14 @@ class QuestionParadigm(Paradigm):
         """The trials of a calibration, in order."""
 
     @abstractmethod
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         """Raise ``TooLittleData`` if that cannot be done at all."""
 
     def signal(self, info: StreamInfo) -> tuple[Band | None, SignalKind]:
         return self.band, self.kind
 
     def lend(
-        self, people: Sequence[TrialSet], own: TrialSet, settings: Settings
+        self, people: Sequence[LabelledWindows], own: LabelledWindows, settings: Settings
     ) -> np.ndarray | None:
         """What other people's calibrations can add to this one, if anything."""
         return None
@@ -151,7 +151,7 @@ class QuestionParadigm(Paradigm):
         return sum(cue.wait + cue.seconds for cue in cues)
 
     def assess(self, header: RunHeader, epochs: Labelled, last: Calibration | None) -> Outcome:
-        assert isinstance(epochs, TrialSet)
+        assert isinstance(epochs, LabelledWindows)
         trials, settings = epochs.usable(), header.settings
         try:
             listener = self.listener(settings, trials)
@@ -176,7 +176,7 @@ class QuestionParadigm(Paradigm):
         self, setup: RunSetup, editor: Editor, scripted: bool, search_time: SearchTime | None
     ) -> Task:
         trials = setup.calibration and setup.calibration.epochs
-        assert isinstance(trials, TrialSet)
+        assert isinstance(trials, LabelledWindows)
         info, settings = setup.header.info, setup.header.settings
         if not settings.decoder.learn:
             trials = trials.having(window for window in trials.windows if window.cued)
@@ -184,10 +184,10 @@ class QuestionParadigm(Paradigm):
             trials = replace(
                 trials, classes=self.for_display(trials.classes, setup.header.refresh_hz)
             )
-        listening = Listening(trials, info, partial(self.listener, settings))
-        manner = Manner(*self.signal(info), self.look, partial(self.grouping, settings))
+        live = LiveListener(trials, info, partial(self.listener, settings))
+        style = QuestionStyle(*self.signal(info), self.look, partial(self.grouping, settings))
         task = RecordedSpelling if info.script else QuestionSpelling
-        return task(info, manner, listening, editor, settings, search_time)
+        return task(info, style, live, editor, settings, search_time)
 
     def evaluate(
         self, recording: Recording, settings: Settings, scoring: Scoring
@@ -204,9 +204,9 @@ class QuestionParadigm(Paradigm):
             and not (scoring.train_letters or scoring.others)
         ):
             seconds = scoring.window or self.typed_window(trials)
-            listening = self._typed_with(recording.calibration_trials, trials, settings)
-            return evaluate_typing(recording, trials, listening, name, seconds)
-        if people := [each for each in scoring.others if isinstance(each, TrialSet)]:
+            live = self._typed_with(recording.calibration_trials, trials, settings)
+            return evaluate_typing(recording, trials, live, name, seconds)
+        if people := [each for each in scoring.others if isinstance(each, LabelledWindows)]:
             trials = replace(trials, borrowed=self.lend(people, trials, settings))
             if trials.borrowed is None:
                 raise InputError(
@@ -242,14 +242,16 @@ class QuestionParadigm(Paradigm):
         told = (*figures.warnings, *(each for day in days[1:] for each in warnings_of(day)))
         return replace(figures, warnings=tuple(dict.fromkeys(told)))
 
-    def typed_window(self, trials: TrialSet) -> float:
+    def typed_window(self, trials: LabelledWindows) -> float:
         """The seconds at the end of a question that hold its answer."""
         return self.scorer.usual_window(trials)
 
-    def _typed_with(self, calibration: TrialSet, trials: TrialSet, settings: Settings) -> Listening:
+    def _typed_with(
+        self, calibration: LabelledWindows, trials: LabelledWindows, settings: Settings
+    ) -> LiveListener:
         info = StreamInfo("", trials.ch_names, trials.sfreq)
         shown = replace(calibration, classes=trials.classes)
-        return Listening(shown, info, partial(self.listener, settings))
+        return LiveListener(shown, info, partial(self.listener, settings))
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
         trials = of_trials(recording).calibration_trials or self.cut(recording)
@@ -265,13 +267,13 @@ class QuestionParadigm(Paradigm):
         try:
             train, test = self.scorer.split(self.cut(recording), self.training_trials(recording))
             info = StreamInfo(recording.name, train.ch_names, train.sfreq)
-            listening = Listening(train, info, partial(self.listener, settings))
+            live = LiveListener(train, info, partial(self.listener, settings))
         except TooLittleData as error:
             raise InputError(f"{recording.name} cannot be simulated. {error}") from error
-        manner = Manner(None, self.kind, self.look, partial(self.grouping, settings))
-        return TrialStandIn(info, manner, listening, settings, self.resampled(test, rng))
+        style = QuestionStyle(None, self.kind, self.look, partial(self.grouping, settings))
+        return TrialStandIn(info, style, live, settings, self.resampled(test, rng))
 
-    def resampled(self, test: TrialSet, rng: np.random.Generator) -> RecordedResponder:
+    def resampled(self, test: LabelledWindows, rng: np.random.Generator) -> RecordedResponder:
         return RecordedResponder(test, rng)
 
     def training_trials(self, recording: Recording) -> int:
@@ -280,7 +282,7 @@ class QuestionParadigm(Paradigm):
     def labelled(self, recording: Recording, settings: Settings) -> Labelled:
         return self.cut(recording)
 
-    def cut(self, recording: Recording) -> TrialSet:
+    def cut(self, recording: Recording) -> LabelledWindows:
         if recording.facts.get("anonymised"):
             raise InputError(
                 f"{recording.name} was exported with --anonymise, which leaves out the classes of "
@@ -289,7 +291,7 @@ class QuestionParadigm(Paradigm):
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
         return of_trials(recording).cut_trials(self.signal(info)[0]).usable()
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         if not (trials.ch_names and len(trials)):
             raise TooLittleData(tr("No electrode has usable EEG."))
         return self.fit(trials, self.decoder_name(settings, trials.classes))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.engine.events import Chart
 from bci_speller.engine.grouping import capacity
 from bci_speller.engine.listener import Listener
@@ -12,7 +12,7 @@ from bci_speller.paradigms.figures import TrialEvaluation
 
 
 def trial_sections(
-    trials: TrialSet, listener: Listener, result: TrialEvaluation | None
+    trials: LabelledWindows, listener: Listener, result: TrialEvaluation | None
 ) -> Iterator[ReportSection]:
     names = tuple(map(tr, trials.classes.only(listener.used).names))
     caption = tr("How often each answer was understood, in trials that were held out.")

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.events import Events
-from bci_speller.engine.listening import Listening
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.live_rule import caution_for
 from bci_speller.engine.pacing import Pacer
-from bci_speller.engine.questioning import Manner, QuestionSpelling
+from bci_speller.engine.questioning import QuestionSpelling, QuestionStyle
 from bci_speller.engine.search import SearchTime
 from bci_speller.language.editor import Editor
 from bci_speller.messages import REST, Chunk, Question, Selection, StreamInfo, Trial
@@ -24,10 +24,10 @@ class RecordedResponder(AnsweringResponder):
     The signal has been filtered already. With no recorded rest, trials are played backwards.
     """
 
-    def __init__(self, test: TrialSet, rng: np.random.Generator) -> None:
+    def __init__(self, test: LabelledWindows, rng: np.random.Generator) -> None:
         super().__init__(Head(test.ch_names, test.sfreq, 1.0, rng))
         self.classes = test.classes
-        self.pools: dict[int, list[Window]] = defaultdict(list)
+        self.pools: dict[int, list[SignalWindow]] = defaultdict(list)
         for window in test.windows:
             self.pools[window.label].append(window.between(test.classes.delay))
         self._playing: int | None = None
@@ -68,15 +68,15 @@ class TrialStandIn(StandIn):
     def __init__(
         self,
         info: StreamInfo,
-        manner: Manner,
-        listening: Listening,
+        style: QuestionStyle,
+        live: LiveListener,
         settings: Settings,
         responder: AnsweringResponder,
     ) -> None:
-        self.info, self.manner, self.listening = info, manner, listening
+        self.info, self.style, self.live = info, style, live
         self.settings, self.responder = settings, responder
-        self.accepted = not listening.listener.causes
-        self.may_sleep = caution_for(listening.listener, settings).may_sleep
+        self.accepted = not live.listener.causes
+        self.may_sleep = caution_for(live.listener, settings).may_sleep
         self.now = 0.0
 
     def loop(self, editor: Editor, search_time: SearchTime, find: TimeToFind | None) -> Loop:
@@ -91,7 +91,7 @@ class _QuestionLoop(Loop):
         self, person: TrialStandIn, editor: Editor, search_time: SearchTime, find: TimeToFind | None
     ) -> None:
         self._task = QuestionSpelling(
-            person.info, person.manner, person.listening, editor, person.settings, search_time
+            person.info, person.style, person.live, editor, person.settings, search_time
         )
         self._person, self._find, self._pacer = person, find, Pacer(person.settings.stimulus)
         self._began = self._now = float(np.ceil(person.now))
@@ -104,7 +104,7 @@ class _QuestionLoop(Loop):
         if self._found_at is None:
             self._found_at = self._now + (self._find(trial.layout) if self._find else 0.0)
         self._selection: Selection | None = None
-        step_s = self._person.listening.listener.step_s
+        step_s = self._person.live.listener.step_s
         while self.screen is trial:
             due = self._pacer.question_due
             self._now = self._now + step_s if due is None else max(due, self._now)

@@ -6,9 +6,9 @@ from functools import partial
 from bci_speller.eeg.buffer import LONGEST_TRIAL_S
 from bci_speller.eeg.recording import Recording
 from bci_speller.eeg.trial_recording import TrialRecording
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, TrialTable, block_starts
 from bci_speller.engine.listener import Listener
-from bci_speller.engine.listening import Fit, Listening
+from bci_speller.engine.listening import Fit, LiveListener
 from bci_speller.engine.recorded import answers
 from bci_speller.errors import InputError, TooLittleData
 from bci_speller.messages import REST, StreamInfo
@@ -17,7 +17,7 @@ from bci_speller.paradigms.figures import TrialEvaluation
 from bci_speller.paradigms.trial_tally import Reply, Tally, spelled
 from bci_speller.settings import Settings
 
-Folds = list[tuple[TrialSet, TrialSet]]  # to fit, and to score
+Folds = list[tuple[LabelledWindows, LabelledWindows]]  # to fit, and to score
 
 _OWN_LABELS = "The labels are the run's own selections, which flatters the decoder."
 
@@ -37,24 +37,28 @@ class Scorer:
     window: float = 2.0
     calibration_s: float = 60.0
 
-    def folds(self, trials: TrialSet) -> Folds:
+    def folds(self, trials: LabelledWindows) -> Folds:
         blocks = dict.fromkeys(window.block for window in trials.windows)
         if len(blocks) < 2:
             first, second = self.split(trials, len(trials) // 2)
             return [(first, second), (second, first)]
         return [self.parted(trials, [w.block != n for w in trials.windows]) for n in blocks]
 
-    def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
+    def windows(
+        self, trial: SignalWindow, trials: LabelledWindows, seconds: float
+    ) -> list[SignalWindow]:
         return trial.between(trials.classes.delay).tiled(seconds)
 
-    def usual_window(self, trials: TrialSet) -> float:
+    def usual_window(self, trials: LabelledWindows) -> float:
         return self.window
 
-    def more(self, scored: list[tuple[Window, int]], trials: TrialSet) -> dict[str, float]:
+    def more(
+        self, scored: list[tuple[SignalWindow, int]], trials: LabelledWindows
+    ) -> dict[str, float]:
         """Further figures, from each scored window with the class that it was taken for."""
         return {}
 
-    def counts(self, window: Window, trials: TrialSet) -> bool:
+    def counts(self, window: SignalWindow, trials: LabelledWindows) -> bool:
         """Whether a window is part of ``accuracy``."""
         return window.label != REST
 
@@ -62,7 +66,7 @@ class Scorer:
         """The class that the user's own estimator learns a trial as; None to leave it out."""
         return None if label == REST else label
 
-    def n_training(self, trials: Trials) -> int:
+    def n_training(self, trials: TrialTable) -> int:
         """The first blocks, until they have every class and enough signal; at most all but one."""
         starts = block_starts(trials.block)
         for end in starts:
@@ -71,7 +75,9 @@ class Scorer:
                 return int(end)
         return int(starts[-1]) if len(starts) else len(trials.label) // 2
 
-    def split(self, trials: TrialSet, n_training: int) -> tuple[TrialSet, TrialSet]:
+    def split(
+        self, trials: LabelledWindows, n_training: int
+    ) -> tuple[LabelledWindows, LabelledWindows]:
         if not 2 <= n_training < len(trials):
             raise TooLittleData(
                 f"It has {len(trials)} usable trial(s), and {n_training} are to be trained on. "
@@ -83,7 +89,7 @@ class Scorer:
     def evaluate(
         self,
         recording: TrialRecording,
-        trials: TrialSet,
+        trials: LabelledWindows,
         fit: Fit,
         decoder: str,
         settings: Settings,
@@ -101,16 +107,21 @@ class Scorer:
         return replace(figures, expected=expected, decoded=decoded)
 
     def score(
-        self, listening: Listening, test: TrialSet, settings: Settings, seconds: float, tally: Tally
+        self,
+        live: LiveListener,
+        test: LabelledWindows,
+        settings: Settings,
+        seconds: float,
+        tally: Tally,
     ) -> None:
         """Give the trials in order, with no labels. Each is classified before it is heard."""
-        listener = listening.listener
+        listener = live.listener
         by_doing_nothing = REST if listener.silent is None else listener.used[listener.silent]
         for trial in test.windows:
             for window in self.windows(trial, test, seconds):
-                tally.windows.append((window, listening.classify(replace(window, label=REST))))
+                tally.windows.append((window, live.classify(replace(window, label=REST))))
             part = replace(self.live_part(trial, test), label=REST)
-            found = answers(listening, part, settings)
+            found = answers(live, part, settings)
             if trial.label in (REST, by_doing_nothing):
                 tally.n_false += sum(label not in (REST, by_doing_nothing) for label, _ in found)
                 tally.rest_s += part.seconds
@@ -120,7 +131,7 @@ class Scorer:
     def figures(
         self,
         recording: Recording,
-        trials: TrialSet,
+        trials: LabelledWindows,
         listener: Listener,
         decoder: str,
         seconds: float,
@@ -155,21 +166,25 @@ class Scorer:
             wrong_rate=tally.wrong_rate(counts),
         )
 
-    def replayed(self, listener: Listener, later: TrialSet, settings: Settings) -> tuple[str, str]:
+    def replayed(
+        self, listener: Listener, later: LabelledWindows, settings: Settings
+    ) -> tuple[str, str]:
         """The classes of these trials, and what a replay of them types."""
-        listening, heard = _listening_with(listener, later), []
+        live, heard = _listening_with(listener, later), []
         for window in later.windows:
             trial = replace(window.between(0, LONGEST_TRIAL_S), label=REST)
-            label, _ = next(answers(listening, trial, settings), (REST, trial.end))
+            label, _ = next(answers(live, trial, settings), (REST, trial.end))
             heard.append(label)
         return spelled(later.labels.tolist()), spelled(heard)
 
-    def live_part(self, trial: Window, trials: TrialSet) -> Window:
+    def live_part(self, trial: SignalWindow, trials: LabelledWindows) -> SignalWindow:
         """What the live rule is given. Rest begins only once the last answer has died away."""
         return trial.between(trials.classes.delay) if trial.label == REST else trial
 
     @staticmethod
-    def parted(trials: TrialSet, is_training: list[bool]) -> tuple[TrialSet, TrialSet]:
+    def parted(
+        trials: LabelledWindows, is_training: list[bool]
+    ) -> tuple[LabelledWindows, LabelledWindows]:
         pairs = list(zip(trials.windows, is_training, strict=True))
         return trials.having(w for w, yes in pairs if yes), trials.having(
             w for w, yes in pairs if not yes
@@ -181,7 +196,7 @@ def warnings_of(recording: Recording) -> tuple[str, ...]:
     return (*told, _OWN_LABELS) if recording.self_labelled else told
 
 
-def _listening_with(listener: Listener, trials: TrialSet) -> Listening:
+def _listening_with(listener: Listener, trials: LabelledWindows) -> LiveListener:
     """For a listener that has been fitted already, to the channels of these trials."""
     info = StreamInfo("", trials.ch_names, trials.sfreq)
-    return Listening(trials, info, lambda _: listener, keeps_all=True)
+    return LiveListener(trials, info, lambda _: listener, keeps_all=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.keys import CLASS_LETTERS
 from bci_speller.messages import REST
 
@@ -14,7 +14,7 @@ from bci_speller.messages import REST
 class Reply:
     """The live rule's first answer in a trial. With none, it is ``REST`` at the trial's end."""
 
-    trial: Window
+    trial: SignalWindow
     label: int
     seconds: float
 
@@ -24,7 +24,7 @@ class Tally:
     """
     Attributes
     ----------
-    windows : list of (Window, int)
+    windows : list of (SignalWindow, int)
         Each scored window, with the class that it was taken for.
     replies : list of Reply
         Of the trials in which the person answered.
@@ -32,23 +32,23 @@ class Tally:
         The live rule's answers in the other trials, and the length of those.
     """
 
-    windows: list[tuple[Window, int]] = field(default_factory=list)
+    windows: list[tuple[SignalWindow, int]] = field(default_factory=list)
     replies: list[Reply] = field(default_factory=list)
     n_false: int = 0
     rest_s: float = 0.0
 
-    def accuracy(self, counts: Callable[[Window], bool]) -> float | None:
+    def accuracy(self, counts: Callable[[SignalWindow], bool]) -> float | None:
         return _mean([window.label == label for window, label in self.windows if counts(window)])
 
-    def hit_rate(self, counts: Callable[[Window], bool]) -> float | None:
+    def hit_rate(self, counts: Callable[[SignalWindow], bool]) -> float | None:
         return _mean([r.label == r.trial.label for r in self.replies if counts(r.trial)])
 
-    def wrong_rate(self, counts: Callable[[Window], bool]) -> float | None:
+    def wrong_rate(self, counts: Callable[[SignalWindow], bool]) -> float | None:
         return _mean(
             [r.label not in (REST, r.trial.label) for r in self.replies if counts(r.trial)]
         )
 
-    def stopping(self, counts: Callable[[Window], bool]) -> dict[str, float] | None:
+    def stopping(self, counts: Callable[[SignalWindow], bool]) -> dict[str, float] | None:
         """A trial with no answer is no hit, and counts with all of its time."""
         if (hit_rate := self.hit_rate(counts)) is None:
             return None

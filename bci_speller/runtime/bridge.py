@@ -14,7 +14,7 @@ from bci_speller.eeg.units import is_emg
 from bci_speller.messages import Chunk, End, Marker, Seen
 from bci_speller.outputs.eeg import EegOutlet
 from bci_speller.outputs.markers import MarkerOutlet
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.lsl_markers import MARKER_STREAM, MarkerInlet
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.replay import CHUNK_S, script_of
@@ -92,7 +92,7 @@ def with_device_channels(
 
 
 def publish_participant(
-    participant: Participant, description: OutletDescription, network: str
+    participant: SyntheticPerson, description: OutletDescription, network: str
 ) -> None:
     """Stream for ever. The participant sees the screen through any speller's marker outlet."""
     outlet = EegOutlet(description, network)

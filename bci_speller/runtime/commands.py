@@ -7,7 +7,7 @@ from typing import Any
 
 from bci_speller.decoders.transfer import pool
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.engine.events import Labelled, Outcome
 from bci_speller.engine.plans import STANDARD_LETTERS, About, Calibration, RunHeader, RunSetup
 from bci_speller.errors import InputError
@@ -170,7 +170,9 @@ class Calibrate(Command):
     def assess(self, context: Context, header: RunHeader, epochs: Labelled) -> Outcome:
         paradigm = paradigm_named(header.settings.paradigm)
         if not (
-            self.borrow and isinstance(paradigm, QuestionParadigm) and isinstance(epochs, TrialSet)
+            self.borrow
+            and isinstance(paradigm, QuestionParadigm)
+            and isinstance(epochs, LabelledWindows)
         ):
             return super().assess(context, header, epochs)
         people = other_trials(context.profile, header.info, header.settings)

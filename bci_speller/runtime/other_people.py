@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from bci_speller.decoders.transfer import sharing_montage
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.engine.plans import Calibration
 from bci_speller.errors import InputError
 from bci_speller.messages import StreamInfo
@@ -26,9 +26,11 @@ def people_like(profile: Profile | None, info: StreamInfo, settings: Settings) -
     return sharing_montage(info.ch_names, settings.features.n_bins, found)
 
 
-def other_trials(profile: Profile | None, info: StreamInfo, settings: Settings) -> list[TrialSet]:
+def other_trials(
+    profile: Profile | None, info: StreamInfo, settings: Settings
+) -> list[LabelledWindows]:
     everyone = (each.epochs for each in _calibrations(profile, info, settings))
-    return [trials for trials in everyone if isinstance(trials, TrialSet)]
+    return [trials for trials in everyone if isinstance(trials, LabelledWindows)]
 
 
 def _calibrations(

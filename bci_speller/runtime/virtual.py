@@ -12,7 +12,7 @@ from bci_speller.messages import Chunk, Display, Failure, Marker, Seen, Stimulus
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.session import Message, Session
 from bci_speller.settings import Protocol, Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources import synthetic
 
 _LISTENING_S = 0.1  # the clock's step, once questions are asked
@@ -21,7 +21,7 @@ _LISTENING_S = 0.1  # the clock's step, once questions are asked
 class VirtualRig:
     """Plays the part of the window and the amplifier for a session and a participant."""
 
-    def __init__(self, session: Session, participant: Participant, settings: Settings) -> None:
+    def __init__(self, session: Session, participant: SyntheticPerson, settings: Settings) -> None:
         self.now = 0.0
         self._session, self._participant = session, participant
         self._pacer = Pacer(settings.stimulus)
@@ -64,7 +64,7 @@ class VirtualRig:
 
 
 def calibrate_quickly(
-    participant: Participant,
+    participant: SyntheticPerson,
     settings: Settings,
     protocol: Protocol,
     seed: int | None,

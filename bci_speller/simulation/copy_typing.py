@@ -11,7 +11,7 @@ import numpy as np
 from bci_speller.keys import ASLEEP
 from bci_speller.language.edits import shared_length
 from bci_speller.simulation.typist import PATIENCE, is_finished, wanted_key
-from bci_speller.simulation.users import Person
+from bci_speller.simulation.users import SimulatedUser
 
 _WAKES = 20
 
@@ -27,7 +27,7 @@ class Typing:
     calibration_accepted: bool = True
 
 
-def simulate_typing(person: Person, sentences: Sequence[str]) -> Typing:
+def simulate_typing(person: SimulatedUser, sentences: Sequence[str]) -> Typing:
     characters = given_up = flashes = 0
     seconds, verdicts = 0.0, []
     for goal in sentences:
@@ -65,7 +65,7 @@ class Idling:
     sleeps_unasked: bool = True
 
 
-def simulate_idling(person: Person, minutes: float) -> Idling:
+def simulate_idling(person: SimulatedUser, minutes: float) -> Idling:
     """Look away, starting awake; and then, apart from that, time some willing wakes."""
     loop, actions = person.start(), []
     while loop.seconds < 60 * minutes:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_speller.keys import Layout
 from bci_speller.messages import Flash, Marker, Trial
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 
 _MATRIX = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 _TEXT, _SEQUENCES, _SFREQ, _STEP = "WAXITHELP", 6, 256, 40
@@ -16,7 +16,7 @@ _TEXT, _SEQUENCES, _SFREQ, _STEP = "WAXITHELP", 6, 256, 40
 def write_example(path: str | PathLike[str]) -> Path:
     """Write synthetic EEG of a strong responder copying WAXITHELP, as a .npz recording."""
     layout, rng = Layout.from_matrix(_MATRIX), np.random.default_rng(0)
-    person = Participant(sfreq=_SFREQ, seed=0, attention=1.6)
+    person = SyntheticPerson(sfreq=_SFREQ, seed=0, attention=1.6)
     pieces: list[np.ndarray] = []
     flashes = []
 

@@ -18,7 +18,7 @@ _BLINKS_PER_S = 0.2
 _AHEAD_S = 0.8  # a blink begins before its peak
 
 
-class Participant:
+class SyntheticPerson:
     """Gives 1/f background, alpha and blinks, and the response that their paradigm asks for.
 
     They attend to the cue in a calibration. Otherwise they copy ``goal`` or, if there is none,
@@ -129,3 +129,7 @@ def _pink_filter(sfreq: float) -> np.ndarray:
     poles_hz = 0.5 * 4.0 ** np.arange(4)
     zeros, poles = (np.exp(-2 * np.pi * hz / sfreq) for hz in (2 * poles_hz, poles_hz))
     return signal.zpk2sos(zeros, poles, 1)
+
+
+# As released
+Participant = SyntheticPerson

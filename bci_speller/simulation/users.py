@@ -23,7 +23,7 @@ from bci_speller.storage.keyboards import load_keyboard
 
 
 @dataclass(frozen=True, eq=False)
-class Person:
+class SimulatedUser:
     """``search_time`` is what the speller has learnt of them, and lasts across sentences."""
 
     name: str
@@ -45,7 +45,7 @@ class Person:
 
 
 @dataclass(frozen=True)
-class User:
+class SimulationSetup:
     """``search`` and ``read`` are for a ``Reader``, and ``words`` is the file of a neural model.
 
     With ``glances``, they search by looking at other keys, for about so many seconds each.
@@ -57,7 +57,7 @@ class User:
     words: Path | None = None
     glances: float = 0.0
 
-    def enrol(self, recording: Recording | None, settings: Settings) -> Person:
+    def enrol(self, recording: Recording | None, settings: Settings) -> SimulatedUser:
         """With no recording, the person is synthetic."""
         keyboard, rng = load_keyboard(settings), np.random.default_rng(self.seed)
         if recording is None:
@@ -70,7 +70,7 @@ class User:
         if self.glances:
             stand_in.glances = Glances(self.glances, rng.spawn(1)[0])
         advice = patient_advice(self.words) if self.words else None
-        return Person(
+        return SimulatedUser(
             recording.name if recording else "synthetic",
             settings,
             keyboard,
@@ -86,3 +86,8 @@ def patient_advice(path: Path) -> Advice:
     advisor = Advisor(path, patience=None)
     atexit.register(advisor.close)
     return lru_cache(maxsize=1500)(advisor.require)
+
+
+# As released
+Person = SimulatedUser
+User = SimulationSetup

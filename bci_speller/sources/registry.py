@@ -9,7 +9,7 @@ from bci_speller.formats.finding import find_runs
 from bci_speller.formats.recordings import Reading
 from bci_speller.i18n import later, tr
 from bci_speller.paradigms.registry import paradigm_named
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Copyist, Story
 from bci_speller.sources.amplifier import Amplifier
 from bci_speller.sources.base import Source
@@ -52,7 +52,7 @@ def _replay(rest: str, options: SourceOptions) -> Source:
 def _synthetic(rest: str, options: SourceOptions) -> Source:
     goal = options.intent() or ""
     return SyntheticSource(
-        Participant(
+        SyntheticPerson(
             seed=options.seed,
             attention=options.attention,
             goal=goal,

@@ -4,7 +4,7 @@ import uuid
 from dataclasses import replace
 
 from bci_speller.messages import Chunk, FromSource, Seen, StreamInfo
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.base import Source
 from bci_speller.sources.boards import BrainFlowSource
 
@@ -19,7 +19,7 @@ class SyntheticSource(Source):
 
     name = NAME
 
-    def __init__(self, participant: Participant) -> None:
+    def __init__(self, participant: SyntheticPerson) -> None:
         self._participant = participant
         # BrainFlow tells sessions apart by their parameters.
         self._board = BrainFlowSource("synthetic", {"other_info": uuid.uuid4().hex})

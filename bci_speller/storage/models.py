@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from bci_speller.eeg.epoch_set import PER_FLASH, EpochSet
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.plans import About, Calibration
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
@@ -34,7 +34,7 @@ def _of_epochs(epochs: EpochSet) -> dict[str, Any]:
     return {name: array for name in names if (array := getattr(epochs, name)) is not None}
 
 
-def _of_trials(trials: TrialSet) -> dict[str, Any]:
+def _of_trials(trials: LabelledWindows) -> dict[str, Any]:
     return {
         "classes": _CLASSES.dump_json(trials.classes).decode(),
         "ch_names": trials.ch_names,
@@ -81,7 +81,7 @@ def _epochs(arrays: dict[str, np.ndarray], ch_names: tuple[str, ...], about: Abo
     return EpochSet(data, lit, is_target, trial, cued, ch_names, {}, borrowed, cleaning, rest)
 
 
-def _trials(arrays: dict[str, np.ndarray], ch_names: tuple[str, ...]) -> TrialSet:
+def _trials(arrays: dict[str, np.ndarray], ch_names: tuple[str, ...]) -> LabelledWindows:
     classes, sfreq = _CLASSES.validate_json(str(arrays["classes"])), float(arrays["sfreq"])
     ends = arrays["length"].cumsum()
     fits = (
@@ -91,5 +91,5 @@ def _trials(arrays: dict[str, np.ndarray], ch_names: tuple[str, ...]) -> TrialSe
         raise ValueError("its arrays do not fit together")
     data, clocks = (np.split(arrays[name], ends[:-1], axis=-1) for name in ("data", "clock"))
     rows = zip(data, clocks, *(arrays[name].tolist() for name in _PER_WINDOW), strict=True)
-    windows = tuple(Window(samples, clock, sfreq, *more) for samples, clock, *more in rows)
-    return TrialSet(classes, ch_names, sfreq, windows, arrays.get("borrowed"))
+    windows = tuple(SignalWindow(samples, clock, sfreq, *more) for samples, clock, *more in rows)
+    return LabelledWindows(classes, ch_names, sfreq, windows, arrays.get("borrowed"))

@@ -15,7 +15,7 @@ from bci_speller.runtime.ending import Ending
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import check_goal, sample_sentence
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.storage.config import load_protocol
@@ -58,7 +58,7 @@ class Demo:
             # Another seed, so that the model never meets the noise that it was fitted to.
             seed = None if options.seed is None else options.seed + 1_000_003
             channels = (BUTTON,) if by_button else ()
-            participant = Participant(
+            participant = SyntheticPerson(
                 channels, seed=seed, attention=options.attention, paradigm=options.paradigm
             )
             return calibrate_quickly(

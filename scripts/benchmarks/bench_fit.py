@@ -15,7 +15,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.paradigms.p300.training import assess
 from bci_speller.runtime.virtual import calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import available, load_protocol, load_settings
 
 
@@ -43,7 +43,7 @@ def main() -> None:
     for preset in available("presets"):
         settings = load_settings(preset)
         for names in (STANDARD, [f"ch{n}" for n in range(64)]):
-            person = Participant(names, seed=0)
+            person = SyntheticPerson(names, seed=0)
             epochs = calibrate_quickly(person, settings, load_protocol("standard"), 0)[0].epochs
             assert isinstance(epochs, EpochSet)
             step = partial(assess, epochs, settings, 12)

@@ -28,7 +28,7 @@ from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.journal import Journal
@@ -40,7 +40,7 @@ GOAL = " PLEASE TURN ME OVER AND THEN OPEN THE WINDOW" * 50
 def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
     """It tells the killer what the screen shows, and what it is about to save."""
     settings, profile = load_settings(paradigm=paradigm), Profile.open("victim")
-    person, save = Participant(attention=2, goal=GOAL, paradigm=paradigm), profile.save_text
+    person, save = SyntheticPerson(attention=2, goal=GOAL, paradigm=paradigm), profile.save_text
 
     def save_and_tell(text: str, *more: Any) -> None:
         killer.send(("saving", text))
@@ -113,7 +113,7 @@ def main() -> int:
         profile = Profile.open("victim", create=True)
         for name in arguments.paradigms:
             person, settings = (
-                Participant(seed=0, attention=2, paradigm=name),
+                SyntheticPerson(seed=0, attention=2, paradigm=name),
                 load_settings(paradigm=name),
             )
             calibration = calibrate_quickly(person, settings, load_protocol("standard"), 0)[1]

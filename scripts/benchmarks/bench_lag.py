@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from bci_speller import api
-from bci_speller.eeg.trials import TrialSet
-from bci_speller.engine.listening import Listening
+from bci_speller.eeg.trials import LabelledWindows
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.recorded import answers
 from bci_speller.messages import REST, StreamInfo
 from bci_speller.paradigms.questions import QuestionParadigm
@@ -26,11 +26,11 @@ from bci_speller.storage.config import Layers
 LAGS_MS = {"0": [0], "+17": [17], "+50": [50], "-50": [-50], "jumps": [-50] * 5 + [50] * 5}
 
 
-def score(listening: Listening, test: TrialSet, lags_ms: list[int], settings: Settings) -> str:
+def score(live: LiveListener, test: LabelledWindows, lags_ms: list[int], settings: Settings) -> str:
     found, seconds = [], []
     for trial, lag_ms in zip(test.windows, np.resize(lags_ms, len(test)), strict=True):
         moved = replace(trial, data=np.roll(trial.data, round(lag_ms * test.sfreq / 1000), axis=1))
-        label, at = next(answers(listening, moved, settings), (REST, trial.end))
+        label, at = next(answers(live, moved, settings), (REST, trial.end))
         found.append(label)
         seconds.append(at)
     is_hit = test.labels == found
@@ -55,8 +55,8 @@ def main() -> None:
         test = later.having(later.windows[: arguments.trials])
         info = StreamInfo(recording.name, train.ch_names, train.sfreq)
         for name, lags_ms in LAGS_MS.items():
-            listening = Listening(train, info, partial(paradigm.listener, settings))
-            print(f"{path.stem} {name:>5}: {score(listening, test, lags_ms, settings)}", flush=True)
+            live = LiveListener(train, info, partial(paradigm.listener, settings))
+            print(f"{path.stem} {name:>5}: {score(live, test, lags_ms, settings)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.paradigms.p300.training import is_acceptable, train
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol, load_settings
 
 
@@ -55,7 +55,7 @@ def person(path: Path, settings: Settings, shuffles: int) -> tuple[list[list[flo
 
 def absent_is_accepted(seed: int, settings: Settings) -> bool:
     """The whole calibration of a simulated participant who looks away."""
-    participant = Participant(seed=seed, attention=0)
+    participant = SyntheticPerson(seed=seed, attention=0)
     return calibrate_quickly(participant, settings, load_protocol("standard"), seed)[0].accepted
 
 

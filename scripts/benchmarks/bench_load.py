@@ -18,7 +18,7 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.synthetic import SyntheticSource
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
@@ -40,10 +40,10 @@ def wait(seconds: float) -> dict[str, float]:
 
 
 def measure(paradigm: str) -> None:
-    settings, person = load_settings(paradigm=paradigm), Participant(seed=0, paradigm=paradigm)
+    settings, person = load_settings(paradigm=paradigm), SyntheticPerson(seed=0, paradigm=paradigm)
     calibration = calibrate_quickly(person, settings, load_protocol("standard"), 0)[1]
     for state, goal in (("typing", "PLEASE OPEN THE WINDOW AND READ TO ME"), ("asleep", "")):
-        source = SyntheticSource(Participant(seed=1, goal=goal, search=3, paradigm=paradigm))
+        source = SyntheticSource(SyntheticPerson(seed=1, goal=goal, search=3, paradigm=paradigm))
         link = SessionLink(source, settings, Profile.open(state, create=True), Summary())
         (guard := Guard(link.summary)).tell(having_read(paradigm_named(paradigm).guide))
         stage = RunWindows(guard, link, state)

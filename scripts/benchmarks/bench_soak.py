@@ -15,7 +15,7 @@ from bci_speller.messages import Selection, Trial
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Copyist
 from bci_speller.simulation.typist import first_of, is_finished
 from bci_speller.storage.config import load_protocol, load_settings
@@ -44,11 +44,13 @@ def resident_mb() -> float:
 
 def soak(hours: float, preset: str) -> None:
     settings, profile = load_settings(preset), Profile.open("soak", create=True)
-    calibration = calibrate_quickly(Participant(seed=0), settings, load_protocol("standard"), 0)[1]
+    calibration = calibrate_quickly(
+        SyntheticPerson(seed=0), settings, load_protocol("standard"), 0
+    )[1]
     goal = Correspondent(
         " ".join(["COULD YOU OPEN THE WINDOW AND THEN READ TO ME FOR A WHILE."] * 8)
     )
-    rig = VirtualRig(Session(settings, profile, 1), Participant(seed=1, goal=goal), settings)
+    rig = VirtualRig(Session(settings, profile, 1), SyntheticPerson(seed=1, goal=goal), settings)
     list(rig.send(Spell(calibration)))
     sizes, selections, characters = [], 0, 0
     for _ in range(round(6 * hours)):

@@ -16,7 +16,7 @@ from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Copyist
 from bci_speller.simulation.typist import TYPICAL_SEARCH_S
 from bci_speller.storage.config import load_protocol, load_settings
@@ -27,13 +27,13 @@ N_PEOPLE, N_SENTENCES = 3, 4
 def people(paradigm: str) -> Iterator[tuple[int, Settings, Calibration]]:
     settings = load_settings(paradigm=paradigm)
     for seed in range(N_PEOPLE):
-        person = Participant(seed=1000 + seed, paradigm=paradigm)
+        person = SyntheticPerson(seed=1000 + seed, paradigm=paradigm)
         if calibration := calibrate_quickly(person, settings, load_protocol("standard"), seed)[1]:
             yield seed, settings, calibration
 
 
 def start(seed: int, settings: Settings, command: Spell, goal: Copyist) -> VirtualRig:
-    person = Participant(
+    person = SyntheticPerson(
         seed=seed,
         goal=goal,
         search=TYPICAL_SEARCH_S,

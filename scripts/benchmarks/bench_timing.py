@@ -28,7 +28,7 @@ from bci_speller.runtime.bridge import publish_participant
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.lsl import LslSource
 from bci_speller.sources.lsl_network import LOOPBACK, liblsl
 from bci_speller.storage.amplifiers import OutletDescription
@@ -60,7 +60,7 @@ def amplifier(names: list[str], sfreq: float) -> None:
     description = OutletDescription(
         name="bench", source_id="bench", sfreq=sfreq, channels=names, unit="uV", chunk=chunk
     )
-    publish_participant(Participant(names, sfreq, seed=1, goal=GOAL), description, "machine")
+    publish_participant(SyntheticPerson(names, sfreq, seed=1, goal=GOAL), description, "machine")
 
 
 def count_frames(window: FlashWindow, hz: float) -> dict[str, int] | None:
@@ -84,7 +84,7 @@ def count_frames(window: FlashWindow, hz: float) -> dict[str, int] | None:
 
 def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict[str, object]:
     settings = load_settings(preset).replace(lsl={"markers": True})
-    person = Participant(names, sfreq, seed=0)
+    person = SyntheticPerson(names, sfreq, seed=0)
     _, calibration = calibrate_quickly(person, settings, load_protocol("standard"), 0)
     counts = {"epochs": 0, "spoiled": 0}
 

@@ -17,7 +17,7 @@ from bci_speller.analysis.parallel import map_in_parallel
 from bci_speller.eeg.flash_recording import FlashRecording, of_flashes
 from bci_speller.formats.recordings import Reading, read_recording
 from bci_speller.paradigms.p300.evaluation import evaluate
-from bci_speller.simulation.users import User
+from bci_speller.simulation.users import SimulationSetup
 from bci_speller.storage.config import load_settings
 
 CLASSIC = load_settings("classic").replace(stopping={"tune_threshold": False})
@@ -47,7 +47,7 @@ def kaneda(recording: FlashRecording, n_selections: int = 100) -> np.ndarray:
     """Seconds, accuracy and Utility of each rule. Selective flashing needs the resampled loop."""
     rows = []
     for stopping in (each for settings in RULES.values() for each in settings):
-        person = User().enrol(recording, CLASSIC.replace(stopping=dict(stopping)))
+        person = SimulationSetup().enrol(recording, CLASSIC.replace(stopping=dict(stopping)))
         loop, keys = (
             person.start(),
             np.random.default_rng(0).integers(36, size=n_selections).tolist(),

@@ -24,14 +24,14 @@ from bci_speller.paradigms.p300.evaluation import split
 from bci_speller.paradigms.p300.resampling import FlashStandIn
 from bci_speller.settings import Settings
 from bci_speller.simulation.copy_typing import simulate_idling, simulate_typing
-from bci_speller.simulation.users import Person, User
+from bci_speller.simulation.users import SimulatedUser, SimulationSetup
 from bci_speller.storage.config import load_settings
 
 _TEXT = Path(__file__).with_name("tuning_sentences.txt").read_text(encoding="utf-8")
 SENTENCES = _TEXT.upper().splitlines()
 
 
-def held_out_person(path: Path, settings: Settings, user: User) -> Person:
+def held_out_person(path: Path, settings: Settings, user: SimulationSetup) -> SimulatedUser:
     """Each of their "epochs" is only a held-out score and its noise."""
     settings = settings.replace(signal={"adapt": False}, calibration={"repeat_lost": False})
     recording = of_flashes(read_recording(path))
@@ -47,7 +47,9 @@ def held_out_person(path: Path, settings: Settings, user: User) -> Person:
     return person
 
 
-def trial(path: Path, settings: Settings, user: User, sentences: list[str]) -> dict[str, Any]:
+def trial(
+    path: Path, settings: Settings, user: SimulationSetup, sentences: list[str]
+) -> dict[str, Any]:
     person = held_out_person(path, settings, user)
     return asdict(simulate_typing(person, sentences) if sentences else simulate_idling(person, 60))
 
@@ -61,7 +63,7 @@ def main() -> None:
     parser.add_argument("--sentences", type=int, default=16)
     parser.add_argument("--idle", action="store_true")
     arguments = parser.parse_intermixed_args()
-    paths, user = sorted(arguments.folder.glob("*.npz")), User(search=arguments.search)
+    paths, user = sorted(arguments.folder.glob("*.npz")), SimulationSetup(search=arguments.search)
     sentences = [] if arguments.idle else SENTENCES[: arguments.sentences]
     for change in ("", *arguments.changes):
         changes = tomllib.loads(change.replace(";", "\n"))

@@ -25,7 +25,7 @@ from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.safety import facts
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.lsl_network import liblsl
 from bci_speller.sources.registry import SOURCES, SourceOptions
 from bci_speller.storage.config import Layers, load_protocol, save_settings
@@ -89,7 +89,9 @@ def tour_care(window: MainWindow, summary: Summary, save: Callable[[str], None])
 def tour_morning(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:
     """Someone who has been calibrated: one click, the pages of the menu, and yes or no."""
     profile, settings = Profile.open("Mum", create=True), Layers().load()
-    calibration = calibrate_quickly(Participant(seed=2), settings, load_protocol("standard"), 2)[1]
+    calibration = calibrate_quickly(
+        SyntheticPerson(seed=2), settings, load_protocol("standard"), 2
+    )[1]
     assert calibration is not None
     profile.save_calibration(calibration)
     profile.remember_source("synthetic", "p300")
@@ -120,7 +122,7 @@ def tour_safety(window: MainWindow, summary: Summary, save: Callable[[str], None
     """What the guard has the screens say, here of facts that are only told to it."""
     profile, guard = Profile.open("Demo"), window.guard
     for name in ("cvep", "p300"):
-        person, settings = Participant(seed=2, paradigm=name), Layers(paradigm=name).load()
+        person, settings = SyntheticPerson(seed=2, paradigm=name), Layers(paradigm=name).load()
         calibration = calibrate_quickly(person, settings, load_protocol("standard"), 2)[1]
         assert calibration is not None
         profile.save_calibration(calibration)
@@ -220,7 +222,7 @@ def tour_paradigm(
     )
     save(f"{name}-cue")
     stage.stop(for_good=True)
-    person, settings = Participant(seed=2, paradigm=name), wizard.setup.settings
+    person, settings = SyntheticPerson(seed=2, paradigm=name), wizard.setup.settings
     summary.outcome, calibration = calibrate_quickly(person, settings, load_protocol("standard"), 2)
     assert calibration is not None
     Profile.open("Demo").save_calibration(calibration)

@@ -6,7 +6,7 @@ import pytest
 from bci_speller.formats.recordings import read_recording
 from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.simulation.copy_typing import simulate_typing
-from bci_speller.simulation.users import User
+from bci_speller.simulation.users import SimulationSetup
 from bci_speller.storage.config import load_settings
 from tests.support import cli_json
 
@@ -21,7 +21,7 @@ def test_answers_match_the_kind_and_gap_of_the_flash(fake_file, settings):
 
 
 def test_a_selection_costs_what_the_protocol_says(fake_file):
-    loop = User().enrol(read_recording(fake_file), load_settings("fast")).start()
+    loop = SimulationSetup().enrol(read_recording(fake_file), load_settings("fast")).start()
     selection = loop.attend(7)
     assert loop.seconds == pytest.approx((selection.n_flashes - 1) * 0.175 + 0.7 + 2)
 
@@ -31,7 +31,7 @@ def test_only_test_epochs_answer_so_noise_there_types_nothing_right(fake_file):
     data = recording.cut(settings.features).data
     data[360:] = np.random.default_rng(0).permutation(data[360:])
     result = simulate_typing(
-        User().enrol(replace(recording, epochs=data), settings), ["HELLO", "WATER"]
+        SimulationSetup().enrol(replace(recording, epochs=data), settings), ["HELLO", "WATER"]
     )
     assert result.given_up == 2
     assert result.selection_accuracy < 0.2
@@ -57,7 +57,7 @@ def test_an_idle_hour_on_real_eeg(shared):
 
 
 def test_a_searching_user_is_charged_the_apps_own_pauses(fake_file, settings):
-    person = User(search=5).enrol(read_recording(fake_file), settings)
+    person = SimulationSetup(search=5).enrol(read_recording(fake_file), settings)
     loop = person.start()
     for epoch_s in (0.7, 0.45):  # a message's first key waits for whole epochs
         before, wait, selection = loop.seconds, loop.screen.wait, loop.attend(7)

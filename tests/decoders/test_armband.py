@@ -6,8 +6,8 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
-from bci_speller.eeg.trials import TrialSet, Window
-from bci_speller.engine.listening import Listening
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
+from bci_speller.engine.listening import LiveListener
 from bci_speller.engine.recorded import answers
 from bci_speller.messages import REST, Classes, StreamInfo
 from bci_speller.paradigms.registry import PARADIGMS
@@ -38,7 +38,7 @@ def hold(rng, label, move=in_place, muscles=UNEVEN):
         for place, strength in (() if label == REST else muscles[label])
     ) * np.exp(rng.normal(0, 0.1, 8))
     sizes = np.hypot(rest[:, np.newaxis], np.outer(active, clock >= 0.3))
-    return Window(sizes * rng.standard_normal(sizes.shape), clock, 200, label)
+    return SignalWindow(sizes * rng.standard_normal(sizes.shape), clock, 200, label)
 
 
 @cache
@@ -46,14 +46,14 @@ def calibrated(muscles, follow):
     rng, settings = np.random.default_rng(0), Layers().for_recording("gestures")
     settings = settings.replace(signal={"follow": follow})
     windows = tuple(hold(rng, label, muscles=muscles) for label in [REST, *ROUND] * 4)
-    trials = TrialSet(Classes(tuple("abcd"), delay=0.4), PODS, 200, windows)
+    trials = LabelledWindows(Classes(tuple("abcd"), delay=0.4), PODS, 200, windows)
     fit = partial(PARADIGMS["gestures"].listener, settings)
-    return Listening(trials, StreamInfo("", PODS, 200), fit), settings
+    return LiveListener(trials, StreamInfo("", PODS, 200), fit), settings
 
 
 class Morning:
     def __init__(self, muscles=UNEVEN, follow=True):
-        self.listening, self.settings = copy.deepcopy(calibrated(muscles, follow))
+        self.live, self.settings = copy.deepcopy(calibrated(muscles, follow))
         self.rng, self.muscles = np.random.default_rng(1), muscles
 
     def make(self, labels, move=in_place, told=False):
@@ -61,12 +61,12 @@ class Morning:
         heard = []
         for label in labels:
             trial = hold(self.rng, label, move, self.muscles)
-            found = answers(self.listening, trial, self.settings, label if told else None)
+            found = answers(self.live, trial, self.settings, label if told else None)
             heard.append(next(found, (REST, 0))[0])
         return heard
 
     def hear(self, label, move=in_place):
-        return self.listening.hear(hold(self.rng, label, move, self.muscles), ())
+        return self.live.hear(hold(self.rng, label, move, self.muscles), ())
 
 
 @pytest.mark.parametrize("move", MOVES.values(), ids=MOVES)
@@ -90,18 +90,18 @@ def test_a_gesture_that_placements_read_differently_is_not_answered():
 def test_a_check_is_short_for_a_band_in_its_place():
     morning = Morning()
     morning.make([0], told=True)
-    assert morning.listening.listener.wants_check
+    assert morning.live.listener.wants_check
     morning.make([1], told=True)
-    assert not morning.listening.listener.wants_check
+    assert not morning.live.listener.wants_check
 
 
 def test_only_a_check_finds_a_flip_that_swaps_gestures():
     assert Morning(EVEN).make(ROUND, np.negative) == [0, 3, 2, 1]
     morning = Morning(EVEN)
     morning.make(ROUND[:3], np.negative, told=True)
-    assert morning.listening.listener.wants_check
+    assert morning.live.listener.wants_check
     morning.make(ROUND[3:], np.negative, told=True)
-    assert not morning.listening.listener.wants_check
+    assert not morning.live.listener.wants_check
     assert morning.make(ROUND, np.negative) == ROUND
 
 
@@ -115,8 +115,8 @@ def test_a_band_that_slips_in_mid_run_is_found_again():
 def test_the_placement_outlasts_a_lost_electrode():
     morning = Morning(EVEN)
     morning.make(ROUND, np.negative, told=True)
-    assert morning.listening.do_without(["EMG2"])
-    assert not morning.listening.listener.wants_check
+    assert morning.live.do_without(["EMG2"])
+    assert not morning.live.listener.wants_check
     assert morning.make(ROUND, np.negative) == ROUND
 
 
@@ -133,4 +133,4 @@ def test_electrodes_in_no_order_give_strays_and_no_answers():
     assert morning.make(ROUND, shuffled) == [REST] * 4
     answer = morning.hear(0, shuffled)
     assert answer.strays.max() > answer.ratios.max() + 3
-    assert morning.listening.listener.wants_check
+    assert morning.live.listener.wants_check

@@ -9,7 +9,7 @@ from bci_speller.paradigms.p300.evidence import Evidence, auc
 from bci_speller.paradigms.p300.model import fit_model
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.settings import Protocol
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 
 
 def test_evidence_is_the_bounded_log_ratio_of_two_gaussians():
@@ -30,7 +30,7 @@ def test_a_very_short_calibration_keeps_its_scores_on_one_scale(settings, calibr
     brief = Protocol(
         version=1, description="", words=["WA", "X"], sequences=3, cue_s=0.5, rest_s=0.5
     )
-    model = calibrate_quickly(Participant(seed=104, attention=3), settings, brief, 104)[0].model
+    model = calibrate_quickly(SyntheticPerson(seed=104, attention=3), settings, brief, 104)[0].model
     later = calibration.epochs[~calibration.epochs.is_target]
     assert 0.3 < np.nanstd(model.evidence.standardise(model.score(later.data))) < 3
 

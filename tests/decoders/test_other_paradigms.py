@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 from bci_speller import api
 from bci_speller.eeg.filters import Band, CausalFilter
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.messages import Classes
 from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.paradigms.vep.boutani import decide
@@ -117,7 +117,7 @@ def test_glances_cannot_pass_for_imagery():
         raw = rng.normal(0, 8, (6, 1000)) + (2 * label - 1) * np.outer(
             field, np.tanh(clock * 30 - 9)
         )
-        windows.append(Window(CausalFilter(250, imagery.band)(raw), clock, 250, label))
-    trials = TrialSet(Classes(("left", "right"), delay=0.5), names, 250, tuple(windows))
+        windows.append(SignalWindow(CausalFilter(250, imagery.band)(raw), clock, 250, label))
+    trials = LabelledWindows(Classes(("left", "right"), delay=0.5), names, 250, tuple(windows))
     assert imagery.band == Band(8, 30, 4)
     assert imagery.fit(trials, "csp-lda").causes

@@ -22,7 +22,7 @@ from bci_speller.paradigms.p300.evidence import auc
 from bci_speller.runtime.commands import Calibrate, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
 from tests.support import of, run_until, start_typing, typed
@@ -97,7 +97,7 @@ def test_the_guided_step_removes_blinks_and_keeps_the_p300(settings):
     names = ["Fp1", "Fp2", "F7", "F8", "Cz", "Pz", "PO7", "PO8"]
     quiet = settings.replace(recording={"enabled": False}, calibration={"stop_early": False})
     session = Session(quiet, profile := Profile.open("Ann", create=True), 0)
-    rig = VirtualRig(session, Participant(names, seed=0, goal="HI"), settings)
+    rig = VirtualRig(session, SyntheticPerson(names, seed=0, goal="HI"), settings)
     events = list(rig.send(Calibrate(load_protocol("standard").model_copy(update={"eyes": True}))))
     events += run_until(rig, lambda events: of(Outcome, events))
     assert [trial.eyes for trial in of(Trial, events)][:4] == ["blink", "sideways", "upwards", ""]

@@ -130,7 +130,7 @@ def test_a_carer_can_set_the_pace_and_the_repeats():
     rig, _ = start(presser(HANDS["again after 0.7 s"], 0, "I AM"), settings=settings)
     events = run_until(rig, lambda events: typed(events) == "I AM", 120)
     assert "backspace" not in [each.key.action for each in of(Selection, events)]
-    assert rig._session.engine.task._listening.listener.dwell_s == pytest.approx(2)
+    assert rig._session.engine.task._live.listener.dwell_s == pytest.approx(2)
 
 
 @pytest.mark.parametrize("grouping", ["belief", "tree"])

@@ -7,7 +7,7 @@ import pytest
 
 from bci_speller.engine.grouping import ByBelief
 from bci_speller.engine.listener import Answer, Listener
-from bci_speller.engine.questioning import Manner, QuestionSpelling
+from bci_speller.engine.questioning import QuestionSpelling, QuestionStyle
 from bci_speller.engine.recorded import RecordedSpelling
 from bci_speller.keys import Keyboard
 from bci_speller.language.editor import Editor
@@ -43,19 +43,19 @@ class Steady(Listener):
 def spell(settings, layout):
     def run(listener, threshold, seconds, recorded=False):
         """The events of so many seconds, or up to the first selection."""
-        listening = SimpleNamespace(
+        live = SimpleNamespace(
             listener=listener,
             hear=listener.hear,
             classes=CLASSES,
             channels=SimpleNamespace(note=""),
         )
-        manner = Manner(
+        style = QuestionStyle(
             None, "eeg", "marks", lambda e, _: ByBelief(e.layout, e.prior, listener.confusion)
         )
         task = (RecordedSpelling if recorded else QuestionSpelling)(
             StreamInfo("stand-in", ("Oz",), RATE, script=object() if recorded else None),
-            manner,
-            listening,
+            style,
+            live,
             Editor(Keyboard(layout), None),
             settings.replace(stopping={"threshold": threshold}, decoder={"learn": False}),
         )

@@ -11,7 +11,7 @@ from bci_speller.paradigms.p300.answers import Answers
 from bci_speller.paradigms.p300.evidence import Evidence
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.paradigms.responder import Head
-from bci_speller.simulation.users import User
+from bci_speller.simulation.users import SimulationSetup
 
 
 def belief_after(scores, glancing):
@@ -45,7 +45,7 @@ def test_the_resampled_user_glances_only_if_asked_to(fake_file, settings, monkey
     calls = []
     monkeypatch.setattr(Answers, "glanced", lambda _, other, gap: calls.append(gap) or other)
     recording = read_recording(fake_file)
-    User(search=20, glances=glances).enrol(recording, settings).start().attend(7)
+    SimulationSetup(search=20, glances=glances).enrol(recording, settings).start().attend(7)
     assert bool(calls) == bool(glances)
 
 

@@ -23,7 +23,7 @@ from bci_speller.messages import (
 from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from tests.support import of, run_until, start_typing, typed
@@ -86,14 +86,16 @@ def test_a_pause_stops_the_flashes_and_restarts_the_selection(classic, calibrati
 @pytest.mark.slow
 def test_the_participant_is_as_strong_as_a_typical_person(settings):
     protocol = load_protocol("standard")
-    outcomes = [calibrate_quickly(Participant(seed=n), settings, protocol, n)[0] for n in range(4)]
+    outcomes = [
+        calibrate_quickly(SyntheticPerson(seed=n), settings, protocol, n)[0] for n in range(4)
+    ]
     assert all(outcome.accepted for outcome in outcomes)
     assert 0.85 <= np.mean([outcome.model.auc for outcome in outcomes]) <= 0.9
 
 
 def test_a_calibration_follows_its_protocol_and_is_saved(classic, layout):
     profile = Profile.open("Ann", create=True)
-    rig = VirtualRig(Session(classic, profile, 0), Participant(seed=0), classic)
+    rig = VirtualRig(Session(classic, profile, 0), SyntheticPerson(seed=0), classic)
     events = list(rig.send(Calibrate(load_protocol("standard"))))
     events += run_until(rig, lambda events: of(Outcome, events))
     trials = of(Trial, events)
@@ -109,7 +111,7 @@ def test_a_calibration_follows_its_protocol_and_is_saved(classic, layout):
 def test_looking_away_is_refused_and_nothing_is_saved(settings, seed):
     profile = Profile.open("Ann", create=True)
     rig = VirtualRig(
-        Session(settings, profile, seed), Participant(seed=seed, attention=0), settings
+        Session(settings, profile, seed), SyntheticPerson(seed=seed, attention=0), settings
     )
     list(rig.send(Calibrate(load_protocol("standard"))))
     [outcome] = of(Outcome, run_until(rig, lambda events: of(Outcome, events)))

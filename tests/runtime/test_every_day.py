@@ -10,7 +10,7 @@ from bci_speller.paradigms.registry import PARADIGMS, suiting
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Copyist
 from bci_speller.storage.backup import back_up, restore
 from bci_speller.storage.config import Layers, save_settings
@@ -109,7 +109,7 @@ def test_yes_no_and_no_answer_from_someone_who_looks_away(paradigm):
     (profile := Profile.open("Ann", create=True)).save_text("KEPT")
     settings, heard = settings_of(paradigm), []
     for goal, attention in (("YES", 1), ("NO", 1), ("YES", 0)):
-        person = Participant(seed=1, goal=goal, attention=attention, paradigm=paradigm)
+        person = SyntheticPerson(seed=1, goal=goal, attention=attention, paradigm=paradigm)
         rig = VirtualRig(Session(settings, profile, 1), person, settings)
         list(rig.send(Spell(calibrated(paradigm)[1], yes_no=True)))
         events = run_until(rig, lambda events: of(Selection | Unanswered, events), 120)
@@ -186,7 +186,7 @@ def test_a_fixed_number_of_sequences_always_selects_for_a_weak_responder():
 
 def test_boutanis_rule_which_cannot_tell_rest_is_not_trusted_with_yes_or_no():
     settings = settings_of("ssvep", "classic")
-    person = Participant(seed=2, goal="YES", attention=0, paradigm="ssvep")
+    person = SyntheticPerson(seed=2, goal="YES", attention=0, paradigm="ssvep")
     rig = VirtualRig(Session(settings, None, 1), person, settings)
     list(rig.send(Spell(calibrated("ssvep", "classic")[1], yes_no=True)))
     events = list(rig.run(70))
@@ -203,10 +203,10 @@ def test_a_restored_copy_is_not_offered_in_place_of_the_person(calibration, tmp_
 
 def test_under_imagery_yes_and_no_change_sides_so_that_a_steady_bias_answers_nothing():
     settings = settings_of("imagery")
-    person = Participant(seed=1, attention=0, paradigm="imagery")
+    person = SyntheticPerson(seed=1, attention=0, paradigm="imagery")
     rig = VirtualRig(Session(settings, None, 1), person, settings)
     list(rig.send(Spell(calibrated("imagery")[1], yes_no=True)))
-    listener = rig._session.engine.task._listening.listener
+    listener = rig._session.engine.task._live.listener
     listener._score = lambda _: listener._means[0]
     events = list(rig.run(95))
     assert of(Unanswered, events) and not of(Selection, events)

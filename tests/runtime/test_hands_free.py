@@ -6,7 +6,7 @@ from bci_speller.messages import Marker, Selection, Trial
 from bci_speller.runtime.commands import Rerun, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Story
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.config import load_settings
@@ -43,7 +43,7 @@ def test_looking_away_types_nothing_and_sleep_is_quiet(calibration, preset):
 def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, layout, goal, said):
     settings, story = load_settings(preset).replace(stimulus={"layout": layout}), Story(goal)
     session = Session(settings, profile := Profile.open("Ann", create=True), 3)
-    rig = VirtualRig(session, Participant(seed=3, goal=story), settings)
+    rig = VirtualRig(session, SyntheticPerson(seed=3, goal=story), settings)
     events = [*rig.send(Spell(calibration, asleep=True)), *run_until(rig, lambda _: story.done)]
     session.close()
     selections = of(Selection, events)

@@ -11,7 +11,7 @@ from bci_speller.runtime.commands import Calibrate, Check
 from bci_speller.runtime.engines import find_interrupted
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.profiles import Profile
 from tests.support import of, run_until, start_typing, typed
@@ -19,7 +19,7 @@ from tests.support import of, run_until, start_typing, typed
 
 def finish(settings, profile, command, **person):
     session = Session(settings.replace(recording={"enabled": False}), profile, 5)
-    rig = VirtualRig(session, Participant(seed=5, **person), settings)
+    rig = VirtualRig(session, SyntheticPerson(seed=5, **person), settings)
     events = list(rig.send(command))
     return events + run_until(rig, lambda events: of(Outcome, events))
 
@@ -96,7 +96,7 @@ def test_a_new_user_starts_from_others_without_copying_their_eeg(settings, calib
 @pytest.mark.parametrize(("attention", "letters"), [(4, 3), (0.7, 5)])
 @pytest.mark.slow
 def test_a_calibration_stops_early_only_when_it_is_already_good(settings, attention, letters):
-    person = Participant(seed=0, attention=attention)
+    person = SyntheticPerson(seed=0, attention=attention)
     outcome, _ = calibrate_quickly(person, settings, load_protocol("standard"), 0)
     assert len(outcome.epochs.letters()) == letters
 
@@ -114,7 +114,7 @@ def test_a_check_passes_despite_a_mishap_and_does_the_model_no_harm(settings, ca
 
 def test_an_interrupted_check_is_no_calibration_to_resume(settings, calibration):
     (profile := Profile.open("Ann", create=True)).save_calibration(calibration)
-    rig = VirtualRig(session := Session(settings, profile, 0), Participant(seed=0), settings)
+    rig = VirtualRig(session := Session(settings, profile, 0), SyntheticPerson(seed=0), settings)
     assert of(Trial, [*rig.send(Check(load_protocol("check"))), *rig.run(32)])[-1].number == 2
     session.close()
     assert find_interrupted(profile) is None

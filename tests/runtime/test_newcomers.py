@@ -7,7 +7,7 @@ from bci_speller.runtime.commands import Calibrate
 from bci_speller.runtime.newcomers import forget_if_stray
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources import synthetic
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.journal import Journal, JournalWriter
@@ -18,7 +18,7 @@ from tests.support import of, run_until
 def calibrate(settings, to_the_end):
     """Of someone new, who has no response."""
     session = Session(settings, person := Profile.open("Ann", create=True), 0)
-    rig = VirtualRig(session, Participant(seed=0, attention=0), settings)
+    rig = VirtualRig(session, SyntheticPerson(seed=0, attention=0), settings)
     list(rig.send(Calibrate(load_protocol("short"))))
     events = run_until(rig, lambda events: of(Outcome, events)) if to_the_end else list(rig.run(1))
     session.close()

@@ -21,7 +21,7 @@ from bci_speller.paradigms.p300.training import is_acceptable, train
 from bci_speller.runtime.commands import Calibrate, Extend, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from scripts.benchmarks.bench_lapses import with_moved_cues
@@ -78,7 +78,7 @@ def test_a_pause_that_was_asked_for_stays(tmp_path):
     assert not load_settings("default", [path]).stimulus.fit_pause
 
 
-class Lapsing(Participant):
+class Lapsing(SyntheticPerson):
     def observe(self, event):
         lost = isinstance(event, Trial) and event.number == 1
         super().observe(replace(event, cue=20) if lost else event)
@@ -120,7 +120,7 @@ def test_leaving_letters_out_flatters_no_guesser(calibration, settings):
 
 def test_a_weak_calibration_goes_on_only_with_consent(quiet):
     protocol = load_protocol("short").model_copy(update={"idle_s": 0})
-    rig, _, first = calibrate(quiet, Participant(seed=2, attention=0.5), Calibrate(protocol))
+    rig, _, first = calibrate(quiet, SyntheticPerson(seed=2, attention=0.5), Calibrate(protocol))
     assert first.may_improve
     events = [*rig.send(Extend()), *run_until(rig, lambda events: of(Outcome, events[-99:]))]
     assert (of(Trial, events)[0].rest, of(Trial, events)[0].text) == (20, "WAXIT")
@@ -213,7 +213,7 @@ def test_a_response_that_is_upside_down_still_wakes_the_speller(quiet, calibrati
     inverted = replace(
         calibration, epochs=replace(calibration.epochs, data=-calibration.epochs.data)
     )
-    rig = VirtualRig(session, Participant(seed=0, goal="HI", attention=1.5), quiet)
+    rig = VirtualRig(session, SyntheticPerson(seed=0, goal="HI", attention=1.5), quiet)
     events = [*rig.send(Spell(inverted, asleep=True)), *run_until(rig, lambda e: typed(e) == "HI")]
     assert ["upside down" in each.text for each in of(Notice, events)] == [True]
 

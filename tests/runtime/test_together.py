@@ -9,7 +9,7 @@ from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.runtime.commands import Rerun, Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.story import Story
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.profiles import Profile
@@ -40,7 +40,7 @@ def test_learning_goes_on_across_an_electrodes_loss_and_return_and_replays(setti
 
 
 def test_sleep_lasts_through_a_reconnection(settings, calibration):
-    person = Participant(seed=0, attention=0, goal="HI")
+    person = SyntheticPerson(seed=0, attention=0, goal="HI")
     rig = VirtualRig(Session(settings, None, 0), person, settings)
     events = [
         *rig.send(Spell(calibration, asleep=True)),
@@ -63,7 +63,9 @@ def test_sleep_lasts_through_a_reconnection(settings, calibration):
 
 def test_a_kill_inside_the_menu_leaves_the_text_and_the_letters(settings, calibration):
     profile = Profile.open("Ann", create=True)
-    rig = VirtualRig(Session(settings, profile, 0), Participant(seed=0, goal=Story("NO")), settings)
+    rig = VirtualRig(
+        Session(settings, profile, 0), SyntheticPerson(seed=0, goal=Story("NO")), settings
+    )
     list(rig.send(Spell(calibration)))
     text = next(
         e.text
@@ -81,7 +83,7 @@ def test_a_kill_inside_the_menu_leaves_the_text_and_the_letters(settings, calibr
 @pytest.mark.slow(but=[2])
 def test_sleep_a_lost_electrode_a_reconnection_a_kill_and_a_replay(paradigm):
     profile, settings = Profile.open("Ann", create=True), settings_of(paradigm)
-    person = Participant(seed=0, attention=1.5, goal="HI JO", paradigm=paradigm)
+    person = SyntheticPerson(seed=0, attention=1.5, goal="HI JO", paradigm=paradigm)
     rig = VirtualRig(Session(settings, profile, 0), person, settings)
     events = [*rig.send(Spell(calibrated(paradigm)[1], asleep=True))]
     events += run_until(rig, typed)

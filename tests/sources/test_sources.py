@@ -4,7 +4,7 @@ from scipy.signal import welch
 
 from bci_speller.errors import InputError
 from bci_speller.messages import Chunk, Flash, Marker, Trial
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import check_goal
 from bci_speller.sources.boards import as_parameter
 from bci_speller.sources.registry import SourceOptions, create_source
@@ -15,7 +15,7 @@ from tests.support import of
 def response(layout, *, keys, shown=True, attention=1.0):
     """What one flash adds to the EEG of someone who attends to key 0."""
     times = np.arange(250) / 250
-    quiet, flashed = (Participant(seed=0, attention=attention) for _ in range(2))
+    quiet, flashed = (SyntheticPerson(seed=0, attention=attention) for _ in range(2))
     flashed.observe(Trial(0, layout, "", 0, cue=0))
     flashed.observe(Marker(Flash(0, keys), 0.0, shown))
     return flashed.render(times) - quiet.render(times)
@@ -31,11 +31,11 @@ def test_the_participant_answers_only_attended_flashes_that_were_shown(layout):
 
 
 def test_the_background_has_one_over_f_alpha_and_blinks():
-    eeg = Participant(seed=0).render(np.arange(30_000) / 250)
+    eeg = SyntheticPerson(seed=0).render(np.arange(30_000) / 250)
     _, power = welch(eeg[6], 250, nperseg=250)
     assert power[2] > 2 * power[6] > 4 * power[25]
     assert power[10] > 2 * power[7]
-    person = Participant(seed=0)
+    person = SyntheticPerson(seed=0)
     eeg = np.hstack([person.render(times) for times in np.split(np.arange(15_000) / 250, 60)])
     assert eeg[0].max() > 50 > eeg[6].max()
 

@@ -30,7 +30,7 @@ from bci_speller.runtime.engines import find_interrupted
 from bci_speller.runtime.live import LiveSession
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.replay import open_replay
 from bci_speller.storage.config import load_protocol
 from bci_speller.storage.journal import Journal, JournalWriter
@@ -50,7 +50,7 @@ def rig_for(settings, profile):
     def make(seed=0, goal="", using=settings):
         using = using.replace(calibration={"stop_early": False})
         runners.append(Session(using, profile, seed))
-        return VirtualRig(runners[-1], Participant(seed=seed, goal=goal), using)
+        return VirtualRig(runners[-1], SyntheticPerson(seed=seed, goal=goal), using)
 
     yield make
     for runner in runners:

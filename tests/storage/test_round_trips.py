@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 
 from bci_speller import api
 from bci_speller.cli import main
-from bci_speller.eeg.trials import Trials
+from bci_speller.eeg.trials import TrialTable
 from bci_speller.errors import InputError
 from bci_speller.formats.export import anonymised, write_bids, write_csv, write_edf
 from bci_speller.formats.export_edf import rounding_warning
@@ -28,7 +28,7 @@ def exported(recording, form, folder):
     return path
 
 
-def assert_same_trials(ours: Trials, theirs: Trials):
+def assert_same_trials(ours: TrialTable, theirs: TrialTable):
     assert (ours.paradigm, ours.classes) == (theirs.paradigm, theirs.classes)
     for name in ("onset", "length", "label", "block", "effort"):
         np.testing.assert_allclose(getattr(ours, name), getattr(theirs, name), atol=1e-5)

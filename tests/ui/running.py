@@ -6,7 +6,7 @@ from PyQt6.QtCore import QEventLoop
 
 from bci_speller.messages import BUTTON
 from bci_speller.runtime.virtual import calibrate_quickly
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.config import load_protocol, load_settings, remember_paradigm
 from bci_speller.storage.profiles import Profile
 from tests.people import calibrated
@@ -21,7 +21,7 @@ def enrol(*paradigms):
 
 
 def enrol_with_a_key():
-    presser = Participant((BUTTON,), 100, 1, paradigm="switch")
+    presser = SyntheticPerson((BUTTON,), 100, 1, paradigm="switch")
     settings = load_settings(paradigm="switch")
     model = calibrate_quickly(presser, settings, load_protocol("standard"), 1)[1]
     profile = Profile.open("Ann", create=True)

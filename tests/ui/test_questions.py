@@ -13,7 +13,7 @@ from bci_speller.paradigms.registry import PARADIGMS
 from bci_speller.paradigms.vep.stimuli import frequencies_for, gold_codes
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import wanted_key
 from bci_speller.sources.registry import SourceOptions, create_source
 from bci_speller.sources.synthetic import SyntheticSource
@@ -116,7 +116,7 @@ def test_a_real_recording_replays_to_what_evaluate_says(shared, name):
 
 
 def test_flicker_is_refused_to_a_real_person_without_vsync(qtbot):
-    source = SyntheticSource(Participant(paradigm="cvep"))
+    source = SyntheticSource(SyntheticPerson(paradigm="cvep"))
     source.name = "an amplifier"
     link = SessionLink(source, Layers(paradigm="cvep").load(), None, summary := Summary())
     (guard := Guard(summary)).tell(having_read(PARADIGMS["cvep"].guide))

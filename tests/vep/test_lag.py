@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bci_speller import api
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.messages import Classes
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.paradigms.vep.stimuli import gold_codes
@@ -30,7 +30,7 @@ def trial(classes, label, seconds, lag, rng, size=0.25):
     wave = np.exp(-0.5 * ((after - 0.1) / 0.007) ** 2)
     response = size * np.convolve(light, wave)[: len(clock)]
     noise = 0.3 * rng.normal(size=(2, len(clock)))
-    return Window(np.outer([1, 0.5], response) + noise, clock, SFREQ, label)
+    return SignalWindow(np.outer([1, 0.5], response) + noise, clock, SFREQ, label)
 
 
 @cache
@@ -38,7 +38,7 @@ def calibration(classes, lag=0.0, size=0.25):
     rng, seconds = np.random.default_rng(0), 2.1 if classes.codes else 1.0
     labels = np.tile(np.arange(len(classes)), 1 if classes.codes else 3)
     windows = tuple(trial(classes, int(n), seconds, lag, rng, size) for n in labels)
-    return TrialSet(classes, ("Oz", "O1"), SFREQ, windows)
+    return LabelledWindows(classes, ("Oz", "O1"), SFREQ, windows)
 
 
 def fitted(trials, follow=True):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.i18n import later
 from bci_speller.messages import REST
@@ -29,7 +29,7 @@ _ENOUGH_UNTOLD = 12  # answers, after which a check would add nothing to what ty
 class _Gesture(Answer):
     """An answer with its signal. It ``is_in_doubt`` if likely placements read it differently."""
 
-    held: Window
+    held: SignalWindow
     pattern: Pattern
     is_in_doubt: bool
 
@@ -70,7 +70,7 @@ class FollowingListener(GestureListener):
         "as it was in the calibration, the same way up, or calibrate again."
     )
 
-    def __init__(self, trials: TrialSet, estimator: Any) -> None:
+    def __init__(self, trials: LabelledWindows, estimator: Any) -> None:
         super().__init__(trials, estimator)
         ring = trials.recorded_names or trials.ch_names
         self._pods = np.array([ring.index(name) for name in trials.ch_names])
@@ -81,9 +81,11 @@ class FollowingListener(GestureListener):
         self._told: dict[int, bool] = {}  # for each labelled gesture, whether it was read rightly
         self._calibration = trials
         self.wants_check = True
-        self._todays: list[Window] = []  # labelled gestures that the classifier has yet to learn
+        self._todays: list[
+            SignalWindow
+        ] = []  # labelled gestures that the classifier has yet to learn
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         reading = self._read(window.data[np.newaxis], tuple(range(len(self._names))))
         return int(reading.chances.argmax()) + REST
 
@@ -154,7 +156,7 @@ class FollowingListener(GestureListener):
             np.concatenate([calibration.labels[origins], today.labels[more_origins]]),
         )
 
-    def _answer(self, held: Window, windows: np.ndarray) -> Answer | None:
+    def _answer(self, held: SignalWindow, windows: np.ndarray) -> Answer | None:
         reading = self._read(windows, self.used)
         if not self._is_ripe(reading.chances, len(windows)):
             return None

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window, repeats
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, repeats
 from bci_speller.engine.listener import Answer, Listener, are_live, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
@@ -32,7 +32,9 @@ _CAUSES = (
 )
 
 
-def windows_of(trials: TrialSet, step_s: float = WINDOW_S / 2) -> tuple[np.ndarray, np.ndarray]:
+def windows_of(
+    trials: LabelledWindows, step_s: float = WINDOW_S / 2
+) -> tuple[np.ndarray, np.ndarray]:
     """Windows × channels × samples, and the trial that each is from."""
     size, step = round(WINDOW_S * trials.sfreq), round(step_s * trials.sfreq)
     usable = [window.between(trials.classes.delay * window.cued).data for window in trials.windows]
@@ -50,7 +52,7 @@ class GestureListener(Listener):
     step_s, longest_s, lead_s = _BIN_S, 2.5, 0.6
     seconds, wait_s = 2.0, 0.0
 
-    def __init__(self, trials: TrialSet, estimator: Any) -> None:
+    def __init__(self, trials: LabelledWindows, estimator: Any) -> None:
         self._names, self.used = trials.classes.names, tuple(range(len(trials.classes)))
         data, origins = windows_of(trials)
         labels, cued = trials.labels[origins], np.array([w.cued for w in trials.windows])[origins]
@@ -70,10 +72,10 @@ class GestureListener(Listener):
         self._fit_onset(data, labels)
         self._judge()
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return int(self._estimator.decision_function(window.data[np.newaxis]).argmax()) + REST
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         is_live = are_live(asked)
         if (onset := self._onset(window, is_live)) is None:
             return None
@@ -84,7 +86,7 @@ class GestureListener(Listener):
             return None
         return self._answer(held, np.array([part.data for part in parts]))
 
-    def _answer(self, held: Window, windows: np.ndarray) -> Answer | None:
+    def _answer(self, held: SignalWindow, windows: np.ndarray) -> Answer | None:
         """``windows`` is what has been ``held`` so far, cut to the classifier's length."""
         chances = self._chances(windows, self.used).mean(axis=0)
         if not self._is_ripe(chances, len(windows)):
@@ -143,7 +145,7 @@ class GestureListener(Listener):
         """In which of these bins (× channels) no muscle is at work."""
         return np.asarray(self._loudness(power) < self._at_work)
 
-    def _onset(self, window: Window, is_live: bool) -> float | None:
+    def _onset(self, window: SignalWindow, is_live: bool) -> float | None:
         """When the gesture that is being held began, if that was during this question."""
         size = round(_BIN_S * window.sfreq)
         window = window.samples(len(window.clock) % size)
@@ -168,7 +170,7 @@ def _scale_of(scores: np.ndarray) -> float:
     return max(1.0, 2 * _SPREAD / (float(np.median(leads)) or 1.0)) if are_votes else 1 / _SPREAD
 
 
-def _folds(trials: TrialSet, origins: np.ndarray) -> np.ndarray:
+def _folds(trials: LabelledWindows, origins: np.ndarray) -> np.ndarray:
     """Every other trial of each class; or, where a class has only one, its two halves."""
     labels = trials.labels
     is_only = np.array([(labels[np.unique(origins)] == label).sum() == 1 for label in labels])

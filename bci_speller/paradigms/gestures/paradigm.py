@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 
 from bci_speller.decoders.emg import GestureICA, GestureSVM, TangentLDA
 from bci_speller.eeg.filters import MAINS_HZ, Band
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, repeats
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, TrialTable, block_starts, repeats
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.i18n import later, tr
@@ -37,10 +37,10 @@ class _GestureScorer(Scorer):
     Runs at less effort than the first are scored apart.
     """
 
-    def n_training(self, trials: Trials) -> int:
+    def n_training(self, trials: TrialTable) -> int:
         return _first_runs(trials.label, trials.block)
 
-    def folds(self, trials: TrialSet) -> Folds:
+    def folds(self, trials: LabelledWindows) -> Folds:
         blocks = np.array([window.block for window in trials.windows])
         if not len(block_starts(blocks)):  # as in the app's own calibration, with both efforts
             return [self.parted(trials, (repeats(trials.labels) % 2 == 0).tolist())]
@@ -49,10 +49,12 @@ class _GestureScorer(Scorer):
     def taught_as(self, label: int) -> int | None:
         return label
 
-    def counts(self, window: Window, trials: TrialSet) -> bool:
+    def counts(self, window: SignalWindow, trials: LabelledWindows) -> bool:
         return window.label != REST and window.effort >= trials.windows[0].effort
 
-    def more(self, scored: list[tuple[Window, int]], trials: TrialSet) -> dict[str, float]:
+    def more(
+        self, scored: list[tuple[SignalWindow, int]], trials: LabelledWindows
+    ) -> dict[str, float]:
         usual = trials.windows[0].effort
         kinds = {
             "rest_accuracy": [
@@ -71,7 +73,7 @@ def _first_runs(labels: np.ndarray, blocks: np.ndarray) -> int:
     return int(next(twice, ends[-1] if len(ends) else len(labels) // 2))
 
 
-def _estimator(trials: TrialSet, decoder: str) -> BaseEstimator:
+def _estimator(trials: LabelledWindows, decoder: str) -> BaseEstimator:
     estimators = {
         "tangent": TangentLDA(),
         "ica": GestureICA(),
@@ -124,16 +126,16 @@ class Gestures(QuestionParadigm):
         ]
         return [cue for gestures in (firm, firm, light, light) for cue in (rest, *gestures)]
 
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return GestureListener(trials, _estimator(trials, decoder))
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         if settings.signal.follow and trials.ch_names and len(trials):
             return FollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
         return super().listener(settings, trials)
 
     def lend(
-        self, people: Sequence[TrialSet], own: TrialSet, settings: Settings
+        self, people: Sequence[LabelledWindows], own: LabelledWindows, settings: Settings
     ) -> np.ndarray | None:
         """Only each one's components are passed on, and nobody's signal."""
         tables = []
@@ -151,5 +153,5 @@ class Gestures(QuestionParadigm):
     def responder(self, head: Head) -> Responder:
         return SyntheticArm(head)
 
-    def resampled(self, test: TrialSet, rng: np.random.Generator) -> RecordedResponder:
+    def resampled(self, test: LabelledWindows, rng: np.random.Generator) -> RecordedResponder:
         return RecordedArm(test, rng)

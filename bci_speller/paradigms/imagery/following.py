@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer
 from bci_speller.messages import Asked
 from bci_speller.paradigms.imagery.listener import ImageryListener
@@ -27,12 +27,12 @@ class ShiftFollowingListener(ImageryListener):
     the shift is uncertain the bells are wider, and an answer says less.
     """
 
-    def __init__(self, trials: TrialSet, estimator: Any) -> None:
+    def __init__(self, trials: LabelledWindows, estimator: Any) -> None:
         super().__init__(trials, estimator)
         self._calibrated_spreads = self._spreads
         self._set_doubt(_AT_FIRST**2)
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return int(self._score(window) > self._drift)
 
     def heard(self, answer: Answer, weights: np.ndarray) -> None:

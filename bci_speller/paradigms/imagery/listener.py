@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from bci_speller.eeg.trials import TrialSet, Window, class_sizes, repeats
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, class_sizes, repeats
 from bci_speller.engine.listener import Answer, Listener, are_live, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
@@ -40,7 +40,7 @@ _CAUSES = (
 )
 
 
-def whole_trials(trials: TrialSet) -> list[Window]:
+def whole_trials(trials: LabelledWindows) -> list[SignalWindow]:
     """The usable part of each trial that was not cut short."""
     windows = [w.between(trials.classes.delay, TRIAL_S) for w in trials.windows]
     usual = np.median([len(w.clock) for w in windows if w.label != REST] or [0])
@@ -57,7 +57,7 @@ class ImageryListener(Listener):
     used, longest_s, waits = (0, 1), TRIAL_S, False
     least_evidence = np.inf  # what comes before a trial's end is only feedback
 
-    def __init__(self, trials: TrialSet, estimator: Any) -> None:
+    def __init__(self, trials: LabelledWindows, estimator: Any) -> None:
         self._delay, self._sfreq = trials.classes.delay, trials.sfreq
         self._drift, self._n_heard = 0.0, 0
         self._rows = [n for n, name in enumerate(trials.ch_names) if not _NEAR_THE_EYES.match(name)]
@@ -112,10 +112,10 @@ class ImageryListener(Listener):
         if not beats_guessing(n_right, len(heard), 2) or n_right < _LEAST_RIGHT * len(heard):
             self.causes = tuple(map(tr, _CAUSES))
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return int(self._score(window) > 0)
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         is_over, usable = window.end >= self.seconds - 0.06, window.between(self._delay)
         if usable.seconds < _SHORTEST_S:
             return Answer(np.zeros(2), final=True) if is_over else None
@@ -146,7 +146,7 @@ class ImageryListener(Listener):
     def _ratios(bells: np.ndarray) -> np.ndarray:
         return np.asarray(np.log(_LAPSES + (1 - _LAPSES) * bells[:2] / bells[2]).clip(max=_BOUND))
 
-    def _score(self, window: Window) -> float:
+    def _score(self, window: SignalWindow) -> float:
         return float(
             self._squashed(self._estimator.decision_function(window.data[np.newaxis, self._rows]))[
                 0

@@ -11,7 +11,7 @@ from sklearn.svm import SVC
 
 from bci_speller.decoders.csp import CSP, CSSSP, FBCSP
 from bci_speller.eeg.filters import Band
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, TrialTable, block_starts
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.errors import TooLittleData
@@ -42,13 +42,13 @@ _HANDS = ((0.4, 0.0), (-0.4, 0.0))  # each is moved by the opposite side of the 
 class _ImageryScorer(Scorer):
     """Each run by all the runs before it, once those are enough, with one window a trial."""
 
-    def n_training(self, trials: Trials) -> int:
+    def n_training(self, trials: TrialTable) -> int:
         ends = block_starts(trials.block)
         usual = int(ends[-1]) if len(ends) else len(trials.label) // 2
         needed = _n_needed(trials.label)
         return needed if usual < needed < len(trials.label) else usual
 
-    def folds(self, trials: TrialSet) -> Folds:
+    def folds(self, trials: LabelledWindows) -> Folds:
         blocks = np.array([window.block for window in trials.windows])
         by_run = [
             (
@@ -69,23 +69,25 @@ class _ImageryScorer(Scorer):
             f"{LEAST_TRIALS} of each are trained on, and more must follow them, to be scored."
         )
 
-    def usual_window(self, trials: TrialSet) -> float:
+    def usual_window(self, trials: LabelledWindows) -> float:
         usual = float(np.median([w.end for w in trials.windows if w.label != REST] or [TRIAL_S]))
         usable = min(TRIAL_S, usual) - trials.classes.delay + 1 / trials.sfreq
         return float(np.floor(10 * usable) / 10)
 
-    def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
+    def windows(
+        self, trial: SignalWindow, trials: LabelledWindows, seconds: float
+    ) -> list[SignalWindow]:
         size = round(seconds * trials.sfreq)
         usable = trial.between(trials.classes.delay - 1 / trials.sfreq)
         return [usable.samples(0, size)] * (len(usable.clock) >= size)
 
 
-def _counts(trials: TrialSet) -> tuple[int, int]:
+def _counts(trials: LabelledWindows) -> tuple[int, int]:
     labels = [window.label for window in whole_trials(trials)]
     return labels.count(0), labels.count(1)
 
 
-def _is_enough(trials: TrialSet) -> bool:
+def _is_enough(trials: LabelledWindows) -> bool:
     return min(_counts(trials)) >= LEAST_TRIALS
 
 
@@ -120,7 +122,7 @@ def _arrow(side: int) -> Drawing:
     return (0.05, ((1 - tip, 0.4), (tip, 0.4))), (0.05, ((back, 0.27), (tip, 0.4), (back, 0.53)))
 
 
-def _estimator(trials: TrialSet, decoder: str) -> Pipeline:
+def _estimator(trials: LabelledWindows, decoder: str) -> Pipeline:
     features, classifier = decoder.split("-")
     filters = {"csp": CSP(), "csssp": CSSSP(), "fbcsp": FBCSP(trials.sfreq, 8, 32)}
     classifiers = {"lda": LinearDiscriminantAnalysis("lsqr", "auto"), "svm": SVC(kernel="linear")}
@@ -173,10 +175,10 @@ class Imagery(QuestionParadigm):
             *(Cue(label, TRIAL_S, 2, texts[label], has_feedback=True) for label in practised),
         ]
 
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return ImageryListener(trials, _estimator(trials, decoder))
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         if settings.signal.follow and trials.ch_names and len(trials):
             return ShiftFollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
         return super().listener(settings, trials)

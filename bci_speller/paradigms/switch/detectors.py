@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.i18n import later
 from bci_speller.messages import BUTTON_DOWN, BUTTON_UP
 
@@ -28,10 +28,10 @@ class Button:
     margin = 0.0
     release_s: float = 0.05  # between two presses
 
-    def is_down(self, window: Window) -> np.ndarray:
+    def is_down(self, window: SignalWindow) -> np.ndarray:
         return np.asarray(window.data[0] > (BUTTON_UP + BUTTON_DOWN) / 2)
 
-    def presses(self, window: Window) -> np.ndarray:
+    def presses(self, window: SignalWindow) -> np.ndarray:
         return _onsets(self.is_down(window), window, self.release_s)
 
 
@@ -45,10 +45,10 @@ class Burst:
     margin: float  # how many times the calm signal a usual press is
     release_s: float = 0.25
 
-    def is_down(self, window: Window) -> np.ndarray:
+    def is_down(self, window: SignalWindow) -> np.ndarray:
         return _envelope(window, self.row) > self.threshold
 
-    def presses(self, window: Window) -> np.ndarray:
+    def presses(self, window: SignalWindow) -> np.ndarray:
         return _onsets(self.is_down(window), window, self.release_s)
 
 
@@ -63,11 +63,11 @@ class LongBlink:
     margin: float = 0.0
     release_s = 0.0
 
-    def is_down(self, window: Window) -> np.ndarray:
+    def is_down(self, window: SignalWindow) -> np.ndarray:
         """Never: a blink is known only once it is over."""
         return np.zeros(len(window.clock), dtype=bool)
 
-    def presses(self, window: Window) -> np.ndarray:
+    def presses(self, window: SignalWindow) -> np.ndarray:
         lids, rate = np.sign(self.closing) * _smooth(window, self.row), window.sfreq
         before = np.r_[np.zeros(lag := round(_LID_S * rate)), lids][: len(lids)]
         closing = np.minimum(lids, lids - before) > _LEAST_SHARE * abs(self.closing)
@@ -89,7 +89,9 @@ class LongBlink:
 Detector = Button | Burst | LongBlink
 
 
-def candidates(pressing: Sequence[Window], quiet: Sequence[Window]) -> Iterator[Burst | LongBlink]:
+def candidates(
+    pressing: Sequence[SignalWindow], quiet: Sequence[SignalWindow]
+) -> Iterator[Burst | LongBlink]:
     """Each channel as a muscle and as an eye, with thresholds from these trials."""
     rows = range(len(pressing[0].data))
     unrests = [np.median([np.median(abs(_smooth(w, row))) for w in quiet]) for row in rows]
@@ -110,7 +112,7 @@ def candidates(pressing: Sequence[Window], quiet: Sequence[Window]) -> Iterator[
         yield LongBlink(row, float(bottom), float(top), margin)
 
 
-def from_natural_blinks(window: Window) -> LongBlink:
+def from_natural_blinks(window: SignalWindow) -> LongBlink:
     """For a recording without presses: a long blink is taken to be as large as its natural ones."""
     traces = np.array([_smooth(window, row) for row in range(len(window.data))])
     swings = np.quantile(traces, (0.01, 0.99), axis=1)  # blinks fill a few per cent of the time
@@ -120,7 +122,7 @@ def from_natural_blinks(window: Window) -> LongBlink:
     return LongBlink(int(row), size, abs(size))
 
 
-def _onsets(is_down: np.ndarray, window: Window, release_s: float) -> np.ndarray:
+def _onsets(is_down: np.ndarray, window: SignalWindow, release_s: float) -> np.ndarray:
     """The times at which it went down, after it had been up for a while."""
     down = np.flatnonzero(is_down)
     is_new = np.diff(down, prepend=-len(is_down) - window.sfreq) > release_s * window.sfreq
@@ -134,7 +136,7 @@ def _sections(kind: str, hz: float, sfreq: float) -> np.ndarray:
     )
 
 
-def _envelope(window: Window, row: int) -> np.ndarray:
+def _envelope(window: SignalWindow, row: int) -> np.ndarray:
     trace, size = window.data[row], max(1, round(_BURST_S * window.sfreq))
     fast = signal.sosfilt(
         _sections("highpass", min(25, window.sfreq / 4), window.sfreq), trace - trace[0]
@@ -142,7 +144,7 @@ def _envelope(window: Window, row: int) -> np.ndarray:
     return np.asarray(np.convolve(abs(fast), np.ones(size) / size)[: len(trace)])
 
 
-def _smooth(window: Window, row: int) -> np.ndarray:
+def _smooth(window: SignalWindow, row: int) -> np.ndarray:
     trace = window.data[row]
     return np.asarray(
         signal.sosfilt(_sections("lowpass", 8, window.sfreq), trace - trace[0]) + trace[0]

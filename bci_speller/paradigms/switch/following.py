@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.i18n import later, tr
 from bci_speller.keys import TWO_SWITCHES
@@ -33,7 +33,9 @@ _STUCK = later("The switch stays down. Free it, or see whether the person is cra
 class FollowingListener(SwitchListener):
     """Takes a press with its repeats as one, waits for its release, and follows the reaction."""
 
-    def __init__(self, trials: TrialSet, switch: SwitchSettings, extra_s: float = 0.0) -> None:
+    def __init__(
+        self, trials: LabelledWindows, switch: SwitchSettings, extra_s: float = 0.0
+    ) -> None:
         super().__init__(trials)
         cued = [window for window in trials.windows if window.cued and window.label == PRESS]
         self._shape = shape = PressShape.learn(self.detector, cued)
@@ -68,7 +70,7 @@ class FollowingListener(SwitchListener):
         self._slower = factor
         self.dwell_s = factor * (self._fixed_dwell_s or self._pace.latest)
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if not are_live(asked):
             return super().hear(window, asked)
         watch, began = self._watch, asked[-1].time
@@ -91,7 +93,7 @@ class FollowingListener(SwitchListener):
         return self._watch.strays()
 
     def _of_presses(
-        self, delays: Sequence[float], window: Window, asked: Sequence[Asked]
+        self, delays: Sequence[float], window: SignalWindow, asked: Sequence[Asked]
     ) -> Answer | None:
         follows_silence = len(asked) > 1 and asked[-2] is self._unanswered
         for delay in delays:
@@ -106,7 +108,7 @@ class FollowingListener(SwitchListener):
             return answer
         return None
 
-    def _of_silence(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
+    def _of_silence(self, window: SignalWindow, asked: Sequence[Asked]) -> Answer | None:
         if window.end < self.dwell_s:
             return None
         self._passed = [*self._passed[-1:], asked[-1].time] if len(asked) > 1 else [asked[-1].time]
@@ -124,7 +126,7 @@ class TwoSwitchListener(FollowingListener):
 
     names, waits = TWO_SWITCHES, True
 
-    def __init__(self, trials: TrialSet, switch: SwitchSettings) -> None:
+    def __init__(self, trials: LabelledWindows, switch: SwitchSettings) -> None:
         super().__init__(trials, switch)
         self.confusion = np.array([[1 - _WRONG_SWITCH, _WRONG_SWITCH]] * 2)
         self.confusion[1] = self.confusion[0, ::-1]
@@ -137,7 +139,7 @@ class TwoSwitchListener(FollowingListener):
         return np.array([np.inf if self._watch.is_stuck else either + _HASTE * n_too_soon])
 
     def _of_presses(
-        self, delays: Sequence[float], window: Window, asked: Sequence[Asked]
+        self, delays: Sequence[float], window: SignalWindow, asked: Sequence[Asked]
     ) -> Answer | None:
         self._n_too_soon += sum(each <= _TOO_SOON_S for each in delays)
         if (delay := next((each for each in delays if each > _TOO_SOON_S), None)) is None:
@@ -145,5 +147,5 @@ class TwoSwitchListener(FollowingListener):
         chooses = window.between(delay).data[0, 0] > (BUTTON_DOWN + SECOND_DOWN) / 2
         return Answer(_CLEARLY + np.log(self.confusion[:, 0 if chooses else 1]), final=True)
 
-    def _of_silence(self, window: Window, asked: Sequence[Asked]) -> Answer | None:
+    def _of_silence(self, window: SignalWindow, asked: Sequence[Asked]) -> Answer | None:
         return None

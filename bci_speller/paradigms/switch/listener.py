@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtr
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
@@ -53,7 +53,7 @@ class SwitchListener(Listener):
     step_s, lead_s, longest_s = 0.05, MEMORY_S + 1, MEMORY_S + 1
     wait_s = DARK_S
 
-    def __init__(self, trials: TrialSet, extra_s: float = 0.0) -> None:
+    def __init__(self, trials: LabelledWindows, extra_s: float = 0.0) -> None:
         pressing = [w for w in trials.windows if w.cued and w.label == PRESS]
         quiet = [w for w in trials.windows if w.cued and w.label != PRESS]
         if not quiet:
@@ -85,10 +85,10 @@ class SwitchListener(Listener):
         )
         self.notes = () if self.causes else (found,)
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return PRESS if len(self.detector.presses(window)) else NO_PRESS
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         is_live = are_live(asked)
         since = window.end - self.step_s - 0.5 / window.sfreq
         if is_live:  # a press may have come while the next question was on its way
@@ -109,7 +109,7 @@ class SwitchListener(Listener):
         self._unanswered = asked
         return Answer(np.array([np.log(self._unpressed(self.dwell_s)), 0.0]), final=True)
 
-    def _pressed(self, seconds: float, window: Window, asked: Sequence[Asked]) -> Answer:
+    def _pressed(self, seconds: float, window: SignalWindow, asked: Sequence[Asked]) -> Answer:
         now, before = self._hit * self._density(seconds) / self._stray, 0.0
         window = window.between(seconds - MEMORY_S)
         if len(asked) > 1 and asked[-2] is self._unanswered and 0 in asked[-2].question.groups:
@@ -134,7 +134,7 @@ class SwitchListener(Listener):
     def _unpressed(self, seconds: float) -> float:
         return float(1 - self._hit * stdtr(TAILS, (seconds - self._reaction) / self._spread))
 
-    def _fit_reaction(self, pressing: Sequence[Window], extra_s: float) -> None:
+    def _fit_reaction(self, pressing: Sequence[SignalWindow], extra_s: float) -> None:
         """A cued trial's first press is the answer; a learnt window ends with its own."""
         found = ((self.detector.presses(w), w.cued) for w in pressing[-_RECENT:])
         times = np.array(
@@ -145,7 +145,7 @@ class SwitchListener(Listener):
         self.dwell_s = self.seconds = self._reaction + SPREADS_TO_WAIT * self._spread + extra_s
         self._spread += extra_s / SPREADS_TO_WAIT
 
-    def _best(self, pressing: Sequence[Window], quiet: Sequence[Window]) -> Detector:
+    def _best(self, pressing: Sequence[SignalWindow], quiet: Sequence[SignalWindow]) -> Detector:
         def worth(detector: Detector) -> float:
             """A few trials can favour a faint signal by luck, so clearness counts too."""
             hits, n_false, _ = _counts(detector, pressing, quiet)
@@ -155,7 +155,7 @@ class SwitchListener(Listener):
 
 
 def _counts(
-    detector: Detector, pressing: Sequence[Window], quiet: Sequence[Window]
+    detector: Detector, pressing: Sequence[SignalWindow], quiet: Sequence[SignalWindow]
 ) -> tuple[int, int, float]:
     """Presses that were found, false ones, and the minutes in which those came."""
     hits = sum(len(detector.presses(window)) > 0 for window in pressing)

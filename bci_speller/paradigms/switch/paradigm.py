@@ -9,12 +9,19 @@ import numpy as np
 from bci_speller.eeg.filters import MAINS_HZ, Band
 from bci_speller.eeg.quality import SignalKind
 from bci_speller.eeg.trial_recording import TrialRecording
-from bci_speller.eeg.trials import Trials, TrialSet, Window, block_starts, class_sizes, repeats
+from bci_speller.eeg.trials import (
+    LabelledWindows,
+    SignalWindow,
+    TrialTable,
+    block_starts,
+    class_sizes,
+    repeats,
+)
 from bci_speller.engine.cued import Cue, one_key_each
 from bci_speller.engine.grouping import Grouping
 from bci_speller.engine.listener import Listener
-from bci_speller.engine.listening import Fit, Listening
-from bci_speller.engine.questioning import Manner
+from bci_speller.engine.listening import Fit, LiveListener
+from bci_speller.engine.questioning import QuestionStyle
 from bci_speller.i18n import later, tr
 from bci_speller.keys import Layout
 from bci_speller.language.editor import Editor
@@ -42,7 +49,7 @@ _SIMULATED_RATE = 100.0
 class _SwitchScorer(Scorer):
     """The first run, or else the first trials of each class, and then whole trials of the rest."""
 
-    def n_training(self, trials: Trials) -> int:
+    def n_training(self, trials: TrialTable) -> int:
         ends = block_starts(trials.block)
         if len(ends) and PRESS in trials.label[: ends[0]]:
             return int(ends[0])
@@ -51,7 +58,7 @@ class _SwitchScorer(Scorer):
         first_quiet = int(np.argmax(trials.label != PRESS))
         return max(int(presses[-1]), first_quiet) + 1 if len(presses) else 0
 
-    def folds(self, trials: TrialSet) -> Folds:
+    def folds(self, trials: LabelledWindows) -> Folds:
         labels, first_run = (
             trials.labels,
             np.array([w.block == trials.windows[0].block for w in trials.windows]),
@@ -66,20 +73,24 @@ class _SwitchScorer(Scorer):
     def taught_as(self, label: int) -> int | None:
         return PRESS if label == PRESS else NO_PRESS
 
-    def more(self, scored: list[tuple[Window, int]], trials: TrialSet) -> dict[str, float]:
+    def more(
+        self, scored: list[tuple[SignalWindow, int]], trials: LabelledWindows
+    ) -> dict[str, float]:
         at_rest = [label == NO_PRESS for window, label in scored if window.label == REST]
         return {"rest_accuracy": float(np.mean(at_rest))} if at_rest else {}
 
-    def usual_window(self, trials: TrialSet) -> float:
+    def usual_window(self, trials: LabelledWindows) -> float:
         return min([self.window, *(window.seconds for window in trials.windows)])
 
-    def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
+    def windows(
+        self, trial: SignalWindow, trials: LabelledWindows, seconds: float
+    ) -> list[SignalWindow]:
         return trial.tiled(seconds)[:1]
 
     def evaluate(
         self,
         recording: TrialRecording,
-        trials: TrialSet,
+        trials: LabelledWindows,
         fit: Fit,
         decoder: str,
         settings: Settings,
@@ -176,10 +187,10 @@ class Switch(QuestionParadigm):
         ]
         return [*presses[:6], rest, *presses[6:], rest]
 
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return SwitchListener(trials)
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         if not (trials.ch_names and len(trials)):
             return super().listener(settings, trials)
         extra_s = _SPEAKING_S if settings.questions.speak_highlight else 0.0
@@ -196,13 +207,13 @@ class Switch(QuestionParadigm):
             return RowsThenKeys(editor.layout)
         return super().grouping(settings, editor, listener)
 
-    def typed_window(self, trials: TrialSet) -> float:
+    def typed_window(self, trials: LabelledWindows) -> float:
         return max(window.end for window in trials.windows)
 
     def responder(self, head: Head) -> Responder:
         return SyntheticPresser(head)
 
-    def resampled(self, test: TrialSet, rng: np.random.Generator) -> RecordedResponder:
+    def resampled(self, test: LabelledWindows, rng: np.random.Generator) -> RecordedResponder:
         return RecordedPresser(test, rng)
 
     def synthetic_stand_in(self, settings: Settings, rng: np.random.Generator) -> StandIn:
@@ -213,10 +224,12 @@ class Switch(QuestionParadigm):
             asked = Asked(Question(-n - 1, n, groups, _CLASSES, instruction=cue.instruction), onset)
             presser.see(asked, None if cue.label == REST else cue.label, -np.inf)
             windows.append(
-                Window(presser.render(onset + clock, clock), clock, _SIMULATED_RATE, cue.label)
+                SignalWindow(
+                    presser.render(onset + clock, clock), clock, _SIMULATED_RATE, cue.label
+                )
             )
         info = StreamInfo("simulated switch", (BUTTON,), _SIMULATED_RATE)
-        trials = TrialSet(_CLASSES, info.ch_names, info.sfreq, tuple(windows))
-        listening = Listening(trials, info, partial(self.listener, settings))
-        manner = Manner(None, "button", self.look, partial(self.grouping, settings))
-        return TrialStandIn(info, manner, listening, settings, presser)
+        trials = LabelledWindows(_CLASSES, info.ch_names, info.sfreq, tuple(windows))
+        live = LiveListener(trials, info, partial(self.listener, settings))
+        style = QuestionStyle(None, "button", self.look, partial(self.grouping, settings))
+        return TrialStandIn(info, style, live, settings, presser)

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.paradigms.switch.aimless import AimlessPresses
 from bci_speller.paradigms.switch.detectors import Detector, LongBlink
 
@@ -27,7 +27,7 @@ class PressShape:
     repeat_s: float = 0.0
 
     @classmethod
-    def learn(cls, detector: Detector, pressing: Sequence[Window]) -> Self:
+    def learn(cls, detector: Detector, pressing: Sequence[SignalWindow]) -> Self:
         """From trials in each of which one press was asked for."""
         lengths, pauses = [], []
         for window in pressing:
@@ -63,7 +63,7 @@ class PressWatch:
         self._busy_since = math.inf
         self._aimless = AimlessPresses()
 
-    def new_presses(self, window: Window, asked_at: float) -> list[float]:
+    def new_presses(self, window: SignalWindow, asked_at: float) -> list[float]:
         now, half = asked_at + window.end, 0.5 / window.sfreq
         since = max(self._heard_until, now - _LOOKING_BACK_S, asked_at + window.clock[0])
         presses = [float(t) for t in asked_at + self.detector.presses(window) if t >= since - half]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet
+from bci_speller.eeg.trials import LabelledWindows
 from bci_speller.keys import TWO_SWITCHES
 from bci_speller.messages import BUTTON, BUTTON_DOWN, BUTTON_UP, REST, SECOND_DOWN
 from bci_speller.paradigms.responder import AnsweringResponder, Head
@@ -64,7 +64,7 @@ class SyntheticPresser(_Pressing):
 class RecordedPresser(_Pressing, RecordedResponder):
     """Plays a whole recorded press from the highlight on. Between presses come the other trials."""
 
-    def __init__(self, test: TrialSet, rng: np.random.Generator) -> None:
+    def __init__(self, test: LabelledWindows, rng: np.random.Generator) -> None:
         super().__init__(test, rng)
         self.pools[REST] += self.pools[NO_PRESS]
         self._press = np.empty((len(test.ch_names), 0))

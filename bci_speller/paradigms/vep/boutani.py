@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_speller.decoders.cca import PeriodAmplitude
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
@@ -35,7 +35,7 @@ class AmplitudeListener(Listener):
     step_s = longest_s = wait_s = 2.0  # on, and off
     seconds = 4.0
 
-    def __init__(self, trials: TrialSet) -> None:
+    def __init__(self, trials: LabelledWindows) -> None:
         self.used = tuple(range(len(trials.classes)))
         occipital = [n for n, name in enumerate(trials.ch_names) if name.upper() in ("O1", "O2")]
         nearest = [n for n, name in enumerate(trials.ch_names) if "O" in name.upper()]
@@ -53,10 +53,10 @@ class AmplitudeListener(Listener):
         if not beats_guessing(int((meant == heard).sum()), len(meant), len(self.used)):
             self.causes = tuple(map(tr, NO_RESPONSE))
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return int(self._decoder.scores(window.data[self._rows], window.clock).argmax())
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         is_first = len(asked) <= 1 and window.end < 1.25 * self.step_s
         keys_moved = len(asked) > 1 and asked[-1].question.groups != asked[-2].question.groups
         if is_first or keys_moved:

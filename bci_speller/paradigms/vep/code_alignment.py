@@ -3,7 +3,7 @@
 import numpy as np
 
 from bci_speller.decoders.reconvolution import ReconvolutionCCA
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.messages import REST
 from bci_speller.paradigms.vep.code_listener import (
     decoder_for,
@@ -20,7 +20,7 @@ _JITTERS_S = np.arange(-4, 5) / 240
 _JITTER_COST = 3.0  # a log-likelihood ratio by which a trial must ask to be moved
 
 
-def aligned(trials: TrialSet) -> tuple[TrialSet, float]:
+def aligned(trials: LabelledWindows) -> tuple[LabelledWindows, float]:
     """The trials without their common lag, nor each one's jitter; and that lag, in seconds."""
     rate = step_rate(trials.classes)
     cued = [w for w in trials.windows if w.cued and w.label != REST and w.seconds >= _SHORTEST_S]
@@ -35,7 +35,7 @@ def aligned(trials: TrialSet) -> tuple[TrialSet, float]:
         fits.append(sum(_fit(decoders[-1], window, rate) for window in windows))
     best = int(np.argmax(fits)) if max(fits) > _CLEARLY_BETTER * fits[0] else 0
 
-    def steadied(window: Window) -> Window:
+    def steadied(window: SignalWindow) -> SignalWindow:
         if window not in cued:  # one that was learnt from has had its jitter taken out
             return without_lag(window, _LAGS_S[best])
         moved = [without_lag(window, _LAGS_S[best] + jitter) for jitter in _JITTERS_S]
@@ -46,7 +46,7 @@ def aligned(trials: TrialSet) -> tuple[TrialSet, float]:
     return trials.having(map(steadied, trials.windows)), _LAGS_S[best]
 
 
-def _fit(decoder: ReconvolutionCCA, window: Window, rate: float) -> float:
+def _fit(decoder: ReconvolutionCCA, window: SignalWindow, rate: float) -> float:
     """The log-likelihood ratio of the window's own code."""
     first, data = in_step(window, rate)
     return float(decoder.scores_of_endings(data, first, np.zeros(1, dtype=int))[0, window.label])

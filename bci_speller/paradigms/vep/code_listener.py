@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from bci_speller.decoders.reconvolution import ReconvolutionCCA
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.events import Chart
 from bci_speller.engine.listener import Answer, Listener, beats_guessing
 from bci_speller.errors import TooLittleData
@@ -34,7 +34,7 @@ def decoder_for(classes: Classes) -> ReconvolutionCCA:
     return ReconvolutionCCA(codes, _SAMPLES_PER_BIT, round(_RESPONSE_S * step_rate(classes)))
 
 
-def in_step(window: Window, rate: float) -> tuple[int, np.ndarray]:
+def in_step(window: SignalWindow, rate: float) -> tuple[int, np.ndarray]:
     """The number of the first step of the stimulus's own time, and the EEG at each from there.
 
     A dropped frame shifts the response only from ``_LATENCY_S`` later.
@@ -46,7 +46,7 @@ def in_step(window: Window, rate: float) -> tuple[int, np.ndarray]:
     return first, np.array([np.interp(steps, clock, row) for row in window.data])
 
 
-def from_first_frame(window: Window, rate: float) -> np.ndarray:
+def from_first_frame(window: SignalWindow, rate: float) -> np.ndarray:
     """The EEG at every step since the flicker began, and NaN where the window lacks it."""
     first, data = in_step(window, rate)
     return np.pad(data, [(0, 0), (first, 0)], constant_values=np.nan)
@@ -59,7 +59,7 @@ class CodeListener(Listener):
     least_evidence, doubt_share = 4.0, 1.0
     selects_at_once = True
 
-    def __init__(self, trials: TrialSet) -> None:
+    def __init__(self, trials: LabelledWindows) -> None:
         self.used = tuple(range(len(trials.classes)))
         self._rate, self._decoder = step_rate(trials.classes), decoder_for(trials.classes)
         windows = [w for w in trials.windows if w.label != REST and w.seconds >= SHORTEST_S]
@@ -90,7 +90,7 @@ class CodeListener(Listener):
             tr("The response to one flash. It should swing most between 70 and 170 ms."),
         )
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if window.seconds < SHORTEST_S - 0.01:
             return None
         first, data = in_step(window, self._rate)
@@ -104,7 +104,7 @@ class CodeListener(Listener):
         arrival = starts[ratios[:, mixed.argmax()].argmax()] / self._rate + _START_EVERY_S
         return Answer(mixed, examples=((window.samples(round(arrival * window.sfreq)), None),))
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         first, data = in_step(window, self._rate)
         return int(self._decoder.scores_of_endings(data, first, _WHOLE).argmax())
 

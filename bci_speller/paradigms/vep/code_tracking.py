@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.i18n import later, tr
 from bci_speller.messages import Asked
@@ -46,7 +46,7 @@ class TrackingCodeListener(CodeListener):
         "key, and check the electrodes at the back of the head."
     )
 
-    def __init__(self, trials: TrialSet, follows: bool, glances: bool) -> None:
+    def __init__(self, trials: LabelledWindows, follows: bool, glances: bool) -> None:
         trials, self._usual_lag = aligned(trials) if follows else (trials, 0.0)
         super().__init__(trials)
         self._size = round(BLOCK_S * self._rate)
@@ -65,7 +65,7 @@ class TrackingCodeListener(CodeListener):
                 ),
             )
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         window = window.between(self._usual_lag) if self._usual_lag > 0 else window
         if window.seconds < SHORTEST_S - 0.01:
             return None
@@ -90,7 +90,7 @@ class TrackingCodeListener(CodeListener):
         example = without_lag(dwell, self.lag.seconds[lag])
         return _CodeAnswer(ratios, examples=((example, None),), by_lag=by_lag, looks=looks)
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         if window.end < self._usual_lag + BLOCK_S:
             return 0
         by_lag = self._by_lag(self._running_sums(window), window)
@@ -105,7 +105,7 @@ class TrackingCodeListener(CodeListener):
         if isinstance(earlier, TrackingCodeListener):
             self.lag, self.gaze = earlier.lag, earlier.gaze
 
-    def _running_sums(self, window: Window) -> np.ndarray:
+    def _running_sums(self, window: SignalWindow) -> np.ndarray:
         """Lags × blocks + 1 × classes: log-likelihood ratios, added up from 0."""
         lags = self._usual_lag + np.array(self._phases) / self._rate
         stepped = [in_step(without_lag(window, lag), self._rate) for lag in lags]
@@ -117,7 +117,7 @@ class TrackingCodeListener(CodeListener):
         sums = np.concatenate(scores).cumsum(axis=1)
         return np.pad(self._trust * sums, [(0, 0), (1, 0), (0, 0)])
 
-    def _by_lag(self, sums: np.ndarray, window: Window) -> np.ndarray:
+    def _by_lag(self, sums: np.ndarray, window: SignalWindow) -> np.ndarray:
         """Lags × classes: the ratios of a look that began at any time, and still lasts."""
         latest = max(1, sums.shape[1] - 1 - round(SHORTEST_S / BLOCK_S))
         endings = sums[:, -1:] - sums[:, :latest:_START_EVERY]

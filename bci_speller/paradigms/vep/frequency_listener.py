@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bci_speller.decoders.cca import FrequencyDecoder, WhitenedCCA
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import later, tr
@@ -42,7 +42,7 @@ class FrequencyListener(Listener):
 
     longest_s = float(_LENGTHS_S[-1])
 
-    def __init__(self, trials: TrialSet, kind: type[FrequencyDecoder]) -> None:
+    def __init__(self, trials: LabelledWindows, kind: type[FrequencyDecoder]) -> None:
         self._classes = trials.classes
         self.used = tuple(range(len(trials.classes)))
         self._thinning = int(np.ceil(trials.sfreq / _HIGHEST_RATE))
@@ -62,12 +62,12 @@ class FrequencyListener(Listener):
         self._fit_noise(trials)
         self._judge()
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if window.seconds < _LENGTHS_S[0] - 0.01:
             return None
         return Answer(self._ratios(self._log_scores(window))[list(self.used)])
 
-    def classify(self, window: Window) -> int:
+    def classify(self, window: SignalWindow) -> int:
         return int(self._decoder.scores(*self._thinned(window)).argmax())
 
     def keep_distinct(self) -> None:
@@ -94,7 +94,7 @@ class FrequencyListener(Listener):
             is_real = beats_guessing(int((meant == heard).sum()), len(heard), len(self.used))
             self.causes = () if is_real else tuple(map(tr, NO_RESPONSE))
 
-    def _thinned(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+    def _thinned(self, window: SignalWindow) -> tuple[np.ndarray, np.ndarray]:
         """Its samples, and the time of the stimulus that each answers."""
         if (step := self._thinning) == 1:
             return window.data, window.clock
@@ -102,7 +102,7 @@ class FrequencyListener(Listener):
         means = rows.reshape(len(rows), -1, step).mean(axis=2)
         return means[:-1], means[-1]
 
-    def _log_scores(self, window: Window) -> np.ndarray:
+    def _log_scores(self, window: SignalWindow) -> np.ndarray:
         """Lengths × classes, for the lengths that the window has."""
         data, clock = self._thinned(window)
         seconds = _LENGTHS_S[window.seconds + 0.02 >= _LENGTHS_S]
@@ -120,7 +120,7 @@ class FrequencyListener(Listener):
         ratios = sizes * z - sizes**2 / 2 + np.log(prior)
         return np.asarray(np.logaddexp.reduce(ratios.reshape(-1, z.shape[1]), axis=0))
 
-    def _fit_noise(self, trials: TrialSet) -> None:
+    def _fit_noise(self, trials: LabelledWindows) -> None:
         usable = [window.between(trials.classes.delay) for window in trials.windows]
         step = max(_PROBE_EVERY_S, sum(window.seconds for window in usable) / _MOST_PROBES)
         probes = [

@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_speller.decoders.cca import FrequencyDecoder
 from bci_speller.decoders.demodulation import Demodulator
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener, are_live
 from bci_speller.i18n import later
 from bci_speller.messages import Asked
@@ -39,7 +39,7 @@ class TrackingFrequencyListener(FrequencyListener):
     )
 
     def __init__(
-        self, trials: TrialSet, kind: type[FrequencyDecoder], glances: bool, strays: bool
+        self, trials: LabelledWindows, kind: type[FrequencyDecoder], glances: bool, strays: bool
     ) -> None:
         super().__init__(trials, kind)
         windows = [window.between(trials.classes.delay) for window in trials.windows]
@@ -53,7 +53,7 @@ class TrackingFrequencyListener(FrequencyListener):
         self._last_asked: Asked | None = None
         self._flickered_until = -np.inf
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if not are_live(asked):
             return super().hear(window.between(0), asked)
         self._note_pause(window, asked[-1])
@@ -83,7 +83,7 @@ class TrackingFrequencyListener(FrequencyListener):
         if isinstance(earlier, TrackingFrequencyListener):
             self.gaze, self._flickered_until = earlier.gaze, earlier._flickered_until
 
-    def _note_pause(self, window: Window, asked: Asked) -> None:
+    def _note_pause(self, window: SignalWindow, asked: Asked) -> None:
         if self._lines and asked is not self._last_asked:
             since = self._flickered_until - asked.time
             pause = window.between(since + _DYING_AWAY_S if since < 0 else -np.inf, 0)

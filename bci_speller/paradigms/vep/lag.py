@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import softmax
 
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 from bci_speller.engine.listener import Answer
 from bci_speller.paradigms.vep.gaze import log_sum
 
@@ -13,7 +13,7 @@ _UNCHANGED = 0.5  # the probability that a sitting begins with the calibration's
 _STEADY, _JITTER_S = 0.7, 0.006  # the share of questions with no lag of their own; the others'
 
 
-def without_lag(window: Window, seconds: float) -> Window:
+def without_lag(window: SignalWindow, seconds: float) -> SignalWindow:
     """The window as it would be with so much less lag."""
     return replace(window, clock=window.clock - seconds)
 

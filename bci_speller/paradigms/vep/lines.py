@@ -8,7 +8,7 @@ from scipy.fft import next_fast_len, rfft
 from scipy.special import i0e
 
 from bci_speller.decoders.demodulation import Demodulator
-from bci_speller.eeg.trials import Window
+from bci_speller.eeg.trials import SignalWindow
 
 _REMEMBERED = 6  # pauses
 _RESOLUTION_HZ, _REACH_HZ = 0.06, 1.0  # of the search around each harmonic
@@ -85,7 +85,7 @@ class LineFinder:
         return spectra / np.sqrt(loudness), white.shape[1] / loudness
 
 
-def without(lines: list[Line], window: Window) -> Window:
+def without(lines: list[Line], window: SignalWindow) -> SignalWindow:
     """The window with these lines regressed out."""
     if not lines:
         return window

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.decoders.cca import CCA, FilterBankCCA, FrequencyDecoder, WhitenedCCA
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
 from bci_speller.eeg.filters import MAINS_HZ, Band
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.cued import Cue
 from bci_speller.engine.listener import Listener
 from bci_speller.errors import InputError, TooLittleData
@@ -58,11 +58,13 @@ def is_locked_to_onset(classes: Classes) -> bool:
 
 @dataclass(frozen=True)
 class _FlickerScorer(Scorer):
-    def windows(self, trial: Window, trials: TrialSet, seconds: float) -> list[Window]:
+    def windows(
+        self, trial: SignalWindow, trials: LabelledWindows, seconds: float
+    ) -> list[SignalWindow]:
         tiles = super().windows(trial, trials, seconds)
         return tiles[:1] if is_locked_to_onset(trials.classes) else tiles
 
-    def usual_window(self, trials: TrialSet) -> float:
+    def usual_window(self, trials: LabelledWindows) -> float:
         usable = np.median([window.end for window in trials.windows]) - trials.classes.delay
         return min(self.window, max(0.5, float(np.floor(2 * usable) / 2)))
 
@@ -89,7 +91,7 @@ class _Flickering(QuestionParadigm):
     def responder(self, head: Head) -> Responder:
         return FlickerResponder(head)
 
-    def resampled(self, test: TrialSet, rng: np.random.Generator) -> RecordedResponder:
+    def resampled(self, test: LabelledWindows, rng: np.random.Generator) -> RecordedResponder:
         if not is_locked_to_onset(test.classes):
             return RecordedResponder(test, rng)
         return _InStep(replace(test, classes=replace(test.classes, delay=0.0)), rng)
@@ -154,7 +156,7 @@ class Ssvep(_Flickering):
         )
         return [*first, rest, *second, rest, *third]
 
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         if len(trials.classes.frequencies) < 2:
             raise TooLittleData(tr("Two or more frequencies are needed."))
         if decoder in _UNTRAINED:
@@ -163,7 +165,7 @@ class Ssvep(_Flickering):
             return AmplitudeListener(trials)
         return TemplateListener(trials, _TRAINED[decoder])
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         name = self.decoder_name(settings, trials.classes)
         glances, strays = settings.attention.glances, settings.attention.strays
         if name in _UNTRAINED and (glances or strays) and _has_choices(trials):
@@ -214,12 +216,12 @@ class Cvep(_Flickering):
         keys = np.resize(rng.permutation(len(classes)), 15)
         return [Cue(int(key), 4.2, 1.5, tr("Look at the marked key")) for key in keys]
 
-    def fit(self, trials: TrialSet, decoder: str) -> Listener:
+    def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         if len(trials.classes.codes) < 2:
             raise TooLittleData(tr("Two or more codes are needed."))
         return CodeListener(trials)
 
-    def listener(self, settings: Settings, trials: TrialSet) -> Listener:
+    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
         self.decoder_name(settings)  # a wrong one is named
         follows, glances = settings.signal.follow, settings.attention.glances
         if (follows or glances) and _has_choices(trials):
@@ -233,7 +235,7 @@ class Cvep(_Flickering):
         return replace(classes, frame_rate=rate, frames_per_bit=step)
 
 
-def _has_choices(trials: TrialSet) -> bool:
+def _has_choices(trials: LabelledWindows) -> bool:
     """Whether there is signal, and more than one flicker. If not, the plain fit says so."""
     n_flickers = max(len(trials.classes.frequencies), len(trials.classes.codes))
     return bool(trials.ch_names and len(trials)) and n_flickers >= 2

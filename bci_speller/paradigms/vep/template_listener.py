@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import clone
 
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
-from bci_speller.eeg.trials import TrialSet, Window, repeats
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow, repeats
 from bci_speller.engine.listener import Answer, Listener, beats_guessing, confusion_of
 from bci_speller.errors import TooLittleData
 from bci_speller.i18n import tr
@@ -20,7 +20,7 @@ _HELD_OUT = 3  # one trial of each class in so many
 class TemplateListener(Listener):
     """A template is locked to the start of the flicker, so each question has one fixed length."""
 
-    def __init__(self, trials: TrialSet, kind: type[TDCA] | type[EnsembleTRCA]) -> None:
+    def __init__(self, trials: LabelledWindows, kind: type[TDCA] | type[EnsembleTRCA]) -> None:
         self._delay, self.used = trials.classes.delay, tuple(range(len(trials.classes)))
         windows = [w.between(self._delay, _LONGEST_S) for w in trials.windows if w.label != REST]
         labels = np.array([window.label for window in windows], dtype=int)
@@ -42,12 +42,12 @@ class TemplateListener(Listener):
             self.causes = tuple(map(tr, NO_RESPONSE))
         self._decoder.fit(data, labels)
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if not self._has_start(window):
             return Answer(np.zeros(len(self.used)), final=True)  # its start is lost: ask again
         return Answer(self._ratios(window.between(self._delay).data[np.newaxis])[0], final=True)
 
-    def _has_start(self, window: Window) -> bool:
+    def _has_start(self, window: SignalWindow) -> bool:
         return bool(window.clock[0] <= self._delay + 0.01 and window.end >= self._delay + 0.2)
 
     def _ratios(self, trials: np.ndarray) -> np.ndarray:

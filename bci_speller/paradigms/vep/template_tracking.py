@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bci_speller.decoders.trca import TDCA, EnsembleTRCA
-from bci_speller.eeg.trials import TrialSet, Window
+from bci_speller.eeg.trials import LabelledWindows, SignalWindow
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.messages import Asked
 from bci_speller.paradigms.vep.gaze import log_sum
@@ -23,13 +23,13 @@ class TrackingTemplateListener(TemplateListener):
     Only the true lag fits a phase at every frequency, so it shows after some answers.
     """
 
-    def __init__(self, trials: TrialSet, kind: type[TDCA] | type[EnsembleTRCA]) -> None:
+    def __init__(self, trials: LabelledWindows, kind: type[TDCA] | type[EnsembleTRCA]) -> None:
         super().__init__(trials, kind)
         self._step = max(1, round(_LAG_STEP_S * trials.sfreq))
         n_steps = round(_MOST_CHANGE_S * trials.sfreq / self._step)
         self.lag = Lag(np.arange(-n_steps, n_steps + 1) * self._step / trials.sfreq, _CHANGES)
 
-    def hear(self, window: Window, asked: Sequence[Asked] = ()) -> Answer | None:
+    def hear(self, window: SignalWindow, asked: Sequence[Asked] = ()) -> Answer | None:
         if not self._has_start(window):
             return super().hear(window, asked)
         reach, length = self._step * (len(self.lag.seconds) // 2), len(window.clock)

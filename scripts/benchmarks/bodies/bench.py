@@ -20,14 +20,14 @@ from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig, calibrate_quickly
 from bci_speller.settings import Settings
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.simulation.typist import wanted_key
 from bci_speller.storage.config import Layers, load_protocol
 
 from .signals import HANDS, Hand, having, heartbeat, presser, stuck, tapping, upside_down
 
 GOAL = "MY BACK HURTS PLEASE TURN ME OVER"
-Maker = Callable[[int, str], Participant]  # from a seed and a goal
+Maker = Callable[[int, str], SyntheticPerson]  # from a seed and a goal
 
 
 @dataclass
@@ -44,14 +44,14 @@ def settings_of(paradigm: str, **flags: dict[str, object]) -> Settings:
     return Layers(flags=flags, paradigm=paradigm).load(saved=False)
 
 
-def model_of(person: Participant, settings: Settings) -> Calibration:
+def model_of(person: SyntheticPerson, settings: Settings) -> Calibration:
     outcome, model = calibrate_quickly(person, settings, load_protocol("standard"), 1)
     assert model is not None, outcome.causes
     return model
 
 
 def play(
-    person: Participant, model: Calibration, settings: Settings, seed: int, goal: str = ""
+    person: SyntheticPerson, model: Calibration, settings: Settings, seed: int, goal: str = ""
 ) -> Result:
     """With no ``goal``, ask one question. With "-", nothing is wanted for two minutes."""
     rig, result = VirtualRig(Session(settings, None, seed), person, settings), Result()
@@ -77,14 +77,16 @@ def play(
     return result
 
 
-def usual(paradigm: str, seed: int, goal: str, search: float = 2.0, **more: float) -> Participant:
+def usual(
+    paradigm: str, seed: int, goal: str, search: float = 2.0, **more: float
+) -> SyntheticPerson:
     if paradigm == "switch":
         return presser(Hand(), seed, goal, search)
-    return Participant(seed=seed, goal=goal, search=search, paradigm=paradigm, **more)  # type: ignore[arg-type]
+    return SyntheticPerson(seed=seed, goal=goal, search=search, paradigm=paradigm, **more)  # type: ignore[arg-type]
 
 
-def twitcher(seed: int) -> Participant:
-    return Participant(("EMG1",), 250, seed, paradigm="switch")
+def twitcher(seed: int) -> SyntheticPerson:
+    return SyntheticPerson(("EMG1",), 250, seed, paradigm="switch")
 
 
 @cache
@@ -95,7 +97,7 @@ def usual_model(paradigm: str) -> Calibration:
 
 
 def spasms() -> dict[str, tuple[str, Maker]]:
-    def tapper(rate: float, unevenness: float, seed: int, goal: str) -> Participant:
+    def tapper(rate: float, unevenness: float, seed: int, goal: str) -> SyntheticPerson:
         return having(presser(Hand(), seed), tapping(rate, seed, unevenness))
 
     cases: dict[str, tuple[str, Maker]] = {
@@ -122,7 +124,7 @@ def honest(seeds: range, only: str) -> None:
 
 
 def unmeant(seeds: range, only: str) -> None:
-    def wanderer(paradigm: str, seed: int, goal: str) -> Participant:
+    def wanderer(paradigm: str, seed: int, goal: str) -> SyntheticPerson:
         person = usual(paradigm, seed, goal, glances=0.3)
         person._reader.time_to_find = lambda layout: np.inf  # type: ignore[method-assign]
         return person

@@ -8,7 +8,7 @@ import numpy as np
 from bci_speller.messages import BUTTON, BUTTON_DOWN, BUTTON_UP
 from bci_speller.paradigms.responder import Head
 from bci_speller.paradigms.switch.responders import SyntheticPresser
-from bci_speller.simulation.participant import Participant
+from bci_speller.simulation.participant import SyntheticPerson
 
 Signal = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from the times and the signal without it
 
@@ -53,13 +53,13 @@ class _RealPresser(SyntheticPresser):
         return np.asarray(np.any(closed, axis=0))
 
 
-def presser(hand: Hand, seed: int, goal: str = "", search: float = 2.0) -> Participant:
-    person = Participant((BUTTON,), 100, seed, goal=goal, search=search, paradigm="switch")
+def presser(hand: Hand, seed: int, goal: str = "", search: float = 2.0) -> SyntheticPerson:
+    person = SyntheticPerson((BUTTON,), 100, seed, goal=goal, search=search, paradigm="switch")
     person._responder = _RealPresser(person._head, hand)
     return person
 
 
-def having(person: Participant, change: Signal) -> Participant:
+def having(person: SyntheticPerson, change: Signal) -> SyntheticPerson:
     render = person.render
     person.render = lambda times: change(times, render(times)).astype(np.float32)  # type: ignore[method-assign]
     return person
