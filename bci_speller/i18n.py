@@ -8,7 +8,9 @@ _catalogue: dict[str, str] = {}
 
 def install(language: str, locale: str, catalogue: dict[str, str]) -> None:
     global _language, _locale, _catalogue
-    _language, _locale, _catalogue = language, locale, catalogue
+    _language = language
+    _locale = locale
+    _catalogue = catalogue
 
 
 def interface_language() -> str:

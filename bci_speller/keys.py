@@ -53,8 +53,16 @@ class Key:
         return cls(name, "type", name)
 
 
-MAIN, MENU, SYMBOLS, CONFIRM, ASLEEP = "main", "menu", "symbols", "confirm", "asleep"
-OPTIONS, FIX, SAY_AGAIN, USE_AGAIN, SAVED = "options", "fix", "say again", "use again", "saved"
+MAIN = "main"
+MENU = "menu"
+SYMBOLS = "symbols"
+CONFIRM = "confirm"
+ASLEEP = "asleep"
+OPTIONS = "options"
+FIX = "fix"
+SAY_AGAIN = "say again"
+USE_AGAIN = "use again"
+SAVED = "saved"
 ADJUST = "adjust"
 SAVED_TITLE = later("Saved")  # of the page of phrases that the person has saved
 LONGEST_PHRASE = 200

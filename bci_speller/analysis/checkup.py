@@ -103,7 +103,9 @@ def _check_signal(heard: Heard) -> Iterator[Finding]:
 
 
 def _check_clock(source: Amplifier, n_samples: int, seconds: float) -> Iterator[Finding]:
-    declared, rate, lost = source.declared.sfreq, source.clock.sfreq, round(source.clock.lost)
+    declared = source.declared.sfreq
+    rate = source.clock.sfreq
+    lost = round(source.clock.lost)
     text = f"It declares {declared:g} Hz and runs at {rate:.2f} Hz. The measured rate is used."
     yield Finding("rate", "ok", text, {"declared_hz": declared, "measured_hz": rate})
     if n_samples + lost < 0.9 * seconds * rate:

@@ -37,7 +37,9 @@ def _png(figure: Figure) -> bytes:
 
 def waveforms(response: Response) -> bytes:
     """Up to 16 channels: those where targets differ most."""
-    times, target, other = response.times_ms, response.target, response.other
+    times = response.times_ms
+    target = response.target
+    other = response.other
     rows = np.sort(np.argsort(-response.strength)[:MOST_PANELS])
     figure = Figure((9, 0.6 + 1.5 * -(-len(rows) // 4)), layout="constrained")
     panels = figure.subplots(-(-len(rows) // 4), 4, sharex=True, sharey=True, squeeze=False).ravel()
@@ -61,7 +63,9 @@ def scalp_maps(response: Response) -> bytes | None:
     sites = np.array(list(places))
     if len(sites) < 4 or np.linalg.matrix_rank(sites - sites[0]) < 2:
         return None
-    times, target, other = response.times_ms, response.target, response.other
+    times = response.times_ms
+    target = response.target
+    other = response.other
     bins = np.linspace(0.2 * len(times), 0.8 * len(times), 6).astype(int)
     difference = (target - other)[list(places.values())][:, bins]
     grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, 120)] * 2), axis=-1).reshape(-1, 2)

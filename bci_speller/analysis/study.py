@@ -99,7 +99,9 @@ class BlockScorer:
         return None
 
     def result(self) -> dict[str, Any]:
-        block, count, minutes = self._block, len(self._verdicts), (self._seconds or math.inf) / 60
+        block = self._block
+        count = len(self._verdicts)
+        minutes = (self._seconds or math.inf) / 60
         accuracy, n_keys = sum(self._verdicts) / max(1, count), len(block.keyboard.main.keys)
         return {
             "condition": block.condition,

@@ -67,8 +67,10 @@ def _list(network: str, as_json: bool) -> None:
     for port, description in ports.items():
         print(f"{description}\n    --source brainflow:BOARD,serial_port={port}")
     if not streams:
-        elsewhere = " For streams on other computers, add --network lab." * (network == "machine")
-        print(f"No LSL stream was found. Start the amplifier's program, with LSL on.{elsewhere}")
+        advice = "No LSL stream was found. Start the amplifier's program, with LSL on."
+        if network == "machine":
+            advice += " For streams on other computers, add --network lab."
+        print(advice)
 
 
 def _open(name: str, network: str) -> StreamInfo:
@@ -119,6 +121,7 @@ def _show_channels(info: StreamInfo, as_json: bool) -> None:
         figures = {"sfreq": info.sfreq, "microvolts_per_unit": scale}
         print_json({"name": info.name, "labels": labels, "channels": info.ch_names, **figures})
         return
-    print(f"{info.name}: {info.sfreq:g} Hz, {scale:g} µV a unit{' (guessed)' * info.scale_guessed}")
+    doubt = " (guessed)" if info.scale_guessed else ""
+    print(f"{info.name}: {info.sfreq:g} Hz, {scale:g} µV a unit{doubt}")
     for number, label in enumerate(labels, start=1):
         print(f"{number:4}  {label:16}{'EEG' if label in info.ch_names else 'left out'}")

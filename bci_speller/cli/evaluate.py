@@ -150,10 +150,9 @@ def _print_trials(rows: list[dict[str, Any]]) -> None:
         texts = (("–" if v is None else format(v, style)).rjust(size) for v, size, style in cells)
         print(f"{row['name']:{width}}{''.join(texts)}")
     for row in rows[:-1]:
-        refusal = ["The app would have refused this calibration."] * (
-            not row["calibration_accepted"]
-        )
-        for warning in (*refusal, *row["warnings"]):
+        if not row["calibration_accepted"]:
+            print(f"{row['name']}: The app would have refused this calibration.")
+        for warning in row["warnings"]:
             print(f"{row['name']}: {warning}")
 
 

@@ -65,7 +65,9 @@ def run_with_source(
     selections: int = 0,
 ) -> int:
     """Open the wizard or, if nothing need be asked, run the command that ``choose`` gives."""
-    layers, name, person = open_layers(arguments), arguments.source, arguments.profile
+    layers = open_layers(arguments)
+    name = arguments.source
+    person = arguments.profile
     unattended = arguments.exit or arguments.offscreen
     if name and kind_of(name).is_worn and unattended and not person:
         person, trains = GUEST, True  # a real person is always recorded

@@ -125,7 +125,9 @@ class WhitenedCCA(FrequencyDecoder):
         self.components_: tuple[np.ndarray, np.ndarray] | None = None
         if X is None or y is None:
             return self
-        labels, noises, responses = np.asarray(y), [], []
+        labels = np.asarray(y)
+        noises = []
+        responses = []
         for trial, label in zip(X, labels, strict=True):
             clock, whole = np.arange(trial.shape[1]) / self.sfreq, np.array([trial.shape[1]])
             of_eeg, across, of_waves = (each[0] for each in self._covariances(trial, clock, whole))
@@ -167,7 +169,9 @@ class WhitenedCCA(FrequencyDecoder):
         self, data: np.ndarray, clock: np.ndarray, lengths: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Of the EEG, across, and of the waves, with the past taken out. By length and class."""
-        n_channels, n_classes, lags = len(data), len(self.frequencies), self.n_lags
+        n_channels = len(data)
+        n_classes = len(self.frequencies)
+        lags = self.n_lags
         past = [data[:, lags - lag : -lag] for lag in range(1, lags + 1)]
         waves = self.references(clock[lags:]).reshape(-1, len(clock) - lags)
         rows = np.vstack([*past, np.ones(waves.shape[1]), data[:, lags:], waves])[:, ::-1]

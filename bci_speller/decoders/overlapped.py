@@ -74,7 +74,9 @@ class OLDA(LinearDecoder):
         mean = moments[-1, :-1] / n_flashes
         gram = moments[:-1, :-1] - np.outer(mean, moments[-1, :-1])
         # Fisher's discriminant is the regression on the labels, over its residual variance.
-        slope, to_y, total = self._regress(gram, n_flashes), gram[-1, :-1], gram[-1, -1]
+        slope = self._regress(gram, n_flashes)
+        to_y = gram[-1, :-1]
+        total = gram[-1, -1]
         weights = slope * (n_flashes - 2) / max(total - slope @ to_y, 1e-9 * total)
         self.coef_ += weights
         self.intercept_ -= float(weights @ (mean[:-1] + (0.5 - mean[-1]) * to_y / total))

@@ -128,7 +128,9 @@ class SeparationEnsemble(LinearDecoder):
         separation = SourceSeparation(self.n_sources, self.neighbours).fit(epochs, is_target)
         width = epochs[0].size
         operators = separation.transform(np.eye(width).reshape(width, *epochs.shape[1:]))
-        self.coef_, self.intercept_, self.used_ = np.zeros(width), 0.0, []
+        self.coef_ = np.zeros(width)
+        self.intercept_ = 0.0
+        self.used_ = []
         for source in range(self.n_sources):
             operator = operators[:, source].reshape(width, width)
             # Where a source has next to nothing, rounding errors would pass for features.

@@ -111,7 +111,9 @@ class _Regression:
 
 def _best_pair(gram: np.ndarray) -> list[int]:
     """Find the two features that together explain most of y; none if no two are independent."""
-    cross, to_y, variance = gram[:-1, :-1], gram[-1, :-1], gram.diagonal()[:-1]
+    cross = gram[:-1, :-1]
+    to_y = gram[-1, :-1]
+    variance = gram.diagonal()[:-1]
     product = np.outer(variance, variance)
     determinant = product - cross**2
     alone = np.outer(to_y**2, variance)

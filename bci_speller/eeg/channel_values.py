@@ -6,7 +6,10 @@ not be taken for one, though, because its owner needs to hear that it has failed
 
 import numpy as np
 
-TRIGGER, COUNTER, CLOCK, BATTERY = "trigger", "counter", "clock", "battery level"
+TRIGGER = "trigger"
+COUNTER = "counter"
+CLOCK = "clock"
+BATTERY = "battery level"
 
 _LEAST_SAMPLES = 20
 _GLANCE = 20_000  # samples that are enough for a median
@@ -158,7 +161,9 @@ def _holding_kind(values: np.ndarray, sfreq: float) -> str:
     # The ends may have caught the first samples of an electrode that comes to life.
     held = np.flatnonzero(lengths > 1)
     whole = slice(held[0], held[-1] + 1)
-    starts, levels, lengths = starts[whole], levels[whole], lengths[whole]
+    starts = starts[whole]
+    levels = levels[whole]
+    lengths = lengths[whole]
     if len(levels) < 2:
         return ""
     if _is_restless(starts, levels, sfreq):

@@ -71,7 +71,9 @@ class AskingTask(Task, ABC):
         """The question is over. A late word of its having been asked will be ignored."""
         if self._open:
             self._open.popleft()
-        self._number, self._frames, self._n_steps = self._number + 1, [], 0
+        self._number = self._number + 1
+        self._frames = []
+        self._n_steps = 0
 
     def _window(self, asked: Asked, start: float, end: float) -> SignalWindow:
         """The signal between two times; if that has holes, only what follows the last."""

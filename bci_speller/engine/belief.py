@@ -44,8 +44,9 @@ class Belief:
     ) -> None:
         self.probabilities = self._prior = prior / prior.sum()
         self.log_odds = -np.inf if searching else 0.0
-        self._found = np.outer(attending, self._prior) * (not searching)  # conditions × keys
-        self._searching = attending * searching
+        found = np.zeros_like(attending) if searching else attending
+        self._found = np.outer(found, self._prior)  # conditions × keys
+        self._searching = attending - found
         self._idle = np.log(idle)
         self._log_scale = 0.0  # what the first two have been divided by, to sum to 1
 

@@ -65,7 +65,7 @@ class CuedCalibration(CalibrationTask, AskingTask):
         self._windows: list[SignalWindow] = []
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
         self._practice: LiveListener | None = None
-        self._repeats_left = _MOST_REPEATS * (not self._is_recorded)
+        self._repeats_left = 0 if self._is_recorded else _MOST_REPEATS
 
     def epochs(self) -> LabelledWindows:
         info = self._info
@@ -76,7 +76,7 @@ class CuedCalibration(CalibrationTask, AskingTask):
     def begin(self) -> Events:
         lesson, cue = self._lesson, self._lesson.cues[self.trial]
         key = None if cue.label == REST else cue.label
-        yield Trial(self.trial, lesson.layout, "", cue.wait, key, eyes=AWAY * (key is None))
+        yield Trial(self.trial, lesson.layout, "", cue.wait, key, eyes=AWAY if key is None else "")
         yield Progress(self.trial, len(lesson.cues))
         if cue.has_feedback and lesson.fit and not self._practice:
             with suppress(InputError):  # then the result will say what is wrong

@@ -33,7 +33,9 @@ class Deal:
     def __init__(
         self, keys: Sequence[Key], n_places: int, rng: np.random.Generator, in_turn: bool = False
     ) -> None:
-        self.keys, self._n_places, self._rng = tuple(keys), n_places, rng
+        self.keys = tuple(keys)
+        self._n_places = n_places
+        self._rng = rng
         self.evidence = np.zeros(len(keys))
         self.n_rounds = self.n_misses = 0
         self._turns = rng.permutation(n_places) if in_turn else None

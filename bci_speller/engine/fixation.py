@@ -9,7 +9,9 @@ from bci_speller.eeg.montage import position
 
 LONGEST_WAIT_S = 8.0  # restless eyes must not stop the typing
 
-_BIN_S, _STILL_BINS, _MEMORY_S = 0.05, 10, 10.0
+_BIN_S = 0.05
+_STILL_BINS = 10
+_MEMORY_S = 10.0
 _MOVING = 2.0  # times the swing of a quiet half second
 
 

@@ -106,7 +106,9 @@ class Listener(ABC):
     causes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     chart: Chart | None = None
-    step_s, longest_s, lead_s = 0.25, 4.0, 0.0
+    step_s = 0.25
+    longest_s = 4.0
+    lead_s = 0.0
     wait_s = 1.0
     least_evidence, doubt_share = 3.0, 0.5
     against_rest = np.inf

@@ -29,7 +29,9 @@ class LiveListener:
     def __init__(
         self, trials: LabelledWindows, info: StreamInfo, fit: Fit, keeps_all: bool = False
     ) -> None:
-        self._trials, self._fit, self._keeps_all = trials.at_rate(info.sfreq), fit, keeps_all
+        self._trials = trials.at_rate(info.sfreq)
+        self._fit = fit
+        self._keeps_all = keeps_all
         self.channels = ChannelMatch(trials.ch_names, info.ch_names)
         self._names: list[str] | None = None
         self._is_enough, self._n_unfitted = False, 0

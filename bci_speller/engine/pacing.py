@@ -59,7 +59,9 @@ class Pacer:
     def ask(self, time: float) -> Asked:
         """Note that the waiting question has been put."""
         assert self._question is not None
-        self._asked, self._question, self._n_frames = Asked(self._question, time), None, 0
+        self._asked = Asked(self._question, time)
+        self._question = None
+        self._n_frames = 0
         return self._asked
 
     def ask_until(self, now: float) -> Iterator[Asked | Frames]:

@@ -97,7 +97,9 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
         SpellingTask.__init__(
             self, editor, settings, None if waits else search_time, live.channels.note
         )
-        self._style, self._live, self._ch_names = style, live, info.ch_names
+        self._style = style
+        self._live = live
+        self._ch_names = info.ch_names
         # A question that waits for the eyes, and until when at least.
         self._held_back: tuple[Question, float] | None = None
         is_a_scan = not waits and live.listener.silent is not None
@@ -203,9 +205,8 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
         if self._n_steps == 1:
             state.asked.append(asked)
             state.heard_at = max(state.heard_at, state.asked[0].time)
-        start = max(
-            asked.time - listener.lead_s * (not self._is_recorded), now - listener.longest_s
-        )
+        lead_s = 0.0 if self._is_recorded else listener.lead_s
+        start = max(asked.time - lead_s, now - listener.longest_s)
         answer = self._live.hear(self._window(asked, start, now), state.asked)
         yield from self._take_answer(answer, now, is_last)
 
@@ -275,7 +276,9 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
     def _watch_for_strays(self, answer: Answer, groups: np.ndarray) -> None:
         if not self._settings.attention.strays:
             return
-        state, offered, n_groups = self._round, groups >= 0, len(answer.ratios)
+        state = self._round
+        offered = groups >= 0
+        n_groups = len(answer.ratios)
         any_key = min(0.5, _ANY_KEY * n_groups)
         chances = (1 - any_key) * state.belief.probabilities + any_key * offered / offered.sum()
         searching = state.belief.searching * self._still_unfound() / state.unfound

@@ -25,7 +25,9 @@ def answers(
     It is ``REST`` where a question ends with no group answered. The next one then begins at once.
     ``told`` is the class that a check asked for. The trial's own label is never looked at.
     """
-    listener, since, n_steps = live.listener, 0.0, 0
+    listener = live.listener
+    since = 0.0
+    n_steps = 0
     while n_steps * listener.step_s < trial.end - 0.5 / trial.sfreq:
         n_steps += 1
         now = min(n_steps * listener.step_s, trial.end)

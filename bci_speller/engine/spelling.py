@@ -66,7 +66,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
     def __init__(
         self, editor: Editor, settings: Settings, search_time: SearchTime | None, note: str
     ) -> None:
-        self._editor, self._settings, self._note = editor, settings, note
+        self._editor = editor
+        self._settings = settings
+        self._note = note
         self._search_time = search_time if settings.attention.searching else None
         self._page, self._idle_rounds = MAIN, 0
         self._at_a_break = True  # nothing has been typed since the start, or a message's end
@@ -131,7 +133,9 @@ class SpellingTask(Task, ABC, Generic[Example]):
             self._editor.show(deal.layout)
         editor, (pause, search) = self._editor, self._pause_and_search()
         self._prepare_round(search)
-        self._page, self._search_is_usual, self._has_selected = editor.page, False, False
+        self._page = editor.page
+        self._search_is_usual = False
+        self._has_selected = False
         yield from (*editor.take_offers(), *self._remarks())
         yield Trial(self.trial, editor.layout, editor.text, pause, shown=editor.shown)
         for example in self._to_learn.passed():  # in the pause, before any stimulus is planned
@@ -162,10 +166,8 @@ class SpellingTask(Task, ABC, Generic[Example]):
             slower = _DEALT_SEARCH if deal.n_rounds else 1.0
             return pause, Search(self._search_time, pause, slower) if self._search_time else None
         is_new = self._editor.page not in (self._page, MAIN, ASLEEP)
-        pause, slower = (
-            self._usual_pause() * (_READING if is_new else 1),
-            _NEW_PAGE if is_new else 1,
-        )
+        pause = self._usual_pause() * (_READING if is_new else 1)
+        slower = _NEW_PAGE if is_new else 1
         if (time := self._search_time) is None:
             return pause, None
         if self._settings.stimulus.fit_pause:

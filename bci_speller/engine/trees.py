@@ -21,7 +21,10 @@ class FixedTree(Grouping):
     def __init__(
         self, paths: Mapping[int, Path], n_keys: int, n_groups: int, titles: Mapping[str, str]
     ) -> None:
-        self._paths, self._n_keys, self._n_groups, self._titles = paths, n_keys, n_groups, titles
+        self._paths = paths
+        self._n_keys = n_keys
+        self._n_groups = n_groups
+        self._titles = titles
         self._at: Path = ()
 
     @property

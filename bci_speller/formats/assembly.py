@@ -184,7 +184,9 @@ def join(runs: Sequence[Recording]) -> Recording:
     others = list({name: None for run in runs for name in run.facts.get("other_channels", [])})
     runs = [without_channels(run, others) for run in runs]
     first = runs[0]
-    times, run_start, n_samples = [np.zeros(1)], [], 0
+    times = [np.zeros(1)]
+    run_start = []
+    n_samples = 0
     shifts: list[float] = []
     for run in runs:
         differing = _differences(first, run)

@@ -18,7 +18,8 @@ def as_one_cell(text: str) -> str:
 
 def as_unquoted_cell(text: str) -> str:
     """The same, for a table that is written without quoting, where a first quote would open one."""
-    return "'" * text.startswith('"') + as_one_cell(text)
+    cell = as_one_cell(text)
+    return "'" + cell if text.startswith('"') else cell
 
 
 def from_text_cell(cell: str) -> str:

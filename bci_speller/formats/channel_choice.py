@@ -29,7 +29,9 @@ def with_chosen_channels(contents: FileContents, given: MarkerMap) -> FileConten
     channels, asked = signals | contents.spare, named_among([*signals, *contents.spare], given.keep)
     paradigm = PARADIGMS.get(given.paradigm)
     muscles = [name for name in channels if name in contents.muscles or is_emg(name)]
-    usual, suited, warnings = list(signals), [], []
+    usual = list(signals)
+    suited = []
+    warnings = []
     if paradigm and paradigm.guide.reads_muscles and muscles:
         usual, suited = [], muscles
     elif paradigm and paradigm.guide.light == "flicker":

@@ -83,7 +83,9 @@ def _flashes(recording: FlashRecording) -> list[Event]:
 @_rows.register
 def _trials(recording: TrialRecording) -> list[Event]:
     trials = recording.trials
-    rows, names, sittings = [], trial_types(trials.classes), trials.sittings()
+    rows = []
+    names = trial_types(trials.classes)
+    sittings = trials.sittings()
     for n, onset in enumerate(trials.onset):
         if (place := _place(recording, onset)) is None:
             continue

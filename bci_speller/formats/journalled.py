@@ -34,7 +34,10 @@ def read_journal(path: Path, given: MarkerMap | None = None) -> Recording:
     selections: list[Selection] = []
     lags: list[float] = []
     asks = False
-    trial, text, lag, in_doubt_from = 0, header.text, 0.0, 0
+    trial = 0
+    text = header.text
+    lag = 0.0
+    in_doubt_from = 0
     for message in opened.messages():
         match message:
             case Chunk():

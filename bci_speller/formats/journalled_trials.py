@@ -44,11 +44,13 @@ def journalled_trials(
             case Frames(times=times) if is_open:
                 frames[-1] += times
             case Asked(question, time):
-                ends += [time - question.wait] * is_open
+                if is_open:
+                    ends.append(time - question.wait)
                 asked.append(message)
                 frames.append([])
             case Trial() | Selection() | Hold():
-                ends += [now] * is_open
+                if is_open:
+                    ends.append(now)
                 if isinstance(message, Trial) and message.eyes == AWAY:
                     resting.add(message.number)
     ends += [now] * (len(asked) - len(ends))

@@ -89,7 +89,10 @@ def marked_trials(name: str, contents: FileContents, given: MarkerMap) -> Cues |
             f"{overlapping} trial(s) reach into the next one, which makes the figures untrue. "
             "Give a shorter --trial, and name only the markers at which trials begin."
         )
-    onset, seconds, label, run = onset[kept], seconds[kept], label[kept], run[kept]
+    onset = onset[kept]
+    seconds = seconds[kept]
+    label = label[kept]
+    run = run[kept]
     return Cues(
         given.paradigm, classes, onset, seconds, label, _blocks(run, label), warnings=warnings
     )

@@ -21,7 +21,10 @@ from bci_speller.formats.file_map import plain, require_markers
 from bci_speller.keys import Layout
 
 # OpenViBE's stimulation codes.
-_TRIAL_START, _FLASH_START, _TARGET, _NON_TARGET = "32773", "32779", "33285", "33286"
+_TRIAL_START = "32773"
+_FLASH_START = "32779"
+_TARGET = "33285"
+_NON_TARGET = "33286"
 _LABELS = {str(33024 + n): n for n in range(1, 64)}
 
 _NEAR_S = 0.05
@@ -104,15 +107,22 @@ def _by_map(contents: FileContents, given: MarkerMap, layout: Layout | None) -> 
     return Stimuli(onset, is_target, layout, keys, warnings=[uneven] if most > 2 * least else [])
 
 
+def _flashes_last(marker: tuple[float, str]) -> float:
+    sample, label = marker
+    return sample + 2.5 if label == _FLASH_START else sample
+
+
 def _openvibe(markers: Markers, layout: Layout | None) -> Stimuli:
     """A flash's line and kind are the last ones named before it, or within two samples."""
-    flashes, line, is_target, trial = [], 0, False, 0
-    for sample, label in sorted(
-        markers, key=lambda marker: marker[0] + 2.5 * (marker[1] == _FLASH_START)
-    ):
+    flashes = []
+    line = 0
+    is_target = False
+    trial = 0
+    for sample, label in sorted(markers, key=_flashes_last):
         line = _LABELS.get(label, line)
         is_target = label == _TARGET or (is_target and label != _NON_TARGET)
-        trial += label == _TRIAL_START
+        if label == _TRIAL_START:
+            trial += 1
         if label == _FLASH_START:
             flashes.append((sample, line, is_target, trial))
             is_target = False
@@ -129,7 +139,8 @@ def _bci_essentials(markers: Markers) -> Stimuli:
     """Each reads "p300,mode,number of objects,target or -1,each object flashed"."""
     flashes, trial = [], 0
     for sample, label in markers:
-        trial += label == "Trial Started"
+        if label == "Trial Started":
+            trial += 1
         if label.startswith("p300,"):
             count, target, *keys = map(int, label.split(",")[2:])
             flashes.append((sample, sorted(keys), target in keys, trial))

@@ -184,7 +184,9 @@ def _losses(
     height = delay - np.interp(np.arange(len(delay)), points, edge)
     burst = max(_burst_samples(delay, period), round(np.percentile(height, 90) / period))
     for n in np.flatnonzero(np.diff(edge) > least):
-        start, end, rise = int(points[n]), int(points[n + 1]), edge[n + 1] - edge[n]
+        start = int(points[n])
+        end = int(points[n + 1])
+        rise = edge[n + 1] - edge[n]
         margin, between = min(least, rise / 2), delay[start:end]
         last_on_old = start + np.flatnonzero(between < edge[n] + margin).max(initial=0)
         last_below_new = start + np.flatnonzero(between < edge[n + 1] - margin).max(initial=0)

@@ -26,7 +26,9 @@ _LONGEST_SILENCE_S = 1.0
 _SAME_RATE = 0.01
 _MOST_VOLTS, _MOST_COUNTS = 0.1, 2048
 # After the EEG come six of motion, the battery, the counter and the validity of the sample.
-_UNICORN_COUNTER, _UNICORN_VALID, _UNICORN_WIDTH = 15, 16, 17
+_UNICORN_COUNTER = 15
+_UNICORN_VALID = 16
+_UNICORN_WIDTH = 17
 _UNICORN_EXTRAS = 2  # it may add the time since the last sample, and a trigger
 
 

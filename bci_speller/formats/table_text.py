@@ -86,7 +86,9 @@ class Table:
     ) -> Cells:
         """A row with no ``signals`` is another sensor's; its ``texts`` go to the next sample."""
         numeric, needed = [*signals, *extras], max(signals)
-        values, stamps, count = array("d"), array("d"), 0
+        values = array("d")
+        stamps = array("d")
+        count = 0
         words, labels = defaultdict(list), {column: Markers() for column in texts}
         for line, row in self.rows:
             if len(row) <= needed:
@@ -148,7 +150,7 @@ def find_table(text: str) -> Table:
         if found := _header_in(line) or (bare and (bare[1], [])) or _numbers_in(line):
             separator, header = found
             lines.seek(0)
-            first = number + bool(header)
+            first = number + 1 if header else number
             rows = _rows(islice(lines, first, None), separator, first)
             width = len(header) or len(_split(line.rstrip().rstrip(separator), separator))
             return Table(preamble, list(map(from_text_cell, header)), rows, width)

@@ -65,7 +65,9 @@ def read_xdf(path: Path, given: MarkerMap | None = None) -> FileContents:
 def _load(path: Path) -> tuple[list[Any], list[str]]:
     """pyxdf skips what is damaged, and says so only in its log."""
     _check_chunks(path)
-    pyxdf, logger, log = lab_module("pyxdf"), logging.getLogger("pyxdf"), BufferingHandler(10**6)
+    pyxdf = lab_module("pyxdf")
+    logger = logging.getLogger("pyxdf")
+    log = BufferingHandler(10**6)
     logger.addHandler(log)
     try:
         streams = pyxdf.load_xdf(str(path), dejitter_timestamps=False, verbose=False)[0]

@@ -197,7 +197,9 @@ class Alphabetic(Language):
     def _candidates(self, before: str) -> Candidates:
         words = self._model.tokens(before)
         history, present = context(words), count(words)
-        share, own, usual = 1.0, defaultdict[str, float](float), np.zeros(1)
+        share = 1.0
+        own = defaultdict[str, float](float)
+        usual = np.zeros(1)
         for length in reversed(range(len(history) + 1)):
             key = history[len(history) - length :]
             seen = [counts[key] for counts in (self._earlier, present) if key in counts]

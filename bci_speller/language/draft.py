@@ -40,7 +40,8 @@ class Draft:
         if self.text == fix.head:
             return fix.head + fix.word + fix.tail
         text = _committed(self.text) if _is_japanese(fix.word) else self.text
-        return (text.rstrip(" ") + (fix.tail or " " * text.endswith(" "))).lstrip(" ")
+        space = " " if text.endswith(" ") else ""
+        return (text.rstrip(" ") + (fix.tail or space)).lstrip(" ")
 
     @property
     def typed_to(self) -> int:
@@ -104,4 +105,4 @@ def _committed(text: str) -> str:
 def _spaced(text: str) -> str:
     """With one space at its end, unless it is empty or Japanese."""
     text = text.rstrip(" ")
-    return text + " " * (bool(text) and not _is_japanese(text))
+    return text + " " if text and not _is_japanese(text) else text

@@ -139,7 +139,9 @@ class Editor:
 
     def act(self, index: int, belief: np.ndarray) -> bool:
         """The quick half of ``press``: change the text and the page, but not yet the keys."""
-        key, undone, self._undone = self.layout.keys[index], self._undone, None
+        key = self.layout.keys[index]
+        undone = self._undone
+        self._undone = None
         may_space, self._has_refused_space = not self._has_refused_space, False
         self._remember(key)
         if key.action == "backspace" and self._steps:

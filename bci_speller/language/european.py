@@ -68,7 +68,7 @@ class FromWordfreq(Alphabetic):
             word = capitals(cls.respelled(listed))
             head, apostrophe, _ = word.partition("'")
             if of_letters.fullmatch(word) and not (apostrophe and head in elided):
-                frequencies[word + "'" * (word in elided)] = frequency
+                frequencies[word + "'" if word in elided else word] = frequency
         words = sorted(frequencies)
         is_profane = np.array([bool(re.match(cls.profane, word)) for word in words])
         vocabulary = Vocabulary(words, np.array([frequencies[word] for word in words]), is_profane)
@@ -80,7 +80,9 @@ class FromWordfreq(Alphabetic):
 
 
 class German(FromWordfreq):
-    locale, phrases, letters = "de", "german", ascii_uppercase + "ÄÖÜẞ"
+    locale = "de"
+    phrases = "german"
+    letters = ascii_uppercase + "ÄÖÜẞ"
     call, sample = "Bitte komm. Ich brauche dich.", "ICH BIN MÜDE"
     links = "DASS ABER WENN WEIL BITTE WAS"
     profane = "FICK|SCHEIẞ|ARSCH|FOTZE|HURE|WICHS|SCHLAMPE|NEGER|SCHWUCHTEL|FUCK|PORNO"
@@ -91,7 +93,9 @@ class German(FromWordfreq):
 
 
 class French(FromWordfreq):
-    locale, phrases, letters = "fr", "french", ascii_uppercase + "ÉÈÀÇÊÂÎÔÛÙËÏŒ"
+    locale = "fr"
+    phrases = "french"
+    letters = ascii_uppercase + "ÉÈÀÇÊÂÎÔÛÙËÏŒ"
     call, sample = "Viens, s'il te plaît. J'ai besoin de toi.", "J'AI TRÈS SOIF"
     links = "MAIS JE ET MERCI"
     elisions = (
@@ -105,7 +109,9 @@ class French(FromWordfreq):
 
 
 class Spanish(FromWordfreq):
-    locale, phrases, letters = "es", "spanish", ascii_uppercase + "ÑÁÉÍÓÚÜ"
+    locale = "es"
+    phrases = "spanish"
+    letters = ascii_uppercase + "ÑÁÉÍÓÚÜ"
     call, sample = "Ven, por favor. Te necesito.", "HASTA MAÑANA"
     links = "PERO POR Y GRACIAS"
     profane = "MIERDA|PUT[AO]S?$|JOD[EI]|COÑO|CABR[OÓ]N|GILIPOLL|MARIC[OÓ]N|PENDEJ|POLLAS?$|PORNO"
@@ -116,14 +122,18 @@ class Spanish(FromWordfreq):
 
 
 class Portuguese(FromWordfreq):
-    locale, phrases, letters = "pt", "portuguese", ascii_uppercase + "ÃÇÉÁÊÍÓÕÚÂÔÀ"
+    locale = "pt"
+    phrases = "portuguese"
+    letters = ascii_uppercase + "ÃÇÉÁÊÍÓÕÚÂÔÀ"
     call, sample = "Venha, por favor. Preciso de ajuda.", "ATÉ AMANHÃ"
     links = "MAS POR E EU"
     profane = "MERDA|PUTAS?$|FOD[AEI]|FUD[EI]|CARALH|PORRA|BUCETA|VIADO|CU$|PORN"
 
 
 class Italian(FromWordfreq):
-    locale, phrases, letters = "it", "italian", ascii_uppercase + "ÀÈÉÌÒÙ"
+    locale = "it"
+    phrases = "italian"
+    letters = ascii_uppercase + "ÀÈÉÌÒÙ"
     call, sample = "Vieni, per favore. Ho bisogno di te.", "COSÌ VA BENE"
     links = "MA PER E GRAZIE"
     elisions = ("C È ERA ERANO", "D", "L", "ALL", "DALL", "DELL", "NELL", "SULL")

@@ -90,7 +90,7 @@ class Romaji(_Japanese):
     def _best(self, romaji: str, weights: np.ndarray, n_words: int) -> np.ndarray:
         """Words that read just as typed come first, or a rare one could never be reached."""
         kana, letters = to_kana(romaji)
-        whole = kana + "ん" * (letters == "N") if letters in ("", "N") else " "
+        whole = {"": kana, "N": kana + "ん"}.get(letters, " ")
         exact = np.arange(
             bisect_left(self._readings, whole), bisect_left(self._readings, whole + "\0")
         )

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import cache
 
-VOICED, HALF_VOICED, SMALL = "\u3099", "\u309a", "小"
+VOICED = "\u3099"
+HALF_VOICED = "\u309a"
+SMALL = "小"
 
 _VOWELS = "AIUEO"
 _ROWS = {
@@ -38,7 +40,9 @@ def to_kana(romaji: str) -> tuple[str, str]:
     kana, rest = "", romaji
     while rest:
         size = next((n for n in (3, 2, 1) if len(rest) >= n and rest[:n] in _KANA), 0)
-        first, second, third = rest[0], rest[1:2], rest[2:3]
+        first = rest[0]
+        second = rest[1:2]
+        third = rest[2:3]
         if size:
             kana += _KANA[rest[:size]]
         elif first == second == "N":  # KONNITIHA and KONNNITIHA alike

@@ -105,7 +105,9 @@ class Trigrams(Vocabulary):
 
     def after(self, history: tuple[str, ...]) -> np.ndarray:
         """Listed continuations keep their probability, and the rest share what is left."""
-        chances, key, place = self._unigram.copy(), 0, 1
+        chances = self._unigram.copy()
+        key = 0
+        place = 1
         for word, (contexts, starts, words, costs) in zip(
             history[::-1], self._tables, strict=False
         ):
@@ -132,6 +134,8 @@ def count(words: list[str]) -> dict[tuple[str, ...], Counter[str]]:
     counts: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for first, last, word in zip([START, *words], words, words[1:], strict=False):
         if word != START:
-            for history in [(), (last,)] + [(first, last)] * (last != START):
-                counts[history][word] += 1
+            counts[()][word] += 1
+            counts[last,][word] += 1
+            if last != START:
+                counts[first, last][word] += 1
     return counts

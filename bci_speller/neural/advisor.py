@@ -125,7 +125,9 @@ class Advisor:
             threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
 
     def _listen(self, pipe: IO[bytes]) -> None:
-        answers, loaded, closed = self._answers, self._loaded, self._closed
+        answers = self._answers
+        loaded = self._loaded
+        closed = self._closed
         size = np.dtype(np.float32).itemsize * len(trigrams().words)
         with pipe:
             problem = json.loads(pipe.readline() or b'"it stopped"')

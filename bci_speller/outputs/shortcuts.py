@@ -24,8 +24,12 @@ _WINDOWED = ("bci-speller-app.exe", "pythonw.exe")  # which have no console that
 _SHELL_LINK, _I_SHELL_LINK_W, _I_PERSIST_FILE = (
     uuid.UUID(f"{n:08x}-0000-0000-c000-000000000046").bytes_le for n in (0x21401, 0x214F9, 0x10B)
 )
-_QUERY_INTERFACE, _RELEASE, _SAVE = 0, 2, 6
-_SET_ARGUMENTS, _SET_ICON_LOCATION, _SET_PATH = 11, 17, 20
+_QUERY_INTERFACE = 0
+_RELEASE = 2
+_SAVE = 6
+_SET_ARGUMENTS = 11
+_SET_ICON_LOCATION = 17
+_SET_PATH = 20
 _IN_PROCESS = 1
 
 
@@ -43,8 +47,11 @@ def places(at_login: bool) -> list[Path]:
     if sys.platform == "darwin":
         agent = home / "Library" / "LaunchAgents" / "bci-speller.plist"
         return [agent, _login_script()] if at_login else [desktop / "bci-speller.command"]
-    folders = [platformdirs.user_data_path() / "applications", *[desktop] * desktop.is_dir()]
-    folders = [platformdirs.user_config_path() / "autostart"] if at_login else folders
+    if at_login:
+        return [platformdirs.user_config_path() / "autostart" / "bci-speller.desktop"]
+    folders = [platformdirs.user_data_path() / "applications"]
+    if desktop.is_dir():
+        folders.append(desktop)
     return [folder / "bci-speller.desktop" for folder in folders]
 
 
@@ -54,8 +61,9 @@ def exists(at_login: bool) -> bool:
 
 def add(at_login: bool) -> list[Path]:
     """Return the files that were written."""
-    program = [sys.executable, *["-m", "bci_speller"] * (not getattr(sys, "frozen", False))]
-    command = [*program, "app", *["--resume"] * at_login]
+    is_standalone = getattr(sys, "frozen", False)
+    program = [sys.executable] if is_standalone else [sys.executable, "-m", "bci_speller"]
+    command = [*program, "app", "--resume"] if at_login else [*program, "app"]
     if (home := os.environ.get("BCI_SPELLER_HOME")) and sys.platform != "win32":
         command = ["env", f"BCI_SPELLER_HOME={Path(home).expanduser().absolute()}", *command]
     paths = places(at_login)
@@ -141,7 +149,9 @@ def _make_link(path: Path, command: list[str]) -> None:
 def _save_link(path: Path, program: str, arguments: str) -> None:
     """Through IShellLinkW, since WScript.Shell loses whatever the ANSI code page lacks."""
     ole32 = vars(ctypes)["windll"].ole32
-    link, file, text = ctypes.c_void_p(), ctypes.c_void_p(), ctypes.c_wchar_p
+    link = ctypes.c_void_p()
+    file = ctypes.c_void_p()
+    text = ctypes.c_wchar_p
     with ExitStack() as afterwards:
         if ole32.CoInitialize(None) >= 0:  # else this thread has COM already, in another mode
             afterwards.callback(ole32.CoUninitialize)

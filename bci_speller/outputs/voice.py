@@ -117,7 +117,9 @@ class Voice(QObject):
         QTimer.singleShot(0, self._go_on)
 
     def _say(self, utterance: Utterance) -> None:
-        self._present, self._engine, self._playback = utterance, None, None
+        self._present = utterance
+        self._engine = None
+        self._playback = None
         if utterance.recording:
             self._play("recording", _recorded(utterance), replace(utterance, recording=""))
         elif utterance.model:

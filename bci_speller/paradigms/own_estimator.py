@@ -51,7 +51,9 @@ def _score(
     recording: Recording, folds: Folds, scorer: Scorer, scoring: Scoring, seconds: float
 ) -> TrialEvaluation:
     """It gets windows × channels × samples. The figures of the live rule are left empty."""
-    tally, first, estimator = Tally(), folds[0][0], scoring.estimator
+    tally = Tally()
+    first = folds[0][0]
+    estimator = scoring.estimator
     assert estimator is not None
     for train, test in folds:
         taught = [

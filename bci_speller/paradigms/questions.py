@@ -89,7 +89,9 @@ class QuestionParadigm(Paradigm):
         return classes
 
     def grouping(self, settings: Settings, editor: Editor, listener: Listener) -> Grouping:
-        layout, keyboard, n_groups = editor.layout, editor.keyboard, len(listener.used)
+        layout = editor.layout
+        keyboard = editor.keyboard
+        n_groups = len(listener.used)
         if editor.page == MAIN and 0 < keyboard.n_branches <= n_groups and listener.waits:
             return FixedTree(
                 dict(enumerate(keyboard.paths)), len(layout.keys), n_groups, keyboard.titles
@@ -305,7 +307,8 @@ def _check_scoring(recording: Recording, scoring: Scoring) -> None:
 def _forecast(listener: Listener, n_keys: int, settings: Settings) -> Performance:
     """Letter by letter, from the capacity of the person's answers. Whole questions waste some."""
     bits, n_groups = math.log2(n_keys - 1), len(listener.used)
-    n_questions = max(1.0, bits / capacity(listener.confusion) + 0.5 * (n_groups < n_keys))
+    wasted = 0.5 if n_groups < n_keys else 0.0
+    n_questions = max(1.0, bits / capacity(listener.confusion) + wasted)
     accuracy = (1 + settings.stopping.threshold) / 2  # it asks on until it is sure
     if settings.questions.grouping == "tree" and listener.silent is None:
         n_questions = max(1.0, bits / math.log2(max(2, n_groups - 1)))

@@ -30,7 +30,10 @@ class Head:
     def __init__(
         self, ch_names: Sequence[str], sfreq: float, attention: float, rng: np.random.Generator
     ) -> None:
-        self.ch_names, self.sfreq, self.attention, self.rng = ch_names, sfreq, attention, rng
+        self.ch_names = ch_names
+        self.sfreq = sfreq
+        self.attention = attention
+        self.rng = rng
         fallback = [position(STANDARD[row % len(STANDARD)]) for row in range(len(ch_names))]
         self.sites = np.array([position(n) or at for n, at in zip(ch_names, fallback, strict=True)])
         self.glances: Glances | None = None
@@ -92,7 +95,9 @@ class AnsweringResponder(Responder):
         match event:
             case Asked(question, time):
                 group = -1 if key is None or not self.head.attention else question.groups[key]
-                self.asked, self.group, self.frames = event, group if group >= 0 else None, []
+                self.asked = event
+                self.group = group if group >= 0 else None
+                self.frames = []
                 self.since = max(time, found_at)
                 if question.trial == self._last_trial and question.look != "highlight":
                     self.since = max(self.since, time - question.wait + FINDING_A_GROUP_S)

@@ -73,7 +73,9 @@ class TrialStandIn(StandIn):
         settings: Settings,
         responder: AnsweringResponder,
     ) -> None:
-        self.info, self.style, self.live = info, style, live
+        self.info = info
+        self.style = style
+        self.live = live
         self.settings, self.responder = settings, responder
         self.accepted = not live.listener.causes
         self.may_sleep = caution_for(live.listener, settings).may_sleep
@@ -93,14 +95,18 @@ class _QuestionLoop(Loop):
         self._task = QuestionSpelling(
             person.info, person.style, person.live, editor, person.settings, search_time
         )
-        self._person, self._find, self._pacer = person, find, Pacer(person.settings.stimulus)
+        self._person = person
+        self._find = find
+        self._pacer = Pacer(person.settings.stimulus)
         self._began = self._now = float(np.ceil(person.now))
         self._n_samples = int(self._now * person.info.sfreq)
         self._found_at: float | None = None  # when the user has their next key
         self._take(self._task.begin())
 
     def attend(self, key: int | None) -> Selection | None:
-        trial, responder, sfreq = self.screen, self._person.responder, self._person.info.sfreq
+        trial = self.screen
+        responder = self._person.responder
+        sfreq = self._person.info.sfreq
         if self._found_at is None:
             self._found_at = self._now + (self._find(trial.layout) if self._find else 0.0)
         self._selection: Selection | None = None

@@ -21,7 +21,9 @@ class Acquisition:
         self, source: Source, deliver: Callable[[FromSource], None], stopping: threading.Event
     ) -> None:
         self.seen: queue.Queue[Seen] = queue.Queue(maxsize=4096)  # for the source to observe
-        self._source, self._deliver, self._stopping = source, deliver, stopping
+        self._source = source
+        self._deliver = deliver
+        self._stopping = stopping
         self._trouble = ""
 
     def run(self) -> None:

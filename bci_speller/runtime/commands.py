@@ -178,8 +178,10 @@ class Calibrate(Command):
         people = other_trials(context.profile, header.info, header.settings)
         borrowed = paradigm.lend(people, epochs, header.settings)
         outcome = super().assess(context, header, replace(epochs, borrowed=borrowed))
-        alone = [tr("Nobody else's calibration here could add to this one.")] * (borrowed is None)
-        return replace(outcome, notes=(*outcome.notes, *alone))
+        if borrowed is not None:
+            return outcome
+        alone = tr("Nobody else's calibration here could add to this one.")
+        return replace(outcome, notes=(*outcome.notes, alone))
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,9 @@ class FrameCounts:
     """How long frames of flicker took to draw, and how many of the display's beats were missed."""
 
     def __init__(self) -> None:
-        self._drawing, self._n_beats, self._n_missed = Delays(), 0, 0
+        self._drawing = Delays()
+        self._n_beats = 0
+        self._n_missed = 0
 
     def add(self, drawing_s: float, beats: float) -> None:
         self._drawing.add(drawing_s)

@@ -26,11 +26,9 @@ from bci_speller.storage.profiles import Profile
 def build_engine(run: RunSetup, scripted: bool, advice: Advice | None = None) -> Engine:
     """A ``scripted`` engine follows recorded flashes instead of planning its own."""
     header = run.header
-    info, settings, paradigm = (
-        header.info,
-        header.settings,
-        paradigm_named(header.settings.paradigm),
-    )
+    info = header.info
+    settings = header.settings
+    paradigm = paradigm_named(header.settings.paradigm)
     if header.protocol:
         return Engine(info, paradigm.calibrating(run, scripted), settings.signal.adapt)
     language = language_for(header.keyboard, settings, header.writing, advice)

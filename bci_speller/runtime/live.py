@@ -70,7 +70,9 @@ class LiveSession:
         outlet: MarkerOutlet | None = None,
     ) -> None:
         self.latency = Delays()
-        self._settings, self._profile, self._wake = settings, profile, wake
+        self._settings = settings
+        self._profile = profile
+        self._wake = wake
         self._outlet = outlet
         self._session = Session(settings, profile, seed)
         self._inbox: queue.Queue[Message] = queue.Queue(_QUEUE_SIZE)
@@ -162,9 +164,8 @@ class LiveSession:
                     and time.perf_counter() > traces_due
                     and self._inbox.empty()
                 ):
-                    traces_due = time.perf_counter() + _TRACES_EVERY_S * (
-                        1 + 2 * self._batcher.is_on
-                    )
+                    period = 3 * _TRACES_EVERY_S if self._batcher.is_on else _TRACES_EVERY_S
+                    traces_due = time.perf_counter() + period
                     self._emit(self._session.engine.task.signal.traces())
         finally:
             self._session.close()

@@ -54,7 +54,9 @@ class Session:
     ) -> None:
         self.engine: Engine | None = None
         self.calibration: Calibration | None = None
-        self._settings, self._profile, self._seed = settings, profile, seed
+        self._settings = settings
+        self._profile = profile
+        self._seed = seed
         self._recorder = RunRecorder(profile)
         self._info: StreamInfo | None = None
         self._command: Command | Stop = Stop()
@@ -149,10 +151,8 @@ class Session:
             )
         else:
             run = command.prepare(context := self._context())
-            self.engine, self._header = (
-                build_engine(run, scripted, self._advice(run.header)),
-                run.header,
-            )
+            self.engine = build_engine(run, scripted, self._advice(run.header))
+            self._header = run.header
             keep_text = not (scripted or command.scratch)
             self._recorder.begin(run, self._settings.recording, keep_text)
             yield from map(Notice, context.notes)

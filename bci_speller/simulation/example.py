@@ -10,7 +10,10 @@ from bci_speller.messages import Flash, Marker, Trial
 from bci_speller.simulation.participant import SyntheticPerson
 
 _MATRIX = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
-_TEXT, _SEQUENCES, _SFREQ, _STEP = "WAXITHELP", 6, 256, 40
+_TEXT = "WAXITHELP"
+_SEQUENCES = 6
+_SFREQ = 256
+_STEP = 40
 
 
 def write_example(path: str | PathLike[str]) -> Path:

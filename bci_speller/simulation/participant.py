@@ -13,7 +13,11 @@ from bci_speller.paradigms.responder import Head
 from bci_speller.simulation.story import Copyist
 from bci_speller.simulation.typist import Reader
 
-_BACKGROUND, _SENSOR, _ALPHA, _BLINK = 9.0, 2.0, 5.0, 90.0  # µV
+# In µV
+_BACKGROUND = 9.0
+_SENSOR = 2.0
+_ALPHA = 5.0
+_BLINK = 90.0
 _BLINKS_PER_S = 0.2
 _AHEAD_S = 0.8  # a blink begins before its peak
 
@@ -97,10 +101,8 @@ class SyntheticPerson:
         while self._next_blink < time:
             width, field = 0.06, self._head.near((0, 1), 0.5)
             if self._told == "sideways":
-                width, field = (
-                    0.12,
-                    self._head.near((0.6, 0.8), 0.4) - self._head.near((-0.6, 0.8), 0.4),
-                )
+                width = 0.12
+                field = self._head.near((0.6, 0.8), 0.4) - self._head.near((-0.6, 0.8), 0.4)
             elif self._told == "upwards":
                 width = 0.12
             self._head.add_wave(self._next_blink, width, _BLINK * field)

@@ -28,7 +28,9 @@ class Reader:
     """
 
     def __init__(self, seconds: float, rng: np.random.Generator, seconds_a_word: float = 0) -> None:
-        self._seconds, self._rng, self._seconds_a_word = seconds, rng, seconds_a_word
+        self._seconds = seconds
+        self._rng = rng
+        self._seconds_a_word = seconds_a_word
         self._seen: set[tuple[int, Key]] = set()
         self._was_dealt = False
 
@@ -65,14 +67,15 @@ def wanted_key(screen: Trial, goal: str) -> int | None:
         return helpful[0]
     on_main = layout.find("page", MAIN) is None
     if _measure(layout)(text, goal) < 0:
-        return first_of(
-            layout, ("wake",), *[("backspace",)] * (on_main or goal.isascii()), ("page", MAIN)
-        )
+        if on_main or goal.isascii():
+            return first_of(layout, ("wake",), ("backspace",), ("page", MAIN))
+        return first_of(layout, ("wake",), ("page", MAIN))
     if on_main:  # which lacks the next character
         return first_of(layout, ("wake",), ("page", SYMBOLS), ("page", MENU))
     following = goal[len(text) : len(text) + 1]
-    is_symbol = not (following.isalpha() or following in " 、。")
-    return first_of(layout, *[("page", SYMBOLS)] * is_symbol, ("page", MAIN))
+    if following.isalpha() or following in " 、。":
+        return first_of(layout, ("page", MAIN))
+    return first_of(layout, ("page", SYMBOLS), ("page", MAIN))
 
 
 def helpful_keys(screen: Trial, goal: str) -> tuple[int, ...]:

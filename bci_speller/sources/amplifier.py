@@ -120,7 +120,9 @@ class Amplifier(Source):
         messages, self._backlog = self._backlog, []
         if pull := self._next_pull():
             messages += [*map(self._eeg, self._timekeeper.add(pull)), *self._stamp_news()]
-            self.silence_s = self._usual_silence_s + self.clock.is_holding * self.clock.patience
+            self.silence_s = self._usual_silence_s
+            if self.clock.is_holding:
+                self.silence_s += self.clock.patience
         return messages
 
     def _next_pull(self) -> Pull | None:

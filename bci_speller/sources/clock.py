@@ -102,7 +102,9 @@ class SampleClock:
         index -= self._take_back(index[-1], pull)
         self._next_index = index[-1] + 1
         new = np.zeros((5, size))
-        new[0], new[1], new[2] = index, pull.stamps, pull.arrived
+        new[0] = index
+        new[1] = pull.stamps
+        new[2] = pull.arrived
         new[3] = pull.stamps if own_stamps is None else own_stamps
         new[4] = 0 if skipped is None else skipped
         self._held = np.concatenate([self._held, new], axis=1)

@@ -40,7 +40,9 @@ class PacketCounter:
     """
 
     def __init__(self, step: float, repeats: int = 1, wraps: bool = True) -> None:
-        self._step, self._repeats, self._wraps = step, repeats, wraps
+        self._step = step
+        self._repeats = repeats
+        self._wraps = wraps
         self._last: float | None = None
         self._lowest, self._highest = np.inf, -np.inf
         self._total = 0  # of all counts so far, without wraps

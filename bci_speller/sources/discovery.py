@@ -39,7 +39,9 @@ class Found:
 def discover(network: str) -> list[Found]:
     streams, found = find_streams(network), []
     for stream in streams:
-        name, kind, n_channels = stream.name(), stream.type(), stream.channel_count()
+        name = stream.name()
+        kind = stream.type()
+        n_channels = stream.channel_count()
         known = recognise(name, kind, n_channels)
         found.append(
             Found(

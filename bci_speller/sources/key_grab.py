@@ -89,7 +89,9 @@ class WindowsGrab(KeyGrab):
             *range(0x60, 0x88),  # the keypad, and F1 to F24
         ]
     )
-    _NO_REPEAT, _IS_DOWN, _HAS_BEEN_DOWN = 0x4000, 0x8000, 0x0001
+    _NO_REPEAT = 0x4000
+    _IS_DOWN = 0x8000
+    _HAS_BEEN_DOWN = 0x0001
 
     def __init__(self, user32: Any) -> None:
         self._user32, self._taken = user32, set[int]()

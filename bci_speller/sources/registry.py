@@ -104,10 +104,8 @@ def kind_of(source: str) -> Kind:
 
 def create_source(source: str, options: SourceOptions) -> Source:
     """Check the name and build the source, without connecting to anything yet."""
-    created, guide = (
-        kind_of(source).create(source.partition(":")[2], options),
-        paradigm_named(options.paradigm).guide,
-    )
+    created = kind_of(source).create(source.partition(":")[2], options)
+    guide = paradigm_named(options.paradigm).guide
     if isinstance(created, Amplifier):
         created.reads_muscles = guide.reads_muscles
     if isinstance(created, ButtonSource) and not guide.takes_a_button:

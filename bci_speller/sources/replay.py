@@ -87,7 +87,9 @@ class ReplaySource(Source):
         run: RunSetup | None = None,
     ) -> None:
         self.name, self.run = info.name, run
-        self.info, self._messages, self._speed = info, messages, speed
+        self.info = info
+        self._messages = messages
+        self._speed = speed
         self._next: FromSource = End()
         self._position = -float("inf")
         self._last_read = 0.0

@@ -260,4 +260,4 @@ def _adopt_files(folder: Path) -> list[str]:
         "This computer keeps its own {files}, which differ from the backup's.",
         files=", ".join(left_out),
     )
-    return [text] * bool(left_out)
+    return [text] if left_out else []

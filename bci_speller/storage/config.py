@@ -155,10 +155,8 @@ class Layers:
         self, changes: dict[str, Any], origin: str, person: Profile | None = None
     ) -> Settings:
         """The settings with one more layer on top, which may name a preset or a paradigm."""
-        preset, paradigm = (
-            changes.get("preset", self.preset),
-            changes.get("paradigm", self.paradigm),
-        )
+        preset = changes.get("preset", self.preset)
+        paradigm = changes.get("paradigm", self.paradigm)
         base = replace(self, preset=str(preset), paradigm=str(paradigm)).load(person)
         return overlaid(base, changes, origin)
 

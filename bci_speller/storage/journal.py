@@ -30,7 +30,10 @@ MAGIC = b"bci-speller journal 1\n"
 
 _HEAD = struct.Struct("<IIc")
 _CHUNK_HEAD = struct.Struct("<I?")
-_HEADER, _MODEL, _CHUNK, _EVENT = b"P", b"M", b"C", b"E"
+_HEADER = b"P"
+_MODEL = b"M"
+_CHUNK = b"C"
+_EVENT = b"E"
 
 
 class JournalWriter:

@@ -44,7 +44,9 @@ class Phrases(Section):
 
     def brought_up_to(self, other: "Phrases") -> Self:
         """With what ``other`` has added in later editions, after all that is here."""
-        answers, pages, edition = list(self.answers), dict(self.pages), self.edition
+        answers = list(self.answers)
+        pages = dict(self.pages)
+        edition = self.edition
         known = self.texts
         for added in (each for each in other.additions if each.edition > self.edition):
             answers += [text for text in added.answers if text not in known]

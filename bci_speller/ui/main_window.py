@@ -47,7 +47,9 @@ class MainWindow(QStackedWidget):
         self.guard = guard or Guard(summary)
         self.setWindowTitle("bci-speller")
         self.resize(980, 660)
-        self._layers, self._options, self._summary = layers, options, summary
+        self._layers = layers
+        self._options = options
+        self._summary = summary
         self._languages, self._problems = list_translations()
         self.stage: RunWindows | None = None
         self.wizard: Wizard | None = None
@@ -56,7 +58,9 @@ class MainWindow(QStackedWidget):
     def go_home(self) -> None:
         self._leave_wizard()
         self.guard.tell(facts.Left())
-        present, self._regular, worry = interface_language(), last_to_type(), ""
+        present = interface_language()
+        self._regular = last_to_type()
+        worry = ""
         if person := self._regular:
             with suppress(InputError):  # which is named when they start
                 worry = decline(person, self._layers.load(person).paradigm)

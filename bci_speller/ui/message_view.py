@@ -48,7 +48,9 @@ class MessageView(QWidget):
 
     def __init__(self, ink: str, largest: int = 56, smallest: int = 16) -> None:
         super().__init__()
-        self.text, self.placeholder, self.ink = "", "", ink
+        self.text = ""
+        self.placeholder = ""
+        self.ink = ink
         self._largest, self._smallest = largest, smallest
         self.setMinimumHeight(110)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)

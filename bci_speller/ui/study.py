@@ -78,9 +78,8 @@ def _run_block(
     stage.finished.connect(loop.quit)
     if number > 1 and guard.state.has_warned and not guard.state.is_paused:
         stage.window.say(tr("Rest"), stage.window.bar.standing)
-    QTimer.singleShot(
-        round(1000 * block.rest_s) * (number > 1), lambda: stage.run(Spell(scratch=True))
-    )
+    rest_ms = round(1000 * block.rest_s) if number > 1 else 0
+    QTimer.singleShot(rest_ms, lambda: stage.run(Spell(scratch=True)))
     loop.exec()
     stage.stop(for_good=True)
     link.close()

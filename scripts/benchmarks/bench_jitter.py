@@ -18,10 +18,8 @@ from bci_speller.storage.config import load_settings
 
 def compare(path: Path) -> tuple[float, float, float]:
     """The jitter that the calibration shows, in ms, and the AUC without and with it."""
-    settings, recording = (
-        load_settings().replace(decoder={"learn": False}),
-        of_flashes(read_recording(path)),
-    )
+    settings = load_settings().replace(decoder={"learn": False})
+    recording = of_flashes(read_recording(path))
     epochs, model, _ = train(split(recording, settings, None)[0], settings)
     milliseconds = model.jitter * settings.features.epoch_ms / epochs.data.shape[2]
     plain = settings.replace(decoder={"jitter": False})

@@ -112,10 +112,8 @@ def main() -> int:
         os.environ.update(BCI_SPELLER_HOME=home, QT_QPA_PLATFORM="offscreen")
         profile = Profile.open("victim", create=True)
         for name in arguments.paradigms:
-            person, settings = (
-                SyntheticPerson(seed=0, attention=2, paradigm=name),
-                load_settings(paradigm=name),
-            )
+            person = SyntheticPerson(seed=0, attention=2, paradigm=name)
+            settings = load_settings(paradigm=name)
             calibration = calibrate_quickly(person, settings, load_protocol("standard"), 0)[1]
             assert calibration is not None
             profile.save_calibration(calibration)

@@ -35,7 +35,9 @@ def measure(
 ) -> None:
     keyboard, start = load_keyboard(settings), time.perf_counter()
     language = language_for(keyboard, settings, writing, advice)
-    loading, answers, bits = time.perf_counter() - start, [], 0.0
+    loading = time.perf_counter() - start
+    answers = []
+    bits = 0.0
     for goal in goals:
         editor = Editor(keyboard, language, settings=settings.language)
         while (index := wanted_key(Trial(0, editor.layout, editor.text, 0), goal)) is not None:
@@ -82,10 +84,8 @@ def compare_languages(sentences: dict[str, list[str]]) -> None:
 
 
 def compare_models(text: str, model: str) -> None:
-    goals, settings = (
-        Path(text).read_text(encoding="utf-8").upper().splitlines()[:100],
-        load_settings(),
-    )
+    goals = Path(text).read_text(encoding="utf-8").upper().splitlines()[:100]
+    settings = load_settings()
     measure("one word a key", settings.replace(language={"phrase_keys": False}), goals)
     measure("with phrases on keys", settings, goals)
     words = np.random.default_rng(0).choice(trigrams().words, 60_000, p=trigrams().after(()))

@@ -52,7 +52,9 @@ def soak(hours: float, preset: str) -> None:
     )
     rig = VirtualRig(Session(settings, profile, 1), SyntheticPerson(seed=1, goal=goal), settings)
     list(rig.send(Spell(calibration)))
-    sizes, selections, characters = [], 0, 0
+    sizes = []
+    selections = 0
+    characters = 0
     for _ in range(round(6 * hours)):
         chosen = [event for event in rig.run(600) if isinstance(event, Selection)]
         selections += len(chosen)

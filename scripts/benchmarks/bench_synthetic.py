@@ -47,7 +47,9 @@ def start(seed: int, settings: Settings, command: Spell, goal: Copyist) -> Virtu
 def typing_speed(text: str) -> None:
     sentences = Path(text).read_text(encoding="utf-8").upper().splitlines()[:N_SENTENCES]
     for paradigm in ("p300", "rsvp"):
-        characters, seconds, actions = 0, 0.0, Counter[str]()
+        characters = 0
+        seconds = 0.0
+        actions = Counter[str]()
         for seed, settings, calibration in people(paradigm):
             for goal in map(Copyist, sentences):
                 rig = start(seed, settings, Spell(calibration), goal)

@@ -48,10 +48,8 @@ def kaneda(recording: FlashRecording, n_selections: int = 100) -> np.ndarray:
     rows = []
     for stopping in (each for settings in RULES.values() for each in settings):
         person = SimulationSetup().enrol(recording, CLASSIC.replace(stopping=dict(stopping)))
-        loop, keys = (
-            person.start(),
-            np.random.default_rng(0).integers(36, size=n_selections).tolist(),
-        )
+        loop = person.start()
+        keys = np.random.default_rng(0).integers(36, size=n_selections).tolist()
         right = np.mean([getattr(loop.attend(key), "index", None) == key for key in keys])
         seconds = loop.seconds / n_selections
         rows.append((seconds, right, max(0, 2 * right - 1) * np.log2(35) / seconds))

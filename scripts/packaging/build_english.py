@@ -15,7 +15,9 @@ import numpy as np
 import pocketsphinx
 
 OUTPUT = Path(__file__).resolve().parents[2] / "bci_speller" / "language" / "english.ngrams"
-N_WORDS, N_BIGRAMS, N_TRIGRAMS = 40_000, 500_000, 400_000
+N_WORDS = 40_000
+N_BIGRAMS = 500_000
+N_TRIGRAMS = 400_000
 STEPS_PER_NAT = 12  # probabilities are stored as bytes of negative logarithm
 
 # The word list is a filter for chat rooms. These are words that a patient may well need.

@@ -31,7 +31,9 @@ class NtfyServer(ThreadingHTTPServer):
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.address = f"http://127.0.0.1:{self.server_port}"
-        self.status, self.is_down, self.may_reply = 200, False, threading.Event()
+        self.status = 200
+        self.is_down = False
+        self.may_reply = threading.Event()
         self.may_reply.set()
         self.requests: list[tuple[str, str, dict[str, str], bytes]] = []
         self.messages: list[dict[str, Any]] = []

@@ -3,7 +3,11 @@
 from bci_speller.i18n import later
 from bci_speller.paradigms.base import Drawing
 
-_ARM, _PALM, _FINGER, _ARROW = 0.2, 0.34, 0.085, 0.05  # widths
+# Widths
+_ARM = 0.2
+_PALM = 0.34
+_FINGER = 0.085
+_ARROW = 0.05
 _UPRIGHT: Drawing = ((_ARM, ((0.5, 0.9), (0.5, 0.6))), (_PALM, ((0.5, 0.56), (0.5, 0.5))))
 
 _KNUCKLES = tuple((0.11, ((x, 0.45), (x, 0.33))) for x in (0.35, 0.45, 0.55, 0.65))

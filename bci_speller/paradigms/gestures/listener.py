@@ -49,7 +49,9 @@ def windows_of(
 class GestureListener(Listener):
     """``estimator`` is one of ``decoders.emg``."""
 
-    step_s, longest_s, lead_s = _BIN_S, 2.5, 0.6
+    step_s = _BIN_S
+    longest_s = 2.5
+    lead_s = 0.6
     seconds, wait_s = 2.0, 0.0
 
     def __init__(self, trials: LabelledWindows, estimator: Any) -> None:

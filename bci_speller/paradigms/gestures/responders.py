@@ -7,7 +7,9 @@ from bci_speller.paradigms.gestures.hands import GESTURES
 from bci_speller.paradigms.responder import AnsweringResponder
 from bci_speller.paradigms.trial_resampling import RecordedResponder
 
-_REACTION_S, _HOLD_S, _RELEASE_S = 0.3, 2.0, 0.8
+_REACTION_S = 0.3
+_HOLD_S = 2.0
+_RELEASE_S = 0.8
 _REST_UV, _FULL_UV = 4.0, 60.0
 _RISE_S = 0.15
 

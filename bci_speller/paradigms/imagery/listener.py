@@ -54,7 +54,9 @@ class ImageryListener(Listener):
     8–30 Hz; and the electrodes nearest the eyes are left out.
     """
 
-    used, longest_s, waits = (0, 1), TRIAL_S, False
+    used = (0, 1)
+    longest_s = TRIAL_S
+    waits = False
     least_evidence = np.inf  # what comes before a trial's end is only feedback
 
     def __init__(self, trials: LabelledWindows, estimator: Any) -> None:

@@ -31,10 +31,8 @@ from bci_speller.paradigms.responder import AnsweringResponder, Head, Responder
 from bci_speller.paradigms.trial_scoring import Folds, Scorer
 from bci_speller.settings import Settings
 
-_MU_UV, _BLOCKING = (
-    11.0,
-    0.65,
-)  # the rhythm of a resting hand, and the share that imagery takes away
+_MU_UV = 11.0  # the rhythm of a resting hand
+_BLOCKING = 0.65  # the share of it that imagery takes away
 _HANDS = ((0.4, 0.0), (-0.4, 0.0))  # each is moved by the opposite side of the brain
 
 
@@ -79,7 +77,7 @@ class _ImageryScorer(Scorer):
     ) -> list[SignalWindow]:
         size = round(seconds * trials.sfreq)
         usable = trial.between(trials.classes.delay - 1 / trials.sfreq)
-        return [usable.samples(0, size)] * (len(usable.clock) >= size)
+        return [usable.samples(0, size)] if len(usable.clock) >= size else []
 
 
 def _counts(trials: LabelledWindows) -> tuple[int, int]:

@@ -31,8 +31,10 @@ class Alignment:
         if self.lag and abs(seconds - self.lag) < _SAME_S:
             return []
         was_shifted = bool(self.lag)
-        self.lag, self._rival, self.settled = 0.0, seconds or None, False
-        return [Realigned(0.0)] * was_shifted
+        self.lag = 0.0
+        self._rival = seconds or None
+        self.settled = False
+        return [Realigned(0.0)] if was_shifted else []
 
     def swap(self) -> list[Realigned | Notice]:
         """The rival has won."""

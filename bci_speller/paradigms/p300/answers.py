@@ -16,7 +16,9 @@ class Answers:
     """A person's test epochs, sorted into the pools that flashes are answered from."""
 
     def __init__(self, test: EpochSet, rng: np.random.Generator) -> None:
-        self._data, self._is_target, self._rng = test.data, test.is_target, rng
+        self._data = test.data
+        self._is_target = test.is_target
+        self._rng = rng
         self._letters = test.letters()
         gap_class = np.digitize(test.target_gaps(), _GAP_CLASSES)
         self._pools = {}

@@ -56,12 +56,10 @@ class FlashCalibration(CalibrationTask, FlashTask):
     def __init__(self, header: RunHeader, earlier: EpochSet | None, scripted: bool) -> None:
         """``earlier`` has the letters that were finished before, or only borrowed weights."""
         assert header.protocol is not None
-        info, settings, layout, protocol = (
-            header.info,
-            header.settings,
-            header.layout,
-            header.protocol,
-        )
+        info = header.info
+        settings = header.settings
+        layout = header.layout
+        protocol = header.protocol
         FlashTask.__init__(self, info, settings.features, scripted, header.seed)
         self._earlier = earlier
         self.trial = int(earlier.trial[-1]) + 1 if earlier else 0
@@ -83,7 +81,8 @@ class FlashCalibration(CalibrationTask, FlashTask):
         self._letters: dict[int, list[Epoch | Spoiled]] = {}
         self._failed = np.zeros(len(info.ch_names), dtype=bool)
         self._n_gains = 0
-        self._repeats_left = _MOST_REPEATS * (header.ask_again and settings.calibration.repeat_lost)
+        may_repeat = header.ask_again and settings.calibration.repeat_lost
+        self._repeats_left = _MOST_REPEATS if may_repeat else 0
         self._n_reviewed = 0  # letters that have had their chance to be asked for again
         self._rest: list[np.ndarray] = []
 

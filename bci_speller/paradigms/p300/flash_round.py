@@ -52,7 +52,9 @@ class FlashRound:
     def __init__(
         self, decoder: LiveDecoder, prior: np.ndarray, search: Search | None = None
     ) -> None:
-        self._decoder, self._prior, self._search = decoder, prior, search
+        self._decoder = decoder
+        self._prior = prior
+        self._search = search
         self.results: list[Epoch | Spoiled] = []
         self.belief = self._settled = self._new_belief()  # the second from whole epochs alone
         self._early: list[_EarlyLook] = []
@@ -120,10 +122,8 @@ class FlashRound:
         if np.isnan(z):
             return False
         self._settled.update(keys, likelihood(z, noise, gap))
-        finding, self._unfound_when_scored = (
-            self._unfound_when_scored - self._unfound,
-            self._unfound,
-        )
+        finding = self._unfound_when_scored - self._unfound
+        self._unfound_when_scored = self._unfound
         self._scored.append(_Scored(result, z, noise, seconds, finding))
         return True
 

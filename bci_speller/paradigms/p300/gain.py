@@ -143,7 +143,9 @@ def levelled(
     usual = usual[(epoch_size(usual) > 0).all(axis=1)][: _REFERENCE if like is epochs else None]
     if not usual.size:
         return epochs, []
-    tracker, gains, changes = GainTracker(usual, guessed), np.ones(len(epochs)), []
+    tracker = GainTracker(usual, guessed)
+    gains = np.ones(len(epochs))
+    changes = []
     data = epochs.pick(names).data
     usable, since = np.flatnonzero((epoch_size(data) > 0).all(axis=1)), 0
     for place, flash in enumerate(usable):

@@ -48,7 +48,9 @@ def without_lost_letters(
 
 def _lost(epochs: EpochSet, scores: np.ndarray) -> tuple[int, ...]:
     """The worst letters first go, and at most three in five."""
-    areas, errors, elsewhere = {}, {}, {}
+    areas = {}
+    errors = {}
+    elsewhere = {}
     for index, flashes in enumerate(epochs.letters()):
         flashes = flashes[np.isfinite(scores[flashes])]
         is_target = epochs.is_target[flashes]

@@ -70,7 +70,9 @@ class Learner:
         return due
 
     def _refit(self) -> None:
-        self._unfitted, self.fell_back, self.model = 0, False, self._calibrated
+        self._unfitted = 0
+        self.fell_back = False
+        self.model = self._calibrated
         epochs = self.epochs.pick(self._calibrated.ch_names)
         self.fitted_to = epochs[epochs.cued]
         if epochs.cued.all():

@@ -54,7 +54,9 @@ class LiveDecoder:
             self._learner.start_from(fitted)
         self.settings, self._n_lines = settings, n_lines
         self.channels = ChannelMatch(calibration.ch_names, ch_names)
-        self._guessed, self.polarity, self.polarity_is_proven = rescale, 1, False
+        self._guessed = rescale
+        self.polarity = 1
+        self.polarity_is_proven = False
         self._tracker: GainTracker | RunningGain | None = None
         self._shift, self._early_shift = ScoreShift(), ScoreShift()
         self._working: list[str] = []

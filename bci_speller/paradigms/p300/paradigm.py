@@ -84,7 +84,9 @@ class P300(Paradigm):
         self, setup: RunSetup, editor: Editor, scripted: bool, search_time: SearchTime | None
     ) -> Task:
         assert setup.calibration is not None
-        info, settings, seed = setup.header.info, setup.header.settings, setup.header.seed
+        info = setup.header.info
+        settings = setup.header.settings
+        seed = setup.header.seed
         decoder = LiveDecoder(
             _epochs(setup.calibration.epochs),
             info.ch_names,

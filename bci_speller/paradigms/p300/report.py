@@ -29,10 +29,8 @@ def sections(recording: FlashRecording, settings: Settings) -> Iterator[ReportSe
     else:
         features, epochs = settings.features, recording.cut(settings.features)
         model = fit_model(epochs, settings.decoder)
-        scores, basis = (
-            model.held_out,
-            [tr("Each letter is scored by a model that did not see it.")],
-        )
+        scores = model.held_out
+        basis = [tr("Each letter is scored by a model that did not see it.")]
     if recording.self_labelled:
         basis.append(tr("The targets are the run's own selections, which flatters the decoder."))
     usable = epochs.pick(model.ch_names)[np.isfinite(scores)]

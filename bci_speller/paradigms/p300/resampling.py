@@ -85,12 +85,17 @@ class _FlashLoop(Loop):
         self._task = FlashSpelling(
             info, person.decoder, editor, person.settings, False, seed, search_time
         )
-        self._person, self._find, self._pacer = person, find, Pacer(person.settings.stimulus)
+        self._person = person
+        self._find = find
+        self._pacer = Pacer(person.settings.stimulus)
         self._found_at: float | None = None  # when the user has their next key
         self._take(self._task.begin())
 
     def attend(self, key: int | None) -> Selection | None:
-        person, trial, gap, timing = self._person, self.screen, RESTED, Timing()
+        person = self._person
+        trial = self.screen
+        gap = RESTED
+        timing = Timing()
         draw: Callable[[bool, int], np.ndarray]
         draw = (person.idle_answers if key is None else person.answers).draw
         if self._find and key is not None:

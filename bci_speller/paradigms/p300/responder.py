@@ -6,7 +6,9 @@ from bci_speller.messages import Marker, Seen, Trial
 from bci_speller.paradigms.responder import Head, Responder
 
 # Strengths in µV, set so that a single flash gives an AUC of 0.85 to 0.9.
-_P300, _N200, _VISUAL = 8.6, -4.6, 1.0
+_P300 = 8.6
+_N200 = -4.6
+_VISUAL = 1.0
 _LATENCY_JITTER_S = 0.025
 _GLANCED = 0.5  # of the response, to a key that is only glanced at
 

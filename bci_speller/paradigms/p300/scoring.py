@@ -66,7 +66,10 @@ def score_letters(
         settings = settings.replace(stopping={"tune_threshold": False, "early_ms": 0})
     names, n_lines = first.ch_names, len(layout.lines) if layout else 1
     decoder = LiveDecoder(train.pick(names), names, settings, n_lines, False, estimator, first)
-    values, evidence, traces, typed = np.empty(len(test)), np.empty(len(test)), [], []
+    values = np.empty(len(test))
+    evidence = np.empty(len(test))
+    traces = []
+    typed = []
     for flashes in test.letters():
         letter = test[flashes].pick(names)
         failed = _failed_channels(letter)

@@ -77,7 +77,9 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         self._rivals.begin_round()
 
     def _start_round(self) -> Events:
-        layout, decoder, settings = self._editor.layout, self._decoder, self._settings
+        layout = self._editor.layout
+        decoder = self._decoder
+        settings = self._settings
         if (wake := self._wake_key) is not None:
             self._alignment.settled = False  # or a wrong lag could never be woken from
             self._waking = WakeDetector(
@@ -161,7 +163,8 @@ class FlashSpelling(SpellingTask[EpochSet], FlashTask):
         is_mostly_spoiled = 2 * flashes.n_usable < len(flashes.results)
         if is_mostly_spoiled and confidence <= self._decoder.rule.threshold:
             yield Notice(tr("Nothing was selected, because most flashes had no usable EEG."))
-            yield from [Unanswered()] * self._editor.layout.is_yes_no
+            if self._editor.layout.is_yes_no:
+                yield Unanswered()
         elif selected := attending and confidence >= self.caution.least_confidence:
             undoing = self._editor.layout.keys[flashes.belief.best].action == "backspace"
             yield from self._select_best(confidence, n_flashes, marker)

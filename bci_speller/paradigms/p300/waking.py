@@ -47,7 +47,9 @@ class WakeDetector:
         may_invert: bool = False,
     ) -> None:
         self._may_invert = may_invert
-        self._decoder, self._needed, self._self_scaling = decoder, needed, self_scaling
+        self._decoder = decoder
+        self._needed = needed
+        self._self_scaling = self_scaling
         self._sums = [0.0, 0.0, 0.0]  # as it is read now, at a rival lag, and upside down
         self._dark: deque[tuple[float, float]] = deque(maxlen=_DARK_MEMORY)  # scores and noise
         self.n_flashes = 0

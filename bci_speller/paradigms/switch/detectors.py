@@ -118,7 +118,7 @@ def from_natural_blinks(window: SignalWindow) -> LongBlink:
     swings = np.quantile(traces, (0.01, 0.99), axis=1)  # blinks fill a few per cent of the time
     standing_out = abs(swings) / (np.median(abs(traces), axis=1) + 1e-30)
     side, row = np.unravel_index(standing_out.argmax(), swings.shape)
-    size = float(np.quantile(traces[row], (0.003, 0.997)[side]))
+    size = float(np.quantile(traces[row], 0.997 if side else 0.003))
     return LongBlink(int(row), size, abs(size))
 
 

@@ -21,7 +21,9 @@ _TOO_SOON_S = 0.12  # for anyone to have seen a highlight
 _WRONG_SWITCH = 0.01  # of presses
 # Log-likelihood ratios: of a press against none; against a spasm, for a press that has waited for
 # its highlight; and for a spasm, for one that has not.
-_CLEARLY, _DELIBERATE, _HASTE = 6.0, 1.8, 2.5
+_CLEARLY = 6.0
+_DELIBERATE = 1.8
+_HASTE = 2.5
 _PRESSING_WILDLY = later(
     "The switch is being pressed regardless of the highlights. Look for a spasm or distress. With "
     "an electrode, a heartbeat or a loose lead can do it. If presses only come twice, set the time "

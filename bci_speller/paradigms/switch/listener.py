@@ -49,8 +49,12 @@ class SwitchListener(Listener):
         How long a highlight waits for a press. It follows the person's reaction time.
     """
 
-    used, silent, waits = (PRESS, NO_PRESS), 1, False
-    step_s, lead_s, longest_s = 0.05, MEMORY_S + 1, MEMORY_S + 1
+    used = (PRESS, NO_PRESS)
+    silent = 1
+    waits = False
+    step_s = 0.05
+    lead_s = MEMORY_S + 1
+    longest_s = MEMORY_S + 1
     wait_s = DARK_S
 
     def __init__(self, trials: LabelledWindows, extra_s: float = 0.0) -> None:
@@ -66,7 +70,8 @@ class SwitchListener(Listener):
         else:
             self.detector = self._best(pressing, quiet)
         # The choice among detectors flatters its own trials, so the other half judges each choice.
-        halves = [(pressing[n::2], quiet[n::2] or quiet) for n in (0, 1)] * (len(pressing) > 1)
+        parities = (0, 1) if len(pressing) > 1 else ()
+        halves = [(pressing[n::2], quiet[n::2] or quiet) for n in parities]
         counts = [_counts(self._best(*a), *b) for a, b in zip(halves, halves[::-1], strict=True)]
         hits, n_false, minutes = np.sum(counts or [(0, 0, 1)], axis=0)
         self._hit = min(0.95, (hits + 1) / (len(pressing) + 2))

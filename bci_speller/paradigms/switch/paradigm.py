@@ -59,10 +59,8 @@ class _SwitchScorer(Scorer):
         return max(int(presses[-1]), first_quiet) + 1 if len(presses) else 0
 
     def folds(self, trials: LabelledWindows) -> Folds:
-        labels, first_run = (
-            trials.labels,
-            np.array([w.block == trials.windows[0].block for w in trials.windows]),
-        )
+        labels = trials.labels
+        first_run = np.array([w.block == trials.windows[0].block for w in trials.windows])
         if PRESS not in labels:
             return [(trials, trials)]  # nothing is learnt from a label here
         by_run = REST in labels and PRESS in labels[first_run] and not first_run.all()
@@ -97,17 +95,12 @@ class _SwitchScorer(Scorer):
         scoring: Scoring,
     ) -> TrialEvaluation:
         [(train, test)] = self.folds(trials)
-        whole = ["A switch is scored on whole trials, so --window had no effect."] * bool(
-            scoring.window
-        )
         listener = fit(train)
         assert isinstance(listener, SwitchListener)
         found = [(window, listener.detector.presses(window)) for window in test.windows]
         hits = [presses[0] for window, presses in found if window.label == PRESS and len(presses)]
-        n_asked, quiet = (
-            (test.labels == PRESS).sum(),
-            [each for each in found if each[0].label != PRESS],
-        )
+        n_asked = (test.labels == PRESS).sum()
+        quiet = [each for each in found if each[0].label != PRESS]
         minutes = sum(window.seconds for window, _ in quiet) / 60
         right = [
             (window.label == PRESS) == bool(len(each))
@@ -122,6 +115,9 @@ class _SwitchScorer(Scorer):
                 trials, scoring.train_letters or self.n_training(recording.trials)
             )
             expected, decoded = self.replayed(fit(first), later_trials, settings)
+        warnings = [*recording.facts.get("warnings", ()), *listener.causes]
+        if scoring.window:
+            warnings.append("A switch is scored on whole trials, so --window had no effect.")
         return TrialEvaluation(
             recording.name,
             recording.paradigm,
@@ -134,7 +130,7 @@ class _SwitchScorer(Scorer):
             not listener.causes,
             expected.replace(spelled([0]), ""),
             decoded,
-            (*recording.facts.get("warnings", ()), *listener.causes, *whole),
+            tuple(warnings),
             wrong_rate=float(np.mean(unasked)) if unasked else None,
         )
 

@@ -11,7 +11,8 @@ SPREADS_TO_WAIT = 2.5
 
 _SECONDS = np.geomspace(0.15, 8, 100)  # the usual reaction times that are considered
 _LOG_APART = np.subtract.outer(np.log(_SECONDS), np.log(_SECONDS))
-_DRIFT, _JUMP, _JUMPS = 0.025, 0.5, 0.02  # of the logarithm, at each press; and how often
+_DRIFT, _JUMP = 0.025, 0.5  # of the logarithm, at each press
+_JUMPS = 0.02  # how often it jumps
 _FIRST_DOUBT = 0.1
 _LIT = 0.4  # the share of highlights that hold the wanted key
 _MOST_OF_THE_DOUBT = 0.6  # a highlight waits as if they were as slow as this quantile

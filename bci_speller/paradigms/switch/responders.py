@@ -9,7 +9,9 @@ from bci_speller.paradigms.responder import AnsweringResponder, Head
 from bci_speller.paradigms.switch.listener import NO_PRESS, PRESS
 from bci_speller.paradigms.trial_resampling import RecordedResponder
 
-_REACTION_S, _SPREAD_S, _MISSED = 0.5, 0.15, 0.05
+_REACTION_S = 0.5
+_SPREAD_S = 0.15
+_MISSED = 0.05
 _HELD_S = 0.2
 _TWITCH_UV = 80.0
 

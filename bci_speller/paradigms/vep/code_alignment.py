@@ -15,7 +15,8 @@ from bci_speller.paradigms.vep.lag import without_lag
 
 _LAGS_S = (0.0, -0.1, 0.1, 0.2, 0.3, 0.4)  # the fitted response is long enough for those between
 _CLEARLY_BETTER = 1.1  # times the fit with no lag
-_MOST_TRIALS, _SHORTEST_S, _LONGEST_S = 12, 1.0, 4.2  # of those that a lag is tried on
+_MOST_TRIALS = 12  # that a lag is tried on
+_SHORTEST_S, _LONGEST_S = 1.0, 4.2  # of each of those
 _JITTERS_S = np.arange(-4, 5) / 240
 _JITTER_COST = 3.0  # a log-likelihood ratio by which a trial must ask to be moved
 

@@ -98,7 +98,8 @@ class CodeListener(Listener):
         starts = np.arange(0, latest, round(_START_EVERY_S * self._rate))
         ratios = self._trust * self._decoder.scores_of_endings(data, first, starts)
         prior = np.full(len(starts), (1 - THERE_AT_ONCE) * _START_EVERY_S / self.longest_s)
-        prior[0] += THERE_AT_ONCE * (first == 0)
+        if first == 0:
+            prior[0] += THERE_AT_ONCE
         mixed = np.logaddexp.reduce(ratios + np.log(prior / prior.sum())[:, np.newaxis], axis=0)
         # The likeliest start comes early by chance, so a little more is left out.
         arrival = starts[ratios[:, mixed.argmax()].argmax()] / self._rate + _START_EVERY_S
@@ -117,10 +118,8 @@ class CodeListener(Listener):
         evidence_a_second = max(0.1, self._trust * float(np.mean(own)) / _SCORED_S)
         self.seconds = float(np.clip(self.least_evidence / evidence_a_second + _LATENCY_S, 0.5, 20))
         trials = np.unique(origins)
-        ratios, labels = (
-            np.array([ratios[origins == n].sum(axis=0) for n in trials]),
-            labels[trials],
-        )
+        ratios = np.array([ratios[origins == n].sum(axis=0) for n in trials])
+        labels = labels[trials]
         n_right = int((ratios.argmax(axis=1) == labels).sum())
         error = (len(labels) - n_right + 0.5) / (len(labels) + 1)
         self.confusion = np.where(np.eye(n_classes, dtype=bool), 1 - error, error / (n_classes - 1))

@@ -20,7 +20,9 @@ _WEIGHED_LAGS = 2  # the likeliest, beside the expected one, at which the gaze i
 _MARGIN = 1.5  # over the length of a glance, since one answer is a whole selection
 # At some lag, any short stretch fits some code. So a look counts in full only once it has lasted
 # so long, and longer at a lag whose prior is low.
-_TELLING_S, _TELLING_UNEXPECTED_S, _UNEXPECTED = 0.7, 1.5, 0.03
+_TELLING_S = 0.7
+_TELLING_UNEXPECTED_S = 1.5
+_UNEXPECTED = 0.03
 # Of questions. It is far more than the display is ever changed: just after a jump, a short stretch
 # may fit a wrong code at the old lag, and the right one must then have a chance.
 _CHANGES = 0.1

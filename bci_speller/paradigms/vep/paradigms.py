@@ -75,15 +75,15 @@ class _InStep(RecordedResponder):
     def stretch(self, label: int, time: float) -> np.ndarray:
         if label == REST or self.asked is None or not self.pools[label]:
             return super().stretch(label, time)
-        classes, trial = (
-            self.classes,
-            self.pools[label][self.head.rng.integers(len(self.pools[label]))],
-        )
+        classes = self.classes
+        trial = self.pools[label][self.head.rng.integers(len(self.pools[label]))]
         bits_s = classes.frames_per_bit / classes.frame_rate if classes.codes else 0
         cycle = len(classes.codes[0]) * bits_s if classes.codes else 1 / classes.frequencies[label]
         elapsed = time - self.asked.time
         if elapsed >= cycle:  # the first round, with its response to the onset, comes only once
-            elapsed = elapsed % cycle + cycle * (trial.end > 2 * cycle)
+            elapsed %= cycle
+            if trial.end > 2 * cycle:
+                elapsed += cycle
         return trial.between(elapsed, (trial.end + 0.002) // cycle * cycle or trial.end).data
 
 
@@ -147,10 +147,8 @@ class Ssvep(_Flickering):
         return classes
 
     def cues(self, classes: Classes, rng: np.random.Generator) -> Sequence[Cue]:
-        look, rest = (
-            tr("Look at the marked tile"),
-            Cue(REST, 10, 3, tr("Look away from the tiles, and rest")),
-        )
+        look = tr("Look at the marked tile")
+        rest = Cue(REST, 10, 3, tr("Look away from the tiles, and rest"))
         first, second, third = (
             [Cue(int(n), 3, 1.5, look) for n in rng.permutation(len(classes))] for _ in range(3)
         )

@@ -12,7 +12,9 @@ N_TILES = 6
 
 # From the most wanted. They avoid the alpha rhythm, and the 16 to 25 Hz that provoke most seizures.
 _CANDIDATES_HZ = [*np.arange(11.6, 15.95, 0.1).round(1), *np.arange(8.8, 6.9, -0.1).round(1)]
-_APART_HZ, _HARMONICS_APART_HZ, _FROM_MAINS_HZ = 0.75, 0.45, 1.2
+_APART_HZ = 0.75
+_HARMONICS_APART_HZ = 0.45
+_FROM_MAINS_HZ = 1.2
 _BITS_A_SECOND = 60
 
 

@@ -25,10 +25,8 @@ class LeaningBars(QWidget):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         is_named, font = len(self.names) <= _MOST_NAMED, QFont()
-        width, height = (
-            self.width() / max(1, len(self.names)),
-            self.height() - _NAME_HEIGHT * is_named,
-        )
+        width = self.width() / max(1, len(self.names))
+        height = self.height() - _NAME_HEIGHT if is_named else self.height()
         font.setPixelSize(12)
         with QPainter(self) as painter:
             painter.setFont(font)

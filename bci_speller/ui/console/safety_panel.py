@@ -14,11 +14,9 @@ class SafetyPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.cause, self.alerts, self.way_to_call = (
-            banner("heading"),
-            banner("error"),
-            banner("muted"),
-        )
+        self.cause = banner("heading")
+        self.alerts = banner("error")
+        self.way_to_call = banner("muted")
         self.phone = banner("muted")
         self.answer_button = button(
             tr("Press here when you have come."),

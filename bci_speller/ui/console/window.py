@@ -76,7 +76,9 @@ class Console(Screen):
         self._told_of_losses = self._has_selected = self._was_waiting = False
         self._spoiled: list[tuple[float, str]] = []  # until when to count it, and why
         self._started: float | None = None  # of the present stretch of typing
-        self._seconds, self._written, self._length = 0.0, 0, 0
+        self._seconds = 0.0
+        self._written = 0
+        self._length = 0
 
         self.status = label(tr("Connecting…"), "muted")
         self.hint = label("", "muted")
@@ -119,7 +121,9 @@ class Console(Screen):
         self.details = QCheckBox(tr("Details"))
         self.details.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.details.toggled.connect(self._show_parts)
-        self._has_night, self._is_night, self._needs_carer = has_night, False, False
+        self._has_night = has_night
+        self._is_night = False
+        self._needs_carer = False
         # However much there is to say, the call and the buttons stay on the screen.
         middle = scrolling(
             column(
@@ -320,9 +324,8 @@ class Console(Screen):
             if count >= _WORTH_A_WORD
         ]
         announce(self.warning, "\n".join([*self._trouble, *losses, *list(self._notices)[-3:]]))
-        self.warned.emit(
-            "\n".join([*self._trouble, *losses * (not self._told_of_losses), *self._notices])
-        )
+        untold = [] if self._told_of_losses else losses
+        self.warned.emit("\n".join([*self._trouble, *untold, *self._notices]))
         self._told_of_losses = bool(losses)  # their count changes all the time
 
 

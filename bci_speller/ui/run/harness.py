@@ -35,7 +35,10 @@ class Harness(QObject):
         messenger: Messenger,
     ) -> None:
         super().__init__()
-        self._guard, self._link, self._window, self._console = guard, link, window, console
+        self._guard = guard
+        self._link = link
+        self._window = window
+        self._console = console
         self._keys, self._speech = keys, messenger.speech
         self._question = wording.Cover("", "")
         self._cover: wording.Cover | None = None  # these three are as they were last carried out

@@ -34,13 +34,17 @@ class SessionLink(QObject):
         outlet: MarkerOutlet | None = None,
     ) -> None:
         super().__init__()
-        self.settings, self.profile, self.summary = settings, profile, summary
+        self.settings = settings
+        self.profile = profile
+        self.summary = summary
         self.info: StreamInfo | None = None
         self.notices: list[str] = []
         self.is_key_switch = isinstance(source, ButtonSource)
         self._closed = False
         self._session = LiveSession(source, settings, profile, seed, self._wake, outlet)
-        summary.latency, summary.failure, summary.earlier_text = self._session.latency, None, None
+        summary.latency = self._session.latency
+        summary.failure = None
+        summary.earlier_text = None
         self._woken.connect(self._drain, Qt.ConnectionType.QueuedConnection)
         self._session.start(after._session if after else None)
 

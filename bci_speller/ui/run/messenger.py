@@ -44,7 +44,9 @@ class Messenger(QObject):
         is_key_down: Callable[[], bool] = lambda: False,
     ) -> None:
         super().__init__()
-        self._to, self._separator, self._is_key_down = to, language.separator, is_key_down
+        self._to = to
+        self._separator = language.separator
+        self._is_key_down = is_key_down
         self._saying = ""
         self._words: FinishedWords | None = None
         self._n_typing = self._n_waits = 0

@@ -47,7 +47,9 @@ class KeyWatch(QObject):
         can_hold: bool = True,
     ) -> None:
         super().__init__()
-        self._windows, self._canvas, self._switch = windows, canvas, switch
+        self._windows = windows
+        self._canvas = canvas
+        self._switch = switch
         self._grab = open_grab(QGuiApplication.platformName())
         self.reach = Keys(switch=switch)
         self.is_down = self._is_paused = self._is_lent = self._is_by_mouse = False

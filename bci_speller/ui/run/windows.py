@@ -78,7 +78,9 @@ class RunWindows(QObject):
         by_carer: bool = True,
     ) -> None:
         super().__init__()
-        self.guard, self.link, self._ending = guard, link, ending or Ending()
+        self.guard = guard
+        self.link = link
+        self._ending = ending or Ending()
         self._by_carer = by_carer
         self._command: Command | None = None
         self.has_fallback = self.is_over = self._is_closing = self._is_due = False

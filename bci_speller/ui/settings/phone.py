@@ -56,7 +56,8 @@ class PhoneTab(Tab):
         self._code_card = card(row(None, self.code, None), self.steps, None)
         self.devices = PhraseWebhooks()
         self.devices.changed.connect(lambda phrases: self._save(phrases=phrases))
-        self._pager, self._watch, self._limit = Pager(), QTimer(self), QTimer(self)
+        self._pager = Pager()
+        self._watch, self._limit = QTimer(self), QTimer(self)
         self._watch.timeout.connect(self._watch_test)
         self._limit.timeout.connect(self._give_test_up)
         about = tr(

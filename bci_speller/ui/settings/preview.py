@@ -23,7 +23,9 @@ class Preview(QWidget):
         self._timer.timeout.connect(self._advance)
 
     def show_settings(self, stimulus: StimulusSettings, layout: Layout) -> None:
-        self.matrix, self._stimulus, self._layout = MatrixPainter(stimulus), stimulus, layout
+        self.matrix = MatrixPainter(stimulus)
+        self._stimulus = stimulus
+        self._layout = layout
         self._scene = Scene(layout, layout.lines[layout.n_columns + 1])
         self.update()
 

@@ -27,7 +27,9 @@ class SettingsScreen(Screen):
         self.person = named(QComboBox(), tr("Person"))
         self.person.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._list_people()
-        self.settings, self.phrases, self.messages = SettingsTab(), PhrasesTab(), MessagesTab()
+        self.settings = SettingsTab()
+        self.phrases = PhrasesTab()
+        self.messages = MessagesTab()
         self.runs, self.computer = RunsTab(), ComputerTab()
         self.voice, self.phone = VoiceTab(), PhoneTab()
         self._pages: list[Tab] = [

@@ -25,7 +25,9 @@ class PlainCanvas(QWidget):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = Scene()
-        self._matrix, self.drawing_s, self.view = matrix, 0.0, View()
+        self._matrix = matrix
+        self.drawing_s = 0.0
+        self.view = View()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def draw(self, scene: Scene) -> None:
@@ -60,7 +62,9 @@ class FrameCanvas(FinishingSurface):
     def __init__(self, matrix: MatrixPainter) -> None:
         super().__init__()
         self.scene = self.painted = Scene()
-        self._matrix, self.drawing_s, self.view = matrix, 0.0, View()
+        self._matrix = matrix
+        self.drawing_s = 0.0
+        self.view = View()
 
     def draw(self, scene: Scene) -> None:
         self.scene = scene

@@ -99,7 +99,9 @@ class FlashWindow(StimulusWindow):
             self.flasher.gaining = None
 
     def _begin(self, trial: Trial) -> None:
-        self._is_first, self._trial, self._began = self._trial is None, trial, time.perf_counter()
+        self._is_first = self._trial is None
+        self._trial = trial
+        self._began = time.perf_counter()
         if trial.eyes == AWAY:
             self.bar.show_text("", tr("Look away, and think of something else"), cue=True)
         else:

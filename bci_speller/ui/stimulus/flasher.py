@@ -39,7 +39,9 @@ class Flasher(QObject):
         super().__init__(canvas)
         self.pacer = pacer
         self.gaining: int | None = None
-        self._canvas, self._errors, self._clock = canvas, errors, clock
+        self._canvas = canvas
+        self._errors = errors
+        self._clock = clock
         self._onset = -1.0  # of the latest flash
         self._dark_at: float | None = None
 

@@ -35,7 +35,10 @@ class Flicker(QObject):
         report: Callable[[Frames], None],
     ) -> None:
         super().__init__(canvas)
-        self._canvas, self._counts, self._began, self._report = canvas, counts, began, report
+        self._canvas = canvas
+        self._counts = counts
+        self._began = began
+        self._report = report
         self._scene: Scene | None = None  # the one that is to appear next
         self.leaning: tuple[float, ...] = ()  # goes into the next frame, and so costs none
         self._times: list[float] = []  # that have not been reported
@@ -53,7 +56,9 @@ class Flicker(QObject):
         return self._scene is not None
 
     def start(self, scene: Scene) -> None:
-        self._scene, self._times, self._due = replace(scene, frame=0), [], time.perf_counter()
+        self._scene = replace(scene, frame=0)
+        self._times = []
+        self._due = time.perf_counter()
         self.leaning = ()
         self._draw()
 

@@ -86,7 +86,9 @@ class QuestionWindow(StimulusWindow):
 
     def _advance(self) -> None:
         """Show the key just chosen, then the groups, and then ask."""
-        trial, question, due = self._trial, self._question, self._pacer.question_due
+        trial = self._trial
+        question = self._question
+        due = self._pacer.question_due
         if trial is None or question is None or due is None:
             return
         now = time.perf_counter()

@@ -34,15 +34,20 @@ class TextBar(QWidget):
         super().__init__()
         self.text = self.caption = self.standing = self.note = self.banner = ""
         self.text_size = text_size
-        self._colours, self._view, self._translate = colours, view, translate
-        self._caption_colour, self._quiet, self._is_warning = colours.chosen, False, False
+        self._colours = colours
+        self._view = view
+        self._translate = translate
+        self._caption_colour = colours.chosen
+        self._quiet = False
+        self._is_warning = False
 
     @property
     def calling(self) -> bool:
         return bool(self.banner)
 
     def show_text(self, text: str, caption: str, cue: bool = False, quiet: bool = False) -> None:
-        self.text, self.caption, self._quiet = text, self._translate(caption), quiet
+        self.text, self.caption = text, self._translate(caption)
+        self._quiet = quiet
         colours, self._is_warning = self._colours, False
         self._caption_colour = colours.dark if quiet else colours.cue if cue else colours.chosen
         self.setAccessibleName(text)

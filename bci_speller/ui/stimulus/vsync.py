@@ -93,7 +93,9 @@ def measure_refresh(screen: QScreen, seconds: float = 0.6) -> Refresh | None:
     """
     if QGuiApplication.platformName() in ("offscreen", "minimal") or not QOpenGLContext().create():
         return None
-    probe, loop, claimed_hz = _Probe(), QEventLoop(), screen.refreshRate()
+    probe = _Probe()
+    loop = QEventLoop()
+    claimed_hz = screen.refreshRate()
     times: list[float] = []
     verdict: Refresh | None = None
 

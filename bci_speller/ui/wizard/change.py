@@ -53,7 +53,9 @@ class ParadigmChange:
         """Return whether there is a paradigm to go back to."""
         if self._before is None:
             return False
-        self._wanted, self._before, self._problem = self._before, None, problem
+        self._wanted = self._before
+        self._before = None
+        self._problem = problem
         return True
 
     def watch(self, stage: RunWindows) -> None:

@@ -78,8 +78,9 @@ class Placement(QWidget):
                     order=order,
                 ),
                 tr("Put the reference and the ground on the earlobes, or just behind the ears."),
-                *[tr(_OPENBCI)] * (make.is_openbci and not guide.reads_muscles),
             ]
+            if make.is_openbci and not guide.reads_muscles:
+                sentences.append(tr(_OPENBCI))
         self._head.show_states(dict.fromkeys(places, "good"))
         self.text.setText("\n".join(filter(None, sentences)))
 

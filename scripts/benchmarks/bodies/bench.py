@@ -113,7 +113,7 @@ def spasms() -> dict[str, tuple[str, Maker]]:
 
 def honest(seeds: range, only: str) -> None:
     for paradigm in (name for name in PARADIGMS if only in name):
-        goals = [("YES", "NO")[seed % 2] for seed in seeds]
+        goals = ["NO" if seed % 2 else "YES" for seed in seeds]
         results = [
             play(usual(paradigm, seed, goal), usual_model(paradigm), settings_of(paradigm), seed)
             for seed, goal in zip(seeds, goals, strict=True)

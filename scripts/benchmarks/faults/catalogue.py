@@ -202,7 +202,9 @@ ON_ARRIVAL = stamped(lambda times, _: UNIX + at_push(times, 0) + jitter(times[-1
 PLACES = ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]
 BIOSEMI = [f"{box}{n}" for box in "ABCD" for n in range(1, 33)] + [f"EX{n}" for n in range(1, 9)]
 MOTION = {axis: lambda w, n=n: 300 + noise(w, 3, n) for n, axis in enumerate("uvwxyz")}
-IN_ORDER, RESIZED, ARRIVALS = "the calibration's order", "times its usual size", "times of arrival"
+IN_ORDER = "the calibration's order"
+RESIZED = "times its usual size"
+ARRIVALS = "times of arrival"
 
 DECLARED = {
     "none": fault(),

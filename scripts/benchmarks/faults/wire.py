@@ -116,7 +116,9 @@ def send(wire: Wire) -> None:
     """Publish the wire. It idles until a speller's run listens for the flashes, then plays once."""
     flashes = MarkerOutlet("machine", name="flashes")
     outlet: _Outlet | None = _Outlet(wire, flashes)
-    schedule, start, idled = wire.schedule(), time.perf_counter(), 0.0
+    schedule = wire.schedule()
+    start = time.perf_counter()
+    idled = 0.0
     n_idle = wire.chunk * round(wire.times.searchsorted(_IDLE_S) / wire.chunk)
     idle = replace(wire.between(0, wire.times[n_idle]), markers=[], restarted=None).schedule()
     while True:
