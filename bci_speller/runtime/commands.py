@@ -15,7 +15,7 @@ from bci_speller.i18n import later, tr
 from bci_speller.keys import Keyboard
 from bci_speller.messages import Script, StreamInfo
 from bci_speller.neural.files import model_for
-from bci_speller.paradigms.questions import QuestionParadigm
+from bci_speller.paradigms.live_questions import LiveQuestions
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.runtime.engines import CollectedLetters
 from bci_speller.runtime.other_people import other_trials, people_like
@@ -171,7 +171,7 @@ class Calibrate(Command):
         paradigm = paradigm_named(header.settings.paradigm)
         if not (
             self.borrow
-            and isinstance(paradigm, QuestionParadigm)
+            and isinstance(paradigm, LiveQuestions)
             and isinstance(epochs, LabelledWindows)
         ):
             return super().assess(context, header, epochs)

@@ -129,10 +129,10 @@ class Gestures(QuestionParadigm):
     def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return GestureListener(trials, _estimator(trials, decoder))
 
-    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
-        if settings.signal.follow and trials.ch_names and len(trials):
-            return FollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
-        return super().listener(settings, trials)
+    def fit_for(self, settings: Settings, trials: LabelledWindows, decoder: str) -> Listener:
+        if settings.signal.follow:
+            return FollowingListener(trials, _estimator(trials, decoder))
+        return self.fit(trials, decoder)
 
     def lend(
         self, people: Sequence[LabelledWindows], own: LabelledWindows, settings: Settings

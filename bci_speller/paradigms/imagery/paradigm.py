@@ -176,10 +176,10 @@ class Imagery(QuestionParadigm):
     def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return ImageryListener(trials, _estimator(trials, decoder))
 
-    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
-        if settings.signal.follow and trials.ch_names and len(trials):
-            return ShiftFollowingListener(trials, _estimator(trials, self.decoder_name(settings)))
-        return super().listener(settings, trials)
+    def fit_for(self, settings: Settings, trials: LabelledWindows, decoder: str) -> Listener:
+        if settings.signal.follow:
+            return ShiftFollowingListener(trials, _estimator(trials, decoder))
+        return self.fit(trials, decoder)
 
     def responder(self, head: Head) -> Responder:
         return _MuRhythm(head)

@@ -186,9 +186,7 @@ class Switch(QuestionParadigm):
     def fit(self, trials: LabelledWindows, decoder: str) -> Listener:
         return SwitchListener(trials)
 
-    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
-        if not (trials.ch_names and len(trials)):
-            return super().listener(settings, trials)
+    def fit_for(self, settings: Settings, trials: LabelledWindows, decoder: str) -> Listener:
         extra_s = _SPEAKING_S if settings.questions.speak_highlight else 0.0
         if settings.switch.count == 2 and trials.ch_names == (BUTTON,):
             return TwoSwitchListener(trials, settings.switch)

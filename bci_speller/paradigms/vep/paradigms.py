@@ -163,14 +163,13 @@ class Ssvep(_Flickering):
             return AmplitudeListener(trials)
         return TemplateListener(trials, _TRAINED[decoder])
 
-    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
-        name = self.decoder_name(settings, trials.classes)
+    def fit_for(self, settings: Settings, trials: LabelledWindows, decoder: str) -> Listener:
         glances, strays = settings.attention.glances, settings.attention.strays
-        if name in _UNTRAINED and (glances or strays) and _has_choices(trials):
-            return TrackingFrequencyListener(trials, _UNTRAINED[name], glances, strays)
-        if name in _TRAINED and settings.signal.follow and _has_choices(trials):
-            return TrackingTemplateListener(trials, _TRAINED[name])
-        return super().listener(settings, trials)
+        if decoder in _UNTRAINED and (glances or strays) and _has_choices(trials):
+            return TrackingFrequencyListener(trials, _UNTRAINED[decoder], glances, strays)
+        if decoder in _TRAINED and settings.signal.follow and _has_choices(trials):
+            return TrackingTemplateListener(trials, _TRAINED[decoder])
+        return self.fit(trials, decoder)
 
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
         if max(classes.frequencies) > _HIGHEST_SHARE * refresh_hz:
@@ -219,12 +218,11 @@ class Cvep(_Flickering):
             raise TooLittleData(tr("Two or more codes are needed."))
         return CodeListener(trials)
 
-    def listener(self, settings: Settings, trials: LabelledWindows) -> Listener:
-        self.decoder_name(settings)  # a wrong one is named
+    def fit_for(self, settings: Settings, trials: LabelledWindows, decoder: str) -> Listener:
         follows, glances = settings.signal.follow, settings.attention.glances
         if (follows or glances) and _has_choices(trials):
             return TrackingCodeListener(trials, follows, glances)
-        return super().listener(settings, trials)
+        return self.fit(trials, decoder)
 
     def for_display(self, classes: Classes, refresh_hz: float) -> Classes:
         rate, step = round(refresh_hz), frames_per_bit(refresh_hz)
@@ -234,9 +232,9 @@ class Cvep(_Flickering):
 
 
 def _has_choices(trials: LabelledWindows) -> bool:
-    """Whether there is signal, and more than one flicker. If not, the plain fit says so."""
+    """Whether there is more than one flicker. If not, the plain fit says so."""
     n_flickers = max(len(trials.classes.frequencies), len(trials.classes.codes))
-    return bool(trials.ch_names and len(trials)) and n_flickers >= 2
+    return n_flickers >= 2
 
 
 def _other_display(classes: Classes, refresh_hz: float) -> InputError:
