@@ -124,6 +124,10 @@ class QuestionSettings(Section):
     speak_highlight: bool = False
     replay_as_live: bool = False
 
+    @property
+    def is_gentle(self) -> bool:
+        return self.contrast < 1
+
 
 class LanguageSettings(Section):
     predict: bool

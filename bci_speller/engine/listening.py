@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from bci_speller.eeg.trials import LabelledWindows, SignalWindow
-from bci_speller.engine.channel_match import LEARNING_UNDONE, ChannelMatch
-from bci_speller.engine.events import Events, Learnt
+from bci_speller.engine.channel_match import ChannelMatch
+from bci_speller.engine.events import Events
+from bci_speller.engine.guarded_learning import LearningGuard
 from bci_speller.engine.listener import Answer, Listener
 from bci_speller.errors import TooLittleData
-from bci_speller.i18n import tr
-from bci_speller.messages import Asked, Classes, Notice, StreamInfo
+from bci_speller.messages import Asked, Classes, StreamInfo
 
 Fit = Callable[[LabelledWindows], Listener]
 
@@ -35,6 +35,7 @@ class LiveListener:
         self.channels = ChannelMatch(trials.ch_names, info.ch_names)
         self._names: list[str] | None = None
         self._is_enough, self._n_unfitted = False, 0
+        self._guard = LearningGuard(_ALLOWED_LOSS)
         if not self.do_without(()):
             raise self.channels.too_few()
 
@@ -54,7 +55,7 @@ class LiveListener:
             self._names, self._is_enough = names, bool(listener and (whole or not listener.causes))
             if listener and self._is_enough:
                 self.listener, self._heard = listener, names
-                self._accuracy = listener.accuracy
+                self._guard.calibrated = listener.accuracy
         return self._is_enough
 
     def hear(self, window: SignalWindow, asked: Sequence[Asked]) -> Answer | None:
@@ -71,7 +72,6 @@ class LiveListener:
         return replace(window, data=window.data[[self.channels.rows[name] for name in self._heard]])
 
     def learn(self, examples: Sequence[SignalWindow]) -> Events:
-        """Labels that the decoder gave itself are thrown away if they make the model worse."""
         known, self._n_unfitted = self._trials, self._n_unfitted + len(examples)
         if not examples or any(len(each.data) != len(known.ch_names) for each in examples):
             return
@@ -81,13 +81,12 @@ class LiveListener:
         if self._n_unfitted < _REFIT_EVERY:
             return
         self._n_unfitted, listener = 0, self._fitted(self._trials, self._heard)
-        if listener and listener.accuracy > self._accuracy - _ALLOWED_LOSS:
+        if self._guard.accepts(listener.accuracy if listener else None) and listener:
             self.listener = listener
         else:
             self._trials = known.having(cued)
             self.listener = self._fitted(self._trials, self._heard) or self.listener
-            yield Notice(tr(LEARNING_UNDONE))
-        yield Learnt(self._trials)
+        yield from self._guard.news(self._trials)
 
     def _fitted(self, trials: LabelledWindows, names: Sequence[str]) -> Listener | None:
         try:

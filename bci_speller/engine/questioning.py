@@ -70,9 +70,8 @@ class _Round:
     search: Search | None
     asked: list[Asked] = field(default_factory=list)
     evidence: list[tuple[float, np.ndarray]] = field(default_factory=list)  # when, and by key
-    examples: list[tuple[SignalWindow, np.ndarray]] = field(
-        default_factory=list
-    )  # and each key's class
+    # Each window, with each key's class in it
+    examples: list[tuple[SignalWindow, np.ndarray]] = field(default_factory=list)
     heard_at: float = -math.inf
     n_unheard: int = 0  # questions since then
     unfound: float = 1.0  # the prior probability that the person is still searching

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import tempfile
 import warnings
 from dataclasses import asdict, replace
@@ -36,13 +37,14 @@ def write_bids(recording: Recording, root: Path, subject: str) -> None:
     run = 1 + max((int(found[1]) for found in runs if found), default=0)
     # mne-bids rewrites the tables that it finds, and changes what people have typed into them.
     # It also takes a folder with ".ds" in its name for MEG, so no random letters follow the dot.
-    with tempfile.TemporaryDirectory(prefix=".export-", dir=root) as folder:
+    parent = None if ".ds" in str(root.resolve()) else root
+    with tempfile.TemporaryDirectory(prefix=".export-", dir=parent) as folder:
         _write_run(with_holes_filled(recording), Path(folder), subject, run)
         for new in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
             old = root / new.relative_to(folder)
             old.parent.mkdir(parents=True, exist_ok=True)
             if not old.exists():
-                new.replace(old)
+                shutil.move(new, old)
             elif new.name.endswith(("participants.tsv", "_scans.tsv")):
                 append_rows(old, read_rows(new))
 

@@ -10,6 +10,7 @@ from bci_speller.eeg.montage import STANDARD
 from bci_speller.formats.contents import (
     BadFile,
     FileContents,
+    Markers,
     as_label,
     code_markers,
     from_codes,
@@ -121,32 +122,33 @@ def _gtec_with_trigger(content: dict[str, Any]) -> FileContents:
 
 
 def _bnci(runs: list[dict[str, Any]]) -> FileContents:
-    """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
     about = runs[0]
-    if any(np.size(run["y"]) != len(run["X"]) for run in runs):
-        return _bnci_trials(runs)
-    X, y = (np.concatenate([run[name] for run in runs]) for name in ("X", "y"))
-    stimuli = from_codes(y, y == 2, None)
-    if "y_stim" in about:
-        code = np.concatenate([run["y_stim"] for run in runs])
-        rows_first = "row" in str(np.ravel(about.get("classes_stim", ""))[0]).lower()
-        stimuli = from_codes(code, y == 2, _matrix(code, _WADSWORTH), rows_first)
-    names = _names(X.shape[1], [str(name).strip() for name in about.get("channels", [])])
+    eeg = np.concatenate([run["X"] for run in runs]).T
+    names = _names(len(eeg), [str(name).strip() for name in about.get("channels", [])])
     starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
-    contents = FileContents(names, float(about.get("fs", 256)), X.T, stimuli, run_start=starts)
-    return with_codes(contents, y)
+    contents = FileContents(names, float(about.get("fs", 256)), eeg, run_start=starts)
+    if all(np.size(run["y"]) == len(run["X"]) for run in runs):
+        return _with_bnci_flashes(contents, runs)
+    return replace(contents, markers=_bnci_trials(runs, starts))
 
 
-def _bnci_trials(runs: list[dict[str, Any]]) -> FileContents:
+def _with_bnci_flashes(contents: FileContents, runs: list[dict[str, Any]]) -> FileContents:
+    """``y`` is 1 during a non-target and 2 during a target; ``y_stim`` has the flash's code."""
+    y = np.concatenate([run["y"] for run in runs])
+    stimuli = from_codes(y, y == 2, None)
+    if "y_stim" in runs[0]:
+        code = np.concatenate([run["y_stim"] for run in runs])
+        rows_first = "row" in str(np.ravel(runs[0].get("classes_stim", ""))[0]).lower()
+        stimuli = from_codes(code, y == 2, _matrix(code, _WADSWORTH), rows_first)
+    return with_codes(replace(contents, stimuli=stimuli), y)
+
+
+def _bnci_trials(runs: list[dict[str, Any]], starts: list[int]) -> Markers:
     """``trial`` has each trial's first sample, from 1, and ``y`` its class."""
     fitting = (np.size(run.get("trial", ())) == np.size(run["y"]) for run in runs)
     require(all(fitting), "y must have a value for each sample of X, or for each of trial")
-    starts = np.cumsum([0, *(len(run["X"]) for run in runs[:-1])]).tolist()
-    markers = [
+    return [
         (start + int(first) - 1, as_label(code))
         for start, run in zip(starts, runs, strict=True)
         for first, code in zip(np.ravel(run.get("trial", ())), np.ravel(run["y"]), strict=True)
     ]
-    eeg, about = np.concatenate([run["X"] for run in runs]).T, runs[0]
-    names = _names(len(eeg), [str(name).strip() for name in about.get("channels", [])])
-    return FileContents(names, float(about.get("fs", 256)), eeg, markers=markers, run_start=starts)

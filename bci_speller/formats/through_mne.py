@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections.abc import Iterable
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -102,11 +103,8 @@ def _signals(raw: Any) -> FileContents:
     others = [name for name in kinds if name not in names]
     eeg = raw.get_data(names)
     eeg *= size_in_microvolts(eeg)  # MNE takes a unit that it does not know, or none, for volts
-    spare = {
-        from_text_cell(name): _as_stored(raw.get_data([name])[0])
-        for name in others
-        if kinds[name] != "stim"
-    }
+    unused = [name for name in others if kinds[name] != "stim"]
+    spare = {from_text_cell(name): _as_stored(values) for name, values in _channels(raw, unused)}
     return FileContents(
         list(map(from_text_cell, names)),
         raw.info["sfreq"],
@@ -117,6 +115,11 @@ def _signals(raw: Any) -> FileContents:
     )
 
 
+def _channels(raw: Any, names: list[str]) -> Iterable[tuple[str, np.ndarray]]:
+    """In one pass over the file."""
+    return zip(names, raw.get_data(names), strict=True) if names else ()
+
+
 def _as_stored(values: np.ndarray) -> np.ndarray:
     """Signals in µV, or codes that MNE took for µV: it has made volts of both."""
     return values * 1e6 if np.ptp(np.nan_to_num(values)) < 0.1 else values
@@ -125,15 +128,15 @@ def _as_stored(values: np.ndarray) -> np.ndarray:
 def _stim_markers(raw: Any) -> tuple[Markers, Durations]:
     markers: Markers = []
     durations: Durations = {}
-    for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
-        if kind == "stim":
-            code = raw.get_data([name])[0].astype(np.int64) & 0xFFFF  # higher bits are status
-            changes = np.flatnonzero((np.diff(code, prepend=code[0]) != 0) & (code > 0))
-            if len(changes) > len(code) / 4:  # it came through an analog input
-                markers += trigger_markers(raw.get_data([name])[0], raw.info["sfreq"])
-            else:
-                pulses: Markers = [(int(sample), str(code[sample])) for sample in changes]
-                found = held_codes(code, raw.info["sfreq"]) or pulses
-                markers += found
-                durations |= hold_times(found, code, raw.info["sfreq"])
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    for _, values in _channels(raw, [name for name, kind in kinds if kind == "stim"]):
+        code = values.astype(np.int64) & 0xFFFF  # higher bits are status
+        changes = np.flatnonzero((np.diff(code, prepend=code[0]) != 0) & (code > 0))
+        if len(changes) > len(code) / 4:  # it came through an analog input
+            markers += trigger_markers(values, raw.info["sfreq"])
+        else:
+            pulses: Markers = [(int(sample), str(code[sample])) for sample in changes]
+            found = held_codes(code, raw.info["sfreq"]) or pulses
+            markers += found
+            durations |= hold_times(found, code, raw.info["sfreq"])
     return markers, durations

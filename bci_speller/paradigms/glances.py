@@ -16,6 +16,9 @@ class Glances:
         self._starts: list[float] = []
         self._draws: list[float] = []
 
+    def at(self, n_targets: int, time: float) -> int:
+        return int(self.among(n_targets, np.array([time]))[0])
+
     def among(self, n_targets: int, times: np.ndarray) -> np.ndarray:
         """The target that is looked at, at each of some rising times."""
         if not (self._starts and self._starts[0] <= times[0] < self._starts[-1] + 10):

@@ -100,7 +100,7 @@ class DemoPage(Screen):
         self.sentence = named(QLineEdit(sample_sentence(self._keyboard)), tr("Sentence to type"))
         self.error, self.paradigm = banner("error"), ParadigmBox()
         self.flicker = FlickerChoice()
-        self.flicker.gentle.setChecked(settings.questions.contrast < 1)
+        self.flicker.gentle.setChecked(settings.questions.is_gentle)
         self.paradigm.chosen_changed.connect(self.flicker.show_paradigm)
         self.paradigm.offer(settings.paradigm)
         self.watch = tile(

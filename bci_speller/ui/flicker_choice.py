@@ -30,7 +30,7 @@ class FlickerChoice(QWidget):
 
 def with_contrast(gentle: bool, settings: Settings) -> Settings:
     """A contrast that was set by hand stays, if it is on the side that is asked for."""
-    if gentle == (settings.questions.contrast < 1):
+    if gentle == settings.questions.is_gentle:
         return settings
     return settings.replace(questions={"contrast": GENTLE_CONTRAST if gentle else 1.0})
 

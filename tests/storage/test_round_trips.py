@@ -155,3 +155,9 @@ def test_a_csv_that_has_been_through_a_spreadsheet_comes_back(tmp_path):
     again = api.load(path)
     assert_same_trials(again.trials, original.trials)
     assert again.facts["other_channels"] == ["Remarks"]
+
+
+def test_muscles_go_to_bids_in_a_folder_that_mne_bids_would_take_for_meg(tmp_path):
+    original = api.load(trial_file(tmp_path, "gestures"))
+    (folder := tmp_path / "study.ds1").mkdir()
+    assert_same_trials(api.load(exported(original, "bids", folder)).trials, original.trials)

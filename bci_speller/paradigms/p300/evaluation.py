@@ -95,7 +95,9 @@ def with_idle_trials(scored: Scored, settings: Settings, estimator: BaseEstimato
     recording = scored.recording
     if not (recording.layout and idle_trials(recording)):
         return scored
-    typed = retype_with_idling(recording, scored.train, scored.test, settings, estimator)
+    typed = retype_with_idling(
+        recording, scored.train, scored.test, settings, estimator, scored.model
+    )
     return replace(scored, typed=typed)
 
 

@@ -7,6 +7,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.recording import IDLE
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.model import Model
 from bci_speller.paradigms.p300.retyping import Retyped, retype
 from bci_speller.settings import Settings
 
@@ -26,11 +27,12 @@ def retype_with_idling(
     test: EpochSet,
     settings: Settings,
     estimator: BaseEstimator | None = None,
+    fitted: Model | None = None,
 ) -> list[Retyped]:
     """The test letters and the idle trials, in recorded order, with nothing learnt from them."""
     assert recording.layout is not None
     n_lines, settings = len(recording.layout.lines), settings.replace(decoder={"learn": False})
-    decoder = LiveDecoder(train, test.ch_names, settings, n_lines, estimator=estimator)
+    decoder = LiveDecoder(train, test.ch_names, settings, n_lines, False, estimator, fitted)
     idle = test.with_channels_of(idle_epochs(recording, settings))[1]
     trials = {part.trial[n[0]]: part[n] for part in (test, idle) for n in part.letters()}
     return [retype(recording, trials[number], decoder) for number in sorted(trials)]

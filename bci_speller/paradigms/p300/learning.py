@@ -4,6 +4,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
+from bci_speller.engine.guarded_learning import LearningGuard
 from bci_speller.errors import TooLittleData
 from bci_speller.paradigms.p300.evidence import auc, beats_chance
 from bci_speller.paradigms.p300.model import Model, fit_model
@@ -17,28 +18,28 @@ _ALLOWED_LOSS = 0.02  # of AUC
 class Learner:
     """Fits a calibration, together with selections whose labels are the decoder's own.
 
-    The guard uses only true labels. If held-out scores of the *calibration's* flashes are
-    clearly worse with the selections than without, these are thrown away.
-
     Attributes
     ----------
     epochs : EpochSet
         Everything, on all of the calibration's channels.
     model, fitted_to
         The present model, and the epochs that its held-out scores belong to.
-    fell_back : bool
-        Whether the last fit threw the selections away.
+    guard : LearningGuard
     """
 
     def __init__(
         self, epochs: EpochSet, settings: DecoderSettings, estimator: BaseEstimator | None = None
     ) -> None:
         self.epochs = epochs if settings.learn else epochs[epochs.cued]
-        self.fell_back = False
+        self.guard = LearningGuard(_ALLOWED_LOSS)
         self._settings, self._estimator = settings, estimator
         self._unfitted = 0
         self._names: list[str] | None = None
         self._enough = False
+
+    @property
+    def fell_back(self) -> bool:
+        return self.guard.fell_back
 
     def use_channels(self, names: list[str]) -> None:
         self.start_from(self._fit(self.epochs[self.epochs.cued].pick(names)))
@@ -46,6 +47,7 @@ class Learner:
     def start_from(self, calibrated: Model) -> None:
         """``calibrated`` has been fitted to the cued epochs."""
         self._calibrated = calibrated
+        self.guard.calibrated = calibrated.auc
         self._refit()
         self._names, self._enough = list(self.model.ch_names), True
 
@@ -71,7 +73,7 @@ class Learner:
 
     def _refit(self) -> None:
         self._unfitted = 0
-        self.fell_back = False
+        self.guard.fell_back = False
         self.model = self._calibrated
         epochs = self.epochs.pick(self._calibrated.ch_names)
         self.fitted_to = epochs[epochs.cued]
@@ -79,13 +81,10 @@ class Learner:
             return
         model = self._fit(epochs)
         scored = epochs.cued & np.isfinite(model.held_out)
-        if (
-            auc(model.held_out[scored], epochs.is_target[scored])
-            > self._calibrated.auc - _ALLOWED_LOSS
-        ):
+        if self.guard.accepts(auc(model.held_out[scored], epochs.is_target[scored])):
             self.model, self.fitted_to = model, epochs
         else:
-            self.epochs, self.fell_back = self.epochs[self.epochs.cued], True
+            self.epochs = self.epochs[self.epochs.cued]
 
     def _fit(self, epochs: EpochSet) -> Model:
         return fit_model(epochs, self._settings, self._estimator)

@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from bci_speller.eeg.epoch_set import EpochSet
-from bci_speller.engine.channel_match import LEARNING_UNDONE, ChannelMatch
+from bci_speller.engine.channel_match import ChannelMatch
 from bci_speller.engine.events import Learnt
-from bci_speller.i18n import later, tr
+from bci_speller.i18n import later
 from bci_speller.messages import Epoch, Notice, Spoiled
 from bci_speller.paradigms.p300.gain import GainTracker, RunningGain
 from bci_speller.paradigms.p300.learning import Learner
@@ -94,9 +94,7 @@ class LiveDecoder:
     def learn(self, selection: EpochSet) -> Iterator[Learnt | Notice]:
         if self.usable and self._learner.learn(selection):
             self._adopt()
-            yield Learnt(self._learner.epochs)
-            if self._learner.fell_back:
-                yield Notice(tr(LEARNING_UNDONE))
+            yield from self._learner.guard.news(self._learner.epochs)
 
     def _adopt(self) -> None:
         self.model = self._learner.model

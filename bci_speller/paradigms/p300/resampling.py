@@ -130,7 +130,7 @@ class _FlashLoop(Loop):
 
     def _glanced_at(self, layout: Layout, time: float) -> int | None:
         glances = self._person.glances
-        return int(glances.among(len(layout.keys), np.array([time]))[0]) if glances else None
+        return glances.at(len(layout.keys), time) if glances else None
 
     def _take(self, events: Events) -> None:
         for event in events:

@@ -37,7 +37,7 @@ class FlashResponder(Responder):
     def _glanced_at(self, time: float) -> int | None:
         if not (self._searches_by_eye and self.head.glances):
             return None
-        return int(self.head.glances.among(self._n_keys, np.array([time]))[0])
+        return self.head.glances.at(self._n_keys, time)
 
     def _respond(self, onset: float, share: float) -> None:
         head = self.head

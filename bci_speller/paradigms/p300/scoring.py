@@ -14,6 +14,7 @@ from bci_speller.errors import InputError, TooLittleData
 from bci_speller.paradigms.p300 import training
 from bci_speller.paradigms.p300.gain import describe_change, levelled
 from bci_speller.paradigms.p300.live_decoder import LiveDecoder
+from bci_speller.paradigms.p300.model import Model
 from bci_speller.paradigms.p300.retyping import Retyped, retype
 from bci_speller.settings import Settings
 
@@ -39,7 +40,11 @@ class Scored:
     train: EpochSet  # without the letters that were `dropped`
     dropped: tuple[int, ...]
     accepted: bool
-    separation: float
+    model: Model  # of the calibration alone
+
+    @property
+    def separation(self) -> float:
+        return self.model.evidence.separation
 
 
 def score_letters(
@@ -103,7 +108,7 @@ def score_letters(
         train,
         dropped,
         training.is_acceptable(first, train),
-        first.evidence.separation,
+        first,
     )
 
 

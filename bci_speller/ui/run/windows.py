@@ -98,7 +98,7 @@ class RunWindows(QObject):
         link.send(Display(self.refresh_hz))
         self.console = Console(title, self.window.is_quiet, settings.display.night)
         self.console.details.setChecked(settings.display.details or link.profile is None)
-        self.console.safety.gentle.setChecked(settings.questions.contrast < 1)
+        self.console.safety.gentle.setChecked(settings.questions.is_gentle)
         self.keys = KeyWatch(
             (self.window, self.console),
             self.window.canvas,
@@ -221,11 +221,11 @@ class RunWindows(QObject):
         self.messenger.typing.connect(self.keys.lend)
         if self._switch() == "source":
             self.keys.pressed.connect(link.send)
-        elif settings.switch.beside == "call":
-            self._beside = Beside(lambda _: self.guard.tell(facts.Called()))
-        elif settings.switch.beside == "undo":
-            self._beside = Beside(self._undo, settings.call.hold_s)
-        if self._switch() == "beside":
+        elif self._switch() == "beside":
+            if settings.switch.beside == "call":
+                self._beside = Beside(lambda _: self.guard.tell(facts.Called()))
+            else:
+                self._beside = Beside(self._undo, settings.call.hold_s)
             self.keys.pressed.connect(self._beside.see)
 
     def _undo(self, time: float) -> None:

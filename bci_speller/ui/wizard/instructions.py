@@ -134,7 +134,7 @@ class InstructionsPage(Page):
         stopping = "" if guide.light == "steady" else how_to_stop()
         self._warning.setText(" ".join([*agreement.read.split("\n\n"), stopping]))
         self.gentle.setVisible(guide.light == "flicker")
-        self.gentle.setChecked(self.setup.settings.questions.contrast < 1)
+        self.gentle.setChecked(self.setup.settings.questions.is_gentle)
 
     def _offer_others(self, people: list[EpochSet] | Failure) -> None:
         self.extra.setVisible(isinstance(people, list) and bool(people))

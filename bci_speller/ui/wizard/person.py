@@ -38,7 +38,7 @@ class PersonPage(Page):
         self.abilities.setVisible(setup.calibrating)
         self.abilities.suggested.connect(self.paradigm.offer)
         self.flicker = FlickerChoice()
-        self.flicker.gentle.setChecked(setup.settings.questions.contrast < 1)
+        self.flicker.gentle.setChecked(setup.settings.questions.is_gentle)
         self.paradigm.chosen_changed.connect(self.flicker.show_paradigm)
         way = row(self._way, self.paradigm, None)
         privacy = row(self.record, None, self.delete)
@@ -97,7 +97,7 @@ class PersonPage(Page):
             profile = Profile.open(self.name.text())
             settings = self.setup.layers.load(profile)
             present = settings.paradigm
-            self.flicker.gentle.setChecked(settings.questions.contrast < 1)
+            self.flicker.gentle.setChecked(settings.questions.is_gentle)
             names = [name for name in names if self.setup.calibrating or profile.models(name)]
         self.paradigm.offer(present, names)
         is_open = len(names) > 1 and (self.setup.calibrating or self.people.count() > 0)
