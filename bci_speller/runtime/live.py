@@ -42,6 +42,7 @@ from bci_speller.sources.base import Source
 from bci_speller.storage.profiles import Profile
 
 _TRACES_EVERY_S = 0.1  # and a third as often while it sleeps or is paused
+_TO_NOTICE_CLOSING_S = 0.2
 _QUEUE_SIZE = 20_000
 
 _Item = TypeVar("_Item")
@@ -78,6 +79,7 @@ class LiveSession:
         self._inbox: queue.Queue[Message] = queue.Queue(_QUEUE_SIZE)
         self._outbox: queue.Queue[Event] = queue.Queue(_QUEUE_SIZE)
         self._room = threading.Semaphore(_QUEUE_SIZE // 2)  # so EEG never crowds out commands
+        self._source = source
         self._source_waits = not source.is_live
         self._batcher = Batcher()
         self._stopping = threading.Event()
@@ -158,7 +160,7 @@ class LiveSession:
             traces_due = 0.0
             while not self._stopping.is_set():
                 with suppress(queue.Empty):
-                    self._process(self._inbox.get(timeout=0.05), outlet)
+                    self._process(self._inbox.get(timeout=_TO_NOTICE_CLOSING_S), outlet)
                 if (
                     self._session.engine
                     and time.perf_counter() > traces_due
@@ -176,7 +178,7 @@ class LiveSession:
         if isinstance(message, Chunk):
             self._room.release()
         elif isinstance(message, Stop):
-            self._batcher.is_on = False
+            self._rest(False)
         if outlet and isinstance(message, Stimulus | Aim):
             outlet.publish(message)
         for event in self._session.handle(message):
@@ -187,11 +189,14 @@ class LiveSession:
             elif isinstance(event, Trial | Question | Selection | Training):
                 self._show_source(event)
             if isinstance(event, Trial | Paused) and not self._source_waits:
-                # It may sleep all night, on a laptop's battery.
-                self._batcher.is_on = isinstance(event, Paused) or event.layout.is_asleep
+                self._rest(isinstance(event, Paused) or event.layout.is_asleep)
             if outlet:
                 outlet.publish(event)
             self._emit(event)
+
+    def _rest(self, is_resting: bool) -> None:
+        """It may sleep all night, on a laptop's battery."""
+        self._batcher.is_on = self._source.is_resting = is_resting
 
     def _show_source(self, event: Seen) -> None:
         with suppress(queue.Full):  # a source that is reconnecting sees nothing

@@ -25,7 +25,9 @@ from bci_speller.sources.timing import Timekeeper
 from bci_speller.storage.amplifiers import recognise
 
 POLL_S = 0.004
+GATHER_S = 0.016  # the least between pulls, whose cost hardly depends on their size
 
+_REST_S = 0.2
 _WARM_UP_S = 2.2
 _LONG_WARM_UP_S = 4.5
 _FIRST_DATA_S = 5.0
@@ -62,6 +64,8 @@ class Amplifier(Source):
         self._backlog: list[FromSource] = []
         self._chosen: tuple[Declared, Channels] | None = None
         self._doubt = 0.0
+        self._may_rest = False
+        self._unstamped: Pull | None = None  # what came while it rested
 
     @abstractmethod
     def _connect(self) -> Declared:
@@ -69,7 +73,7 @@ class Amplifier(Source):
 
     @abstractmethod
     def _pull(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return new channels × samples and their stamps, or nothing after about ``POLL_S``."""
+        """Return new channels × samples and their stamps, or nothing after a short wait."""
 
     def _now(self) -> float:
         return time.perf_counter()
@@ -79,6 +83,7 @@ class Amplifier(Source):
         return ""
 
     def open(self) -> StreamInfo:
+        self._unstamped = None
         self.declared = declared = self._connect()
         known = recognise(declared.name, declared.kind, len(declared.labels))
         with suppress(ChannelsNeeded) if self.auxiliary else nullcontext():
@@ -106,10 +111,10 @@ class Amplifier(Source):
         self.stamp_check, self.clock = self._timekeeper.stamp_check, self._timekeeper.clock
         misdeclared = abs(self.clock.sfreq / nominal - 1) > _RATE_SLACK
         sfreq, burst = self.clock.sfreq if misdeclared else nominal, burst_length(first)
+        self._may_rest = not (declared.script or burst)
         self._usual_silence_s = self.silence_s = max(Source.silence_s, 2.2 * burst)
-        self._distrust = (
-            OTHER_CLOCK if self.stamp_check.distrust == OTHER_CLOCK else ""
-        )  # that is usual
+        is_usual = self.stamp_check.distrust == OTHER_CLOCK  # and so not worth a notice
+        self._distrust = OTHER_CLOCK if is_usual else ""
         self._backlog = [Notice(text) for text in self._remarks(sfreq, burst)]
         self._backlog += [*self._stamp_news(), *map(self._eeg, self._timekeeper.first_chunks)]
         device = Device(declared.name, declared.kind, channels.labels, float(channels.scale[0]))
@@ -118,7 +123,7 @@ class Amplifier(Source):
 
     def read(self) -> list[FromSource]:
         messages, self._backlog = self._backlog, []
-        if pull := self._next_pull():
+        if pull := self._next_timely_pull():
             messages += [*map(self._eeg, self._timekeeper.add(pull)), *self._stamp_news()]
             self.silence_s = self._usual_silence_s
             if self.clock.is_holding:
@@ -130,6 +135,20 @@ class Amplifier(Source):
         if not len(stamps):
             return None
         return Pull(data.astype(np.float64), stamps * self.speed, self._now() * self.speed)
+
+    def _next_timely_pull(self) -> Pull | None:
+        """Stamps are judged by when their samples arrive, and during a rest nobody sees that.
+
+        So what a rest has gathered waits for one more pull, and takes its time of arrival.
+        """
+        if self.is_resting and self._may_rest and self._unstamped is None:
+            time.sleep(_REST_S)
+            self._unstamped = self._next_pull()
+        if (pull := self._next_pull()) is None or (earlier := self._unstamped) is None:
+            return pull
+        self._unstamped = None
+        data, stamps = np.hstack([earlier.data, pull.data]), np.r_[earlier.stamps, pull.stamps]
+        return Pull(data, stamps, pull.arrived)
 
     def _warm_up(self, pulls: list[Pull], seconds: float) -> list[Pull]:
         heard = self._now()

@@ -21,10 +21,14 @@ class Source(ABC):
         Whether silence is a fault.
     silence_s : float
         How long it may be silent before flashing pauses.
+    is_resting : bool
+        Set, from any thread, while the speller sleeps or is paused. Samples may then come a fifth
+        of a second late, since waking the processor costs more than reading them does.
     """
 
     name: str
     is_live = True
+    is_resting = False
     silence_s = 0.8  # longer than the half-second bursts of a USB serial port
 
     @abstractmethod
@@ -33,7 +37,7 @@ class Source(ABC):
 
     @abstractmethod
     def read(self) -> list[FromSource]:
-        """Wait a few milliseconds at most, and return new chunks and other messages."""
+        """Wait a moment at most, and return new chunks and other messages."""
 
     def observe(self, event: Seen) -> None:  # noqa: B027
         """See what the screen shows. Only simulations and replays care."""

@@ -13,7 +13,7 @@ from brainflow.exit_codes import BrainFlowError
 
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
-from bci_speller.sources.amplifier import POLL_S, Amplifier
+from bci_speller.sources.amplifier import GATHER_S, POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import Declared
 from bci_speller.sources.drivers import driver_failure
@@ -72,6 +72,7 @@ class BrainFlowSource(Amplifier):
 
     def __init__(self, board: str, parameters: Mapping[str, str] | None = None) -> None:
         super().__init__()
+        self._wait_s = POLL_S
         self._id = board_id(board)
         self.name = next(name for name, number in BOARDS.items() if number == self._id)
         self._parameters = _input_parameters(parameters or {})
@@ -125,13 +126,14 @@ class BrainFlowSource(Amplifier):
 
     def _pull(self) -> tuple[np.ndarray, np.ndarray]:
         assert self._shim is not None
-        time.sleep(POLL_S)
+        time.sleep(self._wait_s)
         try:
             table = self._shim.get_board_data()
         except BrainFlowError as error:
             raise SourceLost(
                 tr("The board {name} stopped ({why}).", name=self.name, why=error)
             ) from error
+        self._wait_s = GATHER_S if table.size else POLL_S
         return table[self._rows], table[self._stamp_row]
 
     def _silence_hint(self) -> str:

@@ -19,6 +19,7 @@ from bci_speller.messages import (
 from bci_speller.sources.base import Source
 
 _SFREQ = 100.0
+_REST_S = 0.12
 _LEAST_SAMPLES = 2  # so that the briefest tap leaves a trace
 
 
@@ -40,7 +41,7 @@ class ButtonSource(Source):
             self._changes.append(event)
 
     def read(self) -> list[FromSource]:
-        time.sleep(2 / _SFREQ)
+        time.sleep(_REST_S if self.is_resting else 2 / _SFREQ)
         now = time.perf_counter()
         # A little behind, so that a press is known before its sample is sent.
         last = int(now * _SFREQ) - 3

@@ -10,7 +10,7 @@ from bci_speller.eeg.units import is_emg
 from bci_speller.errors import InputError, SpellerError
 from bci_speller.i18n import tr
 from bci_speller.messages import FromSource, Input, Script, Seen, Trial
-from bci_speller.sources.amplifier import POLL_S, Amplifier
+from bci_speller.sources.amplifier import GATHER_S, POLL_S, Amplifier
 from bci_speller.sources.base import SourceLost
 from bci_speller.sources.channels import SFREQ_RANGE, Declared, is_eeg_type
 from bci_speller.sources.lsl_markers import MarkerInlet
@@ -20,6 +20,7 @@ from bci_speller.storage.amplifiers import recognise
 
 _TIMEOUT_S = 5.0
 _SEARCHES = 3
+_WAIT_S = 0.05  # for a sample, which ends the wait as it comes
 
 
 def is_eeg(stream: Any) -> bool:
@@ -102,7 +103,7 @@ class LslSource(Amplifier):
 
     def _pull(self) -> tuple[np.ndarray, np.ndarray]:
         # A chunk wakes us at once, but a stream of single samples is gathered into pulls.
-        time.sleep(max(0.0, self._last_heard + POLL_S / self.speed - time.perf_counter()))
+        time.sleep(max(0.0, self._last_heard + GATHER_S / self.speed - time.perf_counter()))
         try:
             samples, stamps = self._pull_samples()
             if len(stamps):
@@ -115,9 +116,10 @@ class LslSource(Amplifier):
         return samples.T, stamps + self._correction + self._offset
 
     def _pull_samples(self) -> tuple[np.ndarray, np.ndarray]:
+        wait = POLL_S if self._markers else _WAIT_S  # a recording's flashes are polled for
         if not self._sends_text:
-            return self._inlet.pull_chunk(POLL_S, 4096, min_samples=1, as_numpy=True)
-        rows, stamps = self._inlet.pull_chunk(POLL_S, 256, min_samples=1)
+            return self._inlet.pull_chunk(wait, 4096, min_samples=1, as_numpy=True)
+        rows, stamps = self._inlet.pull_chunk(wait, 256, min_samples=1)
         try:
             return np.array(rows, dtype=np.float64), np.array(stamps)
         except ValueError as error:

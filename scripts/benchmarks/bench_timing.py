@@ -12,26 +12,19 @@ Xvfb has no vsync, so there flashes are timed by the clock. To have them locked 
 
 import argparse
 import json
-import multiprocessing
 import os
-import tempfile
 import time
 from contextlib import ExitStack
-from pathlib import Path
 
 from PyQt6.QtCore import QTimer
-from threadpoolctl import threadpool_limits
 
 from bci_speller.eeg.montage import STANDARD
 from bci_speller.messages import Posterior, Spoiled
-from bci_speller.runtime.bridge import publish_participant
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.summary import Summary
 from bci_speller.runtime.virtual import calibrate_quickly
 from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.sources.lsl import LslSource
-from bci_speller.sources.lsl_network import LOOPBACK, liblsl
-from bci_speller.storage.amplifiers import OutletDescription
 from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.app import application
@@ -41,26 +34,16 @@ from bci_speller.ui.run.windows import RunWindows
 from bci_speller.ui.stimulus.canvas import FrameCanvas
 from bci_speller.ui.stimulus.flash_window import FlashWindow
 from bci_speller.ui.stimulus.vsync import chosen_screen
+from scripts.benchmarks.amplifier import NAME, private_home, streaming
 from scripts.rigs.frame_clock import frame_clock
 
 GOAL = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG " * 20
-
-_AMPLIFIER_START_S = 60
 
 
 def montage(n_channels: int) -> list[str]:
     rows = ("AF", "F", "FC", "C", "CP", "P", "PO")
     others = [f"{row}{place}" for row in rows for place in "z123456789"]
     return list(dict.fromkeys([*STANDARD, *others]))[:n_channels]
-
-
-def amplifier(names: list[str], sfreq: float) -> None:
-    threadpool_limits(1)
-    chunk = round(sfreq / 32)
-    description = OutletDescription(
-        name="bench", source_id="bench", sfreq=sfreq, channels=names, unit="uV", chunk=chunk
-    )
-    publish_participant(SyntheticPerson(names, sfreq, seed=1, goal=GOAL), description, "machine")
 
 
 def count_frames(window: FlashWindow, hz: float) -> dict[str, int] | None:
@@ -92,8 +75,7 @@ def measure(names: list[str], sfreq: float, preset: str, seconds: float) -> dict
         counts["epochs"] += isinstance(event, Posterior)
         counts["spoiled"] += isinstance(event, Spoiled) and event.reason != "paused"
 
-    liblsl().resolve_byprop("name", "bench", timeout=_AMPLIFIER_START_S)
-    source = LslSource("bench")
+    source = LslSource(NAME)
     with application(summary := Summary()) as app:
         link = SessionLink(source, settings, Profile.open("bench", create=True), summary, seed=0)
         link.happened.connect(count)
@@ -131,13 +113,10 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     names = montage(arguments.channels)
-    with tempfile.TemporaryDirectory() as home, threadpool_limits(1), ExitStack() as stack:
+    with private_home(), ExitStack() as stack:
         if arguments.frame_clock:
             os.environ.update(stack.enter_context(frame_clock(arguments.frame_clock)))
-        (config := Path(home) / "lsl.cfg").write_text("[log]\nlevel = -3\n" + LOOPBACK, "utf-8")
-        os.environ.update(BCI_SPELLER_HOME=home, LSLAPICFG=str(config))
-        context = multiprocessing.get_context("spawn")
-        context.Process(target=amplifier, args=(names, arguments.rate), daemon=True).start()
+        stack.enter_context(streaming(names, arguments.rate, round(arguments.rate / 32), GOAL))
         print(json.dumps(measure(names, arguments.rate, arguments.preset, arguments.seconds)))
 
 

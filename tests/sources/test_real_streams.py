@@ -93,12 +93,20 @@ def outlet_of(rate, stamping, beat=0.0, chunk=8):
     return work
 
 
-def errors(outlet, seconds):
+def errors(outlet, seconds, is_resting=False):
+    source = LslSource("clock")
+    source.is_resting = is_resting
     with running(outlet):
-        heard = listen(source := LslSource("clock"), lambda elapsed: elapsed > seconds)
+        heard = listen(source, lambda elapsed: elapsed > seconds)
     times = np.hstack([chunk.times for chunk in heard.chunks])
     true = outlet.start + np.hstack([chunk.data[0] for chunk in heard.chunks]) % 1 * 100
     return source, (times - true)[times > times[-1] - 3]
+
+
+def test_a_resting_source_keeps_true_times_over_real_lsl():
+    _, error = errors(outlet_of(256, lambda start, n: start + n / 256), 4, is_resting=True)
+    assert len(error) > 2.5 * 256
+    assert abs(np.median(error)) < 1 / 256
 
 
 @pytest.mark.parametrize("rate", [255.0, 200.0])

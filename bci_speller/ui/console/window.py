@@ -149,9 +149,9 @@ class Console(Screen):
         )
         self._show_parts()
         self.pause_button.setFocus()
-        timer = QTimer(self)
-        timer.timeout.connect(self._refresh)
-        timer.start(25)
+        self._drawing = QTimer(self)  # which runs only while something waits to be drawn
+        self._drawing.setInterval(25)
+        self._drawing.timeout.connect(self._refresh)
 
     def handle(self, event: Event) -> None:
         match event:
@@ -159,6 +159,8 @@ class Console(Screen):
                 pass
             case Traces() | Posterior() | Leaning() | Progress() | Quality():
                 self._latest[type(event)] = event
+                if not self._drawing.isActive():
+                    self._drawing.start()
             case (Question() as question) | Asked(question):
                 self._names = _group_names(question, self._layout)
             case StreamInfo():
@@ -282,6 +284,8 @@ class Console(Screen):
         self._started = None
 
     def _refresh(self) -> None:
+        if not self._latest:
+            self._drawing.stop()
         if not self._latest or not self._is_quiet():
             return
         # One kind a turn, the longest waiting first, so that no turn is long.

@@ -14,7 +14,7 @@ from bci_speller.settings import StimulusSettings
 from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas, is_on_screen
 from bci_speller.ui.stimulus.matrix import Scene
 
-_WAKE_EARLY_S = 0.002  # timers are coarse, so the last moment before a deadline is spun away
+_WAKE_EARLY_S = 0.002  # Qt's timers are coarse, so the last moment before a deadline is slept
 _QUIET_BEFORE_S, _QUIET_AFTER_S = 0.05, 0.03
 
 
@@ -112,8 +112,7 @@ class DeadlineFlasher(Flasher):
         if self._dark_at:
             self._darken()
         elif due is not None and due - self._clock() < 2 * _WAKE_EARLY_S:
-            while self._clock() < due:
-                pass
+            time.sleep(max(0.0, due - self._clock()))
             flash = self.pacer.take()
             self._light(flash)
             self._appeared(flash, self._clock())
