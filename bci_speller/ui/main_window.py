@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from PyQt6.QtCore import pyqtSignal
-from PyQt6.QtGui import QCloseEvent
+from PyQt6.QtCore import QSize, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QGuiApplication
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from bci_speller.errors import InputError, SpellerError
@@ -33,6 +33,14 @@ from bci_speller.ui.widgets import announce
 from bci_speller.ui.wizard import Setup, Wizard
 
 _PRACTISING = "Demo"  # the simulated person's profile, in any language
+_USUAL_SIZE = QSize(980, 660)
+_FRAME = QSize(8, 36)  # room for the borders and the title bar
+
+
+def _first_size() -> QSize:
+    """On a small display, the buttons at the bottom must not be below its edge."""
+    screen = QGuiApplication.primaryScreen()
+    return _USUAL_SIZE.boundedTo(screen.availableSize() - _FRAME) if screen else _USUAL_SIZE
 
 
 class MainWindow(QStackedWidget):
@@ -46,7 +54,7 @@ class MainWindow(QStackedWidget):
         super().__init__()
         self.guard = guard or Guard(summary)
         self.setWindowTitle("bci-speller")
-        self.resize(980, 660)
+        self.resize(_first_size())
         self._layers = layers
         self._options = options
         self._summary = summary

@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -65,14 +66,41 @@ def button(text: str, action: Callable[[], object], role: str = "") -> QPushButt
     return widget
 
 
-def tile(title: str, explanation: str, action: Callable[[], object]) -> QPushButton:
+def tile(
+    title: str, explanation: str, action: Callable[[], object], is_small: bool = False
+) -> QPushButton:
     """A large button with a title and a sentence."""
     widget = named(button("", action, "tile"), title)
     widget.setAccessibleDescription(explanation)
-    widget.setMinimumSize(200, 180)
+    widget.setMinimumSize(200, 130 if is_small else 180)
     text = label(explanation, "muted")
     text.setAlignment(Qt.AlignmentFlag.AlignTop)
-    widget.setLayout(column(label(title, "title"), (text, 1), margin=20))
+    widget.setLayout(column(label(title, "heading" if is_small else "title"), (text, 1), margin=20))
+    return widget
+
+
+def disclosure(title: str, *contents: QWidget) -> QPushButton:
+    """A button that shows ``contents`` and hides them again. They begin hidden."""
+    widget = named(QPushButton(), title)
+    widget.setProperty("role", "disclosure")
+    widget.setAutoDefault(True)
+    widget.setCheckable(True)
+    widget.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+
+    def show(is_open: bool) -> None:
+        widget.setText(f"{'▾' if is_open else '▸'} {title}")
+        for each in contents:
+            each.setVisible(is_open)
+
+    widget.toggled.connect(show)
+    show(False)
+    return widget
+
+
+def panel(*items: Item, spacing: int = 6) -> QWidget:
+    """A column that is shown and hidden as one."""
+    widget = QWidget()
+    widget.setLayout(column(*items, spacing=spacing))
     return widget
 
 
@@ -83,11 +111,15 @@ def card(*items: Item, margin: int = 14) -> QFrame:
     return frame
 
 
-def scrolling(content: QLayout) -> QScrollArea:
+def scrolling(content: QLayout | QWidget) -> QScrollArea:
     """It gets a scroll bar where its content would else make the window grow."""
-    area, inside = QScrollArea(), QWidget()
-    inside.setLayout(content)
-    area.setWidget(inside)
+    area = QScrollArea()
+    if isinstance(content, QLayout):
+        inside = QWidget()
+        inside.setLayout(content)
+        area.setWidget(inside)
+    else:
+        area.setWidget(content)
     area.setWidgetResizable(True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)

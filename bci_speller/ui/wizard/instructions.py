@@ -23,7 +23,7 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.flicker_choice import GENTLE
 from bci_speller.ui.run.guard import having_read
-from bci_speller.ui.widgets import announce, banner, card, column, label, named, row
+from bci_speller.ui.widgets import announce, banner, card, column, label, named, row, scrolling
 from bci_speller.ui.wizard.page import Page, Setup
 
 _ALWAYS = (
@@ -72,19 +72,16 @@ class InstructionsPage(Page):
         self._shown = Agreed("steady")
         self._shown_for: str | None = None
         self.understood.toggled.connect(self.changed)
-        self.setLayout(
-            column(
-                card(self._steps, margin=18),
-                row(self._length, self.protocol, None),
-                self.interruption,
-                self.extra,
-                self.eyes,
-                self.gentle,
-                None,
-                self._warning,
-                self.understood,
-            )
+        preparing = column(
+            card(self._steps, margin=18),
+            row(self._length, self.protocol, None),
+            self.interruption,
+            self.extra,
+            self.eyes,
+            self.gentle,
+            None,
         )
+        self.setLayout(column((scrolling(preparing), 1), self._warning, self.understood))
 
     def enter(self) -> None:
         calibrating, settings = self.setup.calibrating, self.setup.settings

@@ -130,6 +130,11 @@ class Page(QWidget):
         super().__init__()
         self.setup = setup
 
+    def heightForWidth(self, width: int) -> int:
+        """The least that will do, so that pictures and lists shrink before the page scrolls."""
+        layout = self.layout()
+        return layout.minimumHeightForWidth(width) if layout else -1
+
     def enter(self) -> None:
         """The page is about to be shown."""
 

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QSizePolicy,
     QWidget,
 )
 
@@ -20,7 +21,7 @@ from bci_speller.sources.lsl_network import needs_restart
 from bci_speller.sources.makes import BY_BOARD, Make, make_of_stream
 from bci_speller.sources.registry import SOURCES
 from bci_speller.ui.background import BackgroundJob
-from bci_speller.ui.widgets import Item, button, card, column, label, named, row
+from bci_speller.ui.widgets import Item, announce, banner, button, card, column, label, named, row
 from bci_speller.ui.wizard.page import Setup
 
 _NO_STREAM = later(
@@ -176,9 +177,12 @@ class StreamPanel(Panel):
         self._wanted = ""
         self._listed: list[Found] = []
         self.streams = named(QListWidget(), tr("Streams found"))
+        self.streams.setMinimumHeight(66)  # for one stream; it takes whatever room is left
+        self.streams.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.streams.hide()  # until it has something to show
         self.streams.currentRowChanged.connect(self.changed)
         self.streams.itemActivated.connect(self.activated)
-        self._found = label(role="muted")
+        self._found = banner("muted")
         self._again = button(tr("Search again"), self.enter)
         self.network = QCheckBox(tr("Search the lab network too"))
         self.network.setChecked(self._setup.settings.lsl.network == "lab")
@@ -186,7 +190,8 @@ class StreamPanel(Panel):
         advice = tr(
             "Emotiv, g.tec and others: start the maker's program and turn on its LSL output."
         )
-        return [label(advice), self.streams, self._found, row(self.network, None, self._again)]
+        searching = row(self.network, None, self._again)
+        return [label(advice), (self.streams, 100), self._found, None, searching]
 
     def preset(self, rest: str) -> None:
         self._wanted = f"lsl:{rest}"
@@ -206,17 +211,19 @@ class StreamPanel(Panel):
     def enter(self) -> None:
         network = self._setup.settings.lsl.network
         if needs_restart(network):
-            self._found.setText(tr("Close the speller and open it again for this to take effect."))
+            announce(
+                self._found, tr("Close the speller and open it again for this to take effect.")
+            )
         elif self._again.isEnabled():
             self._again.setEnabled(False)
-            self._found.setText(tr("Searching…"))
+            announce(self._found, tr("Searching…"))
             BackgroundJob(self, lambda: discover(network), self._list)
 
     def _list(self, found: list[Found] | Failure) -> None:
         self._again.setEnabled(True)
         self.streams.clear()
         if isinstance(found, Failure):
-            self._found.setText(found.text)
+            announce(self._found, found.text)
             return
         streams = [
             each
@@ -229,7 +236,8 @@ class StreamPanel(Panel):
             item.setData(Qt.ItemDataRole.UserRole, stream.source)
             if len(streams) == 1 or stream.source == self._wanted:
                 self.streams.setCurrentItem(item)
-        self._found.setText("" if streams else tr(_NO_STREAM))
+        self.streams.setVisible(bool(streams))
+        announce(self._found, "" if streams else tr(_NO_STREAM))
         self.changed.emit()
 
 

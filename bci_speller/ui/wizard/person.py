@@ -49,10 +49,10 @@ class PersonPage(Page):
                 self._known,
                 (self.people, 8),
                 self._problems,
-                None,
                 self.abilities,
                 way,
                 self.flicker,
+                None,
                 privacy,
             )
         )

@@ -57,7 +57,8 @@ class Placement(QWidget):
         self._head, self._arm = HeadMap(), _Forearm()
         self.text = label()
         for picture in (self._head, self._arm):
-            picture.setFixedSize(210, 210)
+            picture.setFixedWidth(210)
+            picture.setMinimumHeight(160)
         words = column(label(tr("Where the electrodes go"), "heading"), self.text, None, spacing=6)
         self.setLayout(column(card(row(self._head, self._arm, (words, 1), spacing=20), margin=10)))
 
@@ -93,7 +94,9 @@ class _Forearm(QWidget):
         outline.cubicTo(60, 55, 74, 80, 66, 98)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.scale(self.width() / 100, self.height() / 100)
+            side = min(self.width(), self.height())
+            painter.translate((self.width() - side) / 2, (self.height() - side) / 2)
+            painter.scale(side / 100, side / 100)
             painter.setPen(QPen(QColor(theme.MUTED), 0.7))
             painter.setBrush(QColor(theme.PAPER))
             for left, top in ((39.5, 7), (45, 3), (50.5, 5), (56, 11), (33, 20)):

@@ -27,7 +27,7 @@ class SourcePage(Page):
             panel.activated.connect(self.activated)
         self.placement = Placement()
         self.changed.connect(self._show_placement)
-        self.setLayout(column((row(self.kinds, (self._stack, 1)), 1), self.placement))
+        self.setLayout(column((row(self.kinds, (self._stack, 1)), 1), (self.placement, 1)))
         self.kinds.currentRowChanged.connect(self._show_kind)
         self.kinds.itemActivated.connect(self.activated)
 

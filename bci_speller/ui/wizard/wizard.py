@@ -16,7 +16,17 @@ from bci_speller.safety.facts import Failed
 from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
-from bci_speller.ui.widgets import Screen, announce, banner, button, column, label, row, set_role
+from bci_speller.ui.widgets import (
+    Screen,
+    announce,
+    banner,
+    button,
+    column,
+    label,
+    row,
+    scrolling,
+    set_role,
+)
 from bci_speller.ui.wizard.change import ParadigmChange
 from bci_speller.ui.wizard.instructions import InstructionsPage
 from bci_speller.ui.wizard.page import Page, Setup
@@ -46,7 +56,7 @@ class Wizard(Screen):
         self._stack = QStackedWidget()
         self._steps = []
         for number, page in enumerate(self._pages, start=1):
-            self._stack.addWidget(page)
+            self._stack.addWidget(scrolling(page))  # so that Next stays on a small display
             self._steps.append(label(f"{number}  {tr(page.step)}", "step", centred=True))
             page.changed.connect(self._update)
             page.activated.connect(self.advance)
@@ -67,7 +77,8 @@ class Wizard(Screen):
                 (self._stack, 1),
                 self.error,
                 row(home, None, self.back, self.next),
-                margin=24,
+                margin=18,
+                spacing=10,
             )
         )
         for first, second in pairwise([self.instructions.understood, self.next, self.back, home]):
@@ -122,7 +133,7 @@ class Wizard(Screen):
 
     def _go_to(self, page: Page) -> None:
         self.page = page
-        self._stack.setCurrentWidget(page)
+        self._stack.setCurrentIndex(self._pages.index(page))
         (self.next if self.next.isEnabled() else page).setFocus()
         self._attempt(page.enter)
         for step, each in zip(self._steps, self._pages, strict=True):
