@@ -2,6 +2,7 @@
 
 INK = "#1d2b32"
 MUTED = "#566870"
+FAINT = "#8d9b9f"
 PAPER = "#f4f6f5"
 CARD = "#ffffff"
 LINE = "#d3dcda"
@@ -15,6 +16,14 @@ STYLE = f"""
 QWidget {{ color: {INK}; font-size: 15px; }}
 QWidget#screen, QDialog, QScrollArea, QScrollArea > QWidget > QWidget {{ background: {PAPER}; }}
 QScrollArea {{ border: none; }}
+QTabWidget QScrollArea, QTabWidget QScrollArea > QWidget > QWidget {{ background: {CARD}; }}
+QTabWidget::pane {{ background: {CARD}; border: 1px solid {LINE}; }}
+QScrollBar:vertical {{ background: transparent; width: 14px; }}
+QScrollBar::handle:vertical {{
+    background: {FAINT}; border-radius: 5px; margin: 2px; min-height: 32px;
+}}
+QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical {{ height: 0; }}
+QScrollBar::add-page:vertical, QScrollBar::sub-page:vertical {{ background: none; }}
 QLabel[role="hero"] {{ font-size: 36px; font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 24px; font-weight: 600; }}
 QLabel[role="heading"] {{ font-size: 17px; font-weight: 600; }}
@@ -37,12 +46,15 @@ QPushButton[role="primary"] {{ background: {ACCENT}; border-color: {ACCENT}; col
 QPushButton[role="alarm"] {{ background: {BAD}; color: white; font-size: 19px; padding: 16px; }}
 QTabBar::tab {{ padding: 8px 20px; color: {MUTED}; border: none; }}
 QTabBar::tab:selected {{ color: {ACCENT}; background: {TINT}; border-bottom: 3px solid {ACCENT}; }}
+QTabBar::tab:selected:focus {{ border-color: {INK}; }}
 QComboBox {{ selection-color: white; selection-background-color: {ACCENT}; combobox-popup: 0; }}
 QPushButton[role="tile"] {{ border-radius: 14px; }}
+QPushButton[role="disclosure"] {{ color: {ACCENT}; border-color: transparent; padding: 6px 4px; }}
 QCheckBox:focus {{ color: {ACCENT}; background: {TINT}; }}
 QPushButton:focus {{ border-color: {INK}; }}
 QPushButton[role="tile"]:focus {{ border-color: {ACCENT}; }}
-QPushButton:disabled {{ background: {PAPER}; border-color: {LINE}; color: #8d9b9f; }}
+QPushButton:disabled {{ background: {PAPER}; border-color: {LINE}; color: {FAINT}; }}
+QLabel:disabled {{ color: {FAINT}; }}
 QLineEdit, QListWidget, QPlainTextEdit, QTableWidget {{
     background: {CARD}; border: 1px solid {LINE}; border-radius: 6px; padding: 6px;
     selection-background-color: {ACCENT}; selection-color: white;
@@ -60,5 +72,6 @@ NIGHT_INK = "#7a6a50"
 NIGHT = f"""
 QWidget, QWidget#screen, QScrollArea > QWidget > QWidget, QFrame#card, QPushButton[role],
 QLabel[role] {{ background: black; color: {NIGHT_INK}; border-color: #2a251c; }}
+QScrollBar::handle:vertical {{ background: #2a251c; }}
 QCheckBox::indicator {{ border: 1px solid {NIGHT_INK}; background: black; }}
 """

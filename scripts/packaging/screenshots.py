@@ -84,6 +84,10 @@ def tour_care(window: MainWindow, summary: Summary, save: Callable[[str], None])
     for index in range(window.care.tabs.count()):
         window.care.tabs.setCurrentIndex(index)
         save(f"care-{index + 1}")
+    for number, tile in enumerate(window.care.topics.tiles.values(), start=1):
+        tile.click()
+        save(f"care-topic-{number}")
+        window.care.topics.back.click()
 
 
 def tour_morning(window: MainWindow, summary: Summary, save: Callable[[str], None]) -> None:

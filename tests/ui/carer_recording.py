@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication
 
 from bci_speller.storage.config import Layers
 from bci_speller.storage.profiles import Profile
-from bci_speller.ui.settings.voice import VoiceTab
+from bci_speller.ui.settings.own_voice import OwnVoiceTab
 
 
 def wait_until(is_so):
@@ -18,7 +18,7 @@ def wait_until(is_so):
 
 
 app, ann, reports = QApplication([]), Profile.open("Ann"), []
-tab = VoiceTab()
+tab = OwnVoiceTab()
 tab.open(ann, Layers().load(ann))
 tab.show()
 tab.messenger.reported.connect(reports.append)

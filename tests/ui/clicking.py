@@ -10,5 +10,11 @@ def click(widget, position=None):
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton, pos=position or widget.rect().center())
 
 
+def open_topic(care, page):
+    care.tabs.setCurrentWidget(care.topics)
+    click(care.topics.tiles[page])
+    assert page.isVisible()
+
+
 def pick(items, row):
     click(items.viewport(), items.visualItemRect(items.item(row)).center())

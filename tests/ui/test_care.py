@@ -1,18 +1,27 @@
 from pathlib import Path
 
 import pytest
-from PyQt6.QtCore import QCoreApplication, Qt
-from PyQt6.QtGui import QImage
+from PyQt6.QtCore import QCoreApplication, QSize, Qt
+from PyQt6.QtGui import QImage, QScreen
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QListWidget, QPlainTextEdit
+from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QListWidget,
+    QPlainTextEdit,
+)
 
-from bci_speller.storage.config import Layers
+from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.history import add_message
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.translations import use_language
+from bci_speller.ui.settings.choices import FIELDS
 from bci_speller.ui.stimulus.matrix import cell
 from tests.support import start_typing
+from tests.ui.clicking import click, open_topic
 
 
 @pytest.fixture
@@ -42,6 +51,75 @@ def test_a_setting_is_saved_previewed_and_warns_of_a_stale_calibration(care, pro
         "contrast",
         "dark",
     )
+
+
+def shown_controls(widget):
+    kinds = (QAbstractButton, QComboBox, QLineEdit, QListWidget, QPlainTextEdit)
+    return [each for each in widget.findChildren(kinds) if each.isVisible()]
+
+
+def test_few_choices_are_in_sight(care):
+    assert care.tabs.count() == 4
+    for index in range(care.tabs.count()):
+        care.tabs.setCurrentIndex(index)
+        assert 0 < len(shown_controls(care.tabs.currentWidget())) <= 6
+
+
+def test_more_settings_shows_all_the_rest(care, profile):
+    save_settings({"display": {"message_screen": 1}}, profile)
+    care.settings.saved.emit()
+    click(care.settings.more)
+    reached = set()
+    for paradigm in ("p300", "cvep", "switch"):
+        care.settings.open(None, Layers(paradigm=paradigm).load(profile))
+        reached |= {key for key, field in care.settings.fields.items() if field.isVisible()}
+    assert reached == {keys[0] for keys, _ in FIELDS.values()}
+
+
+def test_the_preview_stops_flashing_when_its_switch_is_hidden(care):
+    click(care.settings.more)
+    click(care.settings.flashing)
+    assert care.settings.preview._timer.isActive()
+    care.settings.more.click()
+    assert not care.settings.preview._timer.isActive()
+
+
+def test_each_topic_is_opened_worked_and_left_by_keyboard(care, until):
+    care.window().activateWindow()
+    until(care.isActiveWindow)
+    care.tabs.setCurrentWidget(care.topics)
+    care.tabs.setFocus()
+    for page, tile in care.topics.tiles.items():
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        assert tile.hasFocus()
+        QTest.keyClick(tile, Qt.Key.Key_Return)
+        assert page.isVisible() and care.topics.back.hasFocus()
+        wanted = {each for each in shown_controls(page) if each.isEnabled()}
+        reached = set()
+        for _ in range(20):
+            QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+            reached.add(QApplication.focusWidget())
+        assert wanted and wanted <= reached
+        care.topics.back.setFocus()
+        QTest.keyClick(care.topics.back, Qt.Key.Key_Space)
+        assert not page.isVisible() and tile.hasFocus()
+
+
+def test_a_topic_that_needs_a_person_closes_for_anyone_new(care):
+    open_topic(care, care.own_voice)
+    care.person.setCurrentText("Anyone new")
+    assert not care.own_voice.isVisible() and not care.topics.tiles[care.own_voice].isEnabled()
+    open_topic(care, care.phone)
+    assert care.phone.profile is None
+
+
+@pytest.mark.parametrize("choice", ["calibrate", "type", "demo", "care"])
+def test_every_screen_fits_a_display_of_1024_by_600(open_app, profile, monkeypatch, choice):
+    monkeypatch.setattr(QScreen, "availableSize", lambda _: QSize(1024, 600))
+    window, _ = open_app()
+    window.home.chosen.emit(choice)
+    QTest.qWait(50)
+    assert window.width() <= 1024 and window.height() <= 570  # the rest is the title bar
 
 
 def test_a_picture_becomes_the_flash(care, settings, tmp_path):
@@ -124,7 +202,7 @@ def test_a_past_run_opens_its_report(qtbot, care, profile, settings, monkeypatch
     rig._session.close()
     opened = []
     monkeypatch.setattr("bci_speller.ui.settings.runs.QDesktopServices.openUrl", opened.append)
-    care.tabs.setCurrentWidget(care.runs)
+    open_topic(care, care.runs)
     care.runs.report.click()
     qtbot.waitUntil(lambda: bool(opened), timeout=60_000)
     assert "Waveforms" in Path(opened[0].toLocalFile()).read_text(encoding="utf-8")

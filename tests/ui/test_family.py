@@ -19,7 +19,7 @@ from bci_speller.ui.settings.settings import SettingsTab
 from bci_speller.ui.wizard import change, panels
 from bci_speller.ui.wizard.placement import badly_placed
 from tests.people import calibrated
-from tests.ui.clicking import click, pick
+from tests.ui.clicking import click, open_topic, pick
 from tests.ui.running import enrol, is_typing
 
 
@@ -158,7 +158,7 @@ def test_a_backup_is_restored_into_an_empty_data_folder(
             shutil.rmtree(home)
         window, summary = open_app(goal="A")
         click(window.home.care)
-        window.care.tabs.setCurrentWidget(tab := window.care.computer)
+        open_topic(window.care, tab := window.care.computer)
         click(getattr(tab, action))
         qtbot.waitUntil(lambda tab=tab, told=told: told in tab.status.text(), timeout=90_000)
     assert window.care.person.currentText() == "Ann"

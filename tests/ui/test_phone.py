@@ -20,6 +20,7 @@ from bci_speller.storage.profiles import Profile
 from bci_speller.ui.run.guard import Guard
 from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.settings.phone import PhoneTab
+from bci_speller.ui.settings.phrase_webhooks import PhraseWebhooksTab
 from tests.safety.test_pager import server  # noqa: F401
 from tests.safety.test_watchdog import processes  # noqa: F401
 from tests.ui.clicking import click
@@ -187,7 +188,7 @@ def saved(tab):
 
 
 def test_a_carer_sets_a_phone_up_tests_it_and_turns_it_off(tab, until, server, monkeypatch):
-    assert not tab.test.isEnabled() and not tab.code.isVisible()
+    assert not tab.test.isVisible() and not tab.code.isVisible()
     click(tab.set_up)
     assert ntfy.topic_of(saved(tab).webhook) in tab.steps.text()
     assert tab.code.isVisible() and not tab.code.pixmap().isNull() and not server.requests
@@ -203,8 +204,13 @@ def test_a_carer_sets_a_phone_up_tests_it_and_turns_it_off(tab, until, server, m
     assert saved(tab).webhook == "" and not tab.code.isVisible()
 
 
-def test_any_url_can_be_pasted_for_calls_and_for_a_phrase(tab, until, server):
-    url, devices = f"{server.address}/api/webhook/{TOPIC}", tab.devices
+def test_any_url_can_be_pasted_for_calls_and_for_a_phrase(qtbot, tab, until, server):
+    url = f"{server.address}/api/webhook/{TOPIC}"
+    qtbot.addWidget(devices := PhraseWebhooksTab())
+    devices.open(tab.profile, tab.settings)
+    devices.show()
+    click(tab.other_service)
+    assert tab.url.isVisible()
     enter(devices.url, url)
     assert saved(tab).phrases == {devices.phrase.currentText(): url}
     enter(tab.url, "not an address")

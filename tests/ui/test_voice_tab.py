@@ -9,6 +9,7 @@ from bci_speller.storage.config import Layers, save_settings
 from bci_speller.storage.profiles import Profile
 from bci_speller.storage.sound import Sound
 from bci_speller.ui.run.messenger import Messenger
+from bci_speller.ui.settings.own_voice import OwnVoiceTab
 from bci_speller.ui.settings.voice import VoiceTab
 from tests.hub import pinned, serve_hub
 from tests.tones import heard_tone, tone
@@ -26,6 +27,13 @@ def ann():
 @pytest.fixture
 def tab(qtbot, ann):
     qtbot.addWidget(tab := VoiceTab())
+    tab.open(ann, Layers().load(ann))
+    return tab
+
+
+@pytest.fixture
+def own(qtbot, ann):
+    qtbot.addWidget(tab := OwnVoiceTab())
     tab.open(ann, Layers().load(ann))
     return tab
 
@@ -77,18 +85,18 @@ def test_a_download_shows_its_progress_and_can_be_cancelled(qtbot, tab, ann, mon
     assert not piper_voices.installed("en") and Layers().load(ann).output.voice == ""
 
 
-def test_a_sound_file_is_imported_and_any_other_is_refused(qtbot, tab, ann, tmp_path):
-    tab.bank.words.setText("Good night, Zoë")
+def test_a_sound_file_is_imported_and_any_other_is_refused(qtbot, own, ann, tmp_path):
+    own.bank.words.setText("Good night, Zoë")
     (tmp_path / "letter.mp3").write_text("Dear Ann")
     tone(70, rate=8000).write(tmp_path / "long.wav")
     for name, told in (("letter.mp3", "no sound"), ("long.wav", "over 60"), ("gone", "no sound")):
-        with qtbot.waitSignal(tab.bank.noticed, **LONG):
-            tab.bank.import_file(tmp_path / name)
-        assert told in tab.error.text() and not Bank(ann).phrases()
+        with qtbot.waitSignal(own.bank.noticed, **LONG):
+            own.bank.import_file(tmp_path / name)
+        assert told in own.error.text() and not Bank(ann).phrases()
     tone(1).write(tmp_path / "night.wav")
-    with qtbot.waitSignal(tab.bank.played, **LONG):
-        tab.bank.import_file(tmp_path / "night.wav")
-    assert tab.bank.phrases.currentItem().text() == "✓ Good night, Zoë"
+    with qtbot.waitSignal(own.bank.played, **LONG):
+        own.bank.import_file(tmp_path / "night.wav")
+    assert own.bank.phrases.currentItem().text() == "✓ Good night, Zoë"
     kept = Sound.read(Bank(ann).recording_of("good night zoë"))
     assert kept.seconds == pytest.approx(1, abs=0.03)
 
@@ -104,10 +112,10 @@ def test_a_phrase_is_recorded_by_the_microphone_and_played_back(loudspeaker, spa
     assert seconds == pytest.approx(2 * 0.6, abs=0.15) and amplitude > 0.25
 
 
-def test_recording_with_no_microphone_says_so(tab):
-    tab.bank.phrases.setCurrentRow(0)
-    tab.bank.record.click()
-    assert "No microphone" in tab.error.text() and tab.bank.record.text() == "Record"
+def test_recording_with_no_microphone_says_so(own):
+    own.bank.phrases.setCurrentRow(0)
+    own.bank.record.click()
+    assert "No microphone" in own.error.text() and own.bank.record.text() == "Record"
 
 
 @pytest.mark.parametrize(("speak_words", "words"), [(True, ["cold,"]), (False, [])])

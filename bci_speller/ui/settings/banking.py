@@ -61,12 +61,11 @@ class BankPanel(QWidget):
         )
         self.setLayout(
             column(
-                label(tr("Their own voice"), "heading"),
                 label(about, "muted"),
                 (self.phrases, 1),
                 self.words,
                 self.level,
-                row(self.record, self.play, self.browse, self.remove, spacing=8),
+                row(self.record, self.play, self.browse, None, self.remove),
                 spacing=6,
             )
         )

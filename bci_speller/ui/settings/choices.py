@@ -107,7 +107,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         ("display.brightness",),
         {f"{share:.0%}": (share,) for share in (1.0, 0.8, 0.6, 0.4, 0.2)},
     ),
-    later("The person lies"): (
+    later("The person is"): (
         ("display.turn",),
         {
             later("Upright, or on their back"): (0,),
@@ -115,7 +115,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("On their left side"): (270,),
         },
     ),
-    later("The message alone"): (("display.message_screen",), {}),
+    later("Show a listener the message"): (("display.message_screen",), {}),
     later("While it sleeps"): (
         ("display.night",),
         {later("Both windows go dark"): (True,), later("They stay bright"): (False,)},
@@ -124,7 +124,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         ("output.volume",),
         {later("Full"): (1.0,), later("Medium"): (0.6,), later("Soft"): (0.3,)},
     ),
-    later("A switch beside it"): (
+    later("An extra switch"): (
         ("switch.beside",),
         {
             later("None"): ("off",),
@@ -132,12 +132,12 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
             later("Takes a key back"): ("undo",),
         },
     ),
-    later("Holding a switch calls"): (
+    later("A held switch calls after"): (
         ("call.hold_s",),
         {f"{seconds} s": (seconds,) for seconds in (2, 3, 5, 8, 15)}
         | {later("Never: they cannot let go"): (0,)},
     ),
-    later("With no switch, a pause calls"): (
+    later("With no switch, a pause calls after"): (
         ("call.pause_minutes",),
         {f"{minutes} min": (minutes,) for minutes in (2, 5, 10, 20, 30)},
     ),
@@ -159,14 +159,38 @@ ONLY_FOR = {
     "questions.contrast": {"flicker"},
 }
 FOR_A_SWITCH = ("switch.count", "switch.scan_s", "switch.repeat_s")
-# What is shown only with Advanced ticked.
-ADVANCED = (
-    "preset",
-    "decoder.name",
-    "stimulus.flash_ms",
-    "stimulus.look",
-    "stimulus.pause_s",
-    "display.night",
-    "call.pause_minutes",
-    "output.to",
+# The fields that are always in sight, in their order.
+EVERYDAY = (
+    "stimulus.layout",
+    "stimulus.text_size",
+    "stimulus.colours",
+    "output.volume",
+    "display.screen",
+    "questions.contrast",
+    "questions.grouping",
+    "switch.scan_s",
 )
+# All the others, which are behind "More settings", by their heading.
+MORE = {
+    later("Choosing a key"): (
+        "stopping.threshold",
+        "stimulus.pause_s",
+        "stimulus.flash_ms",
+        "stimulus.look",
+        "switch.count",
+        "switch.repeat_s",
+    ),
+    later("The screen"): (
+        "display.brightness",
+        "display.turn",
+        "display.night",
+        "display.message_screen",
+    ),
+    later("Calls and messages"): (
+        "switch.beside",
+        "call.hold_s",
+        "call.pause_minutes",
+        "output.to",
+    ),
+    later("For researchers"): ("preset", "decoder.name"),
+}

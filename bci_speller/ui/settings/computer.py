@@ -19,6 +19,7 @@ from bci_speller.ui.widgets import announce, banner, button, card, column, label
 class ComputerTab(Tab):
     restored = pyqtSignal(str)  # the person's name
     title = later("Backup and starting")
+    purpose = later("Keep a copy of everything. Start with the computer.")
     needs_person = False
 
     def __init__(self) -> None:
@@ -39,7 +40,8 @@ class ComputerTab(Tab):
         backups = card(
             label(tr("Backup"), "heading"),
             label(about),
-            row(self.back_up, self.restore, (self.new_name, 1)),
+            row(self.back_up, None),
+            row(self.restore, (self.new_name, 1)),
             self.status,
         )
         starting = card(label(tr("Starting"), "heading"), self.shortcut, self.at_login)

@@ -1,5 +1,6 @@
 """What the person has said, and the writing that word keys learn from."""
 
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtGui import QHideEvent
@@ -12,7 +13,18 @@ from bci_speller.storage.history import Message, import_writing, load_history, s
 from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.run.messenger import Messenger
 from bci_speller.ui.settings.tab import Tab
-from bci_speller.ui.widgets import announce, banner, button, column, label, named, row
+from bci_speller.ui.settings.word_model import WordModelPanel
+from bci_speller.ui.widgets import (
+    announce,
+    banner,
+    button,
+    column,
+    disclosure,
+    label,
+    named,
+    panel,
+    row,
+)
 
 
 class MessagesTab(Tab):
@@ -27,14 +39,16 @@ class MessagesTab(Tab):
         self.present = banner("heading")
         self.messenger: Messenger | None = None
         self._history: list[Message] = []
-        buttons = row(
-            self.speak,
-            button(tr("Save as text…"), self._save),
-            None,
-            button(tr("Import their writing…"), self._import),
-        )
+        self._learning, self.word_model = label(), WordModelPanel()
+        self.word_model.download.noticed.connect(partial(announce, self.error))
+        importing = row((self._learning, 1), button(tr("Import their writing…"), self._import))
+        word_keys = panel(importing, self.word_model)
+        self.improve = disclosure(tr("Improve the word keys"), word_keys)
+        buttons = row(self.speak, button(tr("Save as text…"), self._save), None, self.improve)
         self.setLayout(
-            column(self.present, self.messages, self.status, buttons, self.error, margin=12)
+            column(
+                self.present, self.messages, self.status, buttons, word_keys, self.error, margin=12
+            )
         )
 
     def load(self) -> None:
@@ -48,12 +62,11 @@ class MessagesTab(Tab):
         unfinished = sentence_case(self.profile.load_text()[-300:])
         announce(self.present, unfinished and tr("Being written: {text}", text=unfinished))
         self.speak.setEnabled(bool(self._history))
-        self.status.setText(
-            tr(
-                "A message is listed once it is spoken or finished. Word keys learn from "
-                "these, and from writing that you import."
-            )
+        self.status.setText(tr("A message is listed once it is spoken or finished."))
+        self._learning.setText(
+            tr("Word keys learn from these messages, and from letters or a diary that you import.")
         )
+        self.word_model.offer()
 
     def hideEvent(self, event: QHideEvent | None) -> None:
         if self.messenger:
@@ -80,4 +93,4 @@ class MessagesTab(Tab):
             lines = [tr("Imported. The word keys use it from the next start of typing.")]
             paths = map(Path, names)
             if self.attempt(lambda: [import_writing(profile, p, lines.append) for p in paths]):
-                self.status.setText("\n".join(lines))
+                self._learning.setText("\n".join(lines))

@@ -1,4 +1,4 @@
-"""Sending calls to a phone, and giving phrases their webhooks."""
+"""Sending calls to a phone."""
 
 import io
 
@@ -12,9 +12,7 @@ from bci_speller.outputs import ntfy
 from bci_speller.outputs.pager import Pager
 from bci_speller.safety import deliveries
 from bci_speller.storage.config import save_settings
-from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.run.phone import Phone
-from bci_speller.ui.settings.phrase_webhooks import PhraseWebhooks
 from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.settings.url_field import UrlField, checked_url
 from bci_speller.ui.widgets import (
@@ -24,8 +22,10 @@ from bci_speller.ui.widgets import (
     card,
     column,
     confirm,
+    disclosure,
     label,
     named,
+    panel,
     row,
     scrolling,
     set_role,
@@ -37,6 +37,7 @@ _WATCH_MS, _TEST_MS = 200, 120_000
 
 class PhoneTab(Tab):
     title = later("Phone")
+    purpose = later("Have their calls ring on your phone.")
     needs_person = False
 
     def __init__(self) -> None:
@@ -53,9 +54,7 @@ class PhoneTab(Tab):
         self.turn_off = button(tr("Turn off"), self._turn_off)
         self.code, self.steps = named(QLabel(), tr("Code to scan")), label()
         self.steps.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._code_card = card(row(None, self.code, None), self.steps, None)
-        self.devices = PhraseWebhooks()
-        self.devices.changed.connect(lambda phrases: self._save(phrases=phrases))
+        self._code_card = card(row(self.code, (self.steps, 1)), None, margin=8)
         self._pager = Pager()
         self._watch, self._limit = QTimer(self), QTimer(self)
         self._watch.timeout.connect(self._watch_test)
@@ -64,26 +63,30 @@ class PhoneTab(Tab):
             "A call can also ring on a phone, until it is answered. ntfy is a free app for that. "
             "Its server sees when and why the speller calls."
         )
+        elsewhere = panel(
+            row(label(tr("Server")), (self.server, 1)),
+            label(tr("Or paste any address, such as a Home Assistant webhook:")),
+            self.url,
+        )
+        self.other_service = disclosure(tr("Another server or service"), elsewhere)
         calls = card(
             self.state,
             label(about, "muted"),
-            row(self.set_up, label(tr("Server")), (self.server, 1)),
-            label(tr("Or paste any address, such as a Home Assistant webhook:")),
-            self.url,
+            row(self.set_up, self.reveal, None),
+            row(self.test, self.turn_off, None),
             self.send_text,
-            row(self.test, self.reveal, self.turn_off, None),
             self.outcome,
+            self.other_service,
+            elsewhere,
+            None,
         )
-        cards = row((column(calls, self.devices, None), 2), (self._code_card, 1))
-        self.setLayout(column(self.error, (scrolling(cards), 1), margin=12))
+        self.setLayout(
+            column(self.error, (scrolling(row((calls, 2), (self._code_card, 3))), 1), margin=12)
+        )
 
     def load(self) -> None:
         self._end_test()
         self._show()
-        pages = load_keyboard(self.settings, self.profile)
-        keys = (key for page in (pages.main.keys, *pages.pages.values()) for key in page)
-        phrases = [key.value for key in keys if key.action in ("say", "command")]
-        self.devices.offer(phrases, self.settings.call.phrases)
 
     def hideEvent(self, event: QHideEvent | None) -> None:
         self._end_test()
@@ -94,7 +97,8 @@ class PhoneTab(Tab):
         self.url.show_url(url)
         self.send_text.setChecked(self.settings.call.send_text)
         for widget in (self.send_text, self.test, self.turn_off):
-            widget.setEnabled(bool(url))
+            widget.setVisible(bool(url))
+        set_role(self.set_up, "" if url else "primary")
         topic = ntfy.topic_of(url)
         self.reveal.setVisible(bool(topic) and not with_code)
         self._code_card.setVisible(bool(topic) and with_code)
@@ -107,7 +111,6 @@ class PhoneTab(Tab):
         if is_saved:
             self.settings = self.settings.replace(call=changes)
         self.send_text.setChecked(self.settings.call.send_text)
-        self.devices.show_webhooks(self.settings.call.phrases)
         return is_saved
 
     def _use(self, url: str, with_code: bool = False) -> None:

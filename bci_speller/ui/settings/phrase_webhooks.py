@@ -1,33 +1,26 @@
 """Giving a phrase a webhook, so that it works a lamp or a bed."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from PyQt6.QtCore import pyqtSignal
-from PyQt6.QtWidgets import QComboBox, QWidget
+from PyQt6.QtWidgets import QComboBox
 
 from bci_speller.errors import InputError
-from bci_speller.i18n import tr
+from bci_speller.i18n import later, tr
 from bci_speller.safety import deliveries
 from bci_speller.safety.facts import Delivery
+from bci_speller.storage.config import save_settings
+from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.ui.background import BackgroundJob
 from bci_speller.ui.run.devices import operate
+from bci_speller.ui.settings.tab import Tab
 from bci_speller.ui.settings.url_field import UrlField, checked_url
-from bci_speller.ui.widgets import (
-    announce,
-    banner,
-    button,
-    card,
-    column,
-    label,
-    named,
-    row,
-    set_role,
-)
+from bci_speller.ui.widgets import announce, banner, button, column, label, named, row, set_role
 
 
-class PhraseWebhooks(QWidget):
-    changed = pyqtSignal(dict)  # to be saved, and then shown
+class PhraseWebhooksTab(Tab):
+    title = later("Lamp or bed")
+    purpose = later("Let a phrase work a device in the home.")
+    needs_person = False
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,25 +39,25 @@ class PhraseWebhooks(QWidget):
             "Choose a phrase, and paste the address that it is to be sent to. A phrase can be "
             "chosen by mistake, so connect nothing that could hurt."
         )
-        parts = (
-            label(tr("Phrases that work a lamp or a bed"), "heading"),
-            label(about, "muted"),
-            row((self.phrase, 1), (self.url, 1), self.test),
+        choosing = row((self.phrase, 1), (self.url, 1), self.test)
+        self.setLayout(
+            column(label(about), choosing, self.in_use, self.outcome, self.error, None, margin=12)
         )
-        self.setLayout(column(card(*parts, self.in_use, self.outcome)))
 
-    def offer(self, phrases: Iterable[str], webhooks: dict[str, str]) -> None:
+    def load(self) -> None:
         """A webhook whose phrase has gone is offered too, so that it can be removed."""
-        self._phrases = list(phrases)
+        keyboard = load_keyboard(self.settings, self.profile)
+        keys = (key for page in (keyboard.main.keys, *keyboard.pages.values()) for key in page)
+        self._phrases = [key.value for key in keys if key.action in ("say", "command")]
         self.phrase.clear()
-        self.phrase.addItems(dict.fromkeys([*webhooks, *self._phrases]))
-        self.show_webhooks(webhooks)
+        self.phrase.addItems(dict.fromkeys([*self.settings.call.phrases, *self._phrases]))
+        self._show_webhooks()
 
-    def show_webhooks(self, webhooks: dict[str, str]) -> None:
-        self._webhooks = webhooks
+    def _show_webhooks(self) -> None:
+        self._webhooks = self.settings.call.phrases
         names = ", ".join(
             each if each in self._phrases else tr("{phrase} (no longer in the menu)", phrase=each)
-            for each in webhooks
+            for each in self._webhooks
         )
         announce(self.in_use, names and tr("Connected: {phrases}", phrases=names))
         self._show_phrase()
@@ -81,7 +74,13 @@ class PhraseWebhooks(QWidget):
         except InputError as error:
             self._tell(str(error), "error")
         else:
-            self.changed.emit({phrase: each for phrase, each in webhooks.items() if each})
+            self._save({phrase: each for phrase, each in webhooks.items() if each})
+
+    def _save(self, webhooks: dict[str, str]) -> None:
+        changes: dict[str, object] = {"phrases": webhooks}
+        if self.attempt(lambda: save_settings({"call": changes}, self.profile)):
+            self.settings = self.settings.replace(call=changes)
+        self._show_webhooks()
 
     def _try(self) -> None:
         phrase = self.phrase.currentText()

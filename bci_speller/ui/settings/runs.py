@@ -23,6 +23,7 @@ _LIMITS_GB = (0, 1, 5, 20, 100)
 
 class RunsTab(Tab):
     title = later("Past runs")
+    purpose = later("Reports, and the room that recordings take.")
 
     def __init__(self) -> None:
         super().__init__()

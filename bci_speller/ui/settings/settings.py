@@ -9,7 +9,7 @@ from typing import Any
 
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QImageReader, QWheelEvent
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QLabel
 
 from bci_speller.errors import InputError
 from bci_speller.i18n import later, tr
@@ -25,16 +25,29 @@ from bci_speller.storage.keyboards import load_keyboard
 from bci_speller.storage.profiles import folder_of
 from bci_speller.ui.locale import missing_font
 from bci_speller.ui.settings.choices import (
-    ADVANCED,
+    EVERYDAY,
     FIELDS,
     FOR_A_SWITCH,
     LAYOUTS,
+    MORE,
     ONLY_FOR,
     Choices,
 )
 from bci_speller.ui.settings.preview import Preview
 from bci_speller.ui.settings.tab import Tab
-from bci_speller.ui.widgets import announce, banner, button, column, named, row, scrolling
+from bci_speller.ui.widgets import (
+    announce,
+    banner,
+    button,
+    column,
+    disclosure,
+    label,
+    named,
+    row,
+    scrolling,
+)
+
+_CAPTION_WIDTH = 205  # fixed, so that the fields stay in place when more are shown
 
 
 class _Choice(QComboBox):
@@ -52,32 +65,51 @@ class SettingsTab(Tab):
 
     def __init__(self) -> None:
         super().__init__()
-        self._form = form = QFormLayout()
-        form.setContentsMargins(0, 0, 6, 0)
-        form.setVerticalSpacing(4)
+        self._form = QFormLayout()
+        self._form.setContentsMargins(0, 0, 6, 0)
+        self._form.setVerticalSpacing(8)
         self.fields: dict[str, QComboBox] = {}
-        for name, (keys, _) in FIELDS.items():
-            self.fields[keys[0]] = box = named(_Choice(), tr(name))
-            box.activated.connect(partial(self._choose, keys))
-            form.addRow(tr(name), box)
-        fields = scrolling(form)  # so that a warning never pushes them off
-        if inside := fields.widget():
-            inside.setStyleSheet(".QWidget { background: white; }")
-        self.advanced = QCheckBox(tr("Advanced"))
-        self.advanced.toggled.connect(lambda: self._show_rows())
+        self._headings: dict[QLabel, tuple[str, ...]] = {}
         self.preview, self.warning = Preview(), banner("warning")
         self.flashing = QCheckBox(tr("Let the preview flash"))
         self.flashing.toggled.connect(self.preview.set_flashing)
+        self._add_fields(EVERYDAY)
+        self.more = disclosure(tr("More settings"), self.flashing)
+        self.more.toggled.connect(self._disclose)
+        self._form.addRow(self.more)
+        for title, keys in MORE.items():
+            self._form.addRow(heading := label(tr(title), "heading"))
+            self._headings[heading] = keys
+            self._add_fields(keys)
+        fields = scrolling(self._form)  # so that a warning never pushes them off
         self.picture = button(tr("Picture…"), self._browse)
         right = column((self.preview, 1), row(self.flashing, None, self.picture))
         self.setLayout(
             column(
-                (row((column((fields, 1), self.advanced), 4), (right, 3), spacing=14), 1),
+                (row((fields, 4), (right, 3), spacing=14), 1),
                 self.warning,
                 self.error,
                 margin=12,
             )
         )
+
+    def _add_fields(self, first_keys: tuple[str, ...]) -> None:
+        by_first_key = {keys[0]: (name, keys) for name, (keys, _) in FIELDS.items()}
+        for first in first_keys:
+            name, keys = by_first_key[first]
+            self.fields[first] = box = named(_Choice(), tr(name))
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.activated.connect(partial(self._choose, keys))
+            caption = label(tr(name))
+            caption.setFixedWidth(_CAPTION_WIDTH)
+            caption.setBuddy(box)
+            self._form.addRow(caption, box)
+
+    def _disclose(self) -> None:
+        self.flashing.setChecked(False)  # or it would go on, with its switch hidden
+        self._show_rows()
 
     def load(self) -> None:
         for keys, fixed in FIELDS.values():
@@ -109,10 +141,12 @@ class SettingsTab(Tab):
             hidden.add("call.hold_s")
         if len(QGuiApplication.screens()) == 1 and not settings.display.message_screen:
             hidden.add("display.message_screen")
-        if not self.advanced.isChecked():
-            hidden.update(ADVANCED)
+        if not self.more.isChecked():
+            hidden.update(*MORE.values())
         for key, field in self.fields.items():
             self._form.setRowVisible(field, key not in hidden)
+        for heading, keys in self._headings.items():
+            self._form.setRowVisible(heading, not hidden.issuperset(keys))
 
     def _found(self, key: str) -> Choices:
         numbers = range(1, len(QGuiApplication.screens()) + 1)

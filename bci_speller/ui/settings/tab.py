@@ -15,6 +15,7 @@ class Tab(QWidget):
     """Shows something of one person, or with no profile of everyone. Changes are saved at once."""
 
     title = ""
+    purpose = ""  # for its tile, if it has one
     needs_person = True
 
     def __init__(self) -> None:

@@ -1,30 +1,20 @@
-"""How the person sounds: the voice, what can be downloaded, and their own recordings."""
+"""How the person sounds: the voice, and those that can be downloaded."""
 
 from functools import partial
-from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from bci_speller.i18n import later, tr
 from bci_speller.language.base import Language
-from bci_speller.language.registry import LANGUAGES
-from bci_speller.neural.files import usual_model
-from bci_speller.settings import Settings
 from bci_speller.storage import piper_voices
-from bci_speller.storage.bank import Bank
 from bci_speller.storage.config import save_settings
-from bci_speller.storage.keyboards import load_keyboard
-from bci_speller.storage.phrases import load_phrases
-from bci_speller.storage.profiles import Profile, folder_of
+from bci_speller.storage.profiles import folder_of
 from bci_speller.ui.run.messenger import Messenger
-from bci_speller.ui.settings.banking import BankPanel
 from bci_speller.ui.settings.download_bar import DownloadBar
-from bci_speller.ui.settings.tab import Tab
-from bci_speller.ui.widgets import announce, button, card, column, label, named, row, scrolling
+from bci_speller.ui.settings.speaking_tab import SpeakingTab
+from bci_speller.ui.widgets import announce, button, card, column, label, named, row
 
 _SPEEDS = {
     0.6: later("Very slow"),
@@ -35,14 +25,13 @@ _SPEEDS = {
 }
 
 
-class VoiceTab(Tab):
+class VoiceTab(SpeakingTab):
     title = later("Voices")
+    purpose = later("Choose the voice that speaks for them, and its speed.")
     needs_person = False
 
     def __init__(self) -> None:
         super().__init__()
-        self.messenger: Messenger | None = None  # only while this is shown
-        self._language: type[Language] | None = None
         self._system_voices: list[str] | None = None  # until they have been listed
         self._sample = ""
         self._downloading_for: Path | None = None
@@ -51,25 +40,18 @@ class VoiceTab(Tab):
         self.speak_words = QCheckBox(tr("Say each word as soon as it is finished"))
         self.natural, self.licence = _choice(tr("Natural voices")), label(role="muted")
         self.voice_download = DownloadBar(self.natural)
-        self.words_download = DownloadBar(label(tr("Better English word keys")))
-        self._about_words = label(role="muted")
-        self.bank = BankPanel(self.attempt)
         choosing = card(
             label(tr("The computer's voice"), "heading"),
             row((self.voice, 2), (self.speed, 1), self.listen),
             self.speak_words,
         )
         downloads = card(
-            label(tr("Downloads"), "heading"),
+            label(tr("Natural voices"), "heading"),
             label(tr("They come from huggingface.co, and then work with no internet."), "muted"),
             self.voice_download,
             self.licence,
-            self.words_download,
-            self._about_words,
-            None,
         )
-        left = scrolling(column(choosing, (downloads, 1)))
-        self.setLayout(column((row((left, 1), (card(self.bank), 1)), 1), self.error, margin=12))
+        self.setLayout(column(choosing, downloads, self.error, None, margin=12))
         self._connect()
 
     def _connect(self) -> None:
@@ -80,48 +62,23 @@ class VoiceTab(Tab):
         self.voice_download.started.connect(self._note_download)
         self.voice_download.arrived.connect(self._take_up_download)
         self.voice_download.removed.connect(self._give_up_download)
-        self.bank.played.connect(self._play)
-        for part in (self.voice_download, self.words_download, self.bank):
-            part.noticed.connect(partial(announce, self.error))
-
-    def open(self, profile: Profile | None, settings: Settings) -> None:
-        self.bank.open(None, [])  # a recording under way belongs to the person before
-        super().open(profile, settings)
+        self.voice_download.noticed.connect(partial(announce, self.error))
 
     def load(self) -> None:
-        name = load_keyboard(self.settings, self.profile).language
-        phrases = list(chain.from_iterable(load_phrases(name, self.profile).pages.values()))
-        if (language := LANGUAGES[name]) is not self._language:
-            self._fall_silent()
-            self._language, self._system_voices = language, None
-        self._sample = max(phrases, key=len, default=language.call)
-        if self.isVisible():
-            self._wake()
+        previous = self._language
+        super().load()
+        assert self._language is not None
+        if self._language is not previous:
+            self._system_voices = None
+        self._sample = max(self._phrases, key=len, default=self._language.call)
         self._show_choices()
-        self._offer_downloads(language.locale)
-        self.bank.open(Bank(self.profile) if self.profile else None, [*phrases, language.call])
+        self._offer_downloads(self._language.locale)
 
-    def showEvent(self, event: QShowEvent | None) -> None:
-        self._wake()
-
-    def hideEvent(self, event: QHideEvent | None) -> None:
-        self._fall_silent()
-
-    def _wake(self) -> None:
-        if self._language is None:
-            return
-        if self.messenger is None:
-            self.messenger = Messenger(self._language)
-            self.messenger.noticed.connect(partial(announce, self.error))
-            self.messenger.reported.connect(self._note_voices)
-            self.messenger.speech.list_voices()
-        self.messenger.speak_as(self.settings.output, self.profile)
-
-    def _fall_silent(self) -> None:
-        if self.messenger:
-            self.messenger.blockSignals(True)
-            self.messenger.close()
-        self.messenger = None
+    def _new_messenger(self, language: type[Language]) -> Messenger:
+        messenger = super()._new_messenger(language)
+        messenger.reported.connect(self._note_voices)
+        messenger.speech.list_voices()
+        return messenger
 
     def _note_voices(self, report: dict[str, Any]) -> None:
         if "voices" in report:
@@ -149,14 +106,6 @@ class VoiceTab(Tab):
             for voice in [] if piper_voices.obstacle() else piper_voices.offered(locale):
                 self.natural.addItem(tr(voice.title), voice)
             self._offer_voice()
-        self.words_download.offer([usual_model()])
-        can_run = find_spec("gguf") is not None
-        self.words_download.setEnabled(can_run)
-        self._about_words.setText(
-            tr("The language model SmolLM2. It takes 600 MB of memory. Licence: Apache-2.0.")
-            if can_run
-            else tr('It needs the extra "neural". To install it: pip install ".[neural]"')
-        )
 
     def _offer_voice(self) -> None:
         voice = self.natural.currentData()
@@ -203,10 +152,6 @@ class VoiceTab(Tab):
             announce(self.error, "")
             self.messenger.speak_as(self.settings.output, self.profile)
             self.messenger.speech.prompt(self._sample)
-
-    def _play(self, text: str) -> None:
-        if self.messenger:
-            self.messenger.say(text)
 
 
 def _choice(name: str) -> QComboBox:
