@@ -47,7 +47,8 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     assert "not attending" in wizard.result.causes.text()
     assert wizard.next.text() == "Try again"
     window.go_home()
-    assert list_profiles() == ([], [])
+    [ann], problems = list_profiles()  # her recording is what shows why it was refused
+    assert (len(ann.files("recordings")), ann.files("models"), problems) == (1, [], [])
 
 
 @pytest.mark.slow
