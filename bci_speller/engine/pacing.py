@@ -79,6 +79,11 @@ class Pacer:
         """When the next flash should appear, if one is planned."""
         return self._due if self._flashes else None
 
+    @property
+    def is_blank_next(self) -> bool:
+        """Whether the next flash is of no key, as most are during sleep."""
+        return bool(self._flashes) and not self._flashes[0].keys
+
     def take(self) -> Flash:
         self._n_taken += 1
         return self._flashes.popleft()

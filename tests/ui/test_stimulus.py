@@ -8,6 +8,7 @@ from PyQt6.QtGui import QImage, QOpenGLContext, QPainter
 from PyQt6.QtWidgets import QWidget
 from scipy.spatial.distance import pdist
 
+from bci_speller.keys import Key, Layout
 from bci_speller.messages import Flash, FlashPlan, Posterior, Trial
 from bci_speller.runtime.delays import Delays
 from bci_speller.storage.config import Layers
@@ -97,6 +98,38 @@ def test_with_vsync_flashes_last_whole_frames_and_carry_their_frames_time(
     if not dropped:
         assert {len(lit[line]) for line in layout.lines} == {6}
         np.testing.assert_allclose(np.diff([marker.time for marker in markers]), 11 / 60)
+
+
+def test_asleep_it_draws_frames_only_around_the_key_that_wakes(qtbot, settings):
+    class Counting(VirtualDisplay):
+        wants_frame = False
+
+        def update(self):
+            self.wants_frame = True
+
+        def draw(self, scene):
+            super().draw(scene)
+            self.update()
+
+    display, markers, lit = Counting(), [], []
+    flasher = FrameFlasher(display, settings.stimulus, Delays(), 1 / 60, lambda: display.now)
+    flasher.marked.connect(markers.append)
+    flasher.handle(Trial(0, Layout((Key("wake", "wake"),), 1), "", wait=0.5))
+    planned = [(), (), (), (), (), (0,)] * 2
+    flasher.handle(FlashPlan(tuple(Flash(0, keys) for keys in planned)))
+    for frame in range(200):
+        display.now = frame / 60
+        if display.wants_frame:
+            display.wants_frame = False
+            display.swap(frame / 60)
+            lit.append(display.painted.lit)
+        elif flasher._timer.isActive():
+            flasher._timer.timeout.emit()
+    assert [marker.flash.keys for marker in markers] == planned
+    np.testing.assert_allclose(np.diff([marker.time for marker in markers]), 11 / 60)
+    assert lit.count((0,)) == 12
+    assert len(lit) <= 20
+    assert not display.scene.lit
 
 
 def test_vsync_is_believed_only_when_it_is_measured(qapp):

@@ -15,6 +15,7 @@ from bci_speller.ui.stimulus.canvas import FrameCanvas, PlainCanvas, is_on_scree
 from bci_speller.ui.stimulus.matrix import Scene
 
 _WAKE_EARLY_S = 0.002  # Qt's timers are coarse, so the last moment before a deadline is slept
+_LEAD_FRAMES = 2.5  # from this long before a flash, a sleeping display is drawn again
 _QUIET_BEFORE_S, _QUIET_AFTER_S = 0.05, 0.03
 
 
@@ -44,6 +45,10 @@ class Flasher(QObject):
         self._clock = clock
         self._onset = -1.0  # of the latest flash
         self._dark_at: float | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
 
     def handle(self, event: Event) -> None:
         now = self._clock()
@@ -74,6 +79,15 @@ class Flasher(QObject):
     def _arm(self) -> None:
         raise NotImplementedError
 
+    def _tick(self) -> None:
+        raise NotImplementedError
+
+    def _tick_at(self, moment: float | None) -> None:
+        if moment is None:
+            self._timer.stop()
+        else:
+            self._timer.start(max(0, round(1000 * (moment - self._clock()))))
+
     def _light(self, flash: Flash) -> None:
         if flash.keys:
             shown = self._canvas.scene
@@ -94,18 +108,10 @@ class DeadlineFlasher(Flasher):
 
     def __init__(self, canvas: PlainCanvas, stimulus: StimulusSettings, errors: Delays) -> None:
         super().__init__(canvas, Pacer(stimulus), errors, time.perf_counter)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
 
     def _arm(self) -> None:
         due = self.pacer.due
-        wake = self._dark_at or (due and due - _WAKE_EARLY_S)
-        if wake is None:
-            self._timer.stop()
-        else:
-            self._timer.start(max(0, round(1000 * (wake - self._clock()))))
+        self._tick_at(self._dark_at or (due and due - _WAKE_EARLY_S))
 
     def _tick(self) -> None:
         due = self.pacer.due
@@ -120,7 +126,10 @@ class DeadlineFlasher(Flasher):
 
 
 class FrameFlasher(Flasher):
-    """Changes the picture on whole frames, and stamps a flash when its frame is swapped in."""
+    """Changes the picture on whole frames, and stamps a flash when its frame is swapped in.
+
+    While the speller sleeps, frames are drawn only around the few flashes that light a key.
+    """
 
     def __init__(
         self,
@@ -133,14 +142,37 @@ class FrameFlasher(Flasher):
         super().__init__(canvas, Pacer(stimulus, period), errors, clock)
         self._frames, self.period = canvas, period
         self._coming: Flash | None = None
+        self._is_asleep = False
         canvas.frameSwapped.connect(self._swapped)
+
+    def handle(self, event: Event) -> None:
+        if isinstance(event, Trial):
+            self._is_asleep = event.layout.is_asleep
+        super().handle(event)
 
     def _is_busy(self) -> bool:
         return super()._is_busy() or self._coming is not None
 
     def _arm(self) -> None:
-        if self._is_busy() or self.pacer.due is not None:
+        due = self.pacer.due
+        if not self._is_asleep or self._coming or self._frames.scene.lit:
+            self._tick_at(None)
+            if self._is_busy() or due is not None:
+                self._frames.update()
+        elif due is None or self.pacer.is_blank_next:
+            self._tick_at(due)
+        elif (lead_in := due - _LEAD_FRAMES * self.period) > self._clock():
+            self._tick_at(lead_in + _WAKE_EARLY_S)
+        else:
             self._frames.update()
+
+    def _tick(self) -> None:
+        """Asleep and dark: a flash of no key has nothing to show, and needs no frame."""
+        now, due = self._clock(), self.pacer.due
+        if self.pacer.is_blank_next and due is not None and due < now + _WAKE_EARLY_S:
+            self._appeared(self.pacer.take(), now)
+        self._dark_at = None
+        self._arm()
 
     def _darken(self) -> None:
         self._coming = None
