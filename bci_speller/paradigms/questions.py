@@ -103,12 +103,19 @@ class QuestionParadigm(LiveQuestions, Paradigm):
         return LiveListener(shown, info, partial(self.listener, settings))
 
     def report(self, recording: Recording, settings: Settings) -> Iterator[ReportSection]:
-        trials = of_trials(recording).calibration_trials or self.cut(recording)
-        (listener := self.listener(settings, trials)).keep_distinct()
+        trials, calibration = self.cut(recording), of_trials(recording).calibration_trials
+        if calibration and len(trials):
+            live = self._typed_with(calibration, trials, settings)
+            name, seconds = self.decoder_name(settings, trials.classes), self.typed_window(trials)
+            listener = live.listener
+            score = partial(evaluate_typing, recording, trials, live, name, seconds)
+        else:
+            (listener := self.listener(settings, calibration or trials)).keep_distinct()
+            score = partial(self.evaluate, recording, settings, Scoring())
         try:
-            return trial_sections(trials, listener, self.evaluate(recording, settings, Scoring()))
+            return trial_sections(calibration or trials, listener, score())
         except InputError:  # too short to keep a part for testing
-            return trial_sections(trials, listener, None)
+            return trial_sections(calibration or trials, listener, None)
 
     def stand_in(
         self, recording: Recording, settings: Settings, layout: Layout, rng: np.random.Generator

@@ -81,9 +81,7 @@ class FollowingListener(GestureListener):
         self._told: dict[int, bool] = {}  # for each labelled gesture, whether it was read rightly
         self._calibration = trials
         self.wants_check = True
-        self._todays: list[
-            SignalWindow
-        ] = []  # labelled gestures that the classifier has yet to learn
+        self._todays: list[SignalWindow] = []  # labelled, and yet to be learnt
 
     def classify(self, window: SignalWindow) -> int:
         reading = self._read(window.data[np.newaxis], tuple(range(len(self._names))))
