@@ -47,6 +47,7 @@ _ANOTHER_CATCH = 0.4  # so that their number cannot be foreseen
 # Any other question is longer than a highlight. And its answer often tells nothing either way,
 # which must not add up to a doubt.
 _STRAY_ENDING, _STRAY_ENDING_IN_A_SCAN = 0.2, 0.04
+_UNEVEN_SCAN = (0, 1, 0, 1, 1)  # the groups of "wake" in turn, of which 0 is lit
 _STRAY_TO_CALL = 6  # questions in a row
 _LEAST_TILES, _MOST_TILES = 3, 9  # with which one answer picks a dealt key's place
 _YES_NO_S = 90.0  # after which a carer is told that there is no answer, whatever is being heard
@@ -101,8 +102,8 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
         self._ch_names = info.ch_names
         # A question that waits for the eyes, and until when at least.
         self._held_back: tuple[Question, float] | None = None
-        is_a_scan = not waits and live.listener.silent is not None
-        self._strays = StrayMonitor(_STRAY_ENDING_IN_A_SCAN if is_a_scan else _STRAY_ENDING)
+        self._is_a_scan = not waits and live.listener.silent is not None
+        self._strays = StrayMonitor(_STRAY_ENDING_IN_A_SCAN if self._is_a_scan else _STRAY_ENDING)
 
     @property
     def caution(self) -> Caution:
@@ -183,9 +184,9 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
             if self._round.is_catch:  # for a switch, the right answer is now not to press
                 turn = self._vetting.rng.integers(1, len(classes))
                 groups = np.where(groups >= 0, (groups + turn) % len(classes), REST)
-        else:  # each answer to wake is another one, so that no habit of the body gives them all
+        else:
             groups = np.full(len(self._editor.layout.keys), REST)
-            groups[wake] = len(self._round.asked) % len(classes)
+            groups[wake] = self._group_to_wake(len(classes))
         look, titles = self._style.look, () if self._round.is_catch else grouping.titles
         question = Question(
             self.trial, self._number, (*groups.tolist(),), classes, look, wait, titles
@@ -195,6 +196,16 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
             self._held_back = replace(question, wait=0.0), now + max(wait, _PAUSE_S)
             question = replace(question, wait=LONGEST_WAIT_S)
         yield question
+
+    def _group_to_wake(self, n_groups: int) -> int:
+        """Each answer to wake is another one, so that no habit of the body gives them all.
+
+        In a scan, a steady beat would. So for a live person the highlights come unevenly.
+        """
+        n_asked = len(self._round.asked)
+        if self._is_a_scan and self._has_sat_down and self._settings.attention.strays:
+            return _UNEVEN_SCAN[n_asked % len(_UNEVEN_SCAN)]
+        return n_asked % n_groups
 
     def _step_s(self, question: Question) -> float:
         return self._live.listener.step_s

@@ -80,10 +80,11 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._vetting = Vetting(np.random.default_rng(0))
         self._is_dealing_answers = settings.attention.strays and editor.layout.is_yes_no
         self._is_in_mid_answer = False
+        self._has_sat_down = False
 
     def sit_down(self, rng: np.random.Generator, is_new_sitting: bool) -> None:
         """Call this before ``begin``, for a live person. ``rng`` deals the keys."""
-        self._vetting = Vetting(rng)
+        self._vetting, self._has_sat_down = Vetting(rng), True
         is_awake = self._wake_key is None
         if is_new_sitting and is_awake and self._settings.attention.strays and self._wants_check:
             self._vetting.begin("morning", self._n_places)
@@ -211,6 +212,8 @@ class SpellingTask(Task, ABC, Generic[Example]):
         editor.open(editor.page)  # only now, since a neural model takes a moment
         self._has_selected, self._at_a_break = True, key.action in _BREAKS
         self._idle_rounds = int(key.action == "wake")  # until a selection shows that it was meant
+        if key.action == "wake":
+            self._vetting.forget_call()
         if undid:
             self._to_learn.undo()
         elif key.action in ("delete-word", "clear", "fix"):  # what they remove may have been wrong

@@ -85,6 +85,10 @@ class Vetting:
             self._called_at = time
         return is_due
 
+    def forget_call(self) -> None:
+        """The person has shown that they are in control again, so new trouble is a new call."""
+        self._called_at = -math.inf
+
     def _answer(self, deal: Deal, places: np.ndarray, is_settled: bool) -> Verdict | None:
         stray = math.log(_STRAY_ODDS * len(deal.keys)) + self._wariness
         shares = softmax([*deal.evidence, stray])[:-1]
@@ -98,6 +102,7 @@ class Vetting:
         return Verdict(None)
 
     def _end(self, verdict: Verdict) -> Verdict:
-        self.deal, self._called_at = None, -math.inf
+        self.deal = None
+        self.forget_call()
         self._wariness = max(0.0, self._wariness - _WARIER)
         return verdict
