@@ -16,18 +16,22 @@ from bci_speller.messages import Aim, Asked, Input, Notice, SearchLearnt, Select
 from bci_speller.settings import RecordingSettings
 from bci_speller.storage import message_json
 from bci_speller.storage.config import remember_paradigm, save_settings
-from bci_speller.storage.history import add_message
+from bci_speller.storage.history import save_unsaved
 from bci_speller.storage.journal import SUFFIX, JournalWriter
 from bci_speller.storage.pace import save_search_time
 from bci_speller.storage.phrases import add_phrase
-from bci_speller.storage.profiles import Profile
+from bci_speller.storage.profiles import Profile, StoredText
 from bci_speller.storage.progress import Day, add_calibration, add_typing
+from bci_speller.storage.reserve import hold_reserve, is_nearly_full, require_room, with_reserve
 from bci_speller.storage.space import GB, beyond, recorded_bytes
 
 _RECORDING = later("The recording has stopped: {why}. Typing goes on. Free some disk space.")
 _TEXT = later("The text could not be saved: {why}. Typing goes on. Free some disk space.")
 _MODEL = later(
     "The model could not be saved: {why}. It works until this window closes. Free some disk space."
+)
+_NEARLY_FULL = later(
+    "The disk is nearly full. The text is still saved, but soon may not be. Free some disk space."
 )
 _FULL = later(
     "Recordings have reached their limit of {limit:g} GB, so typing is not recorded. To delete "
@@ -47,7 +51,7 @@ class RunRecorder:
         self._room = math.inf  # bytes that the journal may take
         self._tally = Day()
         self._asked_at = math.inf  # the first question of the present round
-        self._unsaved: list[str] = []
+        self._unsaved_models: list[Calibration] = []
         self._heard = Heard()  # follows the selections, as the editor's own does
         self._warnings: list[Notice] = []
 
@@ -60,9 +64,11 @@ class RunRecorder:
         self._limit, self._room = recording if is_limited else None, math.inf
         if self._profile and keep_text:
             self._profile.note_run()
+            hold_reserve()
         if self._profile and recording.enabled:
             with self._guard(_RECORDING):
                 if self._make_room(self._profile, 0):
+                    require_room()
                     path = self._profile.next_path("recordings", f"-{run.header.kind}{SUFFIX}")
                     self._journal = JournalWriter(path, run)
 
@@ -76,6 +82,7 @@ class RunRecorder:
                     self._keep_selection(message, profile, run.header)
                 case Trial():
                     self._asked_at = math.inf
+                    self._catch_up(profile)
                 case Asked(time=time):
                     self._asked_at = min(self._asked_at, time)
                 case Learnt(epochs) if run.calibration:
@@ -100,6 +107,7 @@ class RunRecorder:
             return True
         journal.write(replace(message, text="", shown=""))  # which only repeat the last selection's
         journal.sync()
+        require_room()
         return journal.size <= self._room or self._make_room(profile, journal.size)
 
     def _keep_selection(self, selection: Selection, profile: Profile, header: RunHeader) -> None:
@@ -107,12 +115,14 @@ class RunRecorder:
         self._heard = self._heard.after(action, text)
         shown = "" if selection.shown.isupper() else selection.shown.replace(CURSOR, "")
         if selection.message and action in ("speak", "new"):
-            self._unsaved.append(selection.message)
+            profile.unsaved_messages.append(selection.message)
+        profile.unsaved_text = StoredText(
+            text=text, cleared=selection.cleared, heard=self._heard.parts, shown=shown
+        )
         with self._guard(_TEXT):
-            while self._unsaved:  # the text that held them is not overwritten until they are
-                add_message(profile, self._unsaved[0])
-                del self._unsaved[0]
-            profile.save_text(text, selection.cleared, self._heard.parts, shown)
+            with_reserve(lambda: save_unsaved(profile))
+            if is_nearly_full():
+                self._warnings.append(Notice(tr(_NEARLY_FULL)))
             if action == "save-phrase" and selection.message:
                 add_phrase(selection.message, header.keyboard.language, profile)
             elif action == "volume":
@@ -125,6 +135,15 @@ class RunRecorder:
             )
         if self._tally.selections >= _TALLY_EVERY:
             self._save_tally()
+
+    def _catch_up(self, profile: Profile) -> None:
+        """Save what the disk has refused, in case it has room again."""
+        with self._guard(_TEXT):
+            save_unsaved(profile)
+        with self._guard(_MODEL):
+            while self._unsaved_models:
+                profile.save_calibration(self._unsaved_models[0])
+                remember_paradigm(self._unsaved_models.pop(0).about.paradigm, profile)
 
     def _save_tally(self) -> None:
         tally, self._tally = self._tally, Day()
@@ -152,11 +171,12 @@ class RunRecorder:
 
     def keep_model(self, calibration: Calibration) -> None:
         if self._profile:
-            with self._guard(_MODEL):
-                self._profile.save_calibration(calibration)
-                remember_paradigm(calibration.about.paradigm, self._profile)
+            self._unsaved_models.append(calibration)
+            self._catch_up(self._profile)
 
     def end(self) -> None:
+        if self._profile:
+            self._catch_up(self._profile)
         self._save_tally()
         if self._journal:
             self._journal.close()

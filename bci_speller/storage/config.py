@@ -13,7 +13,13 @@ from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Protocol, Section, Settings
-from bci_speller.storage.files import data_folder, read_text, shipped, write_atomically
+from bci_speller.storage.files import (
+    data_folder,
+    explain_os_error,
+    read_text,
+    shipped,
+    write_atomically,
+)
 from bci_speller.storage.profiles import Profile, folder_of
 from bci_speller.storage.toml import read_toml, validate
 
@@ -176,11 +182,16 @@ def save_settings(changes: dict[str, Any], person: Profile | None = None) -> Non
         file.write(tomlkit.dumps(document).encode())
 
 
-def try_to_save(changes: dict[str, Any], person: Profile | None) -> None:
-    """Keep a change made during a run. If that fails, it holds for today only."""
-    if person:
-        with suppress(OSError, InputError):
+def try_to_save(changes: dict[str, Any], person: Profile | None) -> str:
+    """Keep a change made during a run. If that fails it holds for today only, and this says why."""
+    try:
+        if person:
             save_settings(changes, person)
+    except OSError as error:
+        return explain_os_error(error)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def remember_paradigm(paradigm: str, person: Profile) -> None:

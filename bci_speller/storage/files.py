@@ -1,6 +1,7 @@
 """Where users' data lives, and how files are read and written safely."""
 
 import codecs
+import errno
 import hashlib
 import os
 import re
@@ -87,6 +88,10 @@ def _scratch_file(path: Path) -> Iterator[tuple[BinaryIO, Path]]:
     try:
         with file:
             yield file, scratch
+    except OSError as error:
+        if is_disk_full(error):  # a write that fails names no file
+            error.filename = str(path)
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -123,11 +128,21 @@ def _replace(new: Path, old: Path) -> None:
     new.replace(old)
 
 
+def is_disk_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
 def explain_os_error(error: OSError) -> str:
     """What the system refused, and what to do about it, without Python's numbers and quotes."""
     why = (error.strerror or str(error)).rstrip(".")
     if error.filename is None:
-        return f"{why}."
+        return tr("{why}. Free some disk space.", why=why) if is_disk_full(error) else f"{why}."
+    if is_disk_full(error):
+        return tr(
+            "{path} could not be saved: {why}. Free some disk space, and try again.",
+            path=error.filename,
+            why=why,
+        )
     return tr(
         "Cannot use {path}: {why}. Check that its drive is connected and has room, and that you "
         "may write there.",

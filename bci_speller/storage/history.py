@@ -38,7 +38,8 @@ def load_history(profile: Profile) -> list[Message]:
 
 def last_messages(profile: Profile, count: int = 12) -> tuple[str, ...]:
     """Each once, and the newest last."""
-    newest_first = dict.fromkeys(each.text for each in reversed(load_history(profile)))
+    texts = [*(each.text for each in load_history(profile)), *profile.unsaved_messages]
+    newest_first = dict.fromkeys(reversed(texts))
     return tuple(newest_first)[:count][::-1]
 
 
@@ -49,6 +50,16 @@ def add_message(profile: Profile, text: str) -> None:
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         history = _History(messages=[*messages, Message(time=now, text=text)])
         write_json(profile.folder / "history.json", history)
+
+
+def save_unsaved(profile: Profile) -> None:
+    """Messages go first, so that the text which held them is not overwritten until they have."""
+    while profile.unsaved_messages:
+        add_message(profile, profile.unsaved_messages[0])
+        del profile.unsaved_messages[0]
+    if stored := profile.unsaved_text:
+        profile.save_text(stored.text, stored.cleared, stored.heard, stored.shown)
+        profile.unsaved_text = None
 
 
 def save_history_as_text(profile: Profile, path: Path) -> None:

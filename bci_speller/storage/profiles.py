@@ -43,11 +43,20 @@ class StoredText(BaseModel):
 
 
 class Profile:
-    """A person's data. Whoever changes it must ``lock`` it first."""
+    """A person's data. Whoever changes it must ``lock`` it first.
+
+    Attributes
+    ----------
+    unsaved_text : StoredText or None
+    unsaved_messages : list of str
+        What the disk has not taken yet. It waits here, since one run may follow another.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._card = read_json(_Card, folder / "profile.json")
+        self.unsaved_text: StoredText | None = None
+        self.unsaved_messages: list[str] = []
         self._problems: list[str] = []
         self._lock = FileLock(folder / "lock", mode=0o600, thread_local=False)
 
@@ -229,7 +238,7 @@ class Profile:
 
     def load_whole_text(self, spoken: Sequence[str]) -> StoredText:
         """Where the file does not say what has been heard, the ``spoken`` messages do."""
-        stored = self.read(StoredText, "text.json")
+        stored = self.unsaved_text or self.read(StoredText, "text.json")
         if stored.heard is None:
             stored.heard = Heard.among(stored.text, spoken).parts
         return stored
