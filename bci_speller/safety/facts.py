@@ -7,6 +7,7 @@ Light = Literal["flashes", "flicker", "steady"]
 Cause = Literal["person", "switch", "distress", "pause", "fault", "crash", "battery"]  # of a call
 Delivery = Literal["sent", "unreachable", "slow", "refused", "limited", "untrusted"]  # to a webhook
 Stakes = Literal["none", "calibration", "typing"]
+Switch = Literal["none", "spare", "beside", "source"]
 
 
 @dataclass(frozen=True)
@@ -169,8 +170,10 @@ class Keys:
 
     Attributes
     ----------
-    switch : "none", "beside" or "source"
-        Whether the person has a key switch: beside their way to select, or as that itself.
+    switch : "none", "spare", "beside" or "source"
+        Whether the person has a key switch: beside their way to select, or as that itself. A spare
+        one is left from the way before. Holding it calls, but they may have changed because they
+        can no longer press, so a pause cannot count on it.
     is_lent : bool
         The keyboard is being used to type a message into another program.
     is_mouse : bool
@@ -179,7 +182,7 @@ class Keys:
     """
 
     has_escape: bool = True
-    switch: Literal["none", "beside", "source"] = "none"
+    switch: Switch = "none"
     has_switch: bool = True
     is_lent: bool = False
     is_mouse: bool = False

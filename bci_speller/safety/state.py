@@ -141,7 +141,7 @@ class State:
     @property
     def can_call_by_switch(self) -> bool:
         keys = self.keys
-        is_working = keys.switch != "none" and keys.has_switch and not keys.is_lent
+        is_working = keys.switch in ("beside", "source") and keys.has_switch and not keys.is_lent
         return bool(self.run and self.run.hold_s and is_working and not keys.is_mouse)
 
     @property

@@ -42,6 +42,8 @@ class Guard(QObject):
         How; None while nobody would miss it.
     phone : Phone
         Where calls go as well: that of the present run, or of the last.
+    has_key_switch : bool
+        The person has had one in this run, or in those that led to it with no carer in between.
     """
 
     changed = pyqtSignal()
@@ -55,6 +57,7 @@ class Guard(QObject):
         self.is_watched = is_watched
         self.recovery: Recovery | None = None
         self.phone = Phone()
+        self.has_key_switch = False
         self._summary, self._is_closed = summary, False
         self._alarm: Alarm | None = None
         self._ordered: tuple[bool, Recovery | None, bool, Page | None] = False, None, False, None
@@ -71,6 +74,10 @@ class Guard(QObject):
         before, self.state = self.state, step(self.state, fact, self.clock())
         if isinstance(fact, facts.Recovered) and self.recovery and self.recovery.webhook:
             self.phone = Phone(self.recovery.webhook, token=self.recovery.token)
+        if isinstance(fact, facts.Recovered) and self.recovery:
+            self.has_key_switch = self.recovery.has_key_switch
+        elif fact in (facts.Ended(interrupted=False), facts.Left()):
+            self.has_key_switch = False
         if isinstance(fact, facts.Answered) and before.call:
             self.phone.hang_up()
         self._order_alarm()
@@ -125,6 +132,7 @@ class Guard(QObject):
         changes = {
             "person": recovery.person if state.stakes == "typing" else "",
             "is_paused": state.is_paused,
+            "has_key_switch": self.has_key_switch,
             "webhook": phone.webhook,
             "token": phone.token if phone.webhook else "",
         }

@@ -2,20 +2,20 @@
 
 import time
 from collections.abc import Sequence
-from typing import Literal
 
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from bci_speller.messages import Press
-from bci_speller.safety.facts import Keys
+from bci_speller.safety.facts import Keys, Switch
 from bci_speller.sources.key_grab import open_grab
 
 _DOWN = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
 _UP = (QEvent.Type.KeyRelease, QEvent.Type.MouseButtonRelease)
 _SECOND_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_2)
 _POLL_MS = 20
+_REPEAT_MS = 60  # for the press that would show a release to be only the keyboard's repeating
 _FOCUS_MS = 400  # for the focus to arrive, or to pass from one of our windows to the other
 
 
@@ -43,7 +43,7 @@ class KeyWatch(QObject):
         self,
         windows: Sequence[QWidget],
         canvas: QWidget,
-        switch: Literal["none", "beside", "source"],
+        switch: Switch,
         can_hold: bool = True,
     ) -> None:
         super().__init__()
@@ -57,6 +57,7 @@ class KeyWatch(QObject):
         self._has_seen_a_key = self._has_seen_a_click = False
         self._last_key = self._down_key = 0  # by the system's code; 0 if that is not known
         self._is_second = False
+        self._last_release: tuple[int, int] | None = None  # the key, and the system's timestamp
         self._taken: frozenset[int] = frozenset()
         for window in windows:
             QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.escaped.emit)
@@ -65,6 +66,9 @@ class KeyWatch(QObject):
         self._polling.timeout.connect(self._poll)
         self._settling.setSingleShot(True)
         self._settling.timeout.connect(self._report_reach)
+        self._releasing = QTimer(self)
+        self._releasing.setSingleShot(True)
+        self._releasing.timeout.connect(lambda: self._set_down(False))
         self._app = QApplication.instance()
         self._app.focusWindowChanged.connect(self._focus_moved)
         if switch != "none":
@@ -104,7 +108,10 @@ class KeyWatch(QObject):
         if isinstance(event, QKeyEvent) and event.key() != Qt.Key.Key_Escape:
             if event.type() == QEvent.Type.ShortcutOverride:
                 event.accept()
-            if event.isAutoRepeat():
+            if self._is_repeat(event):
+                self._go_on_holding(event)
+                return True
+            if event.type() == QEvent.Type.KeyRelease and self._awaits_repeat(event):
                 return True
         elif not (isinstance(event, QMouseEvent) and watched is self._canvas):
             return False
@@ -117,6 +124,35 @@ class KeyWatch(QObject):
         if event.type() in (*_DOWN, *_UP):
             self._set_down(event.type() in _DOWN)
         return event.type() != QEvent.Type.MouseMove
+
+    def _is_repeat(self, event: QKeyEvent) -> bool:
+        """X11 repeats a key as a release and a press with one timestamp.
+
+        Qt marks them only if it reads both together, which on a busy computer it often does not.
+        """
+        is_paired = self._last_release == (self._code_of(event), event.timestamp())
+        return bool(event.isAutoRepeat() or (is_paired and event.type() == QEvent.Type.KeyPress))
+
+    def _awaits_repeat(self, release: QKeyEvent) -> bool:
+        """Whether the key may still be down. If it is not, a poll or a timer soon lets it go."""
+        key = self._code_of(release)
+        if not (key and QGuiApplication.platformName() == "xcb"):
+            return False
+        self._last_release = key, release.timestamp()
+        if self._grab:
+            return key == self._down_key and key in self._grab.poll()
+        self._releasing.start(_REPEAT_MS)
+        return True
+
+    def _go_on_holding(self, repeat: QKeyEvent) -> None:
+        """A key that went down before these windows opened is held, though it was not pressed."""
+        if repeat.type() != QEvent.Type.KeyPress:
+            return
+        self._releasing.stop()
+        if not self.is_down:
+            self._down_key = self._code_of(repeat)
+            self._is_press = self._is_by_mouse = False
+            self._set_down(True)
 
     def _note_switch(self) -> None:
         """A click is the carer's, if there is a key that may be the switch."""
@@ -199,6 +235,7 @@ class KeyWatch(QObject):
         self._set_down(True)
 
     def _set_down(self, is_down: bool) -> None:
+        self._releasing.stop()
         if is_down != self.is_down:
             self.is_down = is_down
             self._keep_polling()

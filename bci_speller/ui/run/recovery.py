@@ -27,6 +27,7 @@ class Recovery(BaseModel, frozen=True):
     source: str = ""
     yes_no: bool = False
     is_paused: bool = False
+    has_key_switch: bool = False
     crashes: tuple[float, ...] = ()
     webhook: str = Field(default="", repr=False)
     token: str = ""

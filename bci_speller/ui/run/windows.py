@@ -1,7 +1,6 @@
 """One run on the screen: the stimulus window, with the console beside it."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 from PyQt6.QtGui import QGuiApplication
@@ -114,6 +113,7 @@ class RunWindows(QObject):
         self.window.say(tr("Getting ready…"), "")
         self._harness = Harness(guard, link, self.window, self.console, self.keys, self.messenger)
         self._connect()
+        guard.has_key_switch = self._switch() != "none"
         guard.tell(facts.Began(self._as_run(), by_carer))
         guard.tell(self.keys.reach)
         arrange(
@@ -188,10 +188,13 @@ class RunWindows(QObject):
             60 * call.pause_minutes,
         )
 
-    def _switch(self) -> Literal["none", "beside", "source"]:
+    def _switch(self) -> facts.Switch:
+        """One that is left from another way to select must not pass for the carer's keyboard."""
         if self.link.is_key_switch:
             return "source"
-        return "none" if self.link.settings.switch.beside == "off" else "beside"
+        if self.link.settings.switch.beside != "off":
+            return "beside"
+        return "spare" if self.guard.has_key_switch else "none"
 
     def _destination(self) -> str:
         """Typing into another program leaves it the focus, which a key switch may need."""
@@ -216,7 +219,7 @@ class RunWindows(QObject):
         self.console.warned.connect(link.summary.warn)
         self.console.details.clicked.connect(self._remember_details)
         self.console.safety.gentle.clicked.connect(self._choose_contrast)
-        self.messenger.noticed.connect(lambda text: self.console.handle(Notice(text)))
+        self.messenger.noticed.connect(self._remark)
         self.messenger.unheard.connect(self._show_unheard)
         self.messenger.typing.connect(self.keys.lend)
         if self._switch() == "source":
@@ -309,6 +312,9 @@ class RunWindows(QObject):
                 else self.window.read(tr("{first} to {last}", first=first, last=last))
             )
 
+    def _remark(self, text: str) -> None:
+        self.console.handle(Notice(text))
+
     def _show_unheard(self, text: str) -> None:
         caption = tr("{text} (not spoken)", text=text[-120:])
         self.window.bar.show_caption(caption)
@@ -336,7 +342,9 @@ class RunWindows(QObject):
             case Selection(key=Key(action="volume", value=volume)):
                 self.link.settings = self.link.settings.replace(output={"volume": float(volume)})
             case Selection(key=Key(action="adjust", value=step)):
-                self.link.settings = adjust(step, self.link.settings, self.link.profile)
+                self.link.settings = adjust(
+                    step, self.link.settings, self.link.profile, self._remark
+                )
                 self.window.follow(self.link.settings)
             case Selection(key=key) if key.action in WAYS_TO_SELECT:
                 if not self._ending.linger:
