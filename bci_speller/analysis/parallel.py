@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.formats.extras import how_to_get
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -40,7 +41,7 @@ def _on_cluster(
         from distributed import Client
     except ImportError as error:
         raise SpellerError(
-            "--scheduler needs the cluster extra. Install the speller again as '.[cluster]'."
+            f"--scheduler needs the cluster extra. {how_to_get('cluster')}"
         ) from error
     try:
         client = Client(address, timeout=10)
