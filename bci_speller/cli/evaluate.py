@@ -197,6 +197,8 @@ class _Job:
             if self.next_day:
                 return self._score_days(paths)
             recording = read_recording(paths, self.reading)
+            if obstacle := recording.obstacle():
+                return obstacle
             settings = self._settings(recording.paradigm)
             people = (each for path, each in self.everyone.items() if path != paths[0])
             others = [epochs for name, epochs in people if name == recording.paradigm]

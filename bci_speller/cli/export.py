@@ -8,6 +8,7 @@ from bci_speller.cli.files import add_files, add_output, one_recording, output_f
 from bci_speller.cli.options import add_json, print_json
 from bci_speller.formats.export import anonymised, write_bids, write_csv, write_edf
 from bci_speller.formats.export_edf import rounding_warning
+from bci_speller.formats.export_events import lost_markers_warning
 
 EXAMPLE = "bci-speller export 000002-typing.journal --format bids --output study --anonymise"
 
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     recording = one_recording(arguments)
-    for warning in recording.facts["warnings"]:
+    for warning in [*recording.facts["warnings"], *lost_markers_warning(recording)]:
         print(f"Warning: {warning}", file=sys.stderr)
     recording = anonymised(recording) if arguments.anonymise else recording
     if arguments.format == "bids":

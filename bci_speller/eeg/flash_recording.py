@@ -12,7 +12,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.epochs import Epocher, without_channels
 from bci_speller.eeg.holes import HoleBridge
 from bci_speller.eeg.quality import ElectrodeMonitor
-from bci_speller.eeg.recording import FLASHES, UNKNOWN, Recording
+from bci_speller.eeg.recording import FLASHES, UNKNOWN, WITHHELD, Recording
 from bci_speller.errors import InputError
 from bci_speller.i18n import tr
 from bci_speller.keys import Layout
@@ -31,7 +31,7 @@ class FlashRecording(Recording):
     layout : Layout or None
         None for an oddball, whose flashes have no keys.
     targets : tuple of int
-        The key that was attended to in each letter, or ``UNKNOWN`` or ``IDLE``.
+        The key that was attended to in each letter, or ``UNKNOWN``, ``IDLE`` or ``WITHHELD``.
     epochs : ndarray, shape (flashes, channels, samples), or None
         Ready epochs, in a file that has those in place of ``eeg``.
     calibration : (EpochSet, FeatureSettings) or None
@@ -146,7 +146,8 @@ class FlashRecording(Recording):
 
     def without_answers(self) -> Self:
         markers = tuple(replace(m, flash=replace(m.flash, keys=())) for m in self.markers)
-        return replace(self, markers=markers, layout=None, targets=(), calibration=None)
+        targets = tuple(UNKNOWN if key == UNKNOWN else WITHHELD for key in self.targets)
+        return replace(self, markers=markers, layout=None, targets=targets, calibration=None)
 
     def with_channels(self, rows: list[int]) -> Self:
         epochs = None if self.epochs is None else self.epochs[:, rows]

@@ -15,6 +15,7 @@ from bci_speller.messages import Asked, Chunk, Marker, Script
 FLASHES = "p300"  # the paradigm of every recording that names none
 UNKNOWN = -1  # the target of a letter that has no label
 IDLE = -2  # that of a trial in which the person attended to no key
+WITHHELD = -3  # that of a letter whose flashes are labelled, but whose key is not to be told
 
 
 @dataclass(frozen=True, eq=False, repr=False)

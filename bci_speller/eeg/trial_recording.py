@@ -15,6 +15,7 @@ from bci_speller.eeg.trials import (
     frame_clock,
     join_trials,
 )
+from bci_speller.errors import InputError
 from bci_speller.keys import CLASS_LETTERS, Layout
 from bci_speller.messages import REST, Asked, Classes, Question, Script
 
@@ -54,6 +55,11 @@ class TrialRecording(Recording):
         return len(self.trials.label)
 
     def obstacle(self) -> str:
+        if self.facts.get("anonymised"):
+            return (
+                f"{self.name} was exported with --anonymise, which leaves out the classes of its "
+                "trials. Export it again without that, to decode it."
+            )
         return "" if self.n_events else f"{self.name} has no trials."
 
     def counts(self) -> dict[str, Any]:
@@ -76,6 +82,8 @@ class TrialRecording(Recording):
         ]
 
     def script(self) -> Script:
+        if obstacle := self.obstacle():
+            raise InputError(obstacle)
         labels, classes = self.trials.label, self.trials.classes
         targets = "".join("-" if label == REST else CLASS_LETTERS[label] for label in labels)
         return Script(Layout.of_classes(len(classes)), targets, True, self.paradigm, classes)

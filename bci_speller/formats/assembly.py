@@ -30,6 +30,7 @@ _LONGEST_S = 366 * 24 * 3600
 _SAME_RATE = 0.005  # two measurements of one amplifier's rate differ by less
 _RESPONSE_S = 0.8  # how long the EEG after a flash matters
 _ADVICE = ("advice", "no_flashes")  # facts of a run that hold for the others too
+_SHARED = ("anonymised", "unit", "source", "person")  # facts that hold if every run tells the same
 _ODDBALL_GROUP = 180  # flashes that stand in for one letter where there are none
 
 
@@ -227,7 +228,14 @@ def _joined_facts(runs: Sequence[Recording]) -> dict[str, Any]:
         for warning in run.facts.get("warnings", []):
             warned.setdefault(warning, []).append(run.name)
     advice = {k: run.facts[k] for run in runs[::-1] for k in _ADVICE if k in run.facts}
-    return advice | {
+    shared = {
+        key: value
+        for key, value in runs[0].facts.items()
+        if key in _SHARED and all(run.facts.get(key) == value for run in runs)
+    }
+    return {
+        **advice,
+        **shared,
         "markers": dict(sum((Counter(run.facts.get("markers")) for run in runs), Counter())),
         "warnings": [f"{', '.join(names)}: {warning}" for warning, names in warned.items()],
         "lost_seconds": round(sum(run.facts.get("lost_seconds", 0.0) for run in runs), 3),

@@ -32,6 +32,8 @@ def write_bids(recording: Recording, root: Path, subject: str) -> None:
         )
     if not re.fullmatch("[A-Za-z0-9]+", subject := subject or "01"):
         raise InputError(f"--subject is {subject!r}, but BIDS allows only letters and digits.")
+    lab_module("mne_bids")  # this and the next may refuse, and then no folder is to be left
+    events_of(recording)
     make_private_folder(root)
     runs = (re.search(r"_run-(\d+)", p.name) for p in root.glob(f"sub-{subject}/e[em]g/*_e[em]g.*"))
     run = 1 + max((int(found[1]) for found in runs if found), default=0)

@@ -79,8 +79,8 @@ class Description(BaseModel):
 
 
 def describe(recording: Recording) -> Description | None:
-    """None for an oddball, whose events say all that there is to say."""
-    if not (task := _task(recording)):
+    """None for an oddball, whose events say all that there is to say, and for a bare signal."""
+    if not (recording.n_events and (task := _task(recording))):
         return None
     steps = np.delete(np.diff(recording.times), [start - 1 for start in recording.run_start[1:]])
     return Description(

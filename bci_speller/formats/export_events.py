@@ -7,7 +7,7 @@ import numpy as np
 
 from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.eeg.holes import LONGEST_HOLE_S
-from bci_speller.eeg.recording import Recording
+from bci_speller.eeg.recording import IDLE, UNKNOWN, Recording
 from bci_speller.eeg.trial_recording import TrialRecording
 from bci_speller.eeg.trials import late_frames
 from bci_speller.eeg.units import distinct
@@ -43,6 +43,16 @@ def events_of(recording: Recording) -> list[Event]:
     return [{name: value for name, value in row.items() if name != "offset"} for row in rows]
 
 
+def lost_markers_warning(recording: Recording) -> list[str]:
+    """Only flashes and trials are exported, so markers that nobody has explained are lost."""
+    if recording.holds or not (markers := recording.facts.get("markers")):
+        return []
+    return [
+        f"The export has none of the {sum(markers.values())} markers of {recording.name}, since "
+        "it is not known what they mean. `bci-speller inspect` lists them, and the flags to add."
+    ]
+
+
 def trial_types(classes: Classes) -> list[str]:
     """What each label's events are called. Rest comes last, where its label of -1 finds it."""
     rest, *names = distinct(["rest", *map(as_one_cell, classes.names)])
@@ -69,15 +79,19 @@ def _flashes(recording: FlashRecording) -> list[Event]:
         place, flash = _place(recording, marker.time), marker.flash
         if not (marker.shown and place and place[1] > -LONGEST_HOLE_S):
             continue
-        kind = "target" if is_target else "nontarget"
+        kind = _flash_type(recording, flash.trial, is_target)
         row: Event = {"sample": place[0], "trial_type": kind, "letter": flash.trial + 1}
         if layout:
-            if recording.targets[flash.trial] < 0:
-                row["trial_type"] = "unlabelled"
             row["keys"] = " ".join(map(str, flash.keys))
             row["target_key"] = as_one_cell(layout.spell([recording.targets[flash.trial]]))
         rows.append(row | {"offset": place[1] if layout else 0.0})
     return rows
+
+
+def _flash_type(recording: FlashRecording, letter: int, is_target: bool) -> str:
+    if recording.targets and recording.targets[letter] in (UNKNOWN, IDLE):
+        return "unlabelled"
+    return "target" if is_target else "nontarget"
 
 
 @_rows.register
