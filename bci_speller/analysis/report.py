@@ -64,6 +64,7 @@ def _overview(recording: Recording) -> str:
     rows = {
         tr("Source"): facts.get("source"),
         tr("Started"): facts.get("started", "")[:19].replace("T", " "),
+        tr("Way to select"): recording.holds and tr(paradigm_named(recording.paradigm).guide.title),
         tr("Condition"): facts.get("condition"),
         tr("Phrase to copy"): facts.get("phrase"),
         tr("Channels"): f"{len(recording.ch_names)} × {recording.sfreq:g} Hz",

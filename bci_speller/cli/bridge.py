@@ -112,6 +112,7 @@ def _replay(arguments: argparse.Namespace, path: str, network: str) -> None:
     recording = read_recording(find_runs(path), reading_from(arguments))
     if not isinstance(recording, FlashRecording):
         raise InputError(f"{path} has trials, and no flashes. Give it to spell as replay:{path}.")
+    recording.script()  # refuses what cannot be played, before anything is announced
     if recording.targets and arguments.from_letter > len(recording.targets):
         raise InputError(f"--from-letter must be from 1 to {len(recording.targets)} for {path}.")
     name = arguments.name or recording.name

@@ -10,6 +10,7 @@ from bci_speller.cli.options import add_json, print_json
 EXAMPLE = "bci-speller inspect AAS012R03.mat --answers HAM --json"
 
 _WHOLE = ("cannot_evaluate", "other_channels")
+_OF_FLASHES = ("flashes", "targets", "letters", "run_flashes")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,11 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    found = describe(one_recording(arguments))
+    recording = one_recording(arguments)
+    found = describe(recording)
     if arguments.json:
         print_json(found)
         return
     warnings = found.pop("warnings")
+    if not found["flashes"]:
+        found = {key: value for key, value in found.items() if key not in _OF_FLASHES}
+    if not recording.holds:  # the JSON names the paradigm that is assumed
+        del found["paradigm"]
     for key, value in found.items():
         if text := _as_text(value):
             text, _, command = text.partition("\n  bci-speller ")

@@ -66,10 +66,14 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({"profiles": rows, "problems": problems})
         return
     for profile in profiles:
-        counts = (f"{len(profile.files(kind))} {kind}" for kind in ("models", "recordings"))
+        counts = (_counted(len(profile.files(f"{kind}s")), kind) for kind in ("model", "recording"))
         size = describe_size(recorded_bytes(profile))
         print(f"{profile.name}: {' and '.join(counts)} ({size}) in {profile.folder}")
     for problem in problems:
         print(problem)
     if not profiles:
         print("Nobody has a profile yet.")
+
+
+def _counted(n: int, noun: str) -> str:
+    return f"1 {noun}" if n == 1 else f"{n} {noun}s"

@@ -135,5 +135,5 @@ def _typing(before: str, selections: list[Selection], chunks: list[Chunk]) -> di
         "characters": sum(
             len(new) - len(old) for each, (old, new) in steps if each.key.action != "new"
         ),
-        "seconds": float(chunks[-1].times[-1] - chunks[0].times[0]),
+        "seconds": round(float(chunks[-1].times[-1] - chunks[0].times[0]), 3),
     }
