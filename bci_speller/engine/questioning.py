@@ -200,10 +200,10 @@ class QuestionSpelling(SpellingTask[list[SignalWindow]], AskingTask):
     def _group_to_wake(self, n_groups: int) -> int:
         """Each answer to wake is another one, so that no habit of the body gives them all.
 
-        In a scan, a steady beat would. So for a live person the highlights come unevenly.
+        In a scan, a steady beat would. So the highlights come unevenly.
         """
         n_asked = len(self._round.asked)
-        if self._is_a_scan and self._has_sat_down and self._settings.attention.strays:
+        if self._is_a_scan and self._settings.attention.strays:
             return _UNEVEN_SCAN[n_asked % len(_UNEVEN_SCAN)]
         return n_asked % n_groups
 

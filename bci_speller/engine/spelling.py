@@ -80,11 +80,10 @@ class SpellingTask(Task, ABC, Generic[Example]):
         self._vetting = Vetting(np.random.default_rng(0))
         self._is_dealing_answers = settings.attention.strays and editor.layout.is_yes_no
         self._is_in_mid_answer = False
-        self._has_sat_down = False
 
     def sit_down(self, rng: np.random.Generator, is_new_sitting: bool) -> None:
         """Call this before ``begin``, for a live person. ``rng`` deals the keys."""
-        self._vetting, self._has_sat_down = Vetting(rng), True
+        self._vetting = Vetting(rng)
         is_awake = self._wake_key is None
         if is_new_sitting and is_awake and self._settings.attention.strays and self._wants_check:
             self._vetting.begin("morning", self._n_places)

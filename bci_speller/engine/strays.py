@@ -43,9 +43,8 @@ class StrayMonitor:
         states, kinds = self._states, self._states[2:]
         if len(kinds) != len(strays):
             kinds = np.full(len(strays), self.probability / len(strays))
-        kinds = (1 - self._ending) * (
-            0.9 * kinds + 0.1 * kinds.mean()
-        )  # a spasm may change its rate
+        # A spasm may change its rate.
+        kinds = (1 - self._ending) * (0.9 * kinds + 0.1 * kinds.mean())
         calm = (1 - _TO_AND_FROM_REST) * states[:2] + _TO_AND_FROM_REST * states[
             [_RESTING, _TYPING]
         ]

@@ -25,7 +25,7 @@ from bci_speller.storage.progress import Day, add_calibration, add_typing
 from bci_speller.storage.reserve import hold_reserve, is_nearly_full, require_room, with_reserve
 from bci_speller.storage.space import GB, beyond, recorded_bytes
 
-_RECORDING = later("The recording has stopped: {why}. Typing goes on. Free some disk space.")
+_RECORDING = later("The recording has stopped: {why}. The speller goes on. Free some disk space.")
 _TEXT = later("The text could not be saved: {why}. Typing goes on. Free some disk space.")
 _MODEL = later(
     "The model could not be saved: {why}. It works until this window closes. Free some disk space."
@@ -35,7 +35,7 @@ _NEARLY_FULL = later(
 )
 _FULL = later(
     "Recordings have reached their limit of {limit:g} GB, so typing is not recorded. To delete "
-    "old ones or raise the limit, open Settings and messages, then Past runs."
+    "old ones or raise the limit, open Past runs, on the last tab of the settings."
 )
 _TALLY_EVERY = 10  # selections
 

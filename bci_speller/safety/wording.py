@@ -103,7 +103,9 @@ def way_to_call(state: State) -> str:
     if state.can_call_by_switch and state.stop is not Stop.FINISHED:
         return tr("To call, hold the switch for {seconds:g} seconds.", seconds=state.run.hold_s)
     if state.stop in FOR_THE_CARER and state.patience:
-        return tr("The speller will call after {minutes:g} minutes.", minutes=state.patience / 60)
+        return tr(
+            "If this lasts {minutes:g} minutes, the speller calls.", minutes=state.patience / 60
+        )
     return tr("Nothing will call while they rest.") if state.is_resting else ""
 
 

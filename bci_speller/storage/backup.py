@@ -191,7 +191,8 @@ def _drop_webhooks(scratch: Path, manifest: _Manifest) -> list[str]:
     return [
         tr(
             "This person's calls or phrases went to a phone or a device. Those addresses are "
-            "secret, and are not restored. Set them up again in the settings, under Phone."
+            "secret, and are not restored. Set them up again in the settings, under Phone, and "
+            "under Lamp or bed."
         )
     ]
 

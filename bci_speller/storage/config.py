@@ -15,7 +15,7 @@ from bci_speller.paradigms.registry import paradigm_named
 from bci_speller.settings import Protocol, Section, Settings
 from bci_speller.storage.files import (
     data_folder,
-    explain_os_error,
+    explain_error,
     read_text,
     shipped,
     write_atomically,
@@ -187,10 +187,8 @@ def try_to_save(changes: dict[str, Any], person: Profile | None) -> str:
     try:
         if person:
             save_settings(changes, person)
-    except OSError as error:
-        return explain_os_error(error)
-    except InputError as error:
-        return str(error)
+    except (OSError, InputError) as error:
+        return explain_error(error)
     return ""
 
 

@@ -132,6 +132,11 @@ def is_disk_full(error: OSError) -> bool:
     return error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
+def explain_error(error: Exception) -> str:
+    """The speller's own errors explain themselves."""
+    return explain_os_error(error) if isinstance(error, OSError) else str(error)
+
+
 def explain_os_error(error: OSError) -> str:
     """What the system refused, and what to do about it, without Python's numbers and quotes."""
     why = (error.strerror or str(error)).rstrip(".")

@@ -1,5 +1,7 @@
 """Wherever flicker is chosen: what it is like, and the gentler setting."""
 
+from collections.abc import Callable
+
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from bci_speller.i18n import later, tr
@@ -35,9 +37,16 @@ def with_contrast(gentle: bool, settings: Settings) -> Settings:
     return settings.replace(questions={"contrast": GENTLE_CONTRAST if gentle else 1.0})
 
 
-def save_contrast(gentle: bool, settings: Settings, person: Profile | None) -> Settings:
-    """Return the settings with that choice, which is the person's from now on."""
+def save_contrast(
+    gentle: bool,
+    settings: Settings,
+    person: Profile | None,
+    remark: Callable[[str], None] | None = None,
+) -> Settings:
+    """Return the settings with that choice. ``remark`` is told if it could not be kept."""
     changed = with_contrast(gentle, settings)
     if changed is not settings:
-        try_to_save({"questions": {"contrast": changed.questions.contrast}}, person)
+        problem = try_to_save({"questions": {"contrast": changed.questions.contrast}}, person)
+        if problem and remark:
+            remark(problem)
     return changed

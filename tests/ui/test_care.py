@@ -1,3 +1,4 @@
+import errno
 from pathlib import Path
 
 import pytest
@@ -51,6 +52,18 @@ def test_a_setting_is_saved_previewed_and_warns_of_a_stale_calibration(care, pro
         "contrast",
         "dark",
     )
+
+
+def test_a_choice_that_cannot_be_saved_goes_back(care, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("bci_speller.ui.settings.settings.save_settings", full)
+    box = care.settings.fields["stimulus.text_size"]
+    before = box.currentText()
+    QTest.keyClick(box, Qt.Key.Key_Down)
+    assert box.currentText() == before
+    assert "Free some disk space" in care.settings.error.text()
 
 
 def shown_controls(widget):

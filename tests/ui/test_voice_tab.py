@@ -112,6 +112,13 @@ def test_a_phrase_is_recorded_by_the_microphone_and_played_back(loudspeaker, spa
     assert seconds == pytest.approx(2 * 0.6, abs=0.15) and amplitude > 0.25
 
 
+def test_nobody_is_asked_to_speak_for_a_full_disk(own, monkeypatch):
+    monkeypatch.setattr("bci_speller.storage.reserve.is_nearly_full", lambda: True)
+    own.bank.phrases.setCurrentRow(0)
+    own.bank.record.click()
+    assert "Free some disk space" in own.error.text() and own.bank.record.text() == "Record"
+
+
 def test_recording_with_no_microphone_says_so(own):
     own.bank.phrases.setCurrentRow(0)
     own.bank.record.click()

@@ -101,9 +101,8 @@ class ChartPlot(_Plot):
 
     def show_chart(self, chart: Chart) -> None:
         self.clear()
-        names = (
-            chart.x if isinstance(chart.x, tuple) else None
-        )  # their bars lie, to leave them room
+        # The bars of named things lie, to leave room for the names.
+        names = chart.x if isinstance(chart.x, tuple) else None
         self.setLabel("bottom", chart.y_label if names else chart.x_label)
         self.setLabel("left", chart.x_label if names else chart.y_label)
         self.getAxis("left").setTicks(names and [[(-n, name) for n, name in enumerate(names)]])

@@ -277,7 +277,9 @@ class RunWindows(QObject):
             self._harness.await_question(heading, spoken.removeprefix(heading).lstrip(".。 "))
 
     def _choose_contrast(self, gentle: bool) -> None:
-        self.link.settings = save_contrast(gentle, self.link.settings, self.link.profile)
+        self.link.settings = save_contrast(
+            gentle, self.link.settings, self.link.profile, self._remark
+        )
         if isinstance(self.window, QuestionWindow):
             self.window.set_contrast(self.link.settings.questions.contrast)
 

@@ -19,6 +19,7 @@ from bci_speller.errors import SpellerError
 from bci_speller.i18n import tr
 from bci_speller.keys import LONGEST_PHRASE
 from bci_speller.storage.bank import Bank
+from bci_speller.storage.reserve import require_room
 from bci_speller.storage.sound import Sound
 from bci_speller.ui.sound_input import Microphone, SoundFile
 from bci_speller.ui.theme import GOOD
@@ -145,6 +146,7 @@ class BankPanel(QWidget):
     def _start(self) -> None:
         assert self._bank is not None
         self._bank.phrases()  # nor for an index that cannot be added to
+        require_room()  # nor for a full disk
         self._microphone = Microphone(self)
         self._microphone.level.connect(lambda peak: self.level.setValue(round(100 * peak**0.5)))
         self._microphone.full.connect(self._stop)

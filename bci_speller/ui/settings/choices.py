@@ -72,7 +72,7 @@ FIELDS: dict[str, tuple[tuple[str, ...], Choices]] = {
         {later("Fitted to the person"): (2, True)}
         | {f"{seconds} s": (seconds, False) for seconds in (1, 1.5, 2, 3, 4, 6, 10)},
     ),
-    later("Before choosing a key, be"): (
+    later("How sure before choosing"): (
         ("stopping.threshold",),
         {
             later("Quick, with more mistakes"): (0.8,),

@@ -111,7 +111,7 @@ class SettingsTab(Tab):
         self.flashing.setChecked(False)  # or it would go on, with its switch hidden
         self._show_rows()
 
-    def load(self) -> None:
+    def _show_choices(self) -> None:
         for keys, fixed in FIELDS.values():
             present = tuple(attrgetter(key)(self.settings) for key in keys)
             choices = {tr(text): value for text, value in fixed.items()} or self._found(keys[0])
@@ -122,6 +122,9 @@ class SettingsTab(Tab):
             for text, value in choices.items():
                 box.addItem(text, value)
             box.setCurrentIndex(list(choices.values()).index(present))
+
+    def load(self) -> None:
+        self._show_choices()
         self._show_rows()
         keyboard = load_keyboard(self.settings, self.profile)
         self.preview.show_settings(self.settings.stimulus, keyboard.captioned(keyboard.main))
@@ -193,6 +196,8 @@ class SettingsTab(Tab):
             (changes.setdefault(table, {}) if table else changes)[name] = value
         if self.attempt(lambda: save_settings(changes, self.profile)):
             self.saved.emit()
+        else:
+            self._show_choices()  # which are still the old ones
 
     def _browse(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, tr("Picture"), "", "*.png *.jpg *.jpeg *.bmp")

@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QWidget
 
 from bci_speller.errors import SpellerError
 from bci_speller.settings import Settings
-from bci_speller.storage.files import explain_os_error
+from bci_speller.storage.files import explain_error
 from bci_speller.storage.profiles import Profile
 from bci_speller.ui.widgets import announce, banner
 
@@ -42,9 +42,7 @@ class Tab(QWidget):
                 if profile:
                     profile.unlock()
         except (SpellerError, OSError) as error:
-            announce(
-                self.error, explain_os_error(error) if isinstance(error, OSError) else str(error)
-            )
+            announce(self.error, explain_error(error))
             return False
         announce(self.error, "\n".join(self.profile.problems() if self.profile else []))
         return True

@@ -13,6 +13,7 @@ from bci_speller.keys import Key
 from bci_speller.runtime.commands import Command, Extend, Spell
 from bci_speller.runtime.ending import Ending
 from bci_speller.safety.facts import Failed
+from bci_speller.storage.files import explain_error
 from bci_speller.ui.run.guard import Guard, agree_by_starting
 from bci_speller.ui.run.recovery import Recovery
 from bci_speller.ui.run.windows import RunWindows
@@ -156,7 +157,7 @@ class Wizard(Screen):
         try:
             action()
         except (SpellerError, OSError) as error:
-            announce(self.error, str(error))
+            announce(self.error, explain_error(error))
             return False
         announce(self.error, "")
         return True
