@@ -69,7 +69,6 @@ def test_a_morning_check_asks_for_each_place_in_turn():
 
 
 @pytest.mark.parametrize("name", spasms())
-@pytest.mark.slow(but=[3, 6, 10, 11])
 def test_a_spasm_gives_no_answer_and_in_typing_it_stops_and_calls(name):
     kind, make = spasms()[name]
     model, settings = usual_model(kind), settings_of("switch")

@@ -21,7 +21,6 @@ def is_asleep(trial):
 
 
 @pytest.mark.parametrize("preset", ["default", "fast"])
-@pytest.mark.slow
 def test_looking_away_types_nothing_and_sleep_is_quiet(calibration, preset):
     rig, _ = start_typing(load_settings(preset), calibration, "HI", attention=0)
     events = list(rig.run(300))
@@ -39,7 +38,6 @@ def test_looking_away_types_nothing_and_sleep_is_quiet(calibration, preset):
         ("fast", "romaji", "少し寒いです。", "少し寒いです。"),
     ],
 )
-@pytest.mark.slow(but=[0])
 def test_the_story_by_eeg_alone_and_again_from_its_journal(calibration, preset, layout, goal, said):
     settings, story = load_settings(preset).replace(stimulus={"layout": layout}), Story(goal)
     session = Session(settings, profile := Profile.open("Ann", create=True), 3)

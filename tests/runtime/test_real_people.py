@@ -175,7 +175,6 @@ def test_false_selections_are_never_learnt_from(quiet, calibration):
     assert not of(Learnt, events)
 
 
-@pytest.mark.slow
 def test_a_weak_responder_is_not_put_to_sleep(shared, quiet, calibration):
     path = shared / "recordings" / "continuous" / "guger_s06.npz"
     weak = replace(calibration, epochs=split(read_recording(path), quiet, None)[0])

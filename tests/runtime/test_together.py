@@ -80,7 +80,6 @@ def test_a_kill_inside_the_menu_leaves_the_text_and_the_letters(settings, calibr
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS)
-@pytest.mark.slow(but=[2])
 def test_sleep_a_lost_electrode_a_reconnection_a_kill_and_a_replay(paradigm):
     profile, settings = Profile.open("Ann", create=True), settings_of(paradigm)
     person = SyntheticPerson(seed=0, attention=1.5, goal="HI JO", paradigm=paradigm)

@@ -85,7 +85,6 @@ def test_a_replayed_journal_gives_the_same_selections(eventful, settings):
     assert of(Selection, again) == roughly(of(Selection, events))
 
 
-@pytest.mark.slow
 def test_the_commands_open_a_journal_of_typing(eventful):
     _, path = eventful
     replayed = cli_json("spell", "--source", f"replay:{path}", "--speed", 30, "--exit")
@@ -153,7 +152,6 @@ def test_each_character_is_on_disk_before_it_is_shown(rig_for, calibration, prof
 
 
 @pytest.mark.parametrize("as_it_is", [False, True])
-@pytest.mark.slow(but=[0])
 def test_an_interrupted_calibration_is_resumed_or_used(rig_for, profile, as_it_is):
     rig = rig_for()
     list(rig.send(Calibrate(load_protocol("standard"))))

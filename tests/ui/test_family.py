@@ -110,7 +110,6 @@ def test_someone_who_looks_away_gives_no_answer_and_typing_is_a_click_away(qtbot
 
 
 @pytest.mark.parametrize("works", [True, False])
-@pytest.mark.slow(but=[0])
 def test_the_menu_changes_paradigm_and_a_dead_one_leads_back(qtbot, open_app, monkeypatch, works):
     profile = enrol("gestures", "p300")
     profile.remember_source("synthetic" if works else "lsl:absent", "gestures")

@@ -14,7 +14,6 @@ def finished(text):
     return Selection(0, Key.parse("<new>"), "", 1.0, 1, 0.0, "", text)
 
 
-@pytest.mark.slow
 def test_the_demo_plays_the_story_in_real_windows(qtbot, open_app, no_warning):
     window, summary = open_app(stimulus={"pause_s": 0.3})
     window.home.tiles["demo"].click()

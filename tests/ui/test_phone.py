@@ -61,7 +61,6 @@ def test_a_call_is_sent_and_then_answered_from_the_phone(typing, until, keys, se
     assert stage.link.summary.actions == ["call"]
 
 
-@pytest.mark.slow(but=(0,))
 @pytest.mark.parametrize("fault", ["refusing", "down", "slow"])
 def test_a_failing_server_is_shown_and_holds_no_alarm_up(
     loudspeaker, typing, until, keys, server, ann, fault
@@ -98,7 +97,6 @@ def test_an_answer_to_an_earlier_call_ends_no_later_one(qapp, monkeypatch):
     guard.close()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["SIGKILL", "SIGSTOP"])
 def test_a_crash_calls_the_phone_and_the_new_speller_goes_on_with_that_call(
     x11, loudspeaker, processes, spawn, until, server, ann, ending

@@ -51,7 +51,6 @@ def test_a_refused_calibration_offers_another_try(qtbot, open_app, brief):
     assert (len(ann.files("recordings")), ann.files("models"), problems) == (1, [], [])
 
 
-@pytest.mark.slow
 def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, monkeypatch):
     monkeypatch.setattr("bci_speller.safety.machine.WARNING_S", 0.3)
     window, summary = open_app()
@@ -80,7 +79,6 @@ def test_in_the_demo_the_mouse_steers_and_escape_stops_at_once(qtbot, open_app, 
         click(window.stage.console.pause_button)
 
 
-@pytest.mark.slow
 def test_a_hidden_window_pauses_until_it_is_back(qtbot, open_app, monkeypatch):
     monkeypatch.setattr("bci_speller.safety.machine.WARNING_S", 0.0)
     window, _ = open_app()
