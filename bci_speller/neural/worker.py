@@ -22,7 +22,7 @@ def main() -> None:
         if not model.after("").sum() > 0:  # as it is not if there is NaN
             raise ValueError("it is damaged")
     except ImportError:
-        problem = "the package gguf, of the extra neural, is not installed"
+        problem = "the package gguf is missing (install the speller again as '.[neural]')"
     except MemoryError:
         problem = "it is too large for this computer's memory"
     except OSError as error:

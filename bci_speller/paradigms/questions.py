@@ -140,10 +140,7 @@ class QuestionParadigm(LiveQuestions, Paradigm):
 
     def cut(self, recording: Recording) -> LabelledWindows:
         if recording.facts.get("anonymised"):
-            raise InputError(
-                f"{recording.name} was exported with --anonymise, which leaves out the classes of "
-                "its trials. Export it again without that, to decode it."
-            )
+            raise InputError(recording.obstacle())
         info = StreamInfo(recording.name, recording.ch_names, recording.sfreq)
         return of_trials(recording).cut_trials(self.signal(info)[0]).usable()
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bci_speller.errors import InputError, SpellerError
+from bci_speller.formats.extras import how_to_get
 
 _CHUNK_S = 1 / 32
 _BUFFER_S = 10
@@ -27,7 +28,7 @@ def read_card(
     except ImportError as error:
         raise SpellerError(
             "Reading an A/D card needs NI's DAQmx driver, and the nidaq extra. "
-            "Install the speller again as '.[nidaq]'."
+            + how_to_get("nidaq")
         ) from error
     try:
         with nidaqmx.Task() as task:

@@ -94,6 +94,17 @@ def test_the_commands_open_a_journal_of_typing(eventful):
     assert result["auc"] > 0.7
 
 
+def test_evaluate_can_select_the_word_keys_of_a_journal(rig_for, calibration, profile, settings):
+    rig = rig_for(goal="PLEASE OPEN THE WINDOW")
+    list(rig.send(Spell(calibration)))
+    events = run_until(rig, lambda events: typed(events).startswith("PLEASE OPEN THE WINDOW"))
+    list(rig.run(1))
+    actions = [each.key.action for each in of(Selection, events)]
+    result = evaluate(read_recording(profile.files("recordings")[0]), settings)
+    assert result.stopping.accuracy > 1 - actions.count("word") / len(actions)
+    assert "too few" in " ".join(result.warnings)
+
+
 def test_a_calibrations_journal_holds_the_epochs_of_its_model(rig_for, profile, settings):
     rig = rig_for()
     list(rig.send(Calibrate(load_protocol("short"))))

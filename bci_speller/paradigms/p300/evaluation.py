@@ -24,6 +24,12 @@ from bci_speller.paradigms.p300.retyping import performance_of
 from bci_speller.paradigms.p300.scoring import Scored, score_letters
 from bci_speller.settings import Settings
 
+_STOPPED_EARLY = (
+    "Typing stopped each letter's flashes once it was sure, perhaps with help from the language. "
+    "They may be too few without that, so the stopping figures can be low. A report has the speed "
+    "as it was typed."
+)
+
 
 def split(
     recording: FlashRecording, settings: Settings, train_letters: int | None
@@ -110,6 +116,8 @@ def summary(
         raise InputError(f"{name} needs both targets and non-targets after calibration.")
     area = auc(np.concatenate([each.values for each in scored]), is_target)
     warnings = [warning for each in scored for warning in each.warnings]
+    if any(each.recording.calibration for each in scored):
+        warnings.append(_STOPPED_EARLY)
     if beats_chance(1 - area, is_target):
         warnings.append("Targets score below the other flashes: the signal may be upside down.")
     result = Evaluation(

@@ -9,7 +9,7 @@ from bci_speller.eeg.epoch_set import EpochSet
 from bci_speller.eeg.flash_recording import FlashRecording
 from bci_speller.engine.events import Event
 from bci_speller.engine.stopping import Performance, Timing, performance
-from bci_speller.keys import Keyboard
+from bci_speller.keys import Key, Keyboard, Layout
 from bci_speller.language.editor import Editor
 from bci_speller.messages import Epoch, Flash, Marker, Selection, StreamInfo
 from bci_speller.paradigms.p300.in_flight import InFlight
@@ -37,7 +37,7 @@ def retype(recording: FlashRecording, letter: EpochSet, decoder: LiveDecoder) ->
     """Give a letter's flashes to a speller that has just been started, with a flat prior."""
     assert recording.layout is not None
     info, settings = StreamInfo(recording.name, letter.ch_names, recording.sfreq), decoder.settings
-    editor = Editor(Keyboard(recording.layout), None)
+    editor = Editor(Keyboard(_with_words(recording.layout)), None)
     task = FlashSpelling(info, decoder, editor, settings, scripted=True)
     timing = Timing(_interval(recording), settings.features.epoch_ms / 1000)
     events = list(_play(task, letter, timing)) if decoder.usable else []
@@ -51,6 +51,12 @@ def performance_of(letters: Sequence[Retyped], n_keys: int) -> Performance:
     right, flashes = [each.is_right for each in letters], [each.n_flashes for each in letters]
     stated = [each.selection.probability for each in letters if each.selection]
     return performance(right, flashes, stated, n_keys, Timing())
+
+
+def _with_words(layout: Layout) -> Layout:
+    """With no language a word key would stay blank, and could not be selected."""
+    keys = (Key.parse("#") if key.action == "word" else key for key in layout.keys)
+    return Layout(tuple(keys), layout.n_columns)
 
 
 def _play(task: FlashSpelling, letter: EpochSet, timing: Timing) -> Iterator[Event]:

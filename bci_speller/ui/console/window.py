@@ -96,11 +96,10 @@ class Console(Screen):
         self._sureness_caption = label(tr("likeliest key"), "muted")
         self._speed_caption = label(tr("characters a minute"), "muted")
         self._search = label("", "muted")
+        self._search.hide()
         figures = column(
             self.speed,
             self._speed_caption,
-            None,
-            self._search,
             None,
             self._sureness,
             self._sureness_caption,
@@ -108,7 +107,8 @@ class Console(Screen):
         )
         self.leaning, self._names = LeaningBars(), dict[int, str]()
         self.leaning.hide()
-        self._typing = card((row((self._belief, 5), (figures, 2)), 1), self.leaning, margin=10)
+        belief = row((self._belief, 5), (figures, 2))
+        self._typing = card((belief, 1), self.leaning, self._search, margin=10)
         self.progress = named(QProgressBar(), tr("Progress"))
         self.progress.setTextVisible(False)
         self._progress_text = label("", "heading")
@@ -188,6 +188,7 @@ class Console(Screen):
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case SearchLearnt(median):
                 self._search.setText(tr("Finds a key in about {seconds:.1f} s", seconds=median))
+                self._search.show()
             case Training():
                 self.status.setText(tr("Learning this person's brain response…"))
             case Spoiled(reason=reason) if reason != "paused":
@@ -238,15 +239,16 @@ class Console(Screen):
         self.stop_pressed.emit()
 
     def _show_parts(self) -> None:
-        """A call takes the room of the traces."""
+        """A call takes the room of the details."""
         is_typing = self._layout is not None and self._calibrating.isHidden()
         is_night = self._has_night and bool(self._layout and self._layout.is_asleep)
         if (is_night := is_night and not self._needs_carer) != self._is_night:
             self._is_night = is_night
             self.message.ink = theme.NIGHT_INK if is_night else theme.INK
             self.setStyleSheet(theme.NIGHT if is_night else "")
-        has_details = self.details.isChecked() and not is_night
-        self._signal.setVisible(has_details and self.safety.answer_button.isHidden())
+        is_calling = not self.safety.answer_button.isHidden()
+        has_details = self.details.isChecked() and not (is_night or is_calling)
+        self._signal.setVisible(has_details)
         self._typing.setVisible(has_details and is_typing)
         self._message_card.setVisible(is_typing or not has_details)
 
