@@ -7,9 +7,11 @@ from bci_speller.engine.dealing import Deal
 from bci_speller.engine.vetting import Vetting
 from bci_speller.keys import Key
 from bci_speller.messages import Distress, Hold, Notice, Release, Selection, Trial, Unanswered
+from bci_speller.paradigms.switch.responders import SyntheticPresser
 from bci_speller.runtime.commands import Spell
 from bci_speller.runtime.session import Session
 from bci_speller.runtime.virtual import VirtualRig
+from bci_speller.simulation.participant import SyntheticPerson
 from bci_speller.storage.profiles import Profile
 from scripts.benchmarks.bodies.bench import model_of, play, spasms, usual, usual_model
 from scripts.benchmarks.bodies.signals import HANDS, Hand, having, presser, stuck, tapping
@@ -152,3 +154,21 @@ def test_a_strong_signal_that_tells_nothing_of_strays_raises_no_doubt():
     assert (
         play(usual("ssvep", 0, "NO"), usual_model("ssvep"), settings_of("ssvep"), 0).answer == "no"
     )
+
+
+def test_quick_twitches_in_a_row_are_no_spasm(monkeypatch):
+    """The next highlight comes while the muscle is still settling, as on a real clock."""
+    monkeypatch.setattr("bci_speller.runtime.virtual._LISTENING_S", 0.02)
+    monkeypatch.setattr(SyntheticPresser, "reaction_at", lambda *_: (0.4, 0.1))
+    settings = settings_of("switch")
+    model = model_of(SyntheticPerson(seed=100, paradigm="switch"), settings)
+    answers = [
+        play(
+            SyntheticPerson(seed=seed, goal="NO", search=2, paradigm="switch"),
+            model,
+            settings,
+            seed,
+        ).answer
+        for seed in range(20)
+    ]
+    assert answers == ["no"] * 20

@@ -83,13 +83,17 @@ class FollowingListener(SwitchListener):
         if answer:
             over_s = self._shape.length_s + self._shape.repeat_s
             self.wait_s = max(DARK_S, over_s - self._pace.earliest)
-        elif max(was_busy, watch.busy_until) > began + self._pace.earliest:
+        elif self._may_have_lost_a_press(max(was_busy, watch.busy_until) - began):
             is_free = watch.busy_until < began + window.end
             if is_free or (watch.is_stuck and window.end > _STUCK_STEP_S):
                 answer = Answer(np.zeros(2), final=True, is_void=True)
         else:
             answer = self._of_silence(window, asked)
         return answer and replace(answer, strays=self._strays(answer))
+
+    def _may_have_lost_a_press(self, busy_s: float) -> bool:
+        """It may have joined the last one. Not so if the switch was up, and merely settling."""
+        return busy_s - self._watch.detector.release_s > self._pace.earliest
 
     def _strays(self, answer: Answer) -> np.ndarray:
         return self._watch.strays()
@@ -133,6 +137,10 @@ class TwoSwitchListener(FollowingListener):
         self.confusion = np.array([[1 - _WRONG_SWITCH, _WRONG_SWITCH]] * 2)
         self.confusion[1] = self.confusion[0, ::-1]
         self._n_too_soon = 0
+
+    def _may_have_lost_a_press(self, busy_s: float) -> bool:
+        """One that came too soon is asked for again too, since nothing else would move on."""
+        return busy_s > self._pace.earliest
 
     def _strays(self, answer: Answer) -> np.ndarray:
         """People step in a rhythm, so only presses that come too soon speak for a spasm."""
