@@ -79,7 +79,14 @@ def test_a_person_who_does_not_answer_is_refused_with_a_reason(paradigm):
 def test_idling_types_nothing_and_ends_in_sleep(paradigm):
     events = list(start(paradigm, "HI", attention=0).run(150))
     assert not of(Selection, events)
-    assert of(Trial, events)[-1].layout.find("wake") is not None
+    layout = of(Trial, events)[-1].layout
+    # Nobody could wake it with an armband whose place is not known, so the first check waits.
+    assert layout.is_dealt if paradigm == "gestures" else layout.is_asleep
+
+
+def test_gestures_end_in_sleep_once_the_armbands_place_is_known():
+    until_typed(rig := start("gestures", "H"), "H")
+    assert of(Trial, list(rig.run(150)))[-1].layout.is_asleep
 
 
 @pytest.mark.parametrize("paradigm", PARADIGMS[:4])

@@ -90,6 +90,10 @@ def test_repeats_that_qt_has_not_marked_do_not_end_a_hold(request, keys, until, 
     if not has_grab:
         request.getfixturevalue("no_grab")
     stage, presses = request.getfixturevalue("by_switch"), []
+    keys.down("space")  # Qt calls this a repeat, if another test's windows closed during a hold
+    until(lambda: stage.keys.is_down)
+    keys.up("space")
+    until(lambda: not stage.keys.is_down)
     stage.keys.pressed.connect(lambda press: presses.append(press.is_down))
     keys.down("space")
     until(lambda: stage.keys.is_down)
