@@ -2,7 +2,8 @@
 
 The paradigms take turns on one person's text. Each victim is the real app, offscreen, with the
 simulated person. With --virtual it is the same engine and files on a virtual clock, so that far
-more is typed, and far more kills land in the middle of a write.
+more is typed, and far more kills land in the middle of a write. There three kills in four wait for
+a first selection, so that a busy machine types too.
 
     python -m scripts.benchmarks.bench_kills --kills 200 --virtual     (not on Windows: it forks)
 """
@@ -17,7 +18,7 @@ import time
 from collections import defaultdict
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -34,7 +35,7 @@ from bci_speller.storage.config import load_protocol, load_settings
 from bci_speller.storage.journal import Journal
 from bci_speller.storage.profiles import Profile
 
-GOAL = " PLEASE TURN ME OVER AND THEN OPEN THE WINDOW" * 50
+GOAL = "PLEASE TURN ME OVER AND THEN OPEN THE WINDOW " * 50
 
 
 def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
@@ -74,8 +75,16 @@ def victim(paradigm: str, virtual: bool, killer: Connection) -> None:
         app.exec()
 
 
-def kill_once(profile: Profile, paradigm: str, virtual: bool, delay: float) -> tuple[bool, float]:
-    """Return whether the text survived, and the seconds of EEG that the journal lacks."""
+class Kill(NamedTuple):
+    """``shortfall`` is the seconds of EEG that the journal lacks."""
+
+    is_whole: bool
+    shortfall: float
+    n_selections: int
+
+
+def kill_once(profile: Profile, paradigm: str, virtual: bool, after: str, delay: float) -> Kill:
+    """``after`` is the kind of the victim's first message that starts the ``delay``."""
     before, told = profile.load_text(), defaultdict(list)
     context = multiprocessing.get_context("fork")
     reader, writer = context.Pipe(duplex=False)
@@ -90,7 +99,7 @@ def kill_once(profile: Profile, paradigm: str, virtual: bool, delay: float) -> t
             if reader.poll(0.001):
                 kind, value = reader.recv()
                 told[kind].append(value)
-                if kind == "stimulus":
+                if kind == after:
                     deadline = min(deadline, time.monotonic() + delay)
     process.join()
     messages = Journal(profile.files("recordings")[-1]).messages()
@@ -99,7 +108,7 @@ def kill_once(profile: Profile, paradigm: str, virtual: bool, delay: float) -> t
     # One more selection may have been saved, but not yet shown.
     is_intact = profile.load_text() in (told["shown"][-1], *told["saving"][-1:])
     is_whole = told["shown"][0] == before and is_intact and not profile.problems()
-    return is_whole, max(0.0, told["stimulus"][-1] - recorded)
+    return Kill(is_whole, max(0.0, told["stimulus"][-1] - recorded), len(told["saving"]))
 
 
 def main() -> int:
@@ -107,7 +116,9 @@ def main() -> int:
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--virtual", action="store_true")
     parser.add_argument("--paradigms", nargs="+", default=list(PARADIGMS))
-    arguments, chance = parser.parse_args(), random.Random(0)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    chance = random.Random(arguments.seed)
     with tempfile.TemporaryDirectory() as home, threadpool_limits(1):
         os.environ.update(BCI_SPELLER_HOME=home, QT_QPA_PLATFORM="offscreen")
         profile = Profile.open("victim", create=True)
@@ -123,13 +134,17 @@ def main() -> int:
                 profile,
                 arguments.paradigms[n % len(arguments.paradigms)],
                 arguments.virtual,
-                chance.uniform(0, 1.5 if arguments.virtual else 12.0),
+                "saving" if arguments.virtual and n % 4 < 3 else "stimulus",
+                chance.uniform(0, 0.3 if arguments.virtual else 12.0),
             )
             for n in range(arguments.kills)
         ]
         length = len(profile.load_text())
-    losses, shortfall = sum(not intact for intact, _ in results), max(s for _, s in results)
-    print(f"{len(results)} kills while typing {length} characters: text was lost in {losses}.")
+    losses = sum(not each.is_whole for each in results)
+    shortfall = max(each.shortfall for each in results)
+    n_selections = sum(each.n_selections for each in results)
+    print(f"{len(results)} kills, over {n_selections} selections and {length} characters.")
+    print(f"Text was lost in {losses}.")
     print(f"A journal's EEG ended at most {shortfall:.3f} s before the last stimulus shown.")
     return int(losses > 0 or shortfall > 1 or length == 0)
 
