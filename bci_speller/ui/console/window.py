@@ -96,10 +96,11 @@ class Console(Screen):
         self._sureness_caption = label(tr("likeliest key"), "muted")
         self._speed_caption = label(tr("characters a minute"), "muted")
         self._search = label("", "muted")
-        self._search.hide()
         figures = column(
             self.speed,
             self._speed_caption,
+            None,
+            self._search,
             None,
             self._sureness,
             self._sureness_caption,
@@ -107,8 +108,7 @@ class Console(Screen):
         )
         self.leaning, self._names = LeaningBars(), dict[int, str]()
         self.leaning.hide()
-        belief = row((self._belief, 5), (figures, 2))
-        self._typing = card((belief, 1), self.leaning, self._search, margin=10)
+        self._typing = card((row((self._belief, 5), (figures, 2)), 1), self.leaning, margin=10)
         self.progress = named(QProgressBar(), tr("Progress"))
         self.progress.setTextVisible(False)
         self._progress_text = label("", "heading")
@@ -188,7 +188,6 @@ class Console(Screen):
                 self.status.setText(tr("Paused. {reason}", reason=reason))
             case SearchLearnt(median):
                 self._search.setText(tr("Finds a key in about {seconds:.1f} s", seconds=median))
-                self._search.show()
             case Training():
                 self.status.setText(tr("Learning this person's brain response…"))
             case Spoiled(reason=reason) if reason != "paused":
